@@ -20,8 +20,8 @@ class Spec:
     help: str
     stage: Stage  # the first stage whose result depends on it
     kind: type = float
-    low: float | None = None
-    high: float | None = None
+    low: float = -math.inf
+    high: float = math.inf
     unit: str = ""
     symbol: str = ""
     choices: tuple[str, ...] = ()
@@ -36,7 +36,7 @@ class Spec:
             return value
         if self.none_means and value in (None, self.none_means):
             return None
-        number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+        number = isinstance(value, Real) and not isinstance(value, bool)
         if not number or not self.low <= value <= self.high or (self.kind is int and value != int(value)):
             wanted = "a whole number" if self.kind is int else "a number"
             other = f", or {self.none_means}" if self.none_means else ""
@@ -154,14 +154,14 @@ class Parameters:
         return self.preset_name == "screening"
 
     @classmethod
-    def preset(cls, name: str = "screening", **changes: Any) -> "Parameters":
+    def preset(cls, name: str = "screening", /, **changes: Any) -> "Parameters":
         """A preset, with any fields changed."""
         unknown = sorted(set(changes) - {f.name for f in fields(cls) if f.name != "preset_name"})
         if unknown:
             raise ParameterError(
                 {key: f"There is no parameter {key!r}. Check its spelling." for key in unknown}
             )
-        return cls(preset_name=name, **{**PRESETS.get(name, {}), **changes})
+        return cls(preset_name=name, **{**PRESETS.get(str(name), {}), **changes})
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Parameters":

@@ -1,0 +1,65 @@
+"""The cache of the pipeline's stages. Deleting it loses nothing but time."""
+
+import hashlib
+import io
+import json
+import sqlite3
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import diskcache
+from diskcache.core import MODE_PICKLE
+
+from analysis import archive
+
+T = TypeVar("T")
+
+DEFAULT_SIZE_LIMIT_BYTES = 2 << 30
+# A cache that is full, locked or deleted under us must not fail an analysis.
+_UNAVAILABLE = (OSError, sqlite3.Error, diskcache.Timeout)
+
+
+def make_key(*parts: Any) -> str:
+    """A stable hash of JSON-ready parts."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+class _NoPickleDisk(diskcache.Disk):
+    """diskcache unpickles by default, which would make write access to its folder code execution."""
+
+    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
+        return None if mode == MODE_PICKLE else super().fetch(mode, filename, value, read)
+
+
+class StageCache:
+    """Stage results on disk, shared between threads and processes; the oldest go first when it is full."""
+
+    def __init__(self, folder: str | PathLike[str], size_limit_bytes: int = DEFAULT_SIZE_LIMIT_BYTES) -> None:
+        self.folder = Path(folder)
+        self.size_limit_bytes = size_limit_bytes
+
+    def _open(self) -> diskcache.Cache:
+        # Opened per use, so that the folder can be deleted at any time and no connection crosses a fork.
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return diskcache.Cache(str(self.folder), disk=_NoPickleDisk, size_limit=self.size_limit_bytes)
+
+    def get_or_compute(
+        self, key: str, recording_key: str, compute: Callable[[], T], classes: Iterable[type] = ()
+    ) -> T:
+        """The stored value, or else `compute()`, stored. `classes` are the dataclasses that it holds."""
+        with suppress(*_UNAVAILABLE, *archive.DAMAGED), self._open() as cache:
+            stored = cache.get(key)
+            if isinstance(stored, bytes):
+                return archive.read(io.BytesIO(stored), classes)
+        value = compute()
+        with suppress(*_UNAVAILABLE), self._open() as cache:
+            cache.set(key, archive.to_bytes(value), tag=recording_key)
+        return value
+
+    def evict(self, recording_key: str) -> None:
+        """Remove all that was derived from the recording with this `Recording.key`."""
+        with self._open() as cache:
+            cache.evict(recording_key, retry=True)

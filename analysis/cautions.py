@@ -1,0 +1,79 @@
+"""How parameters suit a recording: what forbids a run, and what the user should know after one."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from analysis.errors import ParameterError
+from analysis.network.track import Track
+from analysis.parameters import Parameters
+from analysis.recording import Recording
+from analysis.sources import Source, plan_groups
+
+_BONN_RATE_HZ = 173.61
+_NAMES_SHOWN = 8
+
+
+def check(recording: Recording, parameters: Parameters, has_baseline: bool = False) -> dict[str, str]:
+    """What makes a run impossible, by field. It reads no sample."""
+    problems = {}
+    unknown = [name for name in parameters.bad_channels if name not in recording.channels]
+    if unknown:
+        problems["bad_channels"] = (
+            f"{_listed(unknown)} cannot be marked bad: the channels are {_listed(recording.channels)}. "
+            "Name channels of this recording."
+        )
+    elif len(parameters.bad_channels) == len(recording.channels):
+        problems["bad_channels"] = "Every channel is marked bad. Keep at least one."
+    else:
+        try:
+            plan_groups(recording.channels, parameters)
+        except ParameterError as error:
+            problems |= error.problems
+    if parameters.screens and parameters.quiet_s:
+        if has_baseline:
+            problems["quiet_s"] = "Both a quiet stretch and a baseline recording are given. Choose one."
+        elif parameters.quiet_s[0] >= recording.duration_s:
+            problems["quiet_s"] = (
+                f"The quiet stretch starts after the recording ends, at {recording.duration_s:g} s. "
+                "Choose one inside it."
+            )
+    return problems
+
+
+def cautions(
+    recording: Recording,
+    baseline: Recording | None,
+    parameters: Parameters,
+    sources: Sequence[Source],
+    tracks: Sequence[Track],
+) -> Iterator[str]:
+    """Warnings on a finished run."""
+    if recording.synthetic:
+        yield "This recording is synthetic: a simulation, not a person's EEG."
+    if baseline and parameters.screens:
+        yield from (f"Baseline: {warning}" for warning in baseline.warnings)
+    if not parameters.screens and (baseline or parameters.quiet_s):
+        yield "Only the screening preset uses a background, so the one given was ignored."
+    if parameters.preset_name == "published":
+        yield (
+            f"The published threshold was calibrated on healthy Bonn records ({_BONN_RATE_HZ} Hz), and its λ "
+            "mostly measures amplitude: any large wave sets it off. To find events, use the screening preset."
+        )
+    if left_out := list(dict.fromkeys(name for source in sources for name in source.left_out)):
+        yield f"Mostly flat or missing, and left out of the sources: {_listed(left_out)}."
+    grouped = {name for source in sources for name in (*source.channels, *source.left_out)}
+    if outside := [name for name in recording.channels if name not in {*grouped, *parameters.bad_channels}]:
+        yield f"In no group, so without segments: {_listed(outside)}. Add them to one, or analyse each channel."
+    if empty := [s.name for s, t in zip(sources, tracks, strict=True) if not np.isfinite(t.lyapunov).any()]:
+        span = parameters.window * max(track.tau for track in tracks)
+        if recording.n_samples < span:
+            cause = f"a window spans {span} samples and there are {recording.n_samples}. Lower N or τ."
+        else:
+            cause = "the signal is flat, clipped or broken by gaps."
+        yield f"λ is undefined throughout {_listed(empty)}: {cause}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,67 @@
+"""Events and segments as tables."""
+
+import math
+import re
+import tempfile
+from pathlib import Path
+
+from analysis.export.contents import Contents
+from analysis.export.spreadsheet import as_text, to_csv
+from analysis.result import annotations_of
+
+
+def szcore(contents: Contents) -> bytes:
+    """Seizures only: SzCORE has no type for a discharge. The date is left out, as it could identify."""
+    duration = f"{contents.result.duration_s:.2f}"
+    rows = [
+        (f"{e.onset_s:.2f}", f"{e.duration_s:.2f}", "sz", _confidence(e.score), _channel_list(e.channels))
+        for e in contents.standing
+        if e.kind == "seizure"
+    ] or [("0.00", duration, "bckg", "n/a", "n/a")]
+    header = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
+    return "".join("\t".join(row) + "\n" for row in [header, *((*r, "n/a", duration) for r in rows)]).encode()
+
+
+def _confidence(score: float) -> str:
+    return f"{score:.2f}" if math.isfinite(score) else "n/a"
+
+
+def _channel_list(channels: tuple[str, ...]) -> str:
+    return as_text(",".join(re.sub(r'[\s,;"]+', " ", name) for name in channels)) or "n/a"
+
+
+def events(contents: Contents) -> bytes:
+    """Every event, rejected ones too, with its review."""
+    header = "onset_s duration_s kind channels score reasons status comment reviewer synthetic"
+    rows = (
+        (
+            *(round(event.onset_s, 4), round(event.duration_s, 4), event.kind, ", ".join(event.channels)),
+            *(round(event.score, 4), " | ".join(event.reasons), note.status, note.comment, note.reviewer),
+            contents.result.synthetic,
+        )
+        for event, note in contents.rows
+    )
+    return to_csv(header.split(), rows)
+
+
+def annotations(contents: Contents) -> bytes:
+    """For `mne.read_annotations`."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "annotations.txt")
+        annotations_of(contents.standing).save(path, verbose="error")
+        return path.read_bytes()
+
+
+def segments(contents: Contents) -> bytes:
+    """An undefined value is an empty cell."""
+    result = contents.result
+    header = "source start_s end_s lyapunov lyapunov_per_s error amplitude_uv tau dimension"
+    rows = (
+        (
+            *(s.source, round(s.start_s, 6), round(s.end_s, 6), s.lyapunov, s.lyapunov_per_s, s.error),
+            *(s.amplitude_uv, track.tau, track.dimension),
+        )
+        for i, track in enumerate(result.tracks)
+        for s in result.segments_between(i, 0, math.inf)
+    )
+    return to_csv(header.split(), rows)

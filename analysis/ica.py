@@ -1,0 +1,116 @@
+"""FastICA in each electrode group, fitted on stretches from the whole length of the recording."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from sklearn.decomposition import FastICA
+from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import threadpool_limits
+
+from analysis.filters import filtered
+from analysis.parallel import ordered_map
+from analysis.parameters import Parameters
+from analysis.quality import flat_or_clipped
+from analysis.recording import Recording, Samples
+from analysis.sources import Component, Source
+
+# The fit sees this much, so its cost does not grow with the recording.
+_PIECES, _PIECE_S, _SHORTEST_PIECE_SAMPLES = 40, 4.0, 256
+_FIT_SAMPLES = 12_000
+_SAMPLES_PER_CHANNEL = 20  # with fewer, the unmixing would be noise
+_WILD_PIECE = 10.0  # times the median piece's SD: movement, which would otherwise own every component
+_RANK_TOLERANCE = 1e-3  # of the largest singular value: above 16-bit rounding, below any real source
+# Seizures and brain rhythms lie here; blinks lie mostly below, muscle mostly above.
+_BRAIN_BAND_HZ = (2.5, 20.0)
+
+
+def separate(
+    recording: Recording, groups: Mapping[str, Sequence[str]], parameters: Parameters
+) -> tuple[Source, ...]:
+    """One source per group, its components ordered by (power in the brain band) × (share of it there)."""
+    names = list(dict.fromkeys(name for members in groups.values() for name in members))
+    pieces = _survey(recording, [recording.channels.index(name) for name in names], parameters)
+
+    def fit(group: str) -> Source:
+        rows = [names.index(name) for name in groups[group]]
+        return _fit_group(group, groups[group], pieces[:, rows], recording.rate_hz)
+
+    # One BLAS thread keeps the sums in one order. Nearly Gaussian sources never converge, and then any
+    # rotation is as good as another.
+    with threadpool_limits(1), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return tuple(ordered_map(fit, groups))
+
+
+def _survey(recording: Recording, picks: Sequence[int], parameters: Parameters) -> Samples:
+    """Filtered pieces × channels × samples, spread evenly between the gaps; NaN where there is no signal."""
+    present = recording.n_samples - sum(stop - start for start, stop in recording.gaps)
+    length = max(min(max(round(_PIECE_S * recording.rate_hz), _SHORTEST_PIECE_SAMPLES), present), 1)
+    starts = np.linspace(0, present - length, min(_PIECES, max(present // length, 1))).astype(int)
+    for start, stop in recording.gaps:
+        starts[starts >= start] += stop - start
+    clean = filtered(recording, parameters.highpass_hz, parameters.lowpass_hz)
+
+    def piece(start: int) -> Samples:
+        dead = [
+            flat_or_clipped(raw, recording.rate_hz) for raw in recording.read(start, start + length, picks)
+        ]
+        return np.where(dead, np.nan, clean.read(start, start + length, picks))
+
+    return np.array(list(ordered_map(piece, starts.tolist())))
+
+
+def _fit_group(name: str, members: Sequence[str], pieces: Samples, rate_hz: float) -> Source:
+    alive_share = np.isfinite(pieces).mean(axis=(0, 2))
+    alive = alive_share > alive_share.max() / 2
+    channels = tuple(channel for channel, keep in zip(members, alive, strict=True) if keep)
+    left_out = tuple(channel for channel in members if channel not in channels)
+    pieces = _without_wild(pieces[:, alive]) if channels else pieces
+    points = pieces.transpose(0, 2, 1).reshape(-1, pieces.shape[1])
+    points = points[np.isfinite(points).all(axis=1)]
+    if len(channels) < 2 or len(points) < _SAMPLES_PER_CHANNEL * len(channels):
+        return Source.of_channel(name, members[int(alive_share.argmax())], left_out)
+
+    points = points[:: -(-len(points) // _FIT_SAMPLES)]
+    points = points - points.mean(axis=0)
+    # Whitened here, so that FastICA never divides by the zero singular values of a rank-deficient group.
+    _, singular, axes = np.linalg.svd(points, full_matrices=False)
+    rank = int((singular > _RANK_TOLERANCE * singular[0]).sum())
+    if rank == 0:
+        return Source.of_channel(name, channels[0], left_out)
+    whitening = axes[:rank] / singular[:rank, None] * np.sqrt(len(points))
+    ica = FastICA(whiten=False, random_state=0, max_iter=60, tol=1e-3).fit(points @ whitening.T)
+    unmixing = ica.components_ @ whitening
+    mixing = np.linalg.pinv(unmixing)
+
+    variance_shares = (mixing**2).sum(axis=0) / (mixing**2).sum()
+    band_shares = _band_shares(unmixing @ np.nan_to_num(pieces), rate_hz)
+    kurtoses = np.square(np.square(points @ unmixing.T)).mean(axis=0) - 3
+    components = []
+    for k in np.argsort(-variance_shares * band_shares**2, kind="stable"):
+        peak = mixing[np.abs(mixing[:, k]).argmax(), k]
+        weights, pattern = tuple((peak * unmixing[k]).tolist()), tuple((mixing[:, k] / peak).tolist())
+        components.append(
+            Component(weights, pattern, float(variance_shares[k]), float(band_shares[k]), float(kurtoses[k]))
+        )
+    return Source(name, channels, tuple(components), left_out=left_out)
+
+
+def _without_wild(pieces: Samples) -> Samples:
+    sizes = np.sqrt(np.square(np.nan_to_num(pieces)).mean(axis=(1, 2)))
+    if not sizes.any():
+        return pieces
+    wild = sizes > _WILD_PIECE * np.median(sizes[sizes > 0])
+    beside_wild = np.convolve(wild, np.ones(3))[1:-1] > 0  # the filter rings into the neighbours
+    return pieces[~wild if beside_wild.all() else ~beside_wild]
+
+
+def _band_shares(pieces: Samples, rate_hz: float) -> Samples:
+    centred = pieces - pieces.mean(axis=2, keepdims=True)
+    power = np.square(np.abs(np.fft.rfft(centred * np.hanning(pieces.shape[2])))).sum(axis=0)
+    frequencies_hz = np.fft.rfftfreq(pieces.shape[2], 1 / rate_hz)
+    inside = (frequencies_hz >= _BRAIN_BAND_HZ[0]) & (frequencies_hz <= _BRAIN_BAND_HZ[1])
+    if not inside.any():  # too slow a series to be EEG: variance alone decides
+        return np.ones(len(power))
+    return power[:, inside].sum(axis=1) / np.maximum(power.sum(axis=1), np.finfo(float).tiny)

@@ -1,0 +1,142 @@
+"""From a recording to events: sources → segments and exponents → evidence → events, each stage cached."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from os import PathLike
+from typing import Any, TypeVar
+
+from analysis import network, readers, screening, sources
+from analysis.cache import StageCache, make_key
+from analysis.cautions import cautions, check
+from analysis.errors import InputError, ParameterError
+from analysis.network.track import Track
+from analysis.parallel import Progress, no_progress, part_of
+from analysis.parameters import Parameters
+from analysis.recording import Recording
+from analysis.result import Result
+from analysis.sources import Component, Source
+from analysis.version import __version__
+
+__all__ = ["cached_sources", "check", "detect", "run_key", "tracks_of"]
+
+T = TypeVar("T")
+
+# Where each stage starts on the progress bar, from their shares of an hour of EEG.
+_SEGMENTS_START, _EVIDENCE_START = 0.1, 0.6
+
+
+def detect(
+    data: Any,
+    parameters: Parameters | None = None,
+    *,
+    rate_hz: float | None = None,
+    baseline: Any = None,
+    cache: StageCache | None = None,
+    progress: Progress = no_progress,
+) -> Result:
+    """Analyse a path, an array in µV (channels × samples, with `rate_hz`), an MNE Raw or a Recording.
+
+    `baseline`, in any of the same forms, is a quiet recording of the same person for screening's background.
+    """
+    parameters = parameters or Parameters()
+    recording = _as_recording(data, rate_hz)
+    quiet = None if baseline is None else _as_recording(baseline, rate_hz)
+    if problems := check(recording, parameters, has_baseline=quiet is not None):
+        raise ParameterError(problems)
+    good = recording.without(parameters.bad_channels)
+
+    progress(0.0, "Separating sources")
+    found = cached_sources(recording, parameters, cache)
+
+    def segment() -> tuple[Track, ...]:
+        return tracks_of(recording, found, parameters, part_of(progress, _SEGMENTS_START, segments_end))
+
+    def measure() -> screening.Evidence:
+        background = quiet and quiet.without(parameters.bad_channels)
+        return screening.measure(good, parameters.quiet_s, background, part_of(progress, segments_end, 1.0))
+
+    segments_end = _EVIDENCE_START if parameters.screens else 1.0
+    segments_inputs = [_sources_inputs(parameters), parameters.components, parameters.of_stage("segments")]
+    tracks = _stage(cache, recording, ["segments", network.VERSION, segments_inputs], segment, [Track])
+    evidence, notes = {}, ()
+    if parameters.screens:
+        inputs = [parameters.of_stage("channels"), parameters.of_stage("evidence")]
+        inputs.append({"baseline": quiet.key if quiet and cache else None})
+        evidence = _stage(cache, recording, ["evidence", screening.VERSION, inputs], measure)
+        notes = screening.warnings(evidence)
+
+    result = Result(
+        parameters,
+        recording.rate_hz,
+        recording.duration_s,
+        good.channels,
+        found,
+        tracks,
+        evidence,
+        gaps_s=tuple((start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps),
+        warnings=(*recording.warnings, *notes, *cautions(recording, quiet, parameters, found, tracks)),
+        synthetic=recording.synthetic,
+    ).with_threshold(parameters.threshold)
+    progress(1.0, "Done")
+    return result
+
+
+def run_key(recording_key: str, parameters: Parameters, baseline_key: str | None = None) -> str:
+    """Equal for two requests exactly when they give the same result."""
+    versions = [__version__, sources.VERSION, network.VERSION, screening.VERSION]
+    return make_key(recording_key, parameters.to_dict(), baseline_key, versions)
+
+
+def cached_sources(
+    recording: Recording, parameters: Parameters, cache: StageCache | None = None
+) -> tuple[Source, ...]:
+    """`find_sources` through the cache. Choosing another component does not repeat the ICA."""
+
+    def separate() -> tuple[Source, ...]:
+        return sources.find_sources(recording, replace(parameters, components=()))
+
+    found = _stage(cache, recording, _sources_inputs(parameters), separate, [Source, Component])
+    return sources.choose(found, parameters)
+
+
+def tracks_of(
+    recording: Recording, found: tuple[Source, ...], parameters: Parameters, progress: Progress = no_progress
+) -> tuple[Track, ...]:
+    """The segments and exponents of each source."""
+    from analysis.quality import unusable  # scipy.signal is slow to import
+
+    signals = sources.source_signals(recording, found, parameters)
+    dead = unusable(recording, [source.channels for source in found])
+    return network.segment(signals, parameters, progress, unusable=dead)
+
+
+def _sources_inputs(parameters: Parameters) -> list[Any]:
+    inputs = parameters.of_stage("channels") | parameters.of_stage("sources")
+    del inputs["components"]
+    return ["sources", sources.VERSION, inputs]
+
+
+def _stage(
+    cache: StageCache | None,
+    recording: Recording,
+    inputs: list[Any],
+    compute: Callable[[], T],
+    classes: Iterable[type] = (),
+) -> T:
+    if cache is None:
+        return compute()
+    return cache.get_or_compute(make_key(recording.key, __version__, inputs), recording.key, compute, classes)
+
+
+def _as_recording(data: Any, rate_hz: float | None) -> Recording:
+    if isinstance(data, Recording):
+        return data
+    if isinstance(data, str | PathLike):
+        return readers.read(data, rate_hz=rate_hz)
+    if hasattr(data, "get_data"):
+        return readers.from_mne(data)
+    if not isinstance(data, list | tuple) and not hasattr(data, "__array__"):
+        raise InputError(f"A {type(data).__name__} cannot be analysed. Give a path, an array or an MNE Raw.")
+    if rate_hz is None:
+        raise InputError("An array has no sampling rate of its own. Give rate_hz.")
+    return readers.from_array(data, rate_hz)

@@ -1,0 +1,191 @@
+"""What one analysis found."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis import archive, rule, screening
+from analysis.errors import InputError
+from analysis.events import Artefact, Event, Finding
+from analysis.files import replacing
+from analysis.network.track import Track
+from analysis.parameters import Parameters
+from analysis.sources import Component, Source
+from analysis.version import __version__
+
+if TYPE_CHECKING:
+    import mne
+
+# Of the saved file. Raise it, and migrate in `load`, when a saved class or the evidence changes shape.
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A quasi-stationary stretch of one source. None means undefined."""
+
+    source: str
+    index: int
+    start_s: float
+    end_s: float
+    lyapunov: float | None  # nats per step of τ samples
+    lyapunov_per_s: float | None
+    error: float | None  # of the forecast, in the unit of Δx_max
+    amplitude_uv: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Sources, their segments and exponents (`tracks`, in the same order), and the events."""
+
+    parameters: Parameters
+    rate_hz: float
+    duration_s: float
+    channels: tuple[str, ...]  # those analysed
+    sources: tuple[Source, ...]
+    tracks: tuple[Track, ...] = field(repr=False)
+    evidence: dict[str, NDArray] = field(repr=False)  # screening's; empty under the λ rule
+    events: tuple[Event, ...] = ()
+    gaps_s: tuple[tuple[float, float], ...] = ()
+    warnings: tuple[str, ...] = ()
+    synthetic: bool = False
+    version: str = __version__
+
+    def with_threshold(self, threshold: float) -> "Result":
+        """The events at another threshold. Nothing is trained or measured again."""
+        parameters = replace(self.parameters, threshold=threshold)
+        if parameters.screens:
+            events = screening.events(self.evidence, parameters.threshold)
+        else:
+            events = rule.events(self.tracks, [s.channels for s in self.sources], self.rate_hz, parameters)
+        decided = replace(self, parameters=parameters, events=tuple(events))
+        for name in ("artefacts", "region_scores"):  # neither depends on the threshold
+            if name in vars(self):
+                vars(decided)[name] = vars(self)[name]
+        return decided
+
+    @cached_property
+    def artefacts(self) -> tuple[Artefact, ...]:
+        """Only screening recognises artefacts."""
+        return screening.artefacts(self.evidence) if self.parameters.screens else ()
+
+    @cached_property
+    def region_scores(self) -> tuple[float, NDArray[np.float32]]:
+        """Screening's time step in seconds, and its score per source and step."""
+        return screening.region_scores(self.evidence, [source.channels for source in self.sources])
+
+    @property
+    def segments(self) -> list[Segment]:
+        """Every segment, source by source."""
+        return [s for i in range(len(self.sources)) for s in self.segments_between(i, 0, math.inf)]
+
+    def segments_between(self, source_index: int, start_s: float, end_s: float) -> list[Segment]:
+        """The segments of one source that overlap the stretch."""
+        bounds_s = self.tracks[source_index].bounds / self.rate_hz
+        first = int(np.searchsorted(bounds_s[1:], start_s, side="right"))
+        last = int(np.searchsorted(bounds_s[:-1], end_s, side="left"))
+        return [self.segment(source_index, index) for index in range(first, last)]
+
+    def segment(self, source_index: int, index: int) -> Segment:
+        track = self.tracks[source_index]
+        lyapunov = _defined(track.lyapunov[index])
+        return Segment(
+            self.sources[source_index].name,
+            index,
+            int(track.bounds[index]) / self.rate_hz,
+            int(track.bounds[index + 1]) / self.rate_hz,
+            lyapunov,
+            None if lyapunov is None else _defined(lyapunov * self.rate_hz / track.tau),
+            _defined(track.error[index]),
+            _defined(track.amplitude_uv[index]),
+        )
+
+    def explain(self, source_index: int, segment_index: int) -> tuple[Finding, ...]:
+        """The evidence behind the verdict on one segment."""
+        segment = self.segment(source_index, segment_index)
+        if self.parameters.screens:
+            channels = self.sources[source_index].channels
+            return tuple(screening.explain(self.evidence, segment.start_s, segment.end_s, channels))
+        pooled = _defined(rule.pooled(self.tracks[source_index], self.parameters)[segment_index])
+        if pooled is None or segment.lyapunov is None:
+            return (Finding("Exponent", "undefined: the stretch is flat, clipped, missing or too short"),)
+        threshold = self.parameters.threshold
+        place = "at or below" if pooled <= threshold else "above"
+        amplitude = f"SD {segment.amplitude_uv:.3g} µV"
+        if self.parameters.scaling == "fixed":
+            amplitude += "; on a fixed scale, λ mostly follows amplitude"
+        return (
+            Finding("Pooled λ", f"{pooled:.3f}, {place} the threshold {threshold:g}", pooled <= threshold),
+            Finding("Amplitude", amplitude),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `ictoscope detect --json` prints it."""
+        return {
+            "version": self.version,
+            "synthetic": self.synthetic,
+            "duration_s": self.duration_s,
+            "rate_hz": self.rate_hz,
+            "parameters": self.parameters.to_dict(),
+            "sources": [self._source_dict(i) for i in range(len(self.sources))],
+            "events": [asdict(event) for event in self.events],
+            "artefacts": [asdict(artefact) for artefact in self.artefacts],
+            "warnings": list(self.warnings),
+        }
+
+    def _source_dict(self, index: int) -> dict[str, Any]:
+        source, track = self.sources[index], self.tracks[index]
+        return {
+            "name": source.name,
+            "channels": list(source.channels),
+            "tau": track.tau,
+            "dimension": track.dimension,
+            "segments": [
+                {key: value for key, value in vars(segment).items() if key not in ("source", "index")}
+                for segment in self.segments_between(index, 0, math.inf)
+            ],
+        }
+
+    def to_annotations(self) -> "mne.Annotations":
+        """The events, timed from the first sample, for `raw.set_annotations`."""
+        return annotations_of(self.events)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the result whole, or not at all."""
+        with replacing(Path(path)) as file:
+            archive.write(self, file, FORMAT)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Result":
+        """Read what `save` wrote."""
+        path = Path(path)
+        try:
+            with path.open("rb") as file:
+                result = archive.read(file, (cls, Parameters, Source, Component, Track, Event), FORMAT)
+            if isinstance(result, cls):
+                return result
+        except archive.NewerFormatError as error:
+            raise InputError(f"{path.name} was saved by a newer Ictoscope. Upgrade to open it.") from error
+        except (*archive.DAMAGED, OSError):
+            pass
+        raise InputError(f"{path.name} is missing, damaged or not a saved result. Run the analysis again.")
+
+
+def annotations_of(events: Sequence[Event]) -> "mne.Annotations":
+    import mne
+
+    return mne.Annotations(
+        [e.onset_s for e in events], [e.duration_s for e in events], [e.kind for e in events]
+    )
+
+
+def _defined(value: float) -> float | None:
+    """Six significant digits, which is what the stored float32 holds."""
+    return float(f"{value:.6g}") if math.isfinite(value) else None
