@@ -1,0 +1,3 @@
+"""The forecasting network: segments and Lyapunov exponents."""
+
+VERSION = 1
