@@ -1,0 +1,99 @@
+// Routing, messages and dialogs. Pages render from the store "shell-address", which changes on every
+// navigation, Back included; a page that only notes its view in the address calls ictoscope.setAddress.
+(() => {
+  const TOAST_MS = 5000;
+  const KEPT_KEYS = ["recording", "run"];
+  const navLinks = () => [...document.querySelectorAll(".header nav a")];
+  const here = () => ({ path: location.pathname, search: location.search, nonce: Math.random() });
+
+  // The navigation keeps the recording last opened in this tab.
+  function updateNavigation() {
+    const query = new URLSearchParams(location.search);
+    if (query.has("recording")) {
+      const kept = [...query].filter(([key]) => KEPT_KEYS.includes(key));
+      sessionStorage.setItem("recording", `?${new URLSearchParams(kept)}`);
+    }
+    for (const link of navLinks()) {
+      if (link.dataset.keepsRecording) link.search = sessionStorage.getItem("recording") ?? "";
+      if (link.pathname === location.pathname) {
+        link.setAttribute("aria-current", "page");
+        document.title = `${link.textContent} · Ictoscope`;
+      } else {
+        link.removeAttribute("aria-current");
+      }
+    }
+  }
+
+  function render() {
+    updateNavigation();
+    document.querySelector(".toast.error")?.remove();
+    document.querySelector(".queue[open]")?.removeAttribute("open");
+    dash_clientside.set_props("shell-address", { data: here() });
+  }
+
+  function go(href, replace = false) {
+    history[replace ? "replaceState" : "pushState"](null, "", href);
+    scrollTo(0, 0);
+    render();
+  }
+
+  // Change query values (null removes one) without rendering the page anew. With `push`, Back undoes it.
+  function setAddress(changes, push = false) {
+    const url = new URL(location);
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === null || value === undefined) url.searchParams.delete(key);
+      else url.searchParams.set(key, value);
+    }
+    if (url.href !== location.href) history[push ? "pushState" : "replaceState"](null, "", url);
+    updateNavigation();
+  }
+
+  function toast(text, kind = "success") {
+    document.querySelector(".toast")?.remove();
+    const box = Object.assign(document.createElement("div"), { className: `toast notice ${kind}` });
+    const close = Object.assign(document.createElement("button"), { className: "button quiet small" });
+    close.textContent = "Dismiss";
+    close.onclick = () => box.remove();
+    box.setAttribute("role", kind === "error" ? "alert" : "status");
+    box.append(text, close);
+    document.body.append(box);
+    if (kind !== "error") setTimeout(() => box.remove(), TOAST_MS);
+  }
+
+  function followPageLink(event) {
+    const link = event.target.closest("a[href]");
+    const modified = event.button || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey;
+    if (!link || modified || link.target || link.origin !== location.origin || link.hash) return;
+    if (!navLinks().some((page) => page.pathname === link.pathname)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    go(link.href);
+  }
+
+  function openOrClose({ target }) {
+    const opener = target.closest("[data-opens]");
+    if (opener) document.getElementById(opener.dataset.opens).showModal();
+    target.closest("[data-closes]")?.closest("dialog").close();
+    if (target.isConnected && !target.closest(".queue")) document.querySelector(".queue")?.removeAttribute("open");
+  }
+
+  addEventListener("popstate", render);
+  document.addEventListener("click", followPageLink, true);
+  document.addEventListener("click", openOrClose);
+  document.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") document.querySelector(".queue")?.removeAttribute("open");
+  });
+
+  window.ictoscope = { ...window.ictoscope, go, setAddress, toast };
+  window.dash_clientside = {
+    ...window.dash_clientside,
+    shell: {
+      start() {
+        updateNavigation();
+        return here();
+      },
+      go: ({ href, replace }) => go(href, replace),
+      toast: ({ text, kind }) => toast(text, kind),
+    },
+  };
+})();

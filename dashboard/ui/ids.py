@@ -1,0 +1,15 @@
+"""The components of the shell, present on every page. assets/shell.js names some of them too."""
+
+from enum import StrEnum
+
+
+class Shell(StrEnum):
+    ADDRESS = "shell-address"
+    GO = "shell-go"
+    PAGE = "shell-page"
+    TOAST = "shell-toast"
+    TICK = "shell-tick"
+    JOBS = "shell-jobs"
+    JOBS_SUMMARY = "shell-jobs-summary"
+    JOBS_LIST = "shell-jobs-list"
+    JOB_ACTION = "shell-job-action"
