@@ -1,0 +1,1 @@
+"""How well the detector does: scores against a reference, and the evaluation on public data."""
