@@ -1,0 +1,79 @@
+"""The largest Lyapunov exponent of a trained network, from each point of a series.
+
+Two orbits that start 1e-8 apart differ by a tangent vector, so one pass that carries the vector serves both.
+"""
+
+import math
+
+import numpy as np
+
+from analysis.network.jit import inner, kernel
+from analysis.network.settings import Doubles, Floats
+from analysis.network.simd import LANES, fma, full, load, sqrt, store, tanh
+
+LN_FIRST_DISTANCE = math.log(1e-8)
+LIMIT = 3.0  # |λ| beyond this only says that the network is saturated, and would swamp any mean
+_LEAST_SQUARE = 1e-30  # keeps the logarithm finite where a saturated network erases the difference
+
+
+@kernel
+def follow(weights: Floats, hidden: int, series: Floats, first: int, ln_distance: Doubles) -> None:
+    """Fill steps × 16 with ln d, for the orbits from series[first + lane : first + lane + k].
+
+    The newest input is the perturbed one, and d is the distance in delay space.
+    """
+    k, steps = len(weights) - 3, len(ln_distance)
+    orbit, tangent = np.zeros((k + steps, LANES), np.float32), np.zeros((k + steps, LANES), np.float32)
+    growth = np.zeros((steps, LANES), np.float32)
+    for i in range(k):
+        for lane in range(LANES):
+            orbit[i, lane] = series[min(first + lane, len(series) - k) + i]
+    store(tangent, (k - 1, 0), full(orbit, 1.0))
+    for step in range(steps):
+        value, change = full(orbit, weights[k + 2, 0]), full(orbit, 0.0)
+        for unit in range(hidden):
+            drive, nudge = full(orbit, weights[k, unit]), full(orbit, 0.0)
+            for i in range(k):
+                drive = fma(load(orbit, (step + i, 0)), weights[i, unit], drive)
+                nudge = fma(load(tangent, (step + i, 0)), weights[i, unit], nudge)
+            output = tanh(drive)
+            value = fma(output, weights[k + 1, unit], value)
+            change = fma((1.0 - output * output) * weights[k + 1, unit], nudge, change)
+        store(orbit, (step + k, 0), value)
+        store(tangent, (step + k, 0), change)
+        square = full(orbit, _LEAST_SQUARE)
+        for i in range(step + 1, step + k + 1):
+            square = fma(load(tangent, (i, 0)), load(tangent, (i, 0)), square)
+        length = sqrt(square)
+        store(growth, (step, 0), length)
+        shrink = 1.0 / length
+        for i in range(step + 1, step + k + 1):
+            store(tangent, (i, 0), load(tangent, (i, 0)) * shrink)
+    for lane in range(LANES):
+        level = LN_FIRST_DISTANCE
+        for step in range(steps):
+            level += math.log(growth[step, lane])
+            ln_distance[step, lane] = level
+
+
+@kernel
+def slope(ln_distance: Doubles, lane: int) -> float:
+    """The least-squares slope of ln d against the step, while ln d < 0."""
+    count = 2
+    while count < len(ln_distance) and ln_distance[count, lane] < 0:
+        count += 1
+    moment = 0.0
+    for step in range(count):
+        moment += (step - (count - 1) / 2) * ln_distance[step, lane]
+    return moment * 12 / (count * (count * count - 1))
+
+
+@inner
+def point_exponents(weights: Floats, hidden: int, horizon: int, series: Floats, out: Floats) -> None:
+    """out[i] is the exponent of the orbit from series[i : i + k]."""
+    ln_distance = np.zeros((horizon, LANES))
+    for first in range(0, len(out), LANES):
+        follow(weights, hidden, series, first, ln_distance)
+        for lane in range(min(LANES, len(out) - first)):
+            value = slope(ln_distance, lane)
+            out[first + lane] = LIMIT if value > LIMIT else -LIMIT if value < -LIMIT else value

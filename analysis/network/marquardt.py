@@ -1,0 +1,174 @@
+"""Levenberg–Marquardt training of the perceptron, in float64.
+
+It minimises Σ miss² + decay · Σ weight². The weights are one vector here: for each hidden unit its k input
+weights and its bias, then the output weights, then the output bias.
+"""
+
+import numpy as np
+
+from analysis.network.jit import inner, kernel
+from analysis.network.settings import Doubles, Floats
+from analysis.network.simd import WIDE_LANES, fma, full, load, store, tanh
+
+_FIRST_DAMPING, _MOST_DAMPING = 1.0, 1e8
+_SETTLED = 1e-4  # training stops once a step lowers the cost by less than this share
+
+
+@inner
+def _zeros(rows: int, columns: int) -> Doubles:
+    """Rows that start on a cache line, and have room for a vector that overruns the last column."""
+    width = (columns // WIDE_LANES + 2) * WIDE_LANES
+    room = np.zeros(rows * width + WIDE_LANES)
+    skip = (-np.int64(room.ctypes.data) % 64) // 8
+    return room[skip : skip + rows * width].reshape(rows, width)
+
+
+@inner
+def _cost(theta: Doubles, series: Doubles, patterns: int, k: int, decay: float, units: Doubles) -> float:
+    """Also fills `units` with each hidden unit's outputs and, in its last row, the misses."""
+    hidden = len(units) - 1
+    outgoing = hidden * (k + 1)
+    for first in range(0, patterns, WIDE_LANES):
+        miss = load(series, first + k) - theta[outgoing + hidden]
+        for unit in range(hidden):
+            drive = full(theta, theta[unit * (k + 1) + k])
+            for i in range(k):
+                drive = fma(load(series, first + i), theta[unit * (k + 1) + i], drive)
+            output = tanh(drive)
+            store(units, (unit, first), output)
+            miss = fma(output, -theta[outgoing + unit], miss)
+        store(units, (hidden, first), miss)
+    misses = size = 0.0
+    for first in range(patterns):
+        misses += units[hidden, first] * units[hidden, first]
+    for i in range(outgoing + hidden + 1):
+        size += theta[i] * theta[i]
+    return misses + decay * size
+
+
+@inner
+def _differentiate(theta: Doubles, series: Doubles, k: int, units: Doubles, jacobian: Doubles) -> None:
+    """A row for each pattern: the output's derivative by each weight, and then the miss."""
+    hidden = len(units) - 1
+    outgoing = hidden * (k + 1)
+    for first in range(len(jacobian)):
+        for unit in range(hidden):
+            slope = theta[outgoing + unit] * (1 - units[unit, first] * units[unit, first])
+            for i in range(0, k, WIDE_LANES):  # what overruns is overwritten, or never read
+                store(jacobian, (first, unit * (k + 1) + i), load(series, first + i) * slope)
+            jacobian[first, unit * (k + 1) + k] = slope
+        for unit in range(hidden):
+            jacobian[first, outgoing + unit] = units[unit, first]
+        jacobian[first, outgoing + hidden] = 1
+        jacobian[first, outgoing + hidden + 1] = units[hidden, first]
+
+
+@inner
+def _gram(jacobian: Doubles, size: int, gram: Doubles) -> None:
+    """The upper triangle of JᵀJ, in tiles that stay in registers. Column `size` is Jᵀ·miss."""
+    for row in range(0, size, 8):
+        for column in range(row, size + 1, WIDE_LANES):
+            a = b = c = d = e = f = g = h = full(gram, 0.0)
+            for first in range(len(jacobian)):
+                right = load(jacobian, (first, column))
+                a, b = fma(right, jacobian[first, row], a), fma(right, jacobian[first, row + 1], b)
+                c, d = fma(right, jacobian[first, row + 2], c), fma(right, jacobian[first, row + 3], d)
+                e, f = fma(right, jacobian[first, row + 4], e), fma(right, jacobian[first, row + 5], f)
+                g, h = fma(right, jacobian[first, row + 6], g), fma(right, jacobian[first, row + 7], h)
+            store(gram, (row, column), a)
+            store(gram, (row + 1, column), b)
+            store(gram, (row + 2, column), c)
+            store(gram, (row + 3, column), d)
+            store(gram, (row + 4, column), e)
+            store(gram, (row + 5, column), f)
+            store(gram, (row + 6, column), g)
+            store(gram, (row + 7, column), h)
+
+
+@inner
+def _solve(gram: Doubles, size: int, ridge: float, work: Doubles, step: Doubles) -> bool:
+    """Solve (JᵀJ + ridge·I)·step = column `size` by symmetric elimination. False if it is singular."""
+    for row in range(size):
+        for column in range(row & -WIDE_LANES, size + 1, WIDE_LANES):
+            store(work, (row, column), load(gram, (row, column)))
+    for row in range(0, size, 2):  # two pivots a pass, which halves the writes
+        first = work[row, row] + ridge
+        if not first > 0:
+            return False
+        step[row] = first = 1 / first
+        if row + 1 == size:
+            break
+        share = -work[row, row + 1] * first
+        for column in range(row & -WIDE_LANES, size + 1, WIDE_LANES):
+            store(
+                work, (row + 1, column), fma(load(work, (row, column)), share, load(work, (row + 1, column)))
+            )
+        second = work[row + 1, row + 1] + ridge
+        if not second > 0:
+            return False
+        step[row + 1] = second = 1 / second
+        for column in range((row + 2) & -WIDE_LANES, size + 1, WIDE_LANES):
+            upper, lower = load(work, (row, column)) * -first, load(work, (row + 1, column)) * -second
+            for below in range(row + 2, min(column + WIDE_LANES, size)):
+                rest = fma(upper, work[row, below], load(work, (below, column)))
+                store(work, (below, column), fma(lower, work[row + 1, below], rest))
+    for row in range(size - 1, -1, -1):
+        step[row] *= work[row, size]
+        for above in range(row):
+            work[above, size] -= work[above, row] * step[row]
+    return True
+
+
+@inner
+def _minimise(theta: Doubles, series: Doubles, patterns: int, k: int, steps: int, decay: float) -> None:
+    size = len(theta)
+    hidden = (size - 1) // (k + 2)
+    units, jacobian = _zeros(hidden + 1, patterns), _zeros(patterns, size)
+    gram, work = _zeros(size + 8, size), _zeros(size, size)
+    step, trial = np.zeros(size), np.zeros(size)
+    cost = _cost(theta, series, patterns, k, decay, units)
+    damping, growth, moved = _FIRST_DAMPING, 2.0, True
+    for _ in range(steps):
+        if moved:
+            _differentiate(theta, series, k, units, jacobian)
+            _gram(jacobian, size, gram)
+            for i in range(size):
+                gram[i, size] -= decay * theta[i]
+        gain = promised = 0.0
+        if _solve(gram, size, damping + decay, work, step):
+            for i in range(size):
+                trial[i] = theta[i] + step[i]
+                promised += step[i] * (damping * step[i] + gram[i, size])
+            gain = cost - _cost(trial, series, patterns, k, decay, units)
+        moved = gain > 0
+        if moved:
+            for i in range(size):
+                theta[i] = trial[i]
+            # Nielsen's rule: the better the linear model kept its promise, the less damping.
+            trust = 2 * gain / promised - 1
+            damping, growth, cost = damping * max(1 / 3, 1 - trust * trust * trust), 2.0, cost - gain
+        else:
+            damping, growth = damping * growth, 2 * growth
+        if damping > _MOST_DAMPING or (moved and gain < _SETTLED * cost):
+            break
+
+
+@kernel
+def marquardt(weights: Floats, series: Floats, hidden: int, steps: int, decay: float) -> None:
+    """Train in place, for at most `steps` steps."""
+    k = len(weights) - 3
+    outgoing = hidden * (k + 1)
+    padded, theta = np.zeros(len(series) + 2 * WIDE_LANES), np.zeros(outgoing + hidden + 1)
+    for i in range(len(series)):
+        padded[i] = series[i]
+    for unit in range(hidden):
+        for i in range(k + 1):
+            theta[unit * (k + 1) + i] = weights[i, unit]
+        theta[outgoing + unit] = weights[k + 1, unit]
+    theta[-1] = weights[k + 2, 0]
+    _minimise(theta, padded, len(series) - k, k, steps, decay)
+    for unit in range(hidden):
+        for i in range(k + 1):
+            weights[i, unit] = theta[unit * (k + 1) + i]
+        weights[k + 1, unit] = theta[outgoing + unit]
+    weights[k + 2, 0] = theta[-1]

@@ -1,0 +1,155 @@
+"""Segments and exponents of whole recordings, read in blocks and on several threads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from threading import Event
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.filters import runs
+from analysis.network.embedding import embeddings
+from analysis.network.settings import Doubles
+from analysis.network.track import Status, Track
+from analysis.network.tracker import Tracker
+from analysis.parallel import Progress, no_progress, ordered_map, thread_count
+from analysis.parameters import Parameters
+from analysis.recording import Recording
+
+BLOCK_SAMPLES = 1 << 17
+_MOST_CHANNELS_AT_ONCE = 8
+_STAGE = "Segments and exponents"
+
+_FLAT_STEP = 1e-7  # in units of the scale: a float32 network cannot see a smaller change
+# A flat or clipped run of this many windows is cut out exactly. A shorter one only spoils its segment, so a
+# system that settles at a fixed point gains no border.
+_CUT_WINDOWS = 2
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One block of some channels. Blocks are read side by side, but each channel takes them in turn."""
+
+    start: int
+    stop: int
+    picks: list[int]
+    turns: list[Event]
+    done: list[Event] = field(default_factory=list)
+
+
+def segment(
+    source: Recording,
+    parameters: Parameters,
+    progress: Progress = no_progress,
+    unusable: Recording | None = None,
+) -> tuple[Track, ...]:
+    """A Track for each channel of a recording that is already filtered.
+
+    Filters hide flat and clipped stretches: `unusable`, of the same shape, is non-zero where they were.
+    """
+    progress(0.0, _STAGE)
+    channels = len(source.channels)
+    size = min(-(-channels // thread_count()), _MOST_CHANNELS_AT_ONCE)
+    groups = [list(range(first, min(first + size, channels))) for first in range(0, channels, size)]
+    each = map if len(groups) == 1 and source.n_samples <= BLOCK_SAMPLES else ordered_map
+    trackers = [
+        Tracker(embedding, parameters, source.n_samples)
+        for found in each(lambda picks: embeddings(source, picks, parameters), groups)
+        for embedding in found
+    ]
+    failed = Event()
+
+    def work(piece: _Piece) -> _Piece:
+        try:
+            _take(piece, source, unusable, trackers, failed)
+        except BaseException:
+            failed.set()
+            raise
+        finally:
+            for event in piece.done:
+                event.set()
+        return piece
+
+    share = 0.0
+    for piece in each(work, _pieces(source, groups)):
+        share += (piece.stop - piece.start) * len(piece.picks) / (source.n_samples * channels)
+        progress(min(share, 1.0), _STAGE)
+    return tuple(each(Tracker.finish, trackers))
+
+
+def segment_series(x: ArrayLike, rate_hz: float, parameters: Parameters) -> Track:
+    """The Track of one series, taken as it is."""
+    return segment(Recording.of(np.asarray(x), rate_hz), parameters)[0]
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache."""
+    from analysis.network.inspection import inspect
+
+    source, parameters = Recording.of(np.sin(np.arange(100.0)), 1), Parameters(tau=1)
+    inspect(source, 0, segment(source, parameters)[0], 0, parameters)
+
+
+def _pieces(source: Recording, groups: list[list[int]]) -> Iterator[_Piece]:
+    """Blocks in the order of time. A gap longer than a block is one piece, which is never read."""
+    long_gaps = [gap for gap in sorted(source.gaps) if gap[1] - gap[0] > BLOCK_SAMPLES]
+    edges = [0, *(edge for gap in long_gaps for edge in gap), source.n_samples]
+    turns: list[list[Event]] = [[] for _ in groups]
+    for first, last in pairwise(edges):
+        step = last - first if (first, last) in long_gaps else BLOCK_SAMPLES
+        for start in range(first, last, step):
+            for index, picks in enumerate(groups):
+                piece = _Piece(start, min(start + step, last), picks, turns[index], [Event() for _ in picks])
+                turns[index] = piece.done
+                yield piece
+
+
+def _take(
+    piece: _Piece, source: Recording, unusable: Recording | None, trackers: list[Tracker], failed: Event
+) -> None:
+    count = piece.stop - piece.start
+    in_gap = (piece.start, piece.stop) in source.gaps
+    if not in_gap:
+        margin = _CUT_WINDOWS * max(trackers[pick].span for pick in piece.picks)
+        first, last = max(piece.start - margin, 0), min(piece.stop + margin, source.n_samples)
+        block = source.read(first, last, piece.picks)
+        dead = unusable.read(first, last, piece.picks) > 0 if unusable else np.zeros(block.shape, bool)
+        own = slice(piece.start - first, piece.stop - first)
+    for row, pick in enumerate(piece.picks):
+        tracker = trackers[pick]
+        if piece.turns:
+            piece.turns[row].wait()
+        if failed.is_set():
+            return
+        if in_gap:
+            tracker.skip(count, Status.MISSING)
+        else:
+            cuts, marks = _classify(block[row], dead[row], tracker)
+            _feed(tracker, block[row, own], cuts[own], marks[own])
+        piece.done[row].set()
+
+
+def _classify(
+    samples: Doubles, dead: NDArray[np.bool_], tracker: Tracker
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """For each sample, the Status under which it is cut out, and the one that spoils its segment."""
+    marks, cuts = np.zeros(len(samples), np.uint8), np.zeros(len(samples), np.uint8)
+    with np.errstate(invalid="ignore", over="ignore"):
+        still = runs(np.abs(np.diff(samples)) <= _FLAT_STEP * tracker.embedding.scale_uv) + np.array([0, 1])
+    for start, stop in still[still[:, 1] - still[:, 0] >= tracker.span]:
+        marks[start:stop] = Status.FLAT
+    marks[dead] = Status.CLIPPED
+    spoilt = runs(marks > 0)
+    for start, stop in spoilt[spoilt[:, 1] - spoilt[:, 0] >= _CUT_WINDOWS * tracker.span]:
+        cuts[start:stop] = marks[start:stop]
+    cuts[~np.isfinite(samples)] = Status.MISSING
+    return cuts, marks
+
+
+def _feed(tracker: Tracker, samples: Doubles, cuts: NDArray[np.uint8], marks: NDArray[np.uint8]) -> None:
+    for start, stop in pairwise([0, *(np.flatnonzero(cuts[1:] != cuts[:-1]) + 1).tolist(), len(cuts)]):
+        if cuts[start]:
+            tracker.skip(stop - start, Status(cuts[start]))
+        else:
+            tracker.extend(samples[start:stop], marks[start:stop])

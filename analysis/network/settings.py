@@ -1,0 +1,61 @@
+"""What the kernels need to know of one source, as plain numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.parameters import Parameters
+
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+
+ADAPTIVE, FIXED, ACF = range(3)
+_SEGMENTATIONS = {"adaptive": ADAPTIVE, "fixed": FIXED, "acf": ACF}
+MOST_HIDDEN = 16  # the hidden layer is one vector
+
+
+class Settings(NamedTuple):
+    inputs: int  # k = D − 1
+    hidden: int
+    window: int
+    segmentation: int
+    iterated: bool
+    scale_uv: float
+    tolerance_uv: float
+    standardise: bool
+    marquardt: bool
+    epochs: int
+    learning_rate: float
+    weight_decay: float
+    horizon: int
+
+    @classmethod
+    def of(cls, parameters: Parameters, dimension: int, scale_uv: float) -> "Settings":
+        return cls(
+            inputs=dimension - 1,
+            hidden=parameters.hidden,
+            window=parameters.window,
+            segmentation=_SEGMENTATIONS[parameters.segmentation],
+            iterated=parameters.forecast == "iterated",
+            scale_uv=scale_uv,
+            tolerance_uv=parameters.max_error * scale_uv,
+            standardise=parameters.scaling == "standard",
+            marquardt=parameters.trainer == "lm",
+            epochs=parameters.epochs,
+            learning_rate=parameters.learning_rate,
+            weight_decay=parameters.weight_decay,
+            horizon=parameters.horizon,
+        )
+
+
+def starting_weights(inputs: int, hidden: int, seed: int) -> Floats:
+    """The weights that every window starts from, drawn from U(−0.5, 0.5).
+
+    Columns are hidden units, and unused ones are zero. Rows 0 to k − 1 weigh the inputs, oldest first; row k
+    holds the hidden biases, row k + 1 the output weights, and row k + 2 begins with the output bias.
+    """
+    weights = np.zeros((inputs + 3, MOST_HIDDEN), np.float32)
+    weights[:, :hidden] = np.random.default_rng(seed).uniform(-0.5, 0.5, (inputs + 3, hidden))
+    weights[-1, 1:] = 0
+    return weights

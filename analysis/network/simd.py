@@ -1,0 +1,167 @@
+"""A 64-byte vector for kernels: 16 float32 or 8 float64 lanes, with + − × ÷.
+
+LLVM maps it onto whatever the processor has. Spelling the vectors out, rather than hoping that a loop over
+five units is vectorised, keeps the sums in one order and the compile short.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 16
+WIDE_LANES = 8
+_INDEX = ir.IntType(32)
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: types.Float) -> None:
+        self.dtype = dtype
+        self.lanes = 512 // dtype.bitwidth
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.lanes))
+
+
+def _vector_among(*kinds: Any) -> Vector | None:
+    return next((kind for kind in kinds if isinstance(kind, Vector)), None)
+
+
+def _shuffled(builder: Any, value: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+    """A vector as it is, or a number in every lane."""
+    if kind == vector:
+        return value
+    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
+    first = builder.insert_element(empty, context.cast(builder, value, kind, vector.dtype), _INDEX(0))
+    return _shuffled(builder, first, [0] * vector.lanes)
+
+
+def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_spread(context, builder, *pair, signature.return_type) for pair in pairs))
+
+    return generate
+
+
+def _define(operation: Any, instruction: str) -> None:
+    type_callable(operation)(lambda _: lambda left, right: _vector_among(left, right))
+    for kinds in (Vector, Vector), (Vector, types.Number), (types.Number, Vector):
+        lower_builtin(operation, *kinds)(_lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b)))
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
+
+
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    kind = values[0].type
+    suffix = f"v{kind.count}f{512 // kind.count}"
+    signature = ir.FunctionType(kind, [kind] * len(values))
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"{name}.{suffix}"), values)
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    index = cgutils.unpack_tuple(builder, values[1]) if kinds[0].ndim > 1 else [values[1]]
+    pointer = cgutils.get_item_pointer(context, builder, kinds[0], array, index)
+    return builder.bitcast(pointer, context.get_value_type(Vector(kinds[0].dtype)).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The vector that starts at array[index]. The caller leaves room for all its lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args, values), align=4)
+
+    return Vector(array.dtype)(array, types.unliteral(index)), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a vector from array[index] on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature.args, values), align=4)
+
+    return types.none(array, types.unliteral(index), Vector(array.dtype)), generate
+
+
+@intrinsic
+def full(_: Any, array: Any, value: Any) -> Any:
+    """A number in every lane of a vector of the array's type."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _spread(context, builder, values[1], signature.args[1], signature.return_type)
+
+    return Vector(array.dtype)(array, value), generate
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, in one instruction where the processor has it."""
+    vector: Any = _vector_among(a, b, c)
+    return vector(a, b, c), _lanewise(lambda builder, *values: _call(builder, "llvm.fmuladd", *values))
+
+
+@intrinsic
+def sqrt(_: Any, value: Any) -> Any:
+    return value(value), _lanewise(lambda builder, x: _call(builder, "llvm.sqrt", x))
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, half = values[0], value.lanes // 2
+        while half:
+            low, high = (_shuffled(builder, vector, list(range(i, i + half))) for i in (0, half))
+            vector, half = builder.fadd(low, high), half // 2
+        return builder.extract_element(vector, _INDEX(0))
+
+    return value.dtype(value), generate
+
+
+# Lambert's continued fraction for tanh, cut at ninth order: within 1e-5 of it when x is held to ±6.
+_TANH_LIMIT = 6.0
+_TANH_ABOVE = (34459425, 4729725, 135135, 990, 1)
+_TANH_BELOW = (34459425, 16216200, 945945, 13860, 45)
+
+
+@intrinsic
+def tanh(_: Any, value: Any) -> Any:
+    def emit(builder: Any, x: Any) -> Any:
+        def constant(number: float) -> Any:
+            return ir.Constant(x.type, [x.type.element(number)] * x.type.count)
+
+        def muladd(*values: Any) -> Any:
+            return _call(builder, "llvm.fmuladd", *values)
+
+        def polynomial(coefficients: tuple[int, ...]) -> Any:
+            a, b, c, d, e = (constant(number / coefficients[0]) for number in coefficients)
+            return muladd(muladd(e, fourth, muladd(d, square, c)), fourth, muladd(b, square, a))
+
+        for beyond, limit in (">", constant(_TANH_LIMIT)), ("<", constant(-_TANH_LIMIT)):
+            x = builder.select(builder.fcmp_ordered(beyond, x, limit), limit, x)
+        square = builder.fmul(x, x)
+        fourth = builder.fmul(square, square)
+        return builder.fdiv(builder.fmul(x, polynomial(_TANH_ABOVE)), polynomial(_TANH_BELOW))
+
+    return value(value), _lanewise(emit)

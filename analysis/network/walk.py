@@ -1,0 +1,135 @@
+"""The walk along one unbroken stretch: train, look for a border, take exponents, move on.
+
+Positions count points, which lie τ samples apart. The walk can pause and resume anywhere between two
+networks, so that blocks leave no trace.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.network import acf
+from analysis.network.exponent import point_exponents
+from analysis.network.jit import inner, kernel
+from analysis.network.marquardt import marquardt
+from analysis.network.perceptron import backpropagate, predict, training_error
+from analysis.network.settings import ACF, ADAPTIVE, Doubles, Floats, Settings
+
+# A network serves until its window has slid this share of N. That bounds the work at four fits a window.
+_SLIDES_PER_WINDOW = 4
+LOOK_AHEAD_WINDOWS = 3  # no decision depends on points further than this beyond a window's end
+
+# The columns of a row of `walk`'s table, which has one row for each network.
+FIRST, WINDOW_END, OPENS = range(3)
+
+
+@kernel
+def fit(points: Doubles, start: Floats, settings: Settings) -> tuple[Floats, float, float]:
+    """Train on one window: (weights, centre, scale). The network sees (points − centre) / scale."""
+    centre = squares = 0.0
+    for value in points:
+        centre += value / len(points)
+    for value in points:
+        squares += (value - centre) * (value - centre) / len(points)
+    scale = max(np.sqrt(squares), 1e-9 * settings.scale_uv) if settings.standardise else settings.scale_uv
+    weights, series = start.copy(), scaled(points, centre, scale)
+    if settings.marquardt:
+        marquardt(weights, series, settings.hidden, settings.epochs, settings.weight_decay)
+    else:
+        backpropagate(weights, series, settings.epochs, settings.learning_rate)
+    return weights, centre, scale
+
+
+@kernel
+def scaled(points: Doubles, centre: float, scale: float) -> Floats:
+    series = np.empty(len(points), np.float32)
+    for i in range(len(points)):
+        series[i] = (points[i] - centre) / scale
+    return series
+
+
+@kernel
+def forecast_on(
+    weights: Floats, series: Floats, window: int, tolerance: float, iterated: bool, forecast: Floats
+) -> tuple[int, bool]:
+    """Forecast series[window:] until it fails: (where it stopped, whether that is a border).
+
+    A failure is a border if the network, recently trained and given the true past, still misses.
+    """
+    k = len(weights) - 3
+    fed = series.copy()
+    for i in range(window, len(series)):
+        recent = i - window < max(window // _SLIDES_PER_WINDOW, 1)
+        forecast[i] = predict(weights, fed, i - k)
+        if not abs(forecast[i] - series[i]) <= tolerance:
+            if not recent:
+                return i, False
+            for past in range(i - k, i):
+                fed[past] = series[past]
+            forecast[i] = predict(weights, fed, i - k)
+            if not abs(forecast[i] - series[i]) <= tolerance:
+                return i, True
+        if iterated:
+            fed[i] = forecast[i]
+    return len(series), False
+
+
+@inner
+def _fill_exponents(
+    weights: Floats, series: Floats, first: int, stop: int, settings: Settings, out: Floats
+) -> None:
+    """Exponents of series[first:stop]. Points that lack k − 1 predecessors take the mean of the others."""
+    lacking = max(settings.inputs - 1 - first, 0)
+    past = series[first + lacking - settings.inputs + 1 : stop]
+    point_exponents(weights, settings.hidden, settings.horizon, past, out[lacking:])
+    mean = 0.0
+    for i in range(lacking, len(out)):
+        mean += out[i] / (len(out) - lacking)
+    for i in range(lacking):
+        out[i] = mean
+
+
+@kernel
+def walk(
+    points: Doubles,
+    final: bool,
+    state: NDArray[np.int64],
+    reference: Doubles,
+    start: Floats,
+    settings: Settings,
+    exponents: Floats,
+) -> tuple[NDArray[np.int64], Doubles]:
+    """Go on from `state` as far as the points allow, or to their end if they are `final`.
+
+    `state` is the row of the network that comes next: the first point that it answers for, its window's end,
+    and whether it opens a segment. Fills `exponents` for the points passed, and returns each network's row
+    and its RMS error in µV.
+    """
+    n, window = len(points), settings.window
+    least_slide = max(window // _SLIDES_PER_WINDOW, 1)
+    table, errors = np.zeros((n // least_slide + 2, 3), np.int64), np.zeros(n // least_slide + 2)
+    first, end, opens, count = state[FIRST], state[WINDOW_END], state[OPENS] != 0, 0
+    while first < n and (final or end + LOOK_AHEAD_WINDOWS * window <= n):
+        end = min(end, n)
+        origin = end - window
+        weights, centre, scale = fit(points[origin:end], start, settings)
+        series = scaled(points[origin : end + window], centre, scale)
+        stop, border = end, True
+        if settings.segmentation == ADAPTIVE:
+            tolerance = settings.tolerance_uv / scale
+            stop, border = forecast_on(weights, series, window, tolerance, settings.iterated, series.copy())
+            stop += origin
+        elif settings.segmentation == ACF:
+            if opens:
+                acf.describe(points, origin, window, reference)
+            stop, border = acf.next_border(points, end, window, reference)
+        if 2 * (n - stop) < window:  # too short a tail to be a segment of its own
+            stop, border = min(end + window, n), False
+        retrain = stop - end >= least_slide
+        last = end if retrain else stop
+        _fill_exponents(weights, series, first - origin, last - origin, settings, exponents[first:last])
+        table[count, FIRST], table[count, WINDOW_END], table[count, OPENS] = first, end, opens
+        errors[count] = training_error(weights, series[:window]) * scale
+        count += 1
+        first, end, opens = last, stop if retrain else stop + window, border and not retrain
+    state[FIRST], state[WINDOW_END], state[OPENS] = first, end, opens
+    return table[:count], errors[:count]

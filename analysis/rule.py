@@ -1,0 +1,96 @@
+"""The papers' rule: a stretch whose λ is at or below the threshold is epileptic."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.events import Event
+from analysis.network.track import Status, Track
+from analysis.parameters import Parameters
+
+SEIZURE_S = 10.0  # the usual least duration of an electrographic seizure; a briefer run is a discharge
+_HALF_SCORE_DEPTH = 0.5  # an event whose λ goes this far below the threshold scores 0.75
+
+_SOURCE, _START, _STOP, _LOWEST, _AMPLITUDE = range(5)
+
+
+def pooled(track: Track, parameters: Parameters) -> NDArray[np.float32]:
+    """For each segment, the λ that meets the threshold; NaN where undefined.
+
+    It is the mean over `pooling` windows of defined time around the segment, or the segment's own if that is
+    longer. Near an end the span shifts inwards rather than shrinks, and it never reaches across a gap.
+    """
+    out = track.lyapunov.copy()
+    defined = np.flatnonzero(np.isfinite(out))
+    if parameters.pooling == 1 or not len(defined):
+        return out
+    lengths = np.diff(track.bounds)[defined]
+    edges = np.append(0, np.cumsum(lengths))
+    integral = np.append(0, np.cumsum(lengths * out[defined].astype(float)))
+    stretch = np.cumsum(track.status == Status.MISSING)[defined]
+    first, last = edges[np.searchsorted(stretch, stretch)], edges[np.searchsorted(stretch, stretch, "right")]
+    span = np.minimum(np.maximum(parameters.pooling * parameters.window * track.tau, lengths), last - first)
+    start = np.clip(edges[:-1] + (lengths - span) / 2, first, last - span)
+    out[defined] = (np.interp(start + span, edges, integral) - np.interp(start, edges, integral)) / span
+    return out
+
+
+def events(
+    tracks: Sequence[Track],
+    channels_of_each_source: Sequence[Sequence[str]],
+    rate_hz: float,
+    parameters: Parameters,
+) -> tuple[Event, ...]:
+    """Runs of flagged segments, merged where those of different sources touch, earliest first."""
+    runs = np.vstack([np.empty((0, 5)), *(_runs(i, track, parameters) for i, track in enumerate(tracks))])
+    if not len(runs):
+        return ()
+    runs = runs[np.argsort(runs[:, _START], kind="stable")]
+    apart = runs[1:, _START] > np.maximum.accumulate(runs[:, _STOP])[:-1]
+    rows, heads = runs.tolist(), [0, *(np.flatnonzero(apart) + 1).tolist(), len(runs)]
+    return tuple(_event(rows[a:b], channels_of_each_source, rate_hz, parameters) for a, b in pairwise(heads))
+
+
+def _runs(source: int, track: Track, parameters: Parameters) -> NDArray[np.float64]:
+    values = pooled(track, parameters)
+    flagged = values <= parameters.threshold
+    first, stop = np.flatnonzero(np.diff(flagged, prepend=False, append=False)).reshape(-1, 2).T
+    if not len(first):
+        return np.empty((0, 5))
+    lowest = np.fmin.reduceat(np.where(flagged, values, np.nan), first)
+    amplitude = np.fmax.reduceat(np.where(flagged, track.amplitude_uv, np.nan), first)
+    sources = np.full(len(first), source)
+    return np.column_stack([sources, track.bounds[first], track.bounds[stop], lowest, amplitude])
+
+
+def _event(
+    runs: list[list[float]], channels: Sequence[Sequence[str]], rate_hz: float, parameters: Parameters
+) -> Event:
+    onsets_s: dict[str, float] = {}
+    for run in runs:
+        for name in channels[int(run[_SOURCE])]:
+            onsets_s.setdefault(name, run[_START] / rate_hz)
+    start, lowest = runs[0][_START], min(run[_LOWEST] for run in runs)
+    duration_s = (max(run[_STOP] for run in runs) - start) / rate_hz
+    depth = max(parameters.threshold - lowest, 0.0)
+    reasons = [f"λ falls to {lowest:.2f} per step, against a threshold of {parameters.threshold:g}."]
+    if parameters.scaling == "fixed":
+        reasons.append(
+            f"The signal's standard deviation reaches {max(run[_AMPLITUDE] for run in runs):.0f} µV. On a "
+            "fixed µV scale λ mostly follows amplitude, not chaos, so a large artefact looks the same."
+        )
+    else:
+        reasons.append(
+            "This scale-free λ marks regular dynamics. It does not tell a seizure from normal EEG."
+        )
+    return Event(
+        onset_s=start / rate_hz,
+        duration_s=duration_s,
+        kind="seizure" if duration_s >= SEIZURE_S else "discharge",
+        channels=tuple(onsets_s),
+        score=0.5 + 0.5 * depth / (depth + _HALF_SCORE_DEPTH),
+        reasons=tuple(reasons),
+        channel_onsets_s=tuple(onsets_s.values()),
+    )

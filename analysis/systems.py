@@ -1,0 +1,66 @@
+"""Chaotic systems whose exponents are known. Each gives its x coordinate, from a seeded random start."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+HENON_ALPHA, HENON_BETA = 1.4, 0.3
+HENON_EXPONENT = 0.419  # nats per step; the literature's value
+LORENZ_EXPONENT = 0.906  # nats per unit of time; the literature's value
+LORENZ_STEP = 0.1  # units of time between samples
+
+# Bezobrazova and Golovko's Table 1: the second and fourth parts have the other α.
+FIVE_PART_BOUNDS = (0, 140, 210, 260, 320, 420)
+PRINTED_ALPHA = 0.106  # falls to a fixed point
+LIKELY_ALPHA = 1.06  # weakly chaotic, which fits the exponent of 0 that the paper gives
+
+_TRANSIENT = 200
+_ESCAPED = 10.0
+_LORENZ_SUBSTEP = 0.01
+
+
+def _iterate(alphas: list[float], random: np.random.Generator) -> NDArray[np.float64]:
+    """One orbit under a changing α. A change can throw it out of the basin; then another start is drawn."""
+    while True:
+        x, y = random.uniform(-0.1, 0.1, 2).tolist()
+        orbit = []
+        for alpha in alphas[:1] * _TRANSIENT + alphas:
+            x, y = 1 - alpha * x * x + y, HENON_BETA * x
+            if abs(x) > _ESCAPED:
+                break
+            orbit.append(x)
+        else:
+            return np.array(orbit[_TRANSIENT:])
+
+
+def henon(n: int, seed: int = 0) -> NDArray[np.float64]:
+    """The Hénon map x′ = 1 − 1.4·x² + y, y′ = 0.3·x."""
+    return _iterate([HENON_ALPHA] * n, np.random.default_rng(seed))
+
+
+def five_part_henon(seed: int = 0, alpha: float = PRINTED_ALPHA) -> NDArray[np.float64]:
+    """The papers' 420-point test signal: one orbit, whose α changes at FIVE_PART_BOUNDS."""
+    if not 0 <= alpha <= HENON_ALPHA:
+        raise ValueError(f"At α = {alpha:g} the orbit may escape. Give a value from 0 to {HENON_ALPHA}.")
+    alphas = np.repeat([HENON_ALPHA, alpha, HENON_ALPHA, alpha, HENON_ALPHA], np.diff(FIVE_PART_BOUNDS))
+    return _iterate(alphas.tolist(), np.random.default_rng(seed))
+
+
+def lorenz(n: int, seed: int = 0, step: float = LORENZ_STEP) -> NDArray[np.float64]:
+    """The Lorenz flow (σ = 10, ρ = 28, β = 8/3) every `step` units of time, by fourth-order Runge–Kutta."""
+
+    def velocity(x: float, y: float, z: float) -> tuple[float, float, float]:
+        return 10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z
+
+    substeps = max(round(step / _LORENZ_SUBSTEP), 1)
+    h, transient = step / substeps, round(_TRANSIENT * LORENZ_STEP / step)
+    x, y, z = np.random.default_rng(seed).uniform([-15, -15, 10], [15, 15, 40]).tolist()
+    orbit = []
+    for _ in range(transient + n):
+        for _ in range(substeps):
+            a = velocity(x, y, z)
+            b = velocity(x + h / 2 * a[0], y + h / 2 * a[1], z + h / 2 * a[2])
+            c = velocity(x + h / 2 * b[0], y + h / 2 * b[1], z + h / 2 * b[2])
+            d = velocity(x + h * c[0], y + h * c[1], z + h * c[2])
+            x, y, z = (v + h / 6 * (a[i] + 2 * b[i] + 2 * c[i] + d[i]) for i, v in enumerate((x, y, z)))
+        orbit.append(x)
+    return np.array(orbit[transient:])
