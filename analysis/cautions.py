@@ -64,7 +64,7 @@ def cautions(
         yield f"Mostly flat or missing, and left out of the sources: {_listed(left_out)}."
     grouped = {name for source in sources for name in (*source.channels, *source.left_out)}
     if outside := [name for name in recording.channels if name not in {*grouped, *parameters.bad_channels}]:
-        yield f"In no group, so without segments: {_listed(outside)}. Add them to one, or analyse each channel."
+        yield f"In no group, so without segments: {_listed(outside)}. Group them, or analyse each channel."
     if empty := [s.name for s, t in zip(sources, tracks, strict=True) if not np.isfinite(t.lyapunov).any()]:
         span = parameters.window * max(track.tau for track in tracks)
         if recording.n_samples < span:

@@ -1,6 +1,6 @@
 """What a detector reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 EventKind = Literal["seizure", "discharge"]
@@ -25,6 +25,10 @@ class Event:
     @property
     def end_s(self) -> float:
         return self.onset_s + self.duration_s
+
+    def shifted(self, by_s: float) -> "Event":
+        onsets_s = tuple(onset_s + by_s for onset_s in self.channel_onsets_s)
+        return replace(self, onset_s=self.onset_s + by_s, channel_onsets_s=onsets_s)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from analysis.result import Result
 from analysis.sources import Component, Source
 from analysis.version import __version__
 
-__all__ = ["cached_sources", "check", "detect", "run_key", "tracks_of"]
+__all__ = ["cached_sources", "cached_stage", "check", "detect", "run_key", "signal_inputs", "tracks_of"]
 
 T = TypeVar("T")
 
@@ -56,13 +56,13 @@ def detect(
         return screening.measure(good, parameters.quiet_s, background, part_of(progress, segments_end, 1.0))
 
     segments_end = _EVIDENCE_START if parameters.screens else 1.0
-    segments_inputs = [_sources_inputs(parameters), parameters.components, parameters.of_stage("segments")]
-    tracks = _stage(cache, recording, ["segments", network.VERSION, segments_inputs], segment, [Track])
+    segments_inputs = [signal_inputs(parameters), parameters.of_stage("segments")]
+    tracks = cached_stage(cache, recording, ["segments", network.VERSION, segments_inputs], segment, [Track])
     evidence, notes = {}, ()
     if parameters.screens:
         inputs = [parameters.of_stage("channels"), parameters.of_stage("evidence")]
         inputs.append({"baseline": quiet.key if quiet and cache else None})
-        evidence = _stage(cache, recording, ["evidence", screening.VERSION, inputs], measure)
+        evidence = cached_stage(cache, recording, ["evidence", screening.VERSION, inputs], measure)
         notes = screening.warnings(evidence)
 
     result = Result(
@@ -91,11 +91,14 @@ def cached_sources(
     recording: Recording, parameters: Parameters, cache: StageCache | None = None
 ) -> tuple[Source, ...]:
     """`find_sources` through the cache. Choosing another component does not repeat the ICA."""
-
-    def separate() -> tuple[Source, ...]:
-        return sources.find_sources(recording, replace(parameters, components=()))
-
-    found = _stage(cache, recording, _sources_inputs(parameters), separate, [Source, Component])
+    by_rule = replace(parameters, components=())
+    found = cached_stage(
+        cache,
+        recording,
+        ["sources", signal_inputs(by_rule)],
+        lambda: sources.find_sources(recording, by_rule),
+        [Source, Component],
+    )
     return sources.choose(found, parameters)
 
 
@@ -110,19 +113,19 @@ def tracks_of(
     return network.segment(signals, parameters, progress, unusable=dead)
 
 
-def _sources_inputs(parameters: Parameters) -> list[Any]:
-    inputs = parameters.of_stage("channels") | parameters.of_stage("sources")
-    del inputs["components"]
-    return ["sources", sources.VERSION, inputs]
+def signal_inputs(parameters: Parameters) -> list[Any]:
+    """All that decides the sources' signals, for cache keys."""
+    return [sources.VERSION, parameters.of_stage("channels"), parameters.of_stage("sources")]
 
 
-def _stage(
+def cached_stage(
     cache: StageCache | None,
     recording: Recording,
     inputs: list[Any],
     compute: Callable[[], T],
     classes: Iterable[type] = (),
 ) -> T:
+    """`compute()`, kept under the recording's content and the stage's `inputs`."""
     if cache is None:
         return compute()
     return cache.get_or_compute(make_key(recording.key, __version__, inputs), recording.key, compute, classes)

@@ -15,7 +15,7 @@ from analysis import archive, rule, screening
 from analysis.errors import InputError
 from analysis.events import Artefact, Event, Finding
 from analysis.files import replacing
-from analysis.network.track import Track
+from analysis.network.track import Status, Track
 from analysis.parameters import Parameters
 from analysis.sources import Component, Source
 from analysis.version import __version__
@@ -115,7 +115,8 @@ class Result:
             return tuple(screening.explain(self.evidence, segment.start_s, segment.end_s, channels))
         pooled = _defined(rule.pooled(self.tracks[source_index], self.parameters)[segment_index])
         if pooled is None or segment.lyapunov is None:
-            return (Finding("Exponent", "undefined: the stretch is flat, clipped, missing or too short"),)
+            reason = Status(self.tracks[source_index].status[segment_index]).reason
+            return (Finding("Exponent", f"undefined. {reason}"),)
         threshold = self.parameters.threshold
         place = "at or below" if pooled <= threshold else "above"
         amplitude = f"SD {segment.amplitude_uv:.3g} µV"
