@@ -32,7 +32,7 @@ DESCRIPTIONS = {
 }
 CREDIT = "Bonn EEG data: Andrzejak et al. 2001, Physical Review E 64, 061907; CC BY 4.0."
 
-_SET_OF = {letter: name for name, other in FILE_LETTERS.items() for letter in (name, other)}
+SET_OF_LETTER = {letter: name for name, other in FILE_LETTERS.items() for letter in (name, other)}
 _LENGTHS = (4096, 4097)  # the authors' files hold 4097 samples; some copies drop the last
 _LARGEST_UV = 1e6
 _RECORD_NAME = re.compile(r"([A-FNOSZ]?)[_-]?([0-9]{1,3})\.TXT")
@@ -150,7 +150,7 @@ def _identify(path: PurePosixPath) -> tuple[str, int] | None:
         return None
     folder = _SET_FOLDER.fullmatch(path.parent.name.upper())
     letter = match[1] or (folder and folder[1])
-    return (_SET_OF[letter], int(match[2])) if letter else None
+    return (SET_OF_LETTER[letter], int(match[2])) if letter else None
 
 
 def _is_litter(name: str) -> bool:
