@@ -17,7 +17,7 @@ lint: $(UV)
 	$(RUN) mypy
 
 bench: $(UV)
-	$(RUN) --group bench python -m tests.benchmarks.speed $(ARGS)
+	$(RUN) --group bench python -m tests.benchmarks.speed
 
 $(UV):
 	$(PYTHON) -m venv .tools

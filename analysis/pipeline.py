@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, TypeVar
 
-from analysis import network, readers, screening, sources
+from analysis import network, screening, sources
 from analysis.cache import StageCache, make_key
 from analysis.cautions import cautions, check
 from analysis.errors import InputError, ParameterError
@@ -134,6 +134,8 @@ def cached_stage(
 def _as_recording(data: Any, rate_hz: float | None) -> Recording:
     if isinstance(data, Recording):
         return data
+    from analysis import readers
+
     if isinstance(data, str | PathLike):
         return readers.read(data, rate_hz=rate_hz)
     if hasattr(data, "get_data"):

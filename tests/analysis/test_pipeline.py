@@ -36,13 +36,14 @@ def result(recording):
 def computed(monkeypatch):
     """The stages that really ran."""
     calls = []
-    for module, name in ((sources, "find_sources"), (network, "segment"), (screening, "measure")):
 
-        def spy(*args, name=name, real=getattr(module, name), **kwargs):
-            calls.append(name)
-            return real(*args, **kwargs)
+    def watch(module, name):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *args, **kwargs: calls.append(name) or real(*args, **kwargs))
 
-        monkeypatch.setattr(module, name, spy)
+    watch(sources, "find_sources")
+    watch(network, "segment")
+    watch(screening, "measure")
     return calls
 
 
