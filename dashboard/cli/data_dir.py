@@ -1,0 +1,26 @@
+"""What the commands that open the data directory share."""
+
+import argparse
+import logging
+import os
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dashboard.storage import Workspace
+
+
+def add_data_dir(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-dir",
+        metavar="DIR",
+        default=argparse.SUPPRESS,  # so that it may stand before or after a subcommand
+        help="where everything is kept (default: ICTOSCOPE_DATA_DIR, or the platform's usual place)",
+    )
+
+
+def open_workspace(args: argparse.Namespace) -> "Workspace":
+    from dashboard.storage import Workspace
+
+    os.umask(0o077)  # recordings are patient data
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    return Workspace(getattr(args, "data_dir", None))

@@ -1,0 +1,92 @@
+"""`ictoscope serve`."""
+
+import argparse
+import os
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from analysis.errors import InputError
+from dashboard.cli.data_dir import add_data_dir, open_workspace
+
+if TYPE_CHECKING:
+    from dashboard.storage import Workspace
+
+DEFAULT_PORT = 8050
+_NO_ACCOUNTS = """Others could reach this server, so it needs accounts, and there are none. Add one with
+    ictoscope user add NAME --admin{data_dir}
+or set ICTOSCOPE_ADMIN_USER and ICTOSCOPE_ADMIN_PASSWORD."""
+# What the first visit to a page would otherwise wait for.
+_SLOW_IMPORTS = ("analysis.pipeline", "analysis.demos", "scipy.signal")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on; any but loopback needs accounts"
+    )
+    parser.add_argument("--port", type=int, default=DEFAULT_PORT, help="default: %(default)s")
+    add_data_dir(parser)
+    parser.add_argument(
+        "--accounts", action="store_true", help="require a login on loopback too, as behind a proxy"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open the dashboard in a browser")
+
+
+def run(args: argparse.Namespace) -> int:
+    from dashboard.jobs import Jobs
+    from dashboard.jobs.backend import Backend
+    from dashboard.server import production
+    from dashboard.server.guard import is_loopback
+
+    workspace = open_workspace(args)
+    host = args.host.strip("[]")
+    accounts = args.accounts or not is_loopback(host)
+    if accounts:
+        _require_accounts(workspace, f" --data-dir {args.data_dir}" if "data_dir" in args else "")
+    jobs = Jobs(workspace)
+    backend = Backend(jobs)
+    with production.listen(host, args.port) as listener:
+        from dashboard.app import create_app
+
+        app = create_app(workspace, accounts=accounts, jobs=jobs)
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+
+        def on_start() -> None:
+            workspace.uploads.sweep(idle_s=0)
+            backend.start()
+            browse = not (accounts or args.no_browser) and _has_desktop()
+            threading.Thread(target=_get_ready, args=(url if browse else None,), daemon=True).start()
+
+        print(
+            f"Ictoscope is at {url} (Ctrl-C stops it). Data: {workspace.data_dir}",
+            file=sys.stderr,
+            flush=True,
+        )
+        production.serve(app.server, listener, on_start, backend.stop)
+    return 0
+
+
+def _require_accounts(workspace: "Workspace", data_dir_flag: str) -> None:
+    name, password = os.environ.get("ICTOSCOPE_ADMIN_USER"), os.environ.get("ICTOSCOPE_ADMIN_PASSWORD")
+    if name and not password:
+        raise InputError("ICTOSCOPE_ADMIN_USER is set, but ICTOSCOPE_ADMIN_PASSWORD is not. Set it too.")
+    workspace.users.set_environment_admin((name or "admin") if password else None, password or "")
+    if not workspace.users.all():
+        raise InputError(_NO_ACCOUNTS.format(data_dir=data_dir_flag))
+
+
+def _has_desktop() -> bool:
+    graphical = sys.platform in ("darwin", "win32") or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+    return sys.stderr.isatty() and bool(graphical) and "SSH_CONNECTION" not in os.environ
+
+
+def _get_ready(url: str | None) -> None:
+    if url:
+        import webbrowser
+
+        webbrowser.open(url)
+    for name in _SLOW_IMPORTS:
+        with suppress(ImportError):
+            import_module(name)

@@ -1,0 +1,96 @@
+"""The server's threads that get jobs started: in local processes, or with REDIS_URL on Celery workers."""
+
+import logging
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+
+from dashboard.jobs import processes, runner
+from dashboard.jobs.queue import Jobs
+from dashboard.storage.database import DISK_FULL, is_disk_full
+from dashboard.storage.environment import whole_number
+
+_log = logging.getLogger(__name__)
+_TICK_S = 0.5  # also how soon a job that another process queued is noticed
+_TIDY_INTERVAL_S = 60
+_PREPARING = "Preparing the analysis kernels, which is slow only after an install"
+
+
+def job_limit() -> int:
+    """How many jobs run at once: on this machine, or on each Celery worker."""
+    return whole_number("ICTOSCOPE_JOBS", 2)
+
+
+class Backend:
+    def __init__(self, jobs: Jobs, redis_url: str | None = None, limit: int | None = None) -> None:
+        self._jobs, self._limit = jobs, limit or job_limit()
+        self._redis_url = redis_url or os.environ.get("REDIS_URL")
+        self._stopping = threading.Event()
+        self._slots: list[threading.Thread] = []
+        self._tidied = -math.inf
+
+    def start(self) -> None:
+        """Returns at once."""
+        self._repeat(self._keep_house)
+        _thread(self._feed_workers if self._redis_url else self._run_locally)
+
+    def stop(self) -> None:
+        """End the local jobs, which are then marked as failed. Queued ones wait for the next start."""
+        self._stopping.set()
+        self._jobs.wake.set()
+        for thread in self._slots:
+            thread.join(2 * _TICK_S)
+
+    def _run_locally(self) -> None:
+        self._jobs.hold_up = _PREPARING
+        try:
+            processes.prepare()
+        except Exception:
+            _log.exception("The job processes could not be prepared")
+        self._jobs.hold_up = ""
+
+        def run_next() -> bool:
+            return runner.run_next(self._jobs, self._limit, self._stopping.is_set)
+
+        self._slots = [self._repeat(run_next, wakes=True) for _ in range(self._limit)]
+
+    def _feed_workers(self) -> None:
+        from dashboard.jobs.celery_queue import Feeder
+
+        self._repeat(Feeder(self._jobs, str(self._redis_url)).top_up, wakes=True)
+
+    def _keep_house(self) -> None:
+        runner.fail_orphans(self._jobs)
+        if time.monotonic() - self._tidied > _TIDY_INTERVAL_S:
+            self._tidied = time.monotonic()
+            self._jobs.workspace.sweep()
+            runner.tidy(self._jobs)
+
+    def _repeat(self, step: Callable[[], bool | None], wakes: bool = False) -> threading.Thread:
+        """Call `step` until stopped: at once if it returned True, and otherwise at the next tick."""
+
+        def loop() -> None:
+            last_fault = ""
+            while not self._stopping.is_set():
+                try:
+                    busy, last_fault = step(), ""
+                    if wakes and self._jobs.hold_up == DISK_FULL:
+                        self._jobs.hold_up = ""
+                except Exception as error:
+                    if is_disk_full(error):
+                        self._jobs.hold_up = DISK_FULL
+                    if repr(error) != last_fault:
+                        _log.exception("The job queue met a fault, and will keep trying")
+                    busy, last_fault = False, repr(error)
+                if not busy and (self._jobs.wake if wakes else self._stopping).wait(_TICK_S) and wakes:
+                    self._jobs.wake.clear()
+
+        return _thread(loop)
+
+
+def _thread(target: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=target, name="jobs", daemon=True)
+    thread.start()
+    return thread

@@ -1,0 +1,75 @@
+"""A process for each job: it can be killed at any moment, and its crash harms nothing else."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from multiprocessing.connection import Connection, wait
+from pathlib import Path
+from typing import Any
+
+from dashboard.jobs import tasks
+from dashboard.jobs.attempt import Attempt
+from dashboard.storage import Workspace
+
+STOPPED = "The job's process was stopped, perhaps by a restart or for lack of memory. Retry it."
+_WATCH_INTERVAL_S = 0.25
+_LONGEST_CAUSE = 2000  # so that it fits the pipe, and its sender never waits
+
+# Forking the web server would copy its threads' locks. A fork server has no threads, and holds the kernels.
+_FORKS = "forkserver" in multiprocessing.get_all_start_methods()
+_context: Any = multiprocessing.get_context("forkserver" if _FORKS else "spawn")
+
+
+def prepare() -> None:
+    """Load the kernels, or compile them on first use, and return once a job would start at once."""
+    if _FORKS:
+        # The fork server starts as `python -c`, which would import an `analysis` from the working directory.
+        os.environ["PYTHONSAFEPATH"] = "1"
+        os.environ["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)  # noqa: PTH100
+        _context.set_forkserver_preload(["dashboard.jobs.preload"])
+    process = _context.Process(target=_load_kernels, daemon=True)
+    process.start()
+    process.join()
+
+
+def _load_kernels() -> None:
+    import dashboard.jobs.preload  # noqa: F401
+
+
+def perform_apart(workspace: Workspace, attempt: Attempt, wanted: Callable[[], bool]) -> str:
+    """`tasks.perform` in a process of its own, which is killed as soon as the job is not `wanted`."""
+    receiver, sender = _context.Pipe(duplex=False)
+    process = _context.Process(target=_main, args=(workspace.data_dir, attempt, sender), daemon=True)
+    with receiver:
+        with sender:
+            process.start()
+        try:
+            while not receiver.poll(_WATCH_INTERVAL_S):
+                if not wanted():
+                    return STOPPED
+            return str(receiver.recv())
+        except EOFError:
+            return STOPPED
+        finally:
+            process.kill()
+            process.join()
+
+
+def _main(data_dir: Path, attempt: Attempt, sender: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its jobs
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _load_kernels()
+    try:
+        error = tasks.perform(Workspace(data_dir), attempt)
+    except Exception as fault:
+        error = tasks.cause(fault)
+    sender.send(error[:_LONGEST_CAUSE])
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        wait([parent.sentinel])
+        os._exit(1)

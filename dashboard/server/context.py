@@ -1,0 +1,51 @@
+"""What a route, a layout or a callback can ask about the request in hand."""
+
+import secrets
+from dataclasses import dataclass, replace
+
+from flask import current_app, session
+from flask_login import current_user
+
+from dashboard.jobs import Jobs
+from dashboard.storage import LOCAL, Person, Workspace
+
+
+@dataclass(frozen=True)
+class Instance:
+    workspace: Workspace
+    jobs: Jobs
+    accounts: bool
+
+
+def _instance() -> Instance:
+    return current_app.extensions["ictoscope"]
+
+
+def current_workspace() -> Workspace:
+    return _instance().workspace
+
+
+def current_jobs() -> Jobs:
+    return _instance().jobs
+
+
+def uses_accounts() -> bool:
+    """Whether people sign in."""
+    return _instance().accounts
+
+
+def current_person() -> Person:
+    if uses_accounts():
+        return current_user.person
+    return replace(LOCAL, browser=browser_token())
+
+
+def current_user_name() -> str:
+    return current_person().name
+
+
+def browser_token() -> str:
+    if "browser" not in session:
+        session.permanent = True
+        session["browser"] = secrets.token_hex(8)
+    return session["browser"]

@@ -1,0 +1,65 @@
+"""Putting the server together."""
+
+import hashlib
+from typing import Any
+
+from flask import Flask, jsonify, request
+from flask.sessions import SecureCookieSessionInterface
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from analysis.errors import InputError
+from dashboard.jobs import Jobs
+from dashboard.server import downloads, guard, login, uploads
+from dashboard.server.context import Instance
+from dashboard.storage import NotFoundError, Workspace
+from dashboard.storage.database import DiskFullError
+from dashboard.storage.environment import whole_number
+from dashboard.storage.uploads import TooLargeError
+
+_STATUS = {NotFoundError: 404, TooLargeError: 413, DiskFullError: 507}
+_LARGEST_REQUEST_BYTES = 64 << 20  # of a callback; uploads have their own limit
+
+
+class _Sessions(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        """Secure wherever the browser came by TLS. Believing a false header here costs only its sender."""
+        return request.is_secure or request.headers.get("X-Forwarded-Proto", "").startswith("https")
+
+
+def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | None = None) -> Flask:
+    """Without `accounts` it answers only requests to a loopback name. It starts no jobs: a `Backend` does."""
+    server = Flask(__name__, static_folder=None)
+    server.extensions["ictoscope"] = Instance(workspace, jobs or Jobs(workspace), accounts)
+    secret = workspace.database.secret("cookie_secret")
+    server.config.update(
+        SECRET_KEY=secret,
+        # Cookies ignore the port, so two instances on one host need different names.
+        SESSION_COOKIE_NAME=f"ictoscope_{hashlib.sha256(secret.encode()).hexdigest()[:8]}",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=login.SESSION_LIFETIME_S,
+        MAX_CONTENT_LENGTH=_LARGEST_REQUEST_BYTES,
+    )
+    server.session_interface = _Sessions()
+    if accounts and (proxies := whole_number("ICTOSCOPE_PROXIES", 0, lowest=0)):
+        proxied = ProxyFix(server.wsgi_app, x_for=proxies, x_proto=1, x_host=1)
+        server.wsgi_app = proxied  # type: ignore[method-assign]
+    guard.install(server)
+    login.install(server)
+    server.register_blueprint(uploads.blueprint)
+    server.register_blueprint(downloads.blueprint)
+    server.register_error_handler(InputError, _refusal)
+
+    @server.get("/health")
+    def health() -> Any:
+        workspace.database.rows("PRAGMA user_version")
+        return {"status": "ok"}
+
+    return server
+
+
+def _refusal(error: InputError) -> Any:
+    status = _STATUS.get(type(error), 400)
+    if request.blueprint == uploads.blueprint.name:
+        return jsonify(error=str(error)), status
+    return guard.plain_text(str(error), status)

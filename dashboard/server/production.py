@@ -1,0 +1,91 @@
+"""The production server: one process with threads, which shares open recordings and results among them."""
+
+import logging
+import socket
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from analysis.errors import InputError
+
+_THREADS = 24  # most of them wait on uploads and slow connections
+_GRACE_S = 2
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except (OSError, OverflowError) as error:
+        cause = str(getattr(error, "strerror", None) or error).partition(" (")[0]
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host."
+        ) from error
+
+
+def serve(
+    app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
+) -> None:
+    """Serve until stopped. `on_start` and `on_stop` run in the process that answers requests."""
+    if sys.platform == "win32":
+        _waitress(app, listener, on_start, on_stop)
+    else:
+        _gunicorn(app, listener, on_start, on_stop)
+
+
+def _gunicorn(
+    app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
+) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": 1,
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "timeout": 0,  # a laptop that wakes from sleep would look like a hung worker
+        "graceful_timeout": _GRACE_S,
+        "loglevel": "warning",
+        "umask": 0o077,
+        "control_socket_disable": True,
+        "post_worker_init": lambda worker: on_start(),
+        "worker_exit": lambda arbiter, worker: on_stop(),
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                if name in self.cfg.settings:  # older releases have no control socket
+                    self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return app
+
+    logging.getLogger("gunicorn.error").addFilter(_without_query)
+    Application().run()
+
+
+def _without_query(record: logging.LogRecord) -> bool:
+    """gunicorn logs the address of a request that fails, and an upload's address holds its file's name."""
+    if isinstance(record.args, tuple):
+        record.args = tuple(a.partition("?")[0] if isinstance(a, str) else a for a in record.args)
+    return True
+
+
+def _waitress(
+    app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
+) -> None:
+    import waitress
+    from analysis.readers import limits
+
+    on_start()
+    try:
+        waitress.serve(
+            app,
+            sockets=[listener],
+            threads=_THREADS,
+            max_request_body_size=limits().file_bytes + 1,
+            clear_untrusted_proxy_headers=False,
+        )
+    finally:
+        on_stop()

@@ -1,0 +1,65 @@
+"""The upload routes. A refusal is `{"error": message}` with a status of 400 or more.
+
+POST   /uploads                  {"files": [{"name", "size"}]} → {"batch", "refused": [{"file", "error"}]}
+PUT    /uploads/BATCH?name=NAME  the bytes of one file
+POST   /uploads/BATCH            → {"added": [{"id", "name", "question"}], "refused": [{"file", "error"}]}
+DELETE /uploads/BATCH            cancel
+"""
+
+from typing import Any
+
+from flask import Blueprint, request
+
+from analysis.errors import InputError
+from dashboard.server.context import current_person, current_workspace
+from dashboard.storage.uploads import CutOffError
+
+blueprint = Blueprint("uploads", __name__, url_prefix="/uploads")
+
+
+@blueprint.post("")
+def begin() -> Any:
+    """Say which files would be refused, since a browser reads no answer until it has sent a whole file."""
+    uploads, refused = current_workspace().uploads, []
+    try:
+        announced = (request.get_json(silent=True) or {}).get("files", [])
+        files = [(str(file["name"]), int(file["size"])) for file in announced]
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
+        raise InputError('Announce the files as {"files": [{"name": …, "size": …}]}.') from error
+    for name, size_bytes in files:
+        try:
+            uploads.check(name, size_bytes)
+        except InputError as error:
+            refused.append((name, str(error)))
+    return {"batch": uploads.begin(), "refused": _listed(refused)}
+
+
+@blueprint.put("/<batch>")
+def receive(batch: str) -> Any:
+    size_bytes, uploads = request.content_length, current_workspace().uploads
+    if size_bytes is None:
+        return {"error": "The upload does not state its length. Send a Content-Length header."}, 411
+    request.max_content_length = size_bytes + 1
+    try:
+        uploads.receive(batch, request.args.get("name", ""), request.stream, size_bytes)
+    except CutOffError:  # the sender has gone, and will not finish the batch
+        uploads.abandon(batch)
+        raise
+    return {"received": size_bytes}
+
+
+@blueprint.post("/<batch>")
+def finish(batch: str) -> Any:
+    outcome = current_workspace().uploads.finish(batch, current_person())
+    added = [{"id": stored.id, "name": stored.name, "question": stored.question} for stored in outcome.added]
+    return {"added": added, "refused": _listed(outcome.refused)}
+
+
+@blueprint.delete("/<batch>")
+def abandon(batch: str) -> Any:
+    current_workspace().uploads.abandon(batch)
+    return {}
+
+
+def _listed(refused: list[tuple[str, str]]) -> list[dict[str, str]]:
+    return [{"file": name, "error": error} for name, error in refused]

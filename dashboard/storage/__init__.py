@@ -1,0 +1,25 @@
+"""What a team keeps, in one data directory: an SQLite database, and files beside it."""
+
+from dashboard.storage.database import NotFoundError
+from dashboard.storage.documents import Evaluation, ParameterSet
+from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.review_rows import EventRow, Review
+from dashboard.storage.reviews import ReviewConflictError
+from dashboard.storage.runs import Run
+from dashboard.storage.users import LOCAL, Person
+from dashboard.storage.workspace import Workspace, default_data_dir
+
+__all__ = [
+    "LOCAL",
+    "Evaluation",
+    "EventRow",
+    "NotFoundError",
+    "ParameterSet",
+    "Person",
+    "Review",
+    "ReviewConflictError",
+    "Run",
+    "StoredRecording",
+    "Workspace",
+    "default_data_dir",
+]

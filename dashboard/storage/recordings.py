@@ -1,0 +1,248 @@
+"""The recordings: their files, how each is read, and what the team has noted on them."""
+
+import json
+import shutil
+import sqlite3
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from analysis.cache import StageCache
+from analysis.errors import InputError
+from analysis.recording import Recording
+from dashboard.storage import contents
+from dashboard.storage.database import Database, DiskFullError, NotFoundError, naming_full_disk, new_id
+from dashboard.storage.users import Person
+
+if TYPE_CHECKING:
+    from analysis.readers import ReadOptions
+
+_OPEN_RECORDINGS = 12  # about one for each person of a team
+_GONE = "This recording does not exist, or was deleted. Choose another from Recordings."
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Seizures from a SzCORE events file, as (start, end) in seconds."""
+
+    name: str
+    seizures: tuple[tuple[float, float], ...]
+    created_by: str
+    created_at: float
+
+
+@dataclass(frozen=True)
+class StoredRecording:
+    """All that a list needs, without opening the file.
+
+    While `question` is set, the file cannot be read as it stands: `Recordings.set_options` answers it.
+    """
+
+    id: str
+    name: str
+    file: str | None  # the main file, within the recording's folder; None if it came as samples
+    size_bytes: int
+    origin: str | None  # such as "demo:eeg"; None for an upload
+    options: dict[str, Any]  # `ReadOptions.to_dict()`
+    key: str  # changes exactly when the samples do
+    bad_channels: tuple[str, ...]
+    reference: Reference | None
+    created_by: str
+    created_at: float
+    changed_by: str | None
+    changed_at: float | None
+    question: str = ""
+    rate_hz: float = 0.0
+    duration_s: float = 0.0
+    channels: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    @property
+    def ready(self) -> bool:
+        return not self.question
+
+    def read_options(self) -> "ReadOptions":
+        from analysis.readers import ReadOptions
+
+        return ReadOptions.from_dict(self.options)
+
+
+class Recordings:
+    def __init__(self, database: Database, folder: Path, tables: Path, cache: StageCache) -> None:
+        self._database, self._folder, self._tables, self._cache = database, folder, tables, cache
+        self._read = lru_cache(_OPEN_RECORDINGS)(self._read_uncached)
+
+    def all(self) -> list[StoredRecording]:
+        """The newest first."""
+        return [_stored(row) for row in self._database.rows("SELECT * FROM recordings ORDER BY rowid DESC")]
+
+    def get(self, recording_id: str) -> StoredRecording:
+        rows = self._database.rows("SELECT * FROM recordings WHERE id = ?", recording_id)
+        if not rows:
+            raise NotFoundError(_GONE)
+        return _stored(rows[0])
+
+    def from_origin(self, origin: str) -> StoredRecording | None:
+        rows = self._database.rows("SELECT * FROM recordings WHERE origin = ?", origin)
+        return _stored(rows[0]) if rows else None
+
+    def open(self, stored: StoredRecording) -> Recording:
+        if stored.question:
+            raise InputError(stored.question)
+        return self._read(stored.id, stored.name, stored.file, json.dumps(stored.options), stored.key)
+
+    def _read_uncached(
+        self, recording_id: str, name: str, file: str | None, options: str, key: str
+    ) -> Recording:
+        recording = contents.read(
+            self._folder / recording_id, file, json.loads(options), self._tables / recording_id
+        )
+        recording = replace(recording, name=name)
+        vars(recording)["key"] = key  # known since its arrival: no job need hash gigabytes again
+        return recording
+
+    def try_options(self, recording_id: str, options: "ReadOptions") -> Recording:
+        """The recording as these options would read it. Nothing is stored."""
+        stored = self.get(recording_id)
+        if stored.file is None:
+            raise InputError(f"{stored.name} did not come from a file, so there is no reading to correct.")
+        return contents.read(
+            self._folder / stored.id, stored.file, options.to_dict(), self._tables / stored.id
+        )
+
+    def set_options(self, recording_id: str, options: "ReadOptions", person: Person) -> StoredRecording:
+        """Read the file in another way. Runs that no longer fit are hidden until the change is undone."""
+        old, recording = self.get(recording_id), self.try_options(recording_id, options)
+        summary = json.dumps(contents.summary(recording))
+        self._update(
+            recording_id, person, options=json.dumps(options.to_dict()), summary=summary, key=recording.key
+        )
+        if old.key != recording.key:
+            self._evict(old)
+        return self.get(recording_id)
+
+    def set_bad_channels(self, recording_id: str, channels: Sequence[str], person: Person) -> StoredRecording:
+        """These stay out of every later analysis."""
+        known = self.get(recording_id).channels
+        if unknown := [name for name in channels if name not in known]:
+            raise InputError(f"The recording has no channel {unknown[0]}. Choose among its own channels.")
+        if channels and set(channels) == set(known):
+            raise InputError("Every channel would be marked bad. Keep at least one.")
+        self._update(
+            recording_id, person, bad_channels=json.dumps([name for name in known if name in channels])
+        )
+        return self.get(recording_id)
+
+    def set_reference(
+        self, recording_id: str, content: bytes | None, person: Person, name: str = "reference.tsv"
+    ) -> StoredRecording:
+        """Attach a SzCORE events file to score against; None removes it."""
+        from analysis.validation.scoring import read_szcore, score
+
+        stored, reference = self.get(recording_id), None
+        if content is not None:
+            seizures = read_szcore(content)
+            if stored.ready:
+                score((), seizures, stored.duration_s)  # refuses the reference of a longer recording
+            reference = json.dumps([name, seizures, person.name, time.time()])
+        self._update(recording_id, person, reference=reference)
+        return self.get(recording_id)
+
+    def _update(self, recording_id: str, person: Person, **columns: str | None) -> None:
+        assignments = "".join(f"{name} = ?, " for name in columns)
+        statement = f"UPDATE recordings SET {assignments}changed_by = ?, changed_at = ? WHERE id = ?"
+        if not self._database.change(statement, *columns.values(), person.name, time.time(), recording_id):
+            raise NotFoundError(_GONE)
+
+    def add_demo(self, key: str, person: Person) -> StoredRecording:
+        """One of `analysis.demos.DEMOS`. Adding it again gives the same recording."""
+        from analysis.demos import DEMOS
+
+        if key not in DEMOS:
+            raise NotFoundError(f"There is no demo {key!r}. Choose one of {', '.join(DEMOS)}.")
+        origin = f"demo:{key}"
+        return self.from_origin(origin) or self.add_samples(DEMOS[key].recording(), person, origin)
+
+    def add_samples(self, recording: Recording, person: Person, origin: str | None = None) -> StoredRecording:
+        """Keep a recording that fits in memory. One with the same `origin` is returned instead, if any."""
+        if origin and (found := self.from_origin(origin)):
+            return found
+        with contents.staging(self._folder.parent) as staged:
+            contents.save_samples(recording, staged)
+            return self.adopt(staged, recording.name, None, {}, person, origin)
+
+    def adopt(
+        self,
+        staged: Path,
+        name: str,
+        file: str | None,
+        options: dict[str, Any],
+        person: Person,
+        origin: str | None = None,
+    ) -> StoredRecording:
+        """Read a staged folder, and move it into place. If this fails, nothing of it is kept."""
+        recording_id = new_id()
+        folder, tables = self._folder / recording_id, self._tables / recording_id
+        try:
+            with naming_full_disk():
+                summary, key = contents.describe(staged, file, options, tables)
+            values = (recording_id, name, file, contents.size_bytes(staged), origin, json.dumps(options))
+            with self._database.transaction() as connection:
+                inserted = connection.execute(
+                    """INSERT OR IGNORE INTO recordings
+                    (id, name, file, size_bytes, origin, options, summary, key, created_by, created_at)
+                    VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+                    (*values, json.dumps(summary), key, person.name, time.time()),
+                ).rowcount
+                if inserted:
+                    staged.rename(folder)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            shutil.rmtree(tables, ignore_errors=True)
+            raise
+        return (self.from_origin(origin) if origin else None) or self.get(recording_id)
+
+    def delete(self, recording_id: str, person: Person) -> None:
+        """Remove the files, runs, reviews, jobs and cache entries. A running job notices, and stops."""
+        stored = self.get(recording_id)
+        if not person.may_change(stored.created_by):
+            raise InputError(f"Only {stored.created_by}, who added {stored.name}, or an admin can delete it.")
+        self._read.cache_clear()
+        try:
+            self._database.change("DELETE FROM recordings WHERE id = ?", stored.id)
+        except DiskFullError:
+            # Even deleting a row takes room for the journal, and deleting is how the user makes room.
+            self.erase(stored)
+            self._database.change("DELETE FROM recordings WHERE id = ?", stored.id)
+        self.erase(stored)
+
+    def erase(self, stored: StoredRecording) -> None:
+        """Remove all that lies outside the database."""
+        shutil.rmtree(self._folder / stored.id, ignore_errors=True)
+        shutil.rmtree(self._tables / stored.id, ignore_errors=True)
+        self._evict(stored)
+
+    def _evict(self, stored: StoredRecording) -> None:
+        if stored.key and self._cache.folder.is_dir():
+            try:
+                self._cache.evict(stored.key)
+            except (OSError, sqlite3.Error):  # what cannot be picked out must still go
+                shutil.rmtree(self._cache.folder, ignore_errors=True)
+
+
+def _stored(row: sqlite3.Row) -> StoredRecording:
+    values = dict(row)
+    summary = {
+        k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(values.pop("summary")).items()
+    }
+    marked = json.loads(row["bad_channels"])
+    values["bad_channels"] = tuple(name for name in summary.get("channels", ()) if name in marked)
+    values["options"] = json.loads(row["options"])
+    if row["reference"]:
+        name, seizures, by, at = json.loads(row["reference"])
+        values["reference"] = Reference(name, tuple((start, end) for start, end in seizures), by, at)
+    return StoredRecording(**values, **summary)

@@ -1,0 +1,177 @@
+"""Finished analyses. Their results lie beside their recording, outside the cache."""
+
+import json
+import sqlite3
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from analysis.errors import InputError
+from analysis.parameters import Parameters
+from dashboard.storage.database import Database, NotFoundError, naming_full_disk, new_id
+from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.users import Person
+
+if TYPE_CHECKING:
+    from analysis.result import Result
+
+_RESULTS_IN_MEMORY = 12  # about one for each person of a team
+_SELECT = """SELECT runs.*, recording_key != recordings.key AS outdated
+    FROM runs JOIN recordings ON recordings.id = recording_id"""
+
+
+@dataclass(frozen=True)
+class Run:
+    """`outdated` means that the recording is now read in another way, so the result no longer fits it."""
+
+    id: str
+    recording_id: str
+    parameters: Parameters
+    baseline_id: str | None  # that recording may since have been deleted
+    seizures: int
+    discharges: int
+    created_by: str
+    created_at: float
+    outdated: bool
+
+
+class Runs:
+    def __init__(self, database: Database, folder: Path) -> None:
+        self._database, self._folder = database, folder
+        self._load = lru_cache(_RESULTS_IN_MEMORY)(_load)
+
+    def of(self, recording_id: str) -> list[Run]:
+        """The runs that fit the recording as it is now read; the one last asked for comes first."""
+        query = f"{_SELECT} WHERE recording_id = ? AND NOT outdated ORDER BY requested_at DESC"
+        return [_run(row) for row in self._database.rows(query, recording_id)]
+
+    def latest(self) -> dict[str, Run]:
+        """The first of `of`, for each recording that has one."""
+        rows = self._database.rows(f"{_SELECT} WHERE NOT outdated ORDER BY requested_at")
+        return {name: _run(row) for name, row in {row["recording_id"]: row for row in rows}.items()}
+
+    def get(self, run_id: str) -> Run:
+        rows = self._database.rows(f"{_SELECT} WHERE runs.id = ?", run_id)
+        if not rows:
+            raise NotFoundError(
+                "This run does not exist, or was deleted. Open the recording from Recordings."
+            )
+        return _run(rows[0])
+
+    def choose(self, recording_id: str, run_id: str | None = None) -> Run | None:
+        """The run that an address names, or else the recording's latest, if it has any."""
+        if not run_id:
+            return next(iter(self.of(recording_id)), None)
+        run = self._current(run_id)
+        if run.recording_id != recording_id:
+            raise NotFoundError("This run belongs to another recording. Open the recording from Recordings.")
+        return run
+
+    def load(self, run_id: str) -> "Result":
+        return self._load(self._path(self._current(run_id).recording_id, run_id))
+
+    def _current(self, run_id: str) -> Run:
+        run = self.get(run_id)
+        if run.outdated:
+            raise InputError(
+                "This run was made before the recording's rate, unit or channels were corrected, so it no "
+                "longer fits the samples. Analyse the recording again."
+            )
+        return run
+
+    def _path(self, recording_id: str, run_id: str) -> Path:
+        return self._folder / recording_id / "runs" / f"{run_id}.npz"
+
+    def add(
+        self, stored: StoredRecording, result: "Result", by: str, baseline: StoredRecording | None = None
+    ) -> Run:
+        """Keep a result that was computed outside the queue."""
+        staged = self._folder / stored.id / f".{new_id()}.partial"
+        try:
+            with naming_full_disk():
+                result.save(staged)
+            with self._database.transaction() as connection:
+                run_id = self.insert(connection, staged, stored, result, by, baseline)
+        finally:
+            staged.unlink(missing_ok=True)
+        return self.get(run_id)
+
+    def insert(
+        self,
+        connection: sqlite3.Connection,
+        staged: Path,
+        stored: StoredRecording,
+        result: "Result",
+        by: str,
+        baseline: StoredRecording | None,
+    ) -> str:
+        """Move a saved result into place, as a part of the caller's transaction, and return its id."""
+        key = run_key(stored, result.parameters, baseline)
+        run_id = self.ask_again(connection, stored.id, key)
+        if run_id is None:
+            run_id, now, kinds = new_id(), time.time(), [event.kind for event in result.events]
+            source = (stored.id, key, stored.key, json.dumps(result.parameters.to_dict()))
+            counts = (kinds.count("seizure"), kinds.count("discharge"))
+            connection.execute(
+                "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                (run_id, *source, baseline and baseline.id, *counts, by, now, now),
+            )
+        path = self._path(stored.id, run_id)
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        staged.replace(path)
+        return run_id
+
+    @staticmethod
+    def ask_again(connection: sqlite3.Connection, recording_id: str, key: str) -> str | None:
+        """The run with this key, if there is one. It becomes the recording's latest."""
+        where, values = "WHERE recording_id = ? AND key = ?", (recording_id, key)
+        connection.execute(f"UPDATE runs SET requested_at = ? {where}", (time.time(), *values))
+        row = connection.execute(f"SELECT id FROM runs {where}", values).fetchone()
+        return row[0] if row else None
+
+    def is_readable(self, recording_id: str, key: str) -> bool:
+        """Whether the run with this key exists, and its file is whole."""
+        rows = self._database.rows(
+            "SELECT id FROM runs WHERE recording_id = ? AND key = ?", recording_id, key
+        )
+        try:
+            return any(self.load(row[0]) for row in rows)
+        except InputError:
+            return False
+
+    def delete(self, run_id: str, person: Person) -> None:
+        run = self.get(run_id)
+        if not person.may_change(run.created_by):
+            raise InputError(f"Only {run.created_by}, who made this run, or an admin can delete it.")
+        with self._database.transaction() as connection:
+            connection.execute("DELETE FROM runs WHERE id = ?", (run_id,))
+            connection.execute("DELETE FROM jobs WHERE run_id = ?", (run_id,))
+        self._path(run.recording_id, run_id).unlink(missing_ok=True)
+
+
+def run_key(stored: StoredRecording, parameters: Parameters, baseline: StoredRecording | None) -> str:
+    from analysis import pipeline
+
+    return pipeline.run_key(f"{stored.id}:{stored.key}", parameters, baseline.key if baseline else None)
+
+
+def _load(path: Path) -> "Result":
+    from analysis.result import Result
+
+    return Result.load(path)
+
+
+def _run(row: sqlite3.Row) -> Run:
+    return Run(
+        row["id"],
+        row["recording_id"],
+        Parameters.from_dict(json.loads(row["parameters"])),
+        row["baseline_id"],
+        row["seizures"],
+        row["discharges"],
+        row["created_by"],
+        row["created_at"],
+        bool(row["outdated"]),
+    )

@@ -1,0 +1,217 @@
+"""Uploads. Files gather in a batch, since some formats come as several; finishing it makes recordings."""
+
+import logging
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from analysis.errors import InputError
+from dashboard.storage import contents
+from dashboard.storage.database import DiskFullError, NotFoundError, naming_full_disk, new_id
+from dashboard.storage.recordings import Recordings, StoredRecording
+from dashboard.storage.users import Person
+
+if TYPE_CHECKING:
+    from analysis.readers import Found
+
+_log = logging.getLogger(__name__)
+_CHUNK_BYTES = 1 << 20
+_RESERVE_BYTES = 64 << 20  # an upload must leave the database room to work
+_ABANDONED_S = 1800  # longer than reading the largest table takes
+_LONGEST_NAME_BYTES, _DEEPEST = 255, 16
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*]')
+
+
+class TooLargeError(InputError):
+    """A file is past the size limit."""
+
+
+class CutOffError(InputError):
+    """A file did not arrive whole."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    added: list[StoredRecording] = field(default_factory=list)
+    refused: list[tuple[str, str]] = field(default_factory=list)  # (file, why)
+
+
+class Uploads:
+    def __init__(self, data_dir: Path, recordings: Recordings) -> None:
+        self._data_dir, self._recordings = data_dir, recordings
+        self._folder = data_dir / contents.INCOMING
+
+    def begin(self) -> str:
+        batch = new_id()
+        with naming_full_disk():
+            (self._folder / batch).mkdir(mode=0o700, parents=True)
+        return batch
+
+    def check(self, name: str, size_bytes: int) -> None:
+        """Refuse a file before any of it is sent."""
+        from analysis.readers import limits
+
+        if size_bytes > (limit := limits().file_bytes):
+            raise TooLargeError(
+                f"{name} has {_size(size_bytes)}, and the limit is {_size(limit)}. Split the recording, or "
+                "have the limit raised (ICTOSCOPE_MAX_FILE_GIB)."
+            )
+        if size_bytes + _RESERVE_BYTES > shutil.disk_usage(self._data_dir).free:
+            raise DiskFullError
+
+    def receive(self, batch: str, name: str, stream: IO[bytes], size_bytes: int) -> None:
+        """Stream one file to disk, whole or not at all. `name` may start with folders."""
+        folder = self._batch(batch)
+        self.check(name, size_bytes)
+        path = folder.joinpath(*_safe_parts(name))
+        with contents.staging(self._data_dir) as staged:
+            with (staged / "file").open("xb") as file:
+                received = _copy(stream, file, size_bytes, folder)
+            if received != size_bytes:
+                raise CutOffError(
+                    f"Only {_size(received)} of {name} arrived, of {_size(size_bytes)}. Upload it again."
+                )
+            self._batch(batch)  # it may have been cancelled meanwhile
+            if path.exists() or any(parent.is_file() for parent in path.parents):
+                raise InputError(f"Two files are named {name}. Upload them one after the other.")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            (staged / "file").rename(path)
+
+    @contextmanager
+    def take(self, batch: str) -> Iterator[Path]:
+        """End the batch, and lend its folder, which is deleted afterwards."""
+        with contents.staging(self._data_dir) as staged:
+            yield self._batch(batch).rename(staged / "batch")
+
+    def finish(self, batch: str, person: Person, options: dict[str, Any] | None = None) -> Outcome:
+        """Make a recording of each that the batch holds. All else in it is deleted."""
+        outcome = Outcome()
+        with self.take(batch) as folder:
+            for root in _unpacked(folder, outcome):
+                self._adopt_all(root, person, options or {}, outcome)
+        return outcome
+
+    def add_files(self, paths: list[Path], person: Person, **options: Any) -> Outcome:
+        """Upload copies of files on this machine. `options` are fields of `ReadOptions`."""
+        from analysis.readers import ReadOptions
+
+        batch = self.begin()
+        try:
+            for path in paths:
+                with path.open("rb") as file:
+                    self.receive(batch, path.name, file, path.stat().st_size)
+            return self.finish(batch, person, ReadOptions(**options).to_dict())
+        finally:
+            self.abandon(batch)
+
+    def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], outcome: Outcome) -> None:
+        from analysis.readers import find_recordings
+
+        for found in find_recordings(root):
+            name = found.main.name
+            try:
+                if found.error:
+                    raise InputError(str(found.error))
+                outcome.added.append(self._adopt(found, root, person, options))
+            except InputError as error:
+                outcome.refused.append((name, str(error)))
+            except Exception as error:  # one odd file must not cost the rest of the batch
+                _log.exception("An uploaded file could not be read")
+                why = f"{name} could not be read ({type(error).__name__}). Export it as EDF, and upload that."
+                outcome.refused.append((name, why))
+
+    def _adopt(self, found: "Found", root: Path, person: Person, options: dict[str, Any]) -> StoredRecording:
+        with contents.staging(self._data_dir) as staged:
+            for path in {found.main, *found.companions}:
+                _link(path, staged / contents.FILES / path.relative_to(root))
+            file = found.main.relative_to(root).as_posix()
+            return self._recordings.adopt(staged, found.main.name, file, options, person)
+
+    def abandon(self, batch: str) -> None:
+        with suppress(NotFoundError):
+            shutil.rmtree(self._batch(batch), ignore_errors=True)
+
+    def sweep(self, idle_s: float = _ABANDONED_S) -> None:
+        """Delete the batches in which nothing has changed for a while."""
+        for folder in self._folder.glob("*"):
+            with suppress(FileNotFoundError):
+                changed = max(path.lstat().st_ctime for path in (folder, *folder.rglob("*")))
+                if time.time() - changed >= idle_s:
+                    shutil.rmtree(folder, ignore_errors=True)
+
+    def _batch(self, batch: str) -> Path:
+        if not re.fullmatch("[0-9a-f]{12}", batch) or not (self._folder / batch).is_dir():
+            raise NotFoundError("This upload was cancelled, or the server restarted. Upload the files again.")
+        return self._folder / batch
+
+
+def _copy(stream: IO[bytes], file: IO[bytes], size_bytes: int, batch_folder: Path) -> int:
+    received = 0
+    while received < size_bytes and batch_folder.is_dir():
+        try:
+            chunk = stream.read(min(_CHUNK_BYTES, size_bytes - received))
+        except Exception:  # each server has errors of its own for a connection that broke
+            break
+        if not chunk:
+            break
+        received += file.write(chunk)
+        with suppress(FileNotFoundError):
+            os.utime(batch_folder)  # in use, however long this file takes
+    return received
+
+
+def _unpacked(folder: Path, outcome: Outcome) -> Iterator[Path]:
+    """The batch less its zips, and then each zip's content in a folder of its own."""
+    from analysis.readers import unpack
+
+    zips = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".zip" and path.is_file())
+    moved = []
+    for number, path in enumerate(zips):
+        (folder.parent / f"zip{number}").mkdir()
+        moved.append(path.rename(folder.parent / f"zip{number}" / path.name))
+    yield folder
+    for path in moved:
+        target, before = path.parent / "content", len(outcome.added) + len(outcome.refused)
+        try:
+            with naming_full_disk():
+                target.mkdir()
+                unpack(path, target)
+        except InputError as error:
+            outcome.refused.append((path.name, str(error)))
+        else:
+            path.unlink()
+            yield target
+            if before == len(outcome.added) + len(outcome.refused):
+                outcome.refused.append((path.name, f"{path.name} holds no recording. Check its content."))
+        shutil.rmtree(path.parent, ignore_errors=True)
+
+
+def _link(source: Path, target: Path) -> None:
+    """Not a move, since two recordings may share a companion."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def _safe_parts(name: str) -> list[str]:
+    """The name as a path that stays inside its batch on every platform."""
+    parts = [_UNSAFE.sub("_", part) for part in re.split(r"[/\\]", name)]
+    usable = (part.strip(". ") and len(part.encode()) <= _LONGEST_NAME_BYTES for part in parts)
+    if not all(usable) or len(parts) > _DEEPEST:
+        raise InputError(f"{name[:80]!r} cannot be a file's name here. Rename the file, and upload it again.")
+    return parts
+
+
+def _size(size_bytes: int) -> str:
+    for unit, power in (("GiB", 30), ("MiB", 20), ("KiB", 10)):
+        if size_bytes >= 1 << power:
+            return f"{size_bytes / (1 << power):.4g} {unit}"
+    return f"{size_bytes} bytes"

@@ -1,0 +1,84 @@
+"""The data directory, and the stores within it."""
+
+import os
+import shutil
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import platformdirs
+
+from analysis.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache
+from analysis.errors import InputError
+from analysis.recording import Recording
+from dashboard.storage.contents import size_bytes
+from dashboard.storage.database import Database, naming_full_disk
+from dashboard.storage.documents import Evaluations, ParameterSets
+from dashboard.storage.environment import gibibytes
+from dashboard.storage.recordings import Recordings
+from dashboard.storage.reviews import Reviews
+from dashboard.storage.runs import Runs
+from dashboard.storage.uploads import Uploads
+from dashboard.storage.users import Users
+
+if TYPE_CHECKING:
+    from analysis.result import Result
+
+DATABASE = "ictoscope.sqlite3"
+
+
+def default_data_dir() -> Path:
+    named = os.environ.get("ICTOSCOPE_DATA_DIR")
+    return Path(named) if named else platformdirs.user_data_path("ictoscope", appauthor=False)
+
+
+class Workspace:
+    """Any number of threads and processes may have the same directory open."""
+
+    def __init__(self, data_dir: str | PathLike[str] | None = None) -> None:
+        self.data_dir = Path(data_dir or default_data_dir()).expanduser().resolve()
+        try:
+            with naming_full_disk():
+                self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self.database = Database(self.data_dir / DATABASE)
+                recordings = self.folder("recordings")
+                self.folder("incoming")
+        except OSError as error:
+            raise InputError(
+                f"{self.data_dir} cannot hold the data: {error.strerror}. Give another --data-dir."
+            ) from error
+        cache = self.data_dir / "cache"
+        self.cache = StageCache(cache / "stages", gibibytes("ICTOSCOPE_CACHE_GIB", DEFAULT_SIZE_LIMIT_BYTES))
+        self.recordings = Recordings(self.database, recordings, cache / "tables", self.cache)
+        self.uploads = Uploads(self.data_dir, self.recordings)
+        self.runs = Runs(self.database, recordings)
+        self.reviews = Reviews(self.database, self.recordings)
+        self.parameter_sets = ParameterSets(self.database)
+        self.evaluations = Evaluations(self.database)
+        self.users = Users(self.database)
+
+    def folder(self, name: str) -> Path:
+        """A private folder within the data directory."""
+        path = self.data_dir / name
+        path.mkdir(mode=0o700, exist_ok=True)
+        return path
+
+    def sweep(self) -> None:
+        """Delete abandoned uploads, and the oldest parsed tables of a cache that is over its limit."""
+        self.uploads.sweep()
+        with suppress(OSError):
+            cache = self.cache.folder.parent
+            excess_bytes = size_bytes(cache) - self.cache.size_limit_bytes
+            for folder in sorted(cache.glob("tables/*"), key=lambda path: path.stat().st_mtime)[:-1]:
+                if excess_bytes > 0:
+                    excess_bytes -= size_bytes(folder)
+                    shutil.rmtree(folder)
+
+    def open_recording(self, recording_id: str) -> Recording:
+        """With its bad channels still in. Recent ones stay open."""
+        return self.recordings.open(self.recordings.get(recording_id))
+
+    def load_result(self, run_id: str) -> "Result":
+        """Recent ones stay in memory."""
+        return self.runs.load(run_id)
