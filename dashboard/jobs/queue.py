@@ -59,9 +59,11 @@ class Jobs:
         self.wake.set()
         return self.get(job_id)
 
-    def evaluate(self, kind: str, request: Mapping[str, Any], title: str, person: Person) -> Job:
+    def evaluate(
+        self, kind: str, request: Mapping[str, Any], title: str, person: Person, again: bool = False
+    ) -> Job:
         """Run a task of the Evaluate page. `workspace.evaluations.get(kind, request)` then has it."""
-        exists = self.workspace.evaluations.get(kind, request) is not None
+        exists = not again and self.workspace.evaluations.get(kind, request) is not None
         with self._database.transaction() as connection:
             job_id = _submit(connection, kind, make_key(kind, request), title, request, None, person)
             if exists:
@@ -109,7 +111,7 @@ class Jobs:
         """Ask again for a job that failed or was cancelled."""
         job = self.get(job_id)
         if job.recording_id is None:
-            return self.evaluate(job.kind, job.request, job.title, person)
+            return self.evaluate(job.kind, job.request, job.title, person, again=job.state != "done")
         parameters = Parameters.from_dict(job.request["parameters"])
         again = self.analyse(job.recording_id, parameters, person, job.request["baseline_id"])
         if again.id != job.id:  # the recording is now read in another way

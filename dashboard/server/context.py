@@ -36,7 +36,8 @@ def uses_accounts() -> bool:
 
 def current_person() -> Person:
     if uses_accounts():
-        return current_user.person
+        # Dash builds its layout once on the first request, which may be an anonymous one for the login page.
+        return current_user.person if current_user.is_authenticated else Person("")
     return replace(LOCAL, browser=browser_token())
 
 
