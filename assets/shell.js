@@ -2,6 +2,7 @@
 // navigation, Back included; a page that only notes its view in the address calls ictoscope.setAddress.
 (() => {
   const TOAST_MS = 5000;
+  const LEAVING_MS = 2000; // requests that fail this soon after leaving the page were only cut off
   const KEPT_KEYS = ["recording", "run"];
   const navLinks = () => [...document.querySelectorAll(".header nav a")];
   const here = () => ({ path: location.pathname, search: location.search, nonce: Math.random() });
@@ -70,16 +71,46 @@
     go(link.href);
   }
 
-  function openOrClose({ target }) {
+  function followButton({ target }) {
+    const sender = target.closest("[data-sends]")?.dataset;
+    if (sender) dash_clientside.set_props(sender.sends, { data: { value: JSON.parse(sender.value), nonce: Math.random() } });
     const opener = target.closest("[data-opens]");
     if (opener) document.getElementById(opener.dataset.opens).showModal();
     target.closest("[data-closes]")?.closest("dialog").close();
     if (target.isConnected && !target.closest(".queue")) document.querySelector(".queue")?.removeAttribute("open");
   }
 
+  // Dash tells only the console when the server is gone or the session has ended.
+  function watchConnection() {
+    const LOST = "The server does not answer. Check that Ictoscope is running; this page will carry on when it does.";
+    const send = window.fetch;
+    const never = new Promise(() => {});
+    let leftAt = -Infinity;
+    let lost = false;
+    addEventListener("beforeunload", () => (leftAt = performance.now()));
+    window.fetch = async (url, options) => {
+      if (!String(url).endsWith("/_dash-update-component")) return send(url, options);
+      let response;
+      try {
+        response = await send(url, options);
+      } catch (error) {
+        if (performance.now() - leftAt < LEAVING_MS) return never;
+        if (!lost) toast(LOST, "error");
+        lost = true;
+        throw error;
+      }
+      if (lost) toast("The server answers again.");
+      lost = false;
+      if (response.status !== 401) return response;
+      location.reload(); // which leads to the login, and back here
+      return never;
+    };
+  }
+
+  watchConnection();
   addEventListener("popstate", render);
   document.addEventListener("click", followPageLink, true);
-  document.addEventListener("click", openOrClose);
+  document.addEventListener("click", followButton);
   document.addEventListener("keydown", ({ key }) => {
     if (key === "Escape") document.querySelector(".queue")?.removeAttribute("open");
   });

@@ -2,6 +2,7 @@
 
 from dashboard.ui.callbacks import callback, clientside_callback
 from dashboard.ui.controls import (
+    CLOSES,
     badge,
     button,
     card,
@@ -12,9 +13,11 @@ from dashboard.ui.controls import (
     link,
     notice,
     number_input,
+    opens,
     progress_bar,
     segmented,
     select,
+    sends,
     table,
     text_input,
 )
@@ -23,6 +26,7 @@ from dashboard.ui.navigation import address, navigate, toast
 from dashboard.ui.wording import clock, counted, duration, when
 
 __all__ = [
+    "CLOSES",
     "MAP_SCALE",
     "SERIES",
     "Colour",
@@ -46,11 +50,13 @@ __all__ = [
     "navigate",
     "notice",
     "number_input",
+    "opens",
     "packed",
     "plain",
     "progress_bar",
     "segmented",
     "select",
+    "sends",
     "table",
     "text_input",
     "toast",

@@ -1,5 +1,6 @@
 """Labelled controls and containers, styled by assets/theme.css."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -9,6 +10,8 @@ from dash_ag_grid import AgGrid
 Tone = Literal["info", "success", "warning", "error"]
 ButtonKind = Literal["default", "primary", "quiet", "danger"]
 Choices = Mapping[Any, str] | Sequence[str]
+
+CLOSES: dict[str, Any] = {"data-closes": "true"}
 
 
 def _classes(*names: str | None) -> str:
@@ -29,6 +32,19 @@ def button(
 ) -> html.Button:
     classes = _classes("button", kind, "small" if small else None, props.pop("className", None))
     return html.Button(label, type="button", className=classes, **_named(id), **props)
+
+
+def sends(store_id: str, value: Any) -> dict[str, Any]:
+    """Properties for a button whose click puts `{"value": value}` into a store.
+
+    Unlike `n_clicks`, this suits buttons that callbacks draw and redraw, and they need no ids.
+    """
+    return {"data-sends": store_id, "data-value": json.dumps(value)}
+
+
+def opens(dialog_id: str) -> dict[str, Any]:
+    """Properties for a button that opens a dialog."""
+    return {"data-opens": dialog_id}
 
 
 def link(label: Any, href: str, kind: ButtonKind | None = None, **props: Any) -> html.A:
@@ -100,7 +116,7 @@ def empty_state(title: str, text: Any, *actions: Any) -> html.Div:
 
 
 def dialog(id: Any, title: str, *children: Any) -> html.Dialog:
-    """A modal dialog. A button with `data-opens=ID` opens it; Escape or one with `data-closes` closes it."""
+    """A modal dialog. A button with `opens(id)` opens it; Escape, or a button with `CLOSES`, closes it."""
     name: dict[str, Any] = {"aria-label": title}
     return html.Dialog([html.H2(title), *children], id=id, **name)
 

@@ -9,6 +9,7 @@ class Shell(StrEnum):
     PAGE = "shell-page"
     TOAST = "shell-toast"
     TICK = "shell-tick"
+    POLL = "shell-poll"
     JOBS = "shell-jobs"
     JOBS_SUMMARY = "shell-jobs-summary"
     JOBS_LIST = "shell-jobs-list"

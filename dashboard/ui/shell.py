@@ -7,10 +7,13 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from flask import has_request_context
 
 from analysis.errors import InputError
 from dashboard.pages import Page
-from dashboard.ui.controls import empty_state, link
+from dashboard.server import current_person, uses_accounts
+from dashboard.ui import jobs
+from dashboard.ui.controls import badge, empty_state, link
 from dashboard.ui.ids import Shell
 from dashboard.ui.navigation import toast
 
@@ -79,6 +82,16 @@ def _header(pages: Mapping[str, Page]) -> html.Header:
             link([icon, "Ictoscope"], "/", className="brand"),
             html.Nav(links),
             html.Span("Research tool, not a medical device", className="disclaimer"),
+            jobs.queue(),
+            *(_account() if has_request_context() and uses_accounts() else []),
         ],
         className="header",
     )
+
+
+def _account() -> list[html.Form]:
+    person = current_person()
+    role = [badge("admin")] if person.is_admin and person.name != "admin" else []
+    name = html.Span(person.name, title="Signed in")
+    sign_out = html.Button("Sign out", type="submit", className="button quiet small")
+    return [html.Form([name, *role, sign_out], action="/logout", method="POST")]

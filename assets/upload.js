@@ -1,0 +1,123 @@
+// Streams files to the server's upload routes. Progress shows in a panel that stays as pages change.
+(() => {
+  let busy = false;
+
+  const element = (tag, properties = {}) => Object.assign(document.createElement(tag), properties);
+  const megabytes = (bytes) => (bytes / 1e6).toFixed(bytes < 1e7 ? 1 : 0);
+
+  function request(method, url, body, { signal, onProgress } = {}) {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const xhr = new XMLHttpRequest();
+      xhr.open(method, url);
+      xhr.responseType = "json";
+      if (typeof body === "string") xhr.setRequestHeader("Content-Type", "application/json");
+      xhr.upload.onprogress = ({ loaded }) => onProgress?.(loaded);
+      xhr.onload = () => {
+        if (xhr.status < 300) return resolve(xhr.response);
+        const refused = `The server refused the upload (status ${xhr.status}). A proxy may limit its size.`;
+        reject(new Error(xhr.response?.error ?? refused));
+      };
+      xhr.onerror = () => reject(new Error("The connection broke, or the file could not be read. Upload it again."));
+      xhr.onabort = () => reject(signal.reason);
+      signal?.addEventListener("abort", () => xhr.abort());
+      xhr.send(body);
+    });
+  }
+
+  function progressPanel(onCancel) {
+    const title = element("span", { className: "job-title grow" });
+    const cancel = element("button", { className: "button small", textContent: "Cancel", onclick: onCancel });
+    const bar = element("progress", { ariaLabel: "Upload progress" });
+    const detail = element("span", { className: "muted small" });
+    const head = element("div", { className: "row" });
+    const panel = element("section", { className: "card job upload-panel", ariaLabel: "Upload" });
+    head.append(title, cancel);
+    panel.append(head, bar, detail);
+    document.body.append(panel);
+    return {
+      sending(name, sent, total) {
+        title.textContent = `Uploading ${name}`;
+        bar.value = total ? sent / total : 0;
+        detail.textContent = `${megabytes(sent)} of ${megabytes(total)} MB`;
+      },
+      reading() {
+        title.textContent = "Reading the files";
+        detail.textContent = "Large tables and archives take a while.";
+        cancel.remove();
+      },
+      remove: () => panel.remove(),
+    };
+  }
+
+  async function sendEach(batch, files, panel, signal) {
+    const total = files.reduce((sum, { file }) => sum + file.size, 0);
+    let done = 0;
+    for (const { name, file } of files) {
+      const onProgress = (sent) => panel.sending(name, done + sent, total);
+      onProgress(0);
+      await request("PUT", `/uploads/${batch}?${new URLSearchParams({ name })}`, file, { signal, onProgress });
+      done += file.size;
+    }
+  }
+
+  // Resolves to {added, refused}, or to null if cancelled or failed, which leaves nothing on the server.
+  async function upload(files) {
+    if (busy) ictoscope.toast("Wait for the running upload, or cancel it.", "info");
+    if (busy || !files.length) return null;
+    const controller = new AbortController();
+    const panel = progressPanel(() => controller.abort());
+    let batch;
+    busy = true;
+    try {
+      panel.sending(files[0].name, 0, 0);
+      const announced = files.map(({ name, file }) => ({ name, size: file.size }));
+      const begun = await request("POST", "/uploads", JSON.stringify({ files: announced }));
+      batch = begun.batch;
+      const allowed = files.filter(({ name }) => !begun.refused.some(({ file }) => file === name));
+      await sendEach(batch, allowed, panel, controller.signal);
+      panel.reading();
+      const { added, refused } = await request("POST", `/uploads/${batch}`);
+      return { added, refused: [...begun.refused, ...refused] };
+    } catch (error) {
+      if (batch) await request("DELETE", `/uploads/${batch}`).catch(() => {}); // else the server sweeps it up
+      if (controller.signal.aborted) ictoscope.toast("The upload was cancelled. Nothing of it was kept.", "info");
+      else ictoscope.toast(error.message, "error");
+      return null;
+    } finally {
+      busy = false;
+      panel.remove();
+    }
+  }
+
+  async function filesOf(entry) {
+    if (entry.name.startsWith(".")) return [];
+    if (entry.isFile) {
+      const file = await new Promise((resolve, reject) => entry.file(resolve, reject));
+      return [{ name: entry.fullPath.slice(1), file }];
+    }
+    const reader = entry.createReader();
+    const found = [];
+    for (;;) { // a folder is listed a hundred entries at a time
+      const entries = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+      if (!entries.length) return found;
+      for (const child of entries) found.push(...(await filesOf(child)));
+    }
+  }
+
+  // What was dropped, with the content of folders.
+  async function droppedFiles({ items, files }) {
+    const entries = [...items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
+    if (!entries.length) return [...files].map((file) => ({ name: file.name, file }));
+    return (await Promise.all(entries.map(filesOf))).flat();
+  }
+
+  function pickFiles(onPicked) {
+    const input = element("input", { type: "file", multiple: true });
+    input.onchange = () => onPicked([...input.files].map((file) => ({ name: file.name, file })));
+    input.click();
+  }
+
+  addEventListener("beforeunload", (event) => busy && event.preventDefault());
+  window.ictoscope = { ...window.ictoscope, upload, droppedFiles, pickFiles };
+})();

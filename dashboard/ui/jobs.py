@@ -1,0 +1,148 @@
+"""The job queue in the header, and any job on a page.
+
+The store `Shell.JOBS` changes whenever a job does, so a page follows its jobs by taking it as an input.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import uuid4
+
+from dash import Input, Output, State, dcc, html, no_update, set_props
+
+from dashboard.jobs import Job
+from dashboard.server import current_jobs, current_person, uses_accounts
+from dashboard.storage import Person
+from dashboard.ui.callbacks import callback
+from dashboard.ui.controls import Tone, badge, button, link, notice, progress_bar, sends
+from dashboard.ui.ids import Shell
+from dashboard.ui.navigation import address
+from dashboard.ui.wording import counted, duration
+
+_BUSY_POLL_MS, _IDLE_POLL_MS = 400, 3000
+_MOST_LISTED = 30
+_TONES: dict[str, Tone] = {"running": "info", "done": "success", "failed": "error"}
+_ORDER = ("running", "failed", "queued")
+
+
+def queue() -> html.Details:
+    """The header's button, with the list that it opens."""
+    return html.Details(
+        [
+            html.Summary("Jobs", id=Shell.JOBS_SUMMARY, className="button small"),
+            html.Div(id=Shell.JOBS_LIST, className="queue-panel"),
+            dcc.Interval(id=Shell.TICK, interval=_IDLE_POLL_MS),
+            *(dcc.Store(id=store) for store in (Shell.JOBS, Shell.JOB_ACTION, Shell.POLL)),
+        ],
+        className="queue",
+    )
+
+
+def watch() -> None:
+    """From a callback that has changed the queue: show that now, and not at the next poll."""
+    set_props(Shell.POLL, {"data": uuid4().hex})
+
+
+def job_view(job: Job) -> html.Div:
+    """A job's progress and time left, or why it failed, with the buttons that apply."""
+    person = current_person()
+    title = html.Span(job.title, className="job-title", title=job.title)
+    state = badge(job.state.capitalize(), _TONES.get(job.state))
+    rows = [html.Div([title, state, html.Span(className="grow"), *_actions(job, person)], className="row")]
+    if job.state == "running":
+        rows.append(progress_bar(job.share))
+    if job.state == "failed":
+        rows.append(notice(job.error, "error"))
+    if details := _details(job, person):
+        rows.append(html.Div(details, className="muted small"))
+    return html.Div(rows, className="job", key=job.id)
+
+
+def _actions(job: Job, person: Person) -> list[Any]:
+    def action(verb: str) -> html.Button:
+        return button(verb, small=True, **sends(Shell.JOB_ACTION, [verb, job.id]))
+
+    if job.active:
+        return [action("Cancel")] if job.may_cancel(person) else []
+    if job.state != "done":
+        return [action("Retry"), action("Dismiss")]
+    href = address("/explore", recording=job.recording_id, run=job.run_id) if job.run_id else "/evaluate"
+    return [link("Open", href, "default", className="small")]
+
+
+def _details(job: Job, person: Person) -> str:
+    parts = [job.stage]
+    if job.state == "running":
+        parts += [f"{job.share:.0%}", _time_left(job)]
+    if job.active and person.key in job.withdrawn:
+        parts.append("You cancelled; it goes on for somebody else")
+    if uses_accounts():
+        parts.append(f"Asked for by {', '.join(dict.fromkeys(job.waiting.values())) or job.created_by}")
+    return " · ".join(filter(None, parts))
+
+
+def _time_left(job: Job) -> str:
+    return "" if job.seconds_left is None else f"about {duration(max(round(job.seconds_left), 1))} left"
+
+
+def _summary(jobs: Sequence[Job]) -> list[Any]:
+    active = [job for job in jobs if job.active]
+    failed = sum(job.state == "failed" for job in jobs)
+    parts: list[Any] = [counted(len(active), "job") if active else "Jobs"]
+    if active:
+        parts.append(progress_bar(sum(job.share for job in active) / len(active), "Progress of all jobs"))
+    if len(active) == 1 and _time_left(active[0]):
+        parts.append(html.Span(_time_left(active[0]), className="muted"))
+    return [*parts, badge(f"{failed} failed", "error")] if failed else parts
+
+
+def _listing(jobs: Sequence[Job]) -> list[Any]:
+    if not jobs:
+        return [html.P("Nothing is running. Analyses show here while you work elsewhere.", className="muted")]
+    pressing = sorted((job for job in jobs if job.state in _ORDER), key=lambda job: _ORDER.index(job.state))
+    ordered = pressing + [job for job in reversed(jobs) if job.state not in _ORDER]
+    more = len(ordered) - _MOST_LISTED
+    rest = [html.P(f"And {more} more.", className="muted")] if more > 0 else []
+    return [*map(job_view, ordered[:_MOST_LISTED]), *rest]
+
+
+@callback(
+    Output(Shell.JOBS, "data"),
+    Output(Shell.JOBS_SUMMARY, "children"),
+    Output(Shell.JOBS_LIST, "children"),
+    Output(Shell.TICK, "interval"),
+    Input(Shell.TICK, "n_intervals"),
+    Input(Shell.POLL, "data"),
+    State(Shell.JOBS, "data"),
+    # Dash drops an answer that a newer request overtakes, so a slow server would otherwise show nothing.
+    running=[(Output(Shell.TICK, "disabled"), True, False)],
+)
+def _poll(_tick: int, _asked: str, shown: list[Any] | None) -> Any:
+    jobs = current_jobs().recent()
+    states = [
+        [
+            job.id,
+            job.state,
+            job.finished_at,
+            round(job.share, 2),
+            job.stage,
+            _time_left(job),
+            len(job.waiting),
+        ]
+        for job in jobs
+    ]
+    if states == shown:
+        return no_update
+    interval_ms = _BUSY_POLL_MS if any(job.active for job in jobs) else _IDLE_POLL_MS
+    return states, _summary(jobs), _listing(jobs), interval_ms
+
+
+@callback(Input(Shell.JOB_ACTION, "data"), prevent_initial_call=True)
+def _act(click: dict[str, Any]) -> None:
+    verb, job_id = click["value"]
+    watch()
+    if verb == "Cancel":
+        current_jobs().cancel(job_id, current_person())
+    elif verb == "Retry":
+        current_jobs().retry(job_id, current_person())
+    else:
+        current_jobs().dismiss(job_id)

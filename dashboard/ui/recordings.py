@@ -1,0 +1,28 @@
+"""What the pages about one recording have in common."""
+
+from dataclasses import replace
+
+from analysis.demos import DEMOS
+from analysis.parameters import Parameters
+from dashboard.storage import Run, StoredRecording
+from dashboard.ui.wording import counted, duration
+
+
+def facts(stored: StoredRecording) -> str:
+    """19 channels · 256 Hz · 1 h."""
+    return (
+        f"{counted(len(stored.channels), 'channel')} · {stored.rate_hz:g} Hz · {duration(stored.duration_s)}"
+    )
+
+
+def findings(run: Run) -> str:
+    """1 seizure, 12 discharges."""
+    counts = {"seizure": run.seizures, "discharge": run.discharges}
+    return ", ".join(counted(count, kind) for kind, count in counts.items() if count) or "No events"
+
+
+def starting_parameters(stored: StoredRecording, run: Run | None) -> Parameters:
+    """The run's, or else those that suit the demo, or the defaults; with the channels now marked bad."""
+    demo = DEMOS.get((stored.origin or "").removeprefix("demo:"))
+    parameters = run.parameters if run else demo.parameters if demo else Parameters()
+    return replace(parameters, bad_channels=stored.bad_channels)
