@@ -4,7 +4,8 @@ from typing import Any
 
 PRESETS: dict[str, dict[str, Any]] = {
     "screening": {},
-    "published": {"tau": 1, "threshold": -0.4},
+    # The lowest λ in the odd Bonn records of A and B over ten random starts was −0.41; this leaves a margin.
+    "published": {"tau": 1, "threshold": -0.5},
     "dynamics": {
         "sources": "channels",
         "highpass_hz": None,
@@ -12,6 +13,10 @@ PRESETS: dict[str, dict[str, Any]] = {
         "dimension": None,
         "scaling": "standard",
         "trainer": "lm",
+        # Set on Lorenz stretches of another seed than those reported: five units cannot learn that flow.
+        "hidden": 12,
+        "epochs": 150,
+        "horizon": 150,
         "pooling": 1,
         "threshold": 0.0,
     },

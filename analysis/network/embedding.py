@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.network.settings import Doubles
+from analysis.network.settings import Doubles, Embedding
 from analysis.parameters import SPECS, Parameters
 from analysis.recording import Recording
 
@@ -25,10 +25,12 @@ SHORTEST_EVENTS_S = {
 
 _STRETCHES, _STRETCH_S, _STRETCH_SAMPLES = 8, 4.0, 1024
 _MOST_PAIRS, _MOST_BINS = 8192, 16
+_LEAST_FALL_BITS = 0.01  # about the histogram's own noise: a slower fall is the curve's floor
+_SMOOTH_CORRELATION = 0.3  # between successive samples: Hénon has −0.3, Lorenz 0.4 even at a step of 0.15
 _LEAST_WINDOWS = 4  # auto τ leaves room for this many windows
 _MOST_INPUTS, _QUERIES, _NEIGHBOURS = 10, 400, 2000
 _FALSE_RATIO, _FALSE_SIZE = 10.0, 2.0  # Kennel's two criteria
-_FEW_FALSE = 0.05  # a share of false neighbours that is not worth another input
+_FEW_FALSE = 0.1  # a share of false neighbours that is not worth another input
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +45,6 @@ class Suggestion:
     dimension: int
 
 
-@dataclass(frozen=True)
-class Embedding:
-    tau: int
-    dimension: int
-    scale_uv: float
-
-
 def window_for(shortest_s: float, tau: int, rate_hz: float) -> int:
     """The longest window N ≤ T_min / (τ·Δt) that resolves such events. It may be too short to train on."""
     return math.floor(shortest_s * rate_hz / tau + 1e-9)
@@ -62,7 +57,7 @@ def suggest(source: Recording, channel_index: int, parameters: Parameters) -> Su
     information = np.array(list(islice(_information(series), max(3 * tau, 20))))
     shares = _false_shares(series, parameters.tau or tau, parameters.window)
     delays, dimensions = np.arange(len(information)) + 1, np.arange(len(shares)) + 2
-    return Suggestion(delays, information, tau, dimensions, shares, _dimension(shares))
+    return Suggestion(delays, information, tau, dimensions, shares, _dimension(series, shares))
 
 
 def resolve(source: Recording, channel_index: int, parameters: Parameters) -> tuple[int, int]:
@@ -79,7 +74,7 @@ def embeddings(source: Recording, picks: Sequence[int], parameters: Parameters) 
     found = []
     for series in _sample(source, picks):
         tau = parameters.tau or _delay(series, _longest_delay(source, parameters))
-        dimension = parameters.dimension or _dimension(_false_shares(series, tau, parameters.window))
+        dimension = parameters.dimension or _dimension(series, _false_shares(series, tau, parameters.window))
         found.append(Embedding(tau, dimension, parameters.scale_uv if fixed else _deviation(series) or 1.0))
     return found
 
@@ -115,6 +110,13 @@ def _standardised(series: Doubles) -> Doubles:
     return np.round((series - np.nanmean(series)) / deviation, 6) if deviation else series * np.nan
 
 
+def _is_smooth(series: Doubles) -> bool:
+    """Whether successive samples are alike, as a sampled flow's are and a map's are not."""
+    steps = np.diff(_standardised(series))
+    steps = steps[np.isfinite(steps)]
+    return bool(len(steps) and 1 - np.mean(steps**2) / 2 > _SMOOTH_CORRELATION)
+
+
 def _longest_delay(source: Recording, parameters: Parameters) -> int:
     room = _present_samples(source) // (_LEAST_WINDOWS * parameters.window)
     return max(min(room, int(SPECS["tau"].high)), 1)
@@ -145,11 +147,7 @@ def _delay(series: Doubles, longest: int) -> int:
 
     A map has none: its information only decays. So τ is 1 where successive samples are already unlike.
     """
-    if longest == 1 or not _deviation(series):
-        return 1
-    steps = np.diff(_standardised(series))
-    steps = steps[np.isfinite(steps)]
-    if not len(steps) or 1 - np.mean(steps**2) / 2 < 1 / math.e:  # the autocorrelation at delay 1
+    if longest == 1 or not _is_smooth(series):
         return 1
     best, least = 1, math.inf
     for delay, bits in enumerate(islice(_information(series), longest), 1):
@@ -158,9 +156,6 @@ def _delay(series: Doubles, longest: int) -> int:
         elif delay > 1.25 * best:  # looking a little further steps over the histogram's ripple
             break
     return best
-
-
-_LEAST_FALL_BITS = 0.01  # about the histogram's own noise: a slower fall is the curve's floor
 
 
 def _false_shares(series: Doubles, tau: int, window: int) -> Doubles:
@@ -187,6 +182,12 @@ def _false_shares(series: Doubles, tau: int, window: int) -> Doubles:
     return np.array(shares)
 
 
-def _dimension(shares: Doubles) -> int:
-    """One more than the fewest coordinates that leave about as few false neighbours as any number does."""
-    return int(np.argmax(shares <= shares.min() + _FEW_FALSE)) + 2 if len(shares) else 3
+def _dimension(series: Doubles, shares: Doubles) -> int:
+    """One more than the fewest coordinates that leave about as few false neighbours as any number does.
+
+    A flow cannot be chaotic in fewer than three, however few false neighbours a short series shows in two.
+    """
+    if not len(shares):
+        return 3
+    inputs = int(np.argmax(shares <= shares.min() + _FEW_FALSE)) + 1
+    return 1 + min(max(inputs, 3 if _is_smooth(series) else 1), len(shares))

@@ -9,10 +9,11 @@ import numpy as np
 
 from analysis.network.jit import inner, kernel
 from analysis.network.settings import Doubles, Floats
-from analysis.network.simd import LANES, fma, full, load, sqrt, store, tanh
+from analysis.network.simd import LANES, fma, full, load, log, sqrt, store, tanh
 
 LN_FIRST_DISTANCE = math.log(1e-8)
 LIMIT = 3.0  # |λ| beyond this only says that the network is saturated, and would swamp any mean
+_MOST_SETTLING_STEPS = 10  # the vector first has to turn towards the direction that grows fastest
 _LEAST_SQUARE = 1e-30  # keeps the logarithm finite where a saturated network erases the difference
 
 
@@ -24,7 +25,7 @@ def follow(weights: Floats, hidden: int, series: Floats, first: int, ln_distance
     """
     k, steps = len(weights) - 3, len(ln_distance)
     orbit, tangent = np.zeros((k + steps, LANES), np.float32), np.zeros((k + steps, LANES), np.float32)
-    growth = np.zeros((steps, LANES), np.float32)
+    ln_growth = np.zeros((steps, LANES), np.float32)
     for i in range(k):
         for lane in range(LANES):
             orbit[i, lane] = series[min(first + lane, len(series) - k) + i]
@@ -44,27 +45,33 @@ def follow(weights: Floats, hidden: int, series: Floats, first: int, ln_distance
         square = full(orbit, _LEAST_SQUARE)
         for i in range(step + 1, step + k + 1):
             square = fma(load(tangent, (i, 0)), load(tangent, (i, 0)), square)
-        length = sqrt(square)
-        store(growth, (step, 0), length)
-        shrink = 1.0 / length
+        store(ln_growth, (step, 0), log(square) * 0.5)
+        shrink = 1.0 / sqrt(square)
         for i in range(step + 1, step + k + 1):
             store(tangent, (i, 0), load(tangent, (i, 0)) * shrink)
     for lane in range(LANES):
         level = LN_FIRST_DISTANCE
         for step in range(steps):
-            level += math.log(growth[step, lane])
+            level += ln_growth[step, lane]
             ln_distance[step, lane] = level
 
 
 @kernel
-def slope(ln_distance: Doubles, lane: int) -> float:
-    """The least-squares slope of ln d against the step, while ln d < 0."""
-    count = 2
-    while count < len(ln_distance) and ln_distance[count, lane] < 0:
-        count += 1
-    moment = 0.0
+def fitted_steps(ln_distance: Doubles, lane: int) -> tuple[int, int]:
+    """The [first, stop) of the steps that the line is fitted to: after the vector settles, while ln d < 0."""
+    first = min(len(ln_distance) // 5, _MOST_SETTLING_STEPS)
+    stop = first + 2
+    while stop < len(ln_distance) and ln_distance[stop, lane] < 0:
+        stop += 1
+    return first, stop
+
+
+@inner
+def _slope(ln_distance: Doubles, lane: int) -> float:
+    first, stop = fitted_steps(ln_distance, lane)
+    count, moment = stop - first, 0.0
     for step in range(count):
-        moment += (step - (count - 1) / 2) * ln_distance[step, lane]
+        moment += (step - (count - 1) / 2) * ln_distance[first + step, lane]
     return moment * 12 / (count * (count * count - 1))
 
 
@@ -75,5 +82,5 @@ def point_exponents(weights: Floats, hidden: int, horizon: int, series: Floats, 
     for first in range(0, len(out), LANES):
         follow(weights, hidden, series, first, ln_distance)
         for lane in range(min(LANES, len(out) - first)):
-            value = slope(ln_distance, lane)
+            value = _slope(ln_distance, lane)
             out[first + lane] = LIMIT if value > LIMIT else -LIMIT if value < -LIMIT else value

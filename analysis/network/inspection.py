@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.network import acf
-from analysis.network.exponent import follow, slope
-from analysis.network.settings import ADAPTIVE, Doubles, Floats, Settings, starting_weights
+from analysis.network.exponent import fitted_steps, follow
+from analysis.network.settings import ADAPTIVE, Doubles, Embedding, Floats, Settings, starting_weights
 from analysis.network.simd import LANES
 from analysis.network.track import Status, Track
 from analysis.network.walk import FIRST, LOOK_AHEAD_WINDOWS, WINDOW_END, fit, forecast_on, scaled, walk
@@ -39,7 +39,10 @@ def inspect(
     source: Recording, channel_index: int, track: Track, segment_index: int, parameters: Parameters
 ) -> Inspection:
     """The signal, the forecast and the divergence behind one segment's exponent."""
-    tau, window, status = track.tau, parameters.window, Status(track.status[segment_index])
+    settings = Settings.of(
+        parameters, Embedding(track.tau, track.dimension, track.scale_uv), source.n_samples
+    )
+    tau, window, status = track.tau, settings.window, Status(track.status[segment_index])
     start, stop = (int(bound) for bound in track.bounds[segment_index : segment_index + 2])
     own = min(-(-(stop - start) // tau), _MOST_WINDOWS * window)
     before = 0 if status else max(window - own, 0)  # a short tail's window reaches back
@@ -49,7 +52,6 @@ def inspect(
     shown = min(before + own + (0 if status else window // 7), len(points))
     forecast, ln_distance, line, gradient = np.full(len(points), np.nan), np.empty(0), np.empty(0), np.nan
     if not status:
-        settings = Settings.of(parameters, track.dimension, track.scale_uv)
         weights = starting_weights(settings.inputs, settings.hidden, parameters.seed)
         live = points[: np.argmin(np.append(np.isfinite(points), False))].copy()
         _forecast(live, before + own, weights, settings, forecast)
@@ -80,14 +82,15 @@ def _forecast(points: Doubles, stop: int, start: Floats, settings: Settings, out
     for end in table[table[:, FIRST] < stop, WINDOW_END]:
         origin = end - window
         weights, centre, scale = fit(points[origin:end], start, settings)
-        series = scaled(points[origin : end + window], centre, scale)
+        series = scaled(points[origin : end + 2 * window], centre, scale)
         made = np.full(len(series), np.nan, np.float32)
         if settings.segmentation == ADAPTIVE:
             forecast_on(weights, series, window, settings.tolerance_uv / scale, settings.iterated, made)
         else:
             forecast_on(weights, series, window, np.inf, False, made)
         if origin == 0:
-            forecast_on(weights, series[:window], k, np.inf, False, made)
+            for i in range(k, window):
+                forecast_on(weights, series[i - k : i + 1], k, np.inf, False, made[i - k :])
         filled = np.flatnonzero(np.isfinite(made))
         out[origin + filled] = centre + scale * made[filled].astype(float)
 
@@ -99,8 +102,8 @@ def _divergence(points: Doubles, start: Floats, settings: Settings) -> tuple[Dou
     for index, batch in enumerate(batches):
         follow(weights, settings.hidden, series, index * LANES, batch)
     mean = np.hstack(list(batches))[:, :orbits].mean(axis=1)
-    gradient = slope(mean.reshape(-1, 1), 0)
-    steps = np.arange(2 + np.argmin(np.append(mean[2:] < 0, False)))
+    steps = np.arange(*fitted_steps(mean.reshape(-1, 1), 0))
+    gradient, intercept = np.polyfit(steps, mean[steps], 1)
     line = np.full(len(mean), np.nan)
-    line[steps] = mean[steps].mean() + gradient * (steps - steps.mean())
-    return mean, line, gradient
+    line[steps] = intercept + gradient * steps
+    return mean, line, float(gradient)

@@ -15,6 +15,14 @@ _SEGMENTATIONS = {"adaptive": ADAPTIVE, "fixed": FIXED, "acf": ACF}
 MOST_HIDDEN = 16  # the hidden layer is one vector
 
 
+class Embedding(NamedTuple):
+    """What may be left to auto, once it is resolved for a source."""
+
+    tau: int
+    dimension: int
+    scale_uv: float
+
+
 class Settings(NamedTuple):
     inputs: int  # k = D − 1
     hidden: int
@@ -31,11 +39,14 @@ class Settings(NamedTuple):
     horizon: int
 
     @classmethod
-    def of(cls, parameters: Parameters, dimension: int, scale_uv: float) -> "Settings":
+    def of(cls, parameters: Parameters, embedding: Embedding, n_samples: int) -> "Settings":
+        tau, dimension, scale_uv = embedding
+        points = -(-n_samples // tau)
+        one_segment = parameters.window <= points < 1.5 * parameters.window  # then all its points teach
         return cls(
             inputs=dimension - 1,
             hidden=parameters.hidden,
-            window=parameters.window,
+            window=points if one_segment else parameters.window,
             segmentation=_SEGMENTATIONS[parameters.segmentation],
             iterated=parameters.forecast == "iterated",
             scale_uv=scale_uv,

@@ -4,6 +4,7 @@ LLVM maps it onto whatever the processor has. Spelling the vectors out, rather t
 five units is vectorised, keeps the sums in one order and the compile short.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 LANES = 16
 WIDE_LANES = 8
 _INDEX = ir.IntType(32)
+_ROOT_HALF_BITS = 0x3F3504F3  # √½ as a float32
 
 
 class Vector(types.Type):
@@ -76,6 +78,14 @@ def _call(builder: Any, name: str, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"{name}.{suffix}"), values)
 
 
+def _muladd(builder: Any, *values: Any) -> Any:
+    return _call(builder, "llvm.fmuladd", *values)
+
+
+def _constant(kind: Any, number: float) -> Any:
+    return ir.Constant(kind, [kind.element(number)] * kind.count)
+
+
 def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     array = context.make_array(kinds[0])(context, builder, values[0])
     index = cgutils.unpack_tuple(builder, values[1]) if kinds[0].ndim > 1 else [values[1]]
@@ -117,7 +127,7 @@ def full(_: Any, array: Any, value: Any) -> Any:
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, in one instruction where the processor has it."""
     vector: Any = _vector_among(a, b, c)
-    return vector(a, b, c), _lanewise(lambda builder, *values: _call(builder, "llvm.fmuladd", *values))
+    return vector(a, b, c), _lanewise(_muladd)
 
 
 @intrinsic
@@ -139,6 +149,27 @@ def total(_: Any, value: Any) -> Any:
     return value.dtype(value), generate
 
 
+@intrinsic
+def log(_: Any, value: Any) -> Any:
+    """ln of positive, normal float32 lanes, within 2e-6. NaN and infinity give NaN."""
+
+    def emit(builder: Any, x: Any) -> Any:
+        whole = ir.VectorType(_INDEX, LANES)
+        # x = 2^power · mantissa, with the mantissa between √½ and √2.
+        bits = builder.bitcast(x, whole)
+        power = builder.ashr(builder.sub(bits, _constant(whole, _ROOT_HALF_BITS)), _constant(whole, 23))
+        mantissa = builder.bitcast(builder.sub(bits, builder.shl(power, _constant(whole, 23))), x.type)
+        one = _constant(x.type, 1)
+        ratio = builder.fdiv(builder.fsub(mantissa, one), builder.fadd(mantissa, one))
+        square, series = builder.fmul(ratio, ratio), _constant(x.type, 2 / 7)
+        for odd in 5, 3, 1:  # ln m = 2·artanh((m − 1) / (m + 1))
+            series = _muladd(builder, series, square, _constant(x.type, 2 / odd))
+        series = _muladd(builder, series, ratio, builder.fsub(x, x))  # x − x carries a NaN through
+        return _muladd(builder, builder.sitofp(power, x.type), _constant(x.type, math.log(2)), series)
+
+    return value(value), _lanewise(emit)
+
+
 # Lambert's continued fraction for tanh, cut at ninth order: within 1e-5 of it when x is held to ±6.
 _TANH_LIMIT = 6.0
 _TANH_ABOVE = (34459425, 4729725, 135135, 990, 1)
@@ -148,17 +179,13 @@ _TANH_BELOW = (34459425, 16216200, 945945, 13860, 45)
 @intrinsic
 def tanh(_: Any, value: Any) -> Any:
     def emit(builder: Any, x: Any) -> Any:
-        def constant(number: float) -> Any:
-            return ir.Constant(x.type, [x.type.element(number)] * x.type.count)
-
-        def muladd(*values: Any) -> Any:
-            return _call(builder, "llvm.fmuladd", *values)
-
         def polynomial(coefficients: tuple[int, ...]) -> Any:
-            a, b, c, d, e = (constant(number / coefficients[0]) for number in coefficients)
-            return muladd(muladd(e, fourth, muladd(d, square, c)), fourth, muladd(b, square, a))
+            a, b, c, d, e = (_constant(x.type, number / coefficients[0]) for number in coefficients)
+            high = _muladd(builder, e, fourth, _muladd(builder, d, square, c))
+            return _muladd(builder, high, fourth, _muladd(builder, b, square, a))
 
-        for beyond, limit in (">", constant(_TANH_LIMIT)), ("<", constant(-_TANH_LIMIT)):
+        for beyond, number in (">", _TANH_LIMIT), ("<", -_TANH_LIMIT):
+            limit = _constant(x.type, number)
             x = builder.select(builder.fcmp_ordered(beyond, x, limit), limit, x)
         square = builder.fmul(x, x)
         fourth = builder.fmul(square, square)

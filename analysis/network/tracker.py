@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.network import acf
-from analysis.network.embedding import Embedding
-from analysis.network.settings import Doubles, Floats, Settings, starting_weights
+from analysis.network.settings import Doubles, Embedding, Floats, Settings, starting_weights
 from analysis.network.track import Status, Track
 from analysis.network.walk import FIRST, OPENS, WINDOW_END, walk
 from analysis.parameters import Parameters
@@ -21,8 +20,8 @@ class Tracker:
 
     def __init__(self, embedding: Embedding, parameters: Parameters, n_samples: int) -> None:
         self.embedding, self.n_samples = embedding, n_samples
-        self.span = parameters.window * embedding.tau  # samples in a window
-        self._settings = Settings.of(parameters, embedding.dimension, embedding.scale_uv)
+        self._settings = Settings.of(parameters, embedding, n_samples)
+        self.span = self._settings.window * embedding.tau  # samples in a window
         self._weights = starting_weights(embedding.dimension - 1, parameters.hidden, parameters.seed)
         self._segments = [np.zeros((0, 7))]
         points_per_value = max(-(-n_samples // (embedding.tau * _MOST_CURVE_VALUES)), 1)

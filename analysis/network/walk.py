@@ -14,8 +14,11 @@ from analysis.network.marquardt import marquardt
 from analysis.network.perceptron import backpropagate, predict, training_error
 from analysis.network.settings import ACF, ADAPTIVE, Doubles, Floats, Settings
 
-# A network serves until its window has slid this share of N. That bounds the work at four fits a window.
-_SLIDES_PER_WINDOW = 4
+# A network serves until its window has slid this share of N. That bounds the work at two fits a window.
+_SLIDES_PER_WINDOW = 2
+# A point in a corner of the attractor that the window never visited costs up to three misses; a change of
+# dynamics costs more. Set on five-part Hénon signals, seeds 1000 to 1049.
+_CONFIRMING_POINTS, _CONFIRMING_MISSES = 8, 4
 LOOK_AHEAD_WINDOWS = 3  # no decision depends on points further than this beyond a window's end
 
 # The columns of a row of `walk`'s table, which has one row for each network.
@@ -47,30 +50,38 @@ def scaled(points: Doubles, centre: float, scale: float) -> Floats:
     return series
 
 
+@inner
+def _keeps_missing(weights: Floats, series: Floats, first: int, tolerance: float) -> bool:
+    k, misses = len(weights) - 3, 0
+    for i in range(first, min(first + _CONFIRMING_POINTS, len(series))):
+        misses += not abs(predict(weights, series, i - k) - series[i]) <= tolerance
+    return misses >= _CONFIRMING_MISSES
+
+
 @kernel
 def forecast_on(
     weights: Floats, series: Floats, window: int, tolerance: float, iterated: bool, forecast: Floats
 ) -> tuple[int, bool]:
-    """Forecast series[window:] until it fails: (where it stopped, whether that is a border).
+    """Forecast up to one window past series[:window]: (where it stopped, whether that is a border).
 
-    A failure is a border if the network, recently trained and given the true past, still misses.
+    A miss is a border if the network, given the true past, misses again and keeps missing. A miss far from
+    the window only calls for a new network.
     """
-    k = len(weights) - 3
+    k, stop = len(weights) - 3, min(len(series), 2 * window)
     fed = series.copy()
-    for i in range(window, len(series)):
-        recent = i - window < max(window // _SLIDES_PER_WINDOW, 1)
+    for i in range(window, stop):
         forecast[i] = predict(weights, fed, i - k)
-        if not abs(forecast[i] - series[i]) <= tolerance:
-            if not recent:
-                return i, False
-            for past in range(i - k, i):
-                fed[past] = series[past]
-            forecast[i] = predict(weights, fed, i - k)
-            if not abs(forecast[i] - series[i]) <= tolerance:
-                return i, True
-        if iterated:
-            fed[i] = forecast[i]
-    return len(series), False
+        if abs(forecast[i] - series[i]) <= tolerance:
+            fed[i] = forecast[i] if iterated else series[i]
+            continue
+        if i - window >= window // _SLIDES_PER_WINDOW:
+            return i, False
+        for past in range(i - k, i):
+            fed[past] = series[past]
+        forecast[i] = predict(weights, fed, i - k)
+        if not abs(forecast[i] - series[i]) <= tolerance and _keeps_missing(weights, series, i, tolerance):
+            return i, True
+    return stop, False
 
 
 @inner
@@ -105,14 +116,14 @@ def walk(
     and its RMS error in µV.
     """
     n, window = len(points), settings.window
-    least_slide = max(window // _SLIDES_PER_WINDOW, 1)
+    least_slide = window // _SLIDES_PER_WINDOW
     table, errors = np.zeros((n // least_slide + 2, 3), np.int64), np.zeros(n // least_slide + 2)
     first, end, opens, count = state[FIRST], state[WINDOW_END], state[OPENS] != 0, 0
     while first < n and (final or end + LOOK_AHEAD_WINDOWS * window <= n):
         end = min(end, n)
         origin = end - window
         weights, centre, scale = fit(points[origin:end], start, settings)
-        series = scaled(points[origin : end + window], centre, scale)
+        series = scaled(points[origin : end + 2 * window], centre, scale)
         stop, border = end, True
         if settings.segmentation == ADAPTIVE:
             tolerance = settings.tolerance_uv / scale
