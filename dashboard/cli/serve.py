@@ -35,11 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from analysis.parallel import thread_count
+    from analysis.readers import limits
     from dashboard.jobs import Jobs
     from dashboard.jobs.backend import Backend
     from dashboard.server import production
     from dashboard.server.guard import is_loopback
 
+    limits(), thread_count()  # a mistyped setting stops the start, and not somebody's upload or job
     workspace = open_workspace(args)
     host = args.host.strip("[]")
     accounts = args.accounts or not is_loopback(host)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.errors import InputError
+from analysis.readers import limits
 
 _THREADS = 24  # most of them wait on uploads and slow connections
 _GRACE_S = 2
@@ -76,7 +77,6 @@ def _waitress(
     app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
 ) -> None:
     import waitress
-    from analysis.readers import limits
 
     on_start()
     try:

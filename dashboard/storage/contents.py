@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from analysis import archive
-from analysis.errors import InputError, RateNeededError
+from analysis import archive, readers
+from analysis.errors import InputError
 from analysis.files import replacing
 from analysis.recording import Annotation, Recording
 from dashboard.storage.database import naming_full_disk, new_id
@@ -48,8 +48,6 @@ def read(folder: Path, file: str | None, options: dict[str, Any], cache_dir: Pat
         with path.open("rb") as stream:
             samples_uv, rate_hz, channels, kept = archive.read(stream, [Annotation])
         return replace(Recording.of(samples_uv, rate_hz, channels), **kept)
-    from analysis import readers
-
     return readers.read(path, readers.ReadOptions.from_dict(options), cache_dir=cache_dir)
 
 
@@ -57,8 +55,8 @@ def describe(folder: Path, file: str | None, options: dict[str, Any], cache_dir:
     """The summary and the key, or the question that must be answered first."""
     try:
         recording = read(folder, file, options, cache_dir)
-    except RateNeededError as error:
-        return {"question": str(error)}, ""
+    except readers.QuestionError as error:
+        return {"question": str(error), "question_field": error.field, "question_choices": error.choices}, ""
     return summary(recording), recording.key
 
 

@@ -8,17 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from analysis.cache import StageCache
 from analysis.errors import InputError
+from analysis.readers import ReadOptions
 from analysis.recording import Recording
 from dashboard.storage import contents
 from dashboard.storage.database import Database, DiskFullError, NotFoundError, naming_full_disk, new_id
 from dashboard.storage.users import Person
-
-if TYPE_CHECKING:
-    from analysis.readers import ReadOptions
 
 _OPEN_RECORDINGS = 12  # about one for each person of a team
 _GONE = "This recording does not exist, or was deleted. Choose another from Recordings."
@@ -55,6 +53,8 @@ class StoredRecording:
     changed_by: str | None
     changed_at: float | None
     question: str = ""
+    question_field: str = ""  # the field of `ReadOptions` that answers it
+    question_choices: tuple[str, ...] = ()
     rate_hz: float = 0.0
     duration_s: float = 0.0
     channels: tuple[str, ...] = field(default=(), repr=False)
@@ -65,9 +65,7 @@ class StoredRecording:
     def ready(self) -> bool:
         return not self.question
 
-    def read_options(self) -> "ReadOptions":
-        from analysis.readers import ReadOptions
-
+    def read_options(self) -> ReadOptions:
         return ReadOptions.from_dict(self.options)
 
 
@@ -105,7 +103,7 @@ class Recordings:
         vars(recording)["key"] = key  # known since its arrival: no job need hash gigabytes again
         return recording
 
-    def try_options(self, recording_id: str, options: "ReadOptions") -> Recording:
+    def try_options(self, recording_id: str, options: ReadOptions) -> Recording:
         """The recording as these options would read it. Nothing is stored."""
         stored = self.get(recording_id)
         if stored.file is None:
@@ -114,7 +112,7 @@ class Recordings:
             self._folder / stored.id, stored.file, options.to_dict(), self._tables / stored.id
         )
 
-    def set_options(self, recording_id: str, options: "ReadOptions", person: Person) -> StoredRecording:
+    def set_options(self, recording_id: str, options: ReadOptions, person: Person) -> StoredRecording:
         """Read the file in another way. Runs that no longer fit are hidden until the change is undone."""
         old, recording = self.get(recording_id), self.try_options(recording_id, options)
         summary = json.dumps(contents.summary(recording))

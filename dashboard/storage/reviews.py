@@ -133,6 +133,19 @@ class Reviews:
             )
             return _append(connection, stored, review, row.detection, person)
 
+    def restore(self, recording_id: str, ref: str, person: Person, version: int) -> EventRow:
+        """Make an earlier version of the row's review the current one again, even after `remove`."""
+        stored = self._recordings.get(recording_id)
+        with self._database.transaction() as connection:
+            row, changed_since = _current(connection, stored, ref, even_removed=True)
+            if changed_since and row.status != REMOVED:
+                raise ReviewConflictError(row)
+            query = "SELECT * FROM reviews WHERE id = ? AND version = ? AND status != ?"
+            old = connection.execute(query, (row.review and row.review.id, version, REMOVED)).fetchone()
+            if old is None:
+                raise NotFoundError("This event has no such earlier version. Reload the page.")
+            return _append(connection, stored, _review(old, stored), row.detection, person)
+
     def remove(self, recording_id: str, ref: str, person: Person) -> None:
         """Take a review back: an added event goes, and a detected one is again as the detector gave it."""
         stored = self._recordings.get(recording_id)
@@ -144,7 +157,9 @@ class Reviews:
                 _append(connection, stored, replace(row.review, status=REMOVED), row.detection, person)
 
 
-def _current(connection: sqlite3.Connection, stored: StoredRecording, ref: str) -> tuple[EventRow, bool]:
+def _current(
+    connection: sqlite3.Connection, stored: StoredRecording, ref: str, even_removed: bool = False
+) -> tuple[EventRow, bool]:
     """The row as it stands, and whether its review changed after `ref` was read."""
     try:
         review_id, seen, values = json.loads(ref)
@@ -154,7 +169,7 @@ def _current(connection: sqlite3.Connection, stored: StoredRecording, ref: str) 
     reviews = [_review(row, stored) for row in connection.execute(_LATEST, (stored.id,))]
     newest = reviews[-1].version if reviews else 0
     review = next((review for review in reviews if review.id == review_id), None)
-    if review and review.status == REMOVED:
+    if review and review.status == REMOVED and not even_removed:
         raise InputError(
             f"Your change was not saved: {review.reviewer} has just removed this review. Select the event "
             "again, or add it anew."

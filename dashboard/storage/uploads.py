@@ -9,16 +9,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 from analysis.errors import InputError
+from analysis.readers import Found, ReadOptions, find_recordings, limits, unpack
+from analysis.readers.bounds import size_text
 from dashboard.storage import contents
 from dashboard.storage.database import DiskFullError, NotFoundError, naming_full_disk, new_id
 from dashboard.storage.recordings import Recordings, StoredRecording
 from dashboard.storage.users import Person
-
-if TYPE_CHECKING:
-    from analysis.readers import Found
 
 _log = logging.getLogger(__name__)
 _CHUNK_BYTES = 1 << 20
@@ -55,13 +54,10 @@ class Uploads:
 
     def check(self, name: str, size_bytes: int) -> None:
         """Refuse a file before any of it is sent."""
-        from analysis.readers import limits
-
-        if size_bytes > (limit := limits().file_bytes):
-            raise TooLargeError(
-                f"{name} has {_size(size_bytes)}, and the limit is {_size(limit)}. Split the recording, or "
-                "have the limit raised (ICTOSCOPE_MAX_FILE_GIB)."
-            )
+        try:
+            limits().check("file_bytes", size_bytes, f"{name} has")
+        except InputError as error:
+            raise TooLargeError(str(error)) from error
         if size_bytes + _RESERVE_BYTES > shutil.disk_usage(self._data_dir).free:
             raise DiskFullError
 
@@ -75,7 +71,7 @@ class Uploads:
                 received = _copy(stream, file, size_bytes, folder)
             if received != size_bytes:
                 raise CutOffError(
-                    f"Only {_size(received)} of {name} arrived, of {_size(size_bytes)}. Upload it again."
+                    f"Only {size_text(received)} of {name} arrived, of {size_text(size_bytes)}. Upload it again."
                 )
             self._batch(batch)  # it may have been cancelled meanwhile
             if path.exists() or any(parent.is_file() for parent in path.parents):
@@ -99,8 +95,6 @@ class Uploads:
 
     def add_files(self, paths: list[Path], person: Person, **options: Any) -> Outcome:
         """Upload copies of files on this machine. `options` are fields of `ReadOptions`."""
-        from analysis.readers import ReadOptions
-
         batch = self.begin()
         try:
             for path in paths:
@@ -111,13 +105,11 @@ class Uploads:
             self.abandon(batch)
 
     def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], outcome: Outcome) -> None:
-        from analysis.readers import find_recordings
-
         for found in find_recordings(root):
             name = found.main.name
             try:
                 if found.error:
-                    raise InputError(str(found.error))
+                    raise InputError(found.error)
                 outcome.added.append(self._adopt(found, root, person, options))
             except InputError as error:
                 outcome.refused.append((name, str(error)))
@@ -126,7 +118,7 @@ class Uploads:
                 why = f"{name} could not be read ({type(error).__name__}). Export it as EDF, and upload that."
                 outcome.refused.append((name, why))
 
-    def _adopt(self, found: "Found", root: Path, person: Person, options: dict[str, Any]) -> StoredRecording:
+    def _adopt(self, found: Found, root: Path, person: Person, options: dict[str, Any]) -> StoredRecording:
         with contents.staging(self._data_dir) as staged:
             for path in {found.main, *found.companions}:
                 _link(path, staged / contents.FILES / path.relative_to(root))
@@ -168,8 +160,6 @@ def _copy(stream: IO[bytes], file: IO[bytes], size_bytes: int, batch_folder: Pat
 
 def _unpacked(folder: Path, outcome: Outcome) -> Iterator[Path]:
     """The batch less its zips, and then each zip's content in a folder of its own."""
-    from analysis.readers import unpack
-
     zips = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".zip" and path.is_file())
     moved = []
     for number, path in enumerate(zips):
@@ -208,10 +198,3 @@ def _safe_parts(name: str) -> list[str]:
     if not all(usable) or len(parts) > _DEEPEST:
         raise InputError(f"{name[:80]!r} cannot be a file's name here. Rename the file, and upload it again.")
     return parts
-
-
-def _size(size_bytes: int) -> str:
-    for unit, power in (("GiB", 30), ("MiB", 20), ("KiB", 10)):
-        if size_bytes >= 1 << power:
-            return f"{size_bytes / (1 << power):.4g} {unit}"
-    return f"{size_bytes} bytes"
