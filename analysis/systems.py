@@ -1,7 +1,11 @@
 """Chaotic systems whose exponents are known. Each gives its x coordinate, from a seeded random start."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
+
+from analysis.errors import InputError
 
 HENON_ALPHA, HENON_BETA = 1.4, 0.3
 HENON_EXPONENT = 0.419  # nats per step; the literature's value
@@ -20,6 +24,8 @@ _LORENZ_SUBSTEP = 0.01
 
 def _iterate(alphas: list[float], random: np.random.Generator) -> NDArray[np.float64]:
     """One orbit under a changing α. A change can throw it out of the basin; then another start is drawn."""
+    if not 0 <= min(alphas, default=0) <= max(alphas, default=0) <= HENON_ALPHA:
+        raise InputError(f"At this α the orbit may escape. Give a value from 0 to {HENON_ALPHA}.")
     while True:
         x, y = random.uniform(-0.1, 0.1, 2).tolist()
         orbit = []
@@ -37,10 +43,18 @@ def henon(n: int, seed: int = 0) -> NDArray[np.float64]:
     return _iterate([HENON_ALPHA] * n, np.random.default_rng(seed))
 
 
+def henon_exponent(alpha: float, steps: int = 100_000) -> float:
+    """The map's largest exponent in nats per step, from its own Jacobian along one long orbit."""
+    dx, dy, total = 1.0, 0.0, 0.0
+    for x in _iterate([alpha] * steps, np.random.default_rng(0)).tolist():
+        dx, dy = dy - 2 * alpha * x * dx, HENON_BETA * dx
+        length = math.hypot(dx, dy)
+        dx, dy, total = dx / length, dy / length, total + math.log(length)
+    return total / steps
+
+
 def five_part_henon(seed: int = 0, alpha: float = PRINTED_ALPHA) -> NDArray[np.float64]:
     """The papers' 420-point test signal: one orbit, whose α changes at FIVE_PART_BOUNDS."""
-    if not 0 <= alpha <= HENON_ALPHA:
-        raise ValueError(f"At α = {alpha:g} the orbit may escape. Give a value from 0 to {HENON_ALPHA}.")
     alphas = np.repeat([HENON_ALPHA, alpha, HENON_ALPHA, alpha, HENON_ALPHA], np.diff(FIVE_PART_BOUNDS))
     return _iterate(alphas.tolist(), np.random.default_rng(seed))
 

@@ -6,7 +6,7 @@ weights and its bias, then the output weights, then the output bias.
 
 import numpy as np
 
-from analysis.network.jit import inner, kernel
+from analysis.network.jit import inner
 from analysis.network.settings import Doubles, Floats
 from analysis.network.simd import WIDE_LANES, fma, full, load, store, tanh
 
@@ -153,7 +153,7 @@ def _minimise(theta: Doubles, series: Doubles, patterns: int, k: int, steps: int
             break
 
 
-@kernel
+@inner
 def marquardt(weights: Floats, series: Floats, hidden: int, steps: int, decay: float) -> None:
     """Train in place, for at most `steps` steps."""
     k = len(weights) - 3

@@ -5,7 +5,7 @@ Hidden units lie in the vector lanes. `settings.starting_weights` describes the 
 
 import numpy as np
 
-from analysis.network.jit import inner, kernel
+from analysis.network.jit import inner
 from analysis.network.settings import Floats
 from analysis.network.simd import fma, load, store, tanh, total
 
@@ -31,7 +31,7 @@ def training_error(weights: Floats, series: Floats) -> float:
     return np.sqrt(squares / (len(series) - k))
 
 
-@kernel
+@inner
 def backpropagate(weights: Floats, series: Floats, epochs: int, learning_rate: float) -> None:
     """Train in place, one pattern at a time and in the order of time."""
     k = len(weights) - 3

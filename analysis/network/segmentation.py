@@ -21,7 +21,7 @@ BLOCK_SAMPLES = 1 << 17
 _MOST_CHANNELS_AT_ONCE = 8
 _STAGE = "Segments and exponents"
 
-_FLAT_STEP = 1e-7  # in units of the scale: a float32 network cannot see a smaller change
+_FLAT_STEP = 1e-9  # in units of the scale: what rounding in a filter leaves of a constant is smaller
 # A flat or clipped run of this many windows is cut out exactly. A shorter one only spoils its segment, so a
 # system that settles at a fixed point gains no border.
 _CUT_WINDOWS = 2

@@ -10,6 +10,7 @@ from analysis.network.walk import FIRST, OPENS, WINDOW_END, walk
 from analysis.parameters import Parameters
 
 _MOST_CURVE_VALUES = 1 << 17
+_FAINT = 0.003  # of a fixed scale (0.1 µV): the network learns nothing, and λ is that of its first weights
 
 # Sums kept for each segment. They add up, so a segment may span any number of pieces.
 _START, _STATUS, _POINTS, _LYAPUNOV, _SQUARED_ERROR, _LEVEL, _SQUARED_LEVEL = range(7)
@@ -51,17 +52,20 @@ class Tracker:
         bounds = np.append(sums[:, _START], self.n_samples).astype(np.int64)
         status = sums[:, _STATUS].astype(np.uint8)
         status[(status == Status.DEFINED) & ~np.isfinite(sums).all(axis=1)] = Status.DIVERGED
-        defined = status == Status.DEFINED
-        sums[~defined], lengths = np.nan, np.diff(bounds)
-        variance = sums[:, _SQUARED_LEVEL] / lengths - (sums[:, _LEVEL] / lengths) ** 2
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
+            mean, mean_square = sums[:, [_LEVEL, _SQUARED_LEVEL]].T / np.diff(bounds)
+            amplitude_uv = np.sqrt(np.maximum(mean_square - mean * mean, 0))
+            faint = amplitude_uv <= (0 if self._settings.standardise else _FAINT * self.embedding.scale_uv)
+            status[(status == Status.DEFINED) & faint] = Status.FLAT
+            defined = status == Status.DEFINED
+            sums[~defined] = amplitude_uv[~defined] = np.nan
             return Track(
                 tau=self.embedding.tau,
                 dimension=self.embedding.dimension,
                 bounds=bounds,
                 lyapunov=(sums[:, _LYAPUNOV] / sums[:, _POINTS]).astype(np.float32),
                 error=np.sqrt(sums[:, _SQUARED_ERROR] / sums[:, _POINTS]).astype(np.float32),
-                amplitude_uv=np.sqrt(np.maximum(variance, 0)).astype(np.float32),
+                amplitude_uv=amplitude_uv.astype(np.float32),
                 status=status,
                 curve=self._curve(bounds, defined),
                 curve_step=self._curve_step,
