@@ -78,10 +78,10 @@ def evaluate(
 
 def _obstacle(task: str, dataset: Dataset) -> str:
     short = [name for name, count in dataset.counts.items() if name in task and count < FOLDS]
-    return f"It needs {FOLDS} or more records in each set, which {', '.join(short)} lacks." if short else ""
+    return f"There are fewer than {FOLDS} records of set {' and of '.join(short)}." if short else ""
 
 
-def _scaled(estimator: BaseEstimator) -> Pipeline:
+def scaled(estimator: BaseEstimator) -> Pipeline:
     """Imputing and scaling are steps of the model, so they too are fitted on training records only."""
     return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(), estimator)
 
@@ -100,7 +100,7 @@ def _ours(trial: Trial, inputs: Sequence[Inputs]) -> list[dict[str, Any]]:
     signal = np.array([inputs[row].signal for row in trial.rows])
     network = np.array([inputs[row].network for row in trial.rows])
     tables = {OURS: np.hstack([signal, network]), WITHOUT_NETWORK: signal, NETWORK_ONLY: network}
-    scores = ordered_map(lambda table: trial.run(_scaled(KernelRidgeClassifier()), table), tables.values())
+    scores = ordered_map(lambda table: trial.run(scaled(KernelRidgeClassifier()), table), tables.values())
     baseline = _amplitude(trial, inputs)
     rows = [_row(name, score, baseline) for name, score in zip(tables, scores, strict=True)]
     return [*rows, _row(AMPLITUDE, baseline, baseline)]
@@ -137,7 +137,7 @@ def _goshvarpour(
         [pair.whole[0], scale_free_entropy(records[row].samples)]
         for pair, row in zip(pairs["Rosenstein"], trial.rows, strict=True)
     ]
-    found["pnn_without_amplitude"] = trial.run(_scaled(ProbabilisticNetwork()), np.array(scale_free))
+    found["pnn_without_amplitude"] = trial.run(scaled(ProbabilisticNetwork()), np.array(scale_free))
 
 
 def _pnn(trial: Trial, table: NDArray) -> tuple[dict[str, Any], list[dict[str, Any]]]:

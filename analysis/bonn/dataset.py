@@ -127,14 +127,17 @@ class Dataset:
                 out.writestr(f"{record.name}.txt", record.text())
 
 
-def load(paths: str | os.PathLike[str] | Sequence[str | os.PathLike[str]]) -> Dataset:
-    """Every Bonn record in these zips, folders or text files, under either naming."""
+def load(paths: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], called: str = "") -> Dataset:
+    """Every Bonn record in these zips, folders or text files, under either naming.
+
+    An error names the paths, or else says what they are `called`.
+    """
     places = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
     search = _Search()
     for place in places:
         search.visit(place)
     if not search.records:
-        where = ", ".join(place.name or str(place) for place in places[:5])
+        where = called or ", ".join(place.name or str(place) for place in places[:5])
         raise InputError(" ".join([f"No Bonn record was found in {where}.", *search.skipped[:3], _EXPECTED]))
     return Dataset(_in_order(search.records.values()), tuple(search.skipped))
 

@@ -1,7 +1,7 @@
 """The label-free detectors on every record, through the same `detect` that any recording goes through."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +10,12 @@ import numpy as np
 from analysis import rule
 from analysis.bonn.dataset import Dataset, Record
 from analysis.bonn.papers import GOLOVKO
-from analysis.bonn.scores import HALVES, Rule, Scores
+from analysis.bonn.scores import SCREENING_THRESHOLDS, Rule, Scores
 from analysis.cache import make_key
 from analysis.parallel import Progress, no_progress, ordered_map, part_of
 from analysis.parameters import Parameters
 from analysis.pipeline import detect
 from analysis.result import Result
-
-_SCREENING_THRESHOLDS = [step / 1000 for step in range(1, 1000)]
 
 
 class Runs:
@@ -74,7 +72,7 @@ def _lowest_pooled(result: Result) -> float:
 def _highest_threshold(result: Result) -> float:
     """Bisect on `with_threshold` itself, outwards from the verdict at the result's own threshold."""
     own = result.parameters.threshold
-    levels = sorted({*_SCREENING_THRESHOLDS, own})
+    levels = sorted({*SCREENING_THRESHOLDS, own})
     low, high = (levels.index(own) + 1, len(levels)) if is_flagged(result) else (0, levels.index(own))
     quiet = bisect_left(levels, True, low, high, key=lambda t: not is_flagged(result.with_threshold(t)))
     return levels[quiet - 1] if quiet else np.nan
@@ -92,45 +90,42 @@ def _listed(values: Iterable[float]) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]
 
 
-def _entry(name: str, scores: Scores, threshold: float, results: Sequence[Result] = ()) -> dict[str, Any]:
+def _entry(scores: Scores, threshold: float, results: Sequence[Result] = ()) -> dict[str, Any]:
     return {
-        "name": name,
         "rule": scores.rule,
-        "threshold": threshold,
         "parameters": results[0].parameters.to_dict() if results else None,
-        **{half: scores.summary(threshold, half) for half in HALVES},
+        **scores.at(threshold),
         "scores": _listed(scores.values),
         "mean_lyapunov": _listed(map(_mean_lyapunov, results)) if results else None,
     }
 
 
+def standard_plan(presets: Iterable[str]) -> dict[str, Parameters]:
+    """The presets, and the papers' rule as they print it."""
+    literal = Parameters.preset("published", threshold=0.0)
+    return {name: Parameters.preset(name) for name in presets} | {"literal": literal}
+
+
 def evaluate(
     dataset: Dataset,
-    parameters: Parameters,
-    presets: Sequence[str],
+    plan: Mapping[str, Parameters],
     progress: Progress = no_progress,
     runs: Runs | None = None,
 ) -> dict[str, Any]:
-    """Golovko's tables for these parameters, the presets, the literal rule λ ≤ 0 and the amplitude baseline."""
+    """Golovko's tables for each named set of parameters, and for the amplitude baseline."""
     runs = runs or Runs(dataset)
-    plan = {"current": parameters} | {name: Parameters.preset(name) for name in presets}
-    plan["literal"] = Parameters.preset("published", threshold=0.0)
     stages = list(dict.fromkeys(map(Runs.key, plan.values())))
     entries: dict[Parameters, dict[str, Any]] = {}
     for settings in dict.fromkeys(plan.values()):
         index = stages.index(Runs.key(settings))
         part = part_of(progress, index / len(stages), (index + 1) / len(stages))
         results = runs.results(settings, part, f"Detecting with {settings.preset_name}")
-        entries[settings] = _entry("", runs.scores(results), settings.threshold, results)
-    detectors = [entries[settings] | {"name": name} for name, settings in plan.items()]
+        entries[settings] = _entry(runs.scores(results), settings.threshold, results)
+    detectors = [{"name": name, **entries[settings]} for name, settings in plan.items()]
     amplitudes = runs.amplitudes()
     if (threshold_uv := amplitudes.calibrated()) is not None:
-        detectors.append(_entry("amplitude", amplitudes, threshold_uv))
+        detectors.append({"name": "amplitude", **_entry(amplitudes, threshold_uv)})
     return {
-        "parameters": parameters.to_dict(),
-        "flagged": detectors[0]["all"]["flagged"],
-        "flagged_calibration": detectors[0]["calibration"]["flagged"],
-        "flagged_test": detectors[0]["test"]["flagged"],
         "detectors": detectors,
         "golovko": GOLOVKO,
         "records": list(amplitudes.names),

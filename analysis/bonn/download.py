@@ -48,7 +48,7 @@ def download(url: str, sha256: str, progress: Progress = no_progress) -> Dataset
             path = pooch.retrieve(url, f"sha256:{sha256}", "bonn.zip", folder, downloader=fetch)
         except OSError as error:  # which every error of `requests` is
             raise InputError(
-                f"The Bonn data could not be downloaded: this computer is offline, or the copy is gone. {_REMEDY}"
+                f"The download failed: this computer is offline, or the copy is gone. {_REMEDY}"
             ) from error
         except ValueError as error:
             raise InputError(

@@ -27,6 +27,16 @@ def heading(dataset: Dataset | None) -> dict[str, Any]:
     return start | {"data": data, "limits": LIMITS, "warnings": list(dataset.warnings)}
 
 
+def headline(detector: Document) -> dict[str, Any]:
+    """The current parameters and their counts, where a script finds them first."""
+    return {
+        "parameters": detector["parameters"],
+        "flagged": detector["all"]["flagged"],
+        "flagged_calibration": detector["calibration"]["flagged"],
+        "flagged_test": detector["test"]["flagged"],
+    }
+
+
 def to_json(document: Document) -> str:
     return json.dumps(document, allow_nan=False)
 
@@ -124,6 +134,22 @@ def adopted(sweep: Document, cell: Document) -> dict[str, Any]:
     return {**sweep["parameters"], **cell["values"], **threshold}
 
 
+def _exponents(document: Document) -> Rows:
+    for system in document["known_systems"]["exponents"]:
+        row = {key: value for key, value in system.items() if key not in ("estimates", "parameters")}
+        yield row | _parameters(system.get("parameters"))
+
+
+def _five_part(document: Document) -> Rows:
+    for signal in document["known_systems"]["five_part"]:
+        for window in signal["windows"]:
+            sources = {"true": signal["true"], "published": window["published"], "ours": window["ours"]}
+            for source, segments in sources.items():
+                setting = {"alpha": signal["alpha"], "window": window["window"], "source": source}
+                parameters = _parameters(window.get("parameters") if source == "ours" else None)
+                yield from (setting | segment | parameters for segment in segments)
+
+
 # Each table's name, the key that it needs in the document, and its rows.
 _TABLES: dict[str, tuple[str, Callable[[Document], Rows]]] = {
     "detectors": ("detectors", _detectors),
@@ -132,4 +158,6 @@ _TABLES: dict[str, tuple[str, Callable[[Document], Rows]]] = {
     "pnn-sweep": ("pnn_sweep", _listed("pnn_sweep")),
     "tdnn": ("tdnn_table", _listed("tdnn_table")),
     "sweep": ("sweep", _sweep),
+    "exponents": ("known_systems", _exponents),
+    "five-part": ("known_systems", _five_part),
 }

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.bonn.dataset import SETS, SET_OF_LETTER
+from analysis.bonn.dataset import SET_OF_LETTER, SETS
 
 Rule = Literal["lyapunov", "screening", "amplitude"]
 Half = Literal["all", "calibration", "test"]
@@ -17,6 +17,7 @@ Mask = NDArray[np.bool_]
 
 HALVES: tuple[Half, ...] = ("all", "calibration", "test")
 SEIZURE, HEALTHY, NO_SEIZURE = "E", "AB", "ABCD"
+SCREENING_THRESHOLDS = tuple(step / 1000 for step in range(1, 1000))  # those at which its scores are exact
 
 
 @dataclass(frozen=True)
@@ -132,3 +133,7 @@ class Scores:
             **self.confusion(threshold, half, HEALTHY).shares(),
             "auc": self.auc(half, NO_SEIZURE),
         }
+
+    def at(self, threshold: float) -> dict[str, Any]:
+        """The part of a detector's entry that depends on its threshold."""
+        return {"threshold": threshold, **{half: self.summary(threshold, half) for half in HALVES}}

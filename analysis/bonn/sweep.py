@@ -40,16 +40,19 @@ SUGGESTED: dict[str, tuple[Any, ...]] = {
 }
 
 
+def number_or_word(text: str) -> float | str:
+    """Words such as "auto" go on to the parameter's own check, which explains what is allowed."""
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        return text.strip()
+
+
 def parse_values(name: str, text: str) -> list[Any]:
     """A parameter's values from text such as "30, 50, 70", checked and without repeats."""
     if name not in SUGGESTED:
         raise InputError(f"{name!r} cannot be swept. Choose from {', '.join(SUGGESTED)}.")
-    values = []
-    for word in text.replace(",", " ").replace("−", "-").split():
-        try:
-            values.append(float(word))
-        except ValueError:
-            values.append(word)  # type: ignore[arg-type]
+    values = map(number_or_word, text.replace(",", " ").split())
     try:
         return list(dict.fromkeys(map(SPECS[name].checked, values)))
     except ValueError as error:

@@ -42,7 +42,7 @@ class Trial:
         return cls(task, rows, labels, list(splitter.split(rows, labels)), SPLIT_REPEATS, description)
 
     def fitted(self, estimator: BaseEstimator, inputs: NDArray) -> list[Any]:
-        """One model per split, which has seen only its training records. `inputs` has a row per task record."""
+        """A model per split, which has seen only its training records. `inputs` follows `rows`."""
         return [clone(estimator).fit(inputs[train], self.labels[train]) for train, _ in self.splits]
 
     def score(self, models: Sequence[Any], inputs: NDArray) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from analysis.files import replacing
 from analysis.parallel import Progress, part_of
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from dashboard.cli.data_dir import add_data_dir, open_workspace
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
 from dashboard.cli.terminal import progress_line
 
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Zips or a folder; by default, the copy in the data directory.",
     )
     add("--download", action="store_true", help="Fetch the sets (3 MB) into the data directory first.")
-    add("--data-dir", type=Path, metavar="DIR", help="Where that copy is kept.")
+    add_data_dir(parser)
     add("--json", action="store_true", help="Print one JSON object.")
     add("--out", type=Path, metavar="DIR", help="Write the JSON object and its tables as CSV here.")
     add("--all-presets", action="store_true", help="Add a row for every preset.")
@@ -83,9 +84,8 @@ def _dataset(arguments: argparse.Namespace) -> "Dataset":
         return load(arguments.paths)
 
     from analysis.bonn.library import Library
-    from dashboard.storage import default_data_dir
 
-    library = Library(arguments.data_dir or default_data_dir())
+    library = Library(open_workspace(arguments).data_dir)
     if arguments.download:
         with progress_line("Bonn") as progress:
             library.add(download.download(download.URL, download.SHA256, progress))
@@ -105,12 +105,15 @@ def _evaluate(
     arguments: argparse.Namespace,
     progress: Progress,
 ) -> dict[str, Any]:
-    from analysis.bonn import detectors, sweep
+    from analysis.bonn import detectors, export, sweep
 
     runs = detectors.Runs(dataset)
-    presets = list(PRESETS) if arguments.all_presets else ["published"]
+    plan = {"current": parameters} | detectors.standard_plan(
+        PRESETS if arguments.all_presets else ["published"]
+    )
     share = 1 / (1 + (not arguments.no_classifiers) + bool(axes))
-    document = detectors.evaluate(dataset, parameters, presets, part_of(progress, 0, share), runs)
+    found = detectors.evaluate(dataset, plan, part_of(progress, 0, share), runs)
+    document = export.headline(found["detectors"][0]) | found
     if not arguments.no_classifiers:
         from analysis.bonn import classifiers
 

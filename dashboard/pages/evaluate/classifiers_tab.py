@@ -1,0 +1,165 @@
+"""The trained methods: ours on six tasks, and Goshvarpour's and Gála's networks."""
+
+from typing import Any
+
+from dash import Input, Output, State, html
+
+from analysis.bonn.names import AMPLITUDE, NETWORK_ONLY, OURS, WITHOUT_NETWORK, interval_text, percent
+from analysis.errors import InputError
+from dashboard import ui
+from dashboard.pages.evaluate import figures
+from dashboard.pages.evaluate.ids import Id, Tab
+from dashboard.pages.evaluate.parts import csv_button, figure_with, note
+from dashboard.pages.evaluate.results import Results
+from dashboard.pages.evaluate.tasks import Document
+
+_OWN = (OURS, WITHOUT_NETWORK, NETWORK_ONLY, AMPLITUDE)
+
+
+def body(results: Results) -> list[Any]:
+    document = results.document(Tab.CLASSIFIERS)
+    if document is None:
+        return []
+    parts: list[Any] = [
+        ui.notice(f"{task} was not run. {why}", "warning") for task, why in document["skipped_tasks"].items()
+    ]
+    if document["classifiers"]:
+        parts += [
+            _ours(document),
+            html.Div([_papers(document), _mistakes(document)], className="evaluate-pair"),
+        ]
+    if document["pnn_sweep"]:
+        parts.append(html.Div([_tdnn(document), _pnn(document)], className="evaluate-pair"))
+    return parts
+
+
+def _dashed(task: str) -> str:
+    return task.replace("-", "–")
+
+
+def _with_interval(entry: Document, key: str) -> html.Span:
+    return figure_with(percent(entry[key]), interval_text(entry[f"{key}_interval"]))
+
+
+def _own_entries(document: Document) -> dict[str, Document]:
+    return {entry["task"]: entry for entry in document["classifiers"] if entry["name"] == OURS}
+
+
+def _ours(document: Document) -> html.Section:
+    entries = {(entry["name"], entry["task"]): entry for entry in document["classifiers"]}
+    own = _own_entries(document)
+
+    def cell(entry: Document) -> list[Any]:
+        balanced = html.Div(_with_interval(entry, "balanced_accuracy"), className="second")
+        return [html.Div(_with_interval(entry, "accuracy")), balanced]
+
+    measures = [html.Div("accuracy", className="muted"), html.Div("balanced", className="muted")]
+    rows = [[name, measures, *(cell(entries[name, task]) for task in own)] for name in _OWN]
+    return ui.card(
+        "Our classifier",
+        html.Div(ui.table(["", "", *map(_dashed, own)], rows), className="scrolls"),
+        note(
+            "Kernel ridge regression on each record's amplitude, spectrum, band envelopes, wave shape, "
+            "entropies and the forecasting network's λ and error; the baseline sees the standard deviation "
+            f"alone. Validation by record, {next(iter(own.values()))['validation']}, with all scaling inside "
+            "the folds. The 95% intervals count each record once, however many repeats there are."
+        ),
+        actions=[csv_button("classifiers")],
+    )
+
+
+def _papers(document: Document) -> html.Section:
+    entries = sorted(
+        (e for e in document["classifiers"] if e["name"] not in _OWN), key=lambda e: e["task"] != "A-E"
+    )
+    published = percent(document["goshvarpour"]["pnn_accuracy"])
+    rows = [
+        [
+            entry["name"],
+            _dashed(entry["task"]),
+            _with_interval(entry, "accuracy"),
+            _with_interval(entry, "balanced_accuracy"),
+            percent(entry["amplitude_accuracy"]),
+            published if entry["name"].startswith("PNN") else "–",
+        ]
+        for entry in entries
+    ]
+    text = (
+        "The PNN and the time-delay network (TDNN) see an exponent and Shannon's entropy; σ and the TDNN's "
+        "size are chosen on training records. Gála's network sees the normalised spectra of autocorrelation "
+        f"segments. Split by record, {entries[0]['validation']}."
+    )
+    if control := document["pnn_without_amplitude"]:
+        text += (
+            " Entropy in 1 µV bins grows with amplitude: with bins over each record's own range, the PNN on "
+            f"Rosenstein's exponent reaches {percent(control['accuracy'])}."
+        )
+    header = ["Method", "Task", "Accuracy", "Balanced", "Amplitude baseline", "Paper's"]
+    return ui.card("The papers' networks", html.Div(ui.table(header, rows), className="scrolls"), note(text))
+
+
+def _mistakes(document: Document) -> html.Section:
+    own = _own_entries(document)
+    last = list(own)[-1]
+    choice = ui.select(Id.TASK, {task: _dashed(task) for task in own}, last)
+    return ui.card(
+        "Where our classifier errs",
+        ui.graph(Id.CLASSES, figures.class_confusion(own[last]), height=250),
+        note("Records, as the mean of the repeats."),
+        actions=[ui.field("Task", choice, inline=True, className="medium")],
+    )
+
+
+def _pnn(document: Document) -> html.Section:
+    return ui.card(
+        "PNN: the σ sweep on A–E",
+        ui.graph(figure=figures.sigma_sweep(document["pnn_sweep"], document["goshvarpour"]), height=290),
+        note("A very wide σ lets the larger class of the training records win."),
+        actions=[csv_button("pnn-sweep")],
+    )
+
+
+def _tdnn(document: Document) -> html.Section:
+    paper = {row["hidden"]: row for row in document["goshvarpour"]["tdnn"]}
+    rows = [
+        [
+            row["exponent"],
+            row["hidden"],
+            percent(row["accuracy"]),
+            f"{row['training_mse']:.4f}",
+            f"{row['test_mse']:.4f}",
+            f"{row['training_s']:.3f}",
+            html.Span(f"{paper[row['hidden']]['mse']:.2e}", className="muted"),
+            html.Span(f"{paper[row['hidden']]['training_s']:.2f}", className="muted"),
+        ]
+        for row in document["tdnn_table"]
+    ]
+    header = [
+        "Exponent",
+        "Hidden",
+        "Accuracy",
+        "Training MSE",
+        "Test MSE",
+        "Training (s)",
+        "Paper's MSE",
+        "Paper's (s)",
+    ]
+    return ui.card(
+        "TDNN: each size on A–E",
+        html.Div(ui.table(header, rows), className="scrolls"),
+        note(
+            "Delays 0–5 and 0–3 run over the windows of one record. Over a list of records sorted by class "
+            "they would leak the label. Times are processor time for one training."
+        ),
+        actions=[csv_button("tdnn")],
+    )
+
+
+@ui.callback(
+    Output(Id.CLASSES, "figure"), Input(Id.TASK, "value"), State(Id.VIEW, "data"), prevent_initial_call=True
+)
+def show_task(task: str, query: dict[str, str]) -> Any:
+    entry = _own_entries(Results.of(query).document(Tab.CLASSIFIERS) or {"classifiers": []}).get(task)
+    if entry is None:
+        raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
+    return figures.class_confusion(entry)

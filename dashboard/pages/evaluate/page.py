@@ -1,0 +1,163 @@
+"""The page's frame: its tabs, the jobs that a tab waits for, and exports."""
+
+from typing import Any
+
+from dash import Input, Output, State, dcc, html, no_update
+
+from analysis.bonn import export
+from analysis.bonn.dataset import CREDIT
+from analysis.bonn.names import LIMITS
+from analysis.errors import InputError
+from dashboard import ui
+from dashboard.pages.evaluate import (
+    classifiers_tab,
+    data_tab,
+    detectors_tab,
+    parameters_bar,
+    sweep_tab,
+    systems_tab,
+)
+from dashboard.pages.evaluate.ids import TAB_LABELS, Id, Tab
+from dashboard.pages.evaluate.parts import note
+from dashboard.pages.evaluate.results import Results
+from dashboard.pages.evaluate.tasks import DOWNLOAD
+from dashboard.server import current_jobs
+from dashboard.ui import jobs
+from dashboard.ui.ids import Shell
+
+_BODIES = {
+    Tab.DETECTORS: detectors_tab.body,
+    Tab.SWEEP: sweep_tab.body,
+    Tab.CLASSIFIERS: classifiers_tab.body,
+    Tab.SYSTEMS: systems_tab.body,
+    Tab.DATA: data_tab.body,
+}
+_INVITATIONS = {
+    Tab.DETECTORS: ("Run the detectors", "Every record goes through the current parameters and each preset."),
+    Tab.SWEEP: ("Run this sweep", "It has not been run with these parameters and records."),
+    Tab.CLASSIFIERS: (
+        "Train the classifiers",
+        "The PNN, the TDNN, Gála's network and ours are trained and validated.",
+    ),
+    Tab.SYSTEMS: (
+        "Run the known systems",
+        "The network segments and measures series whose exponents are known.",
+    ),
+}
+_JSON = "json"
+
+
+def layout(**query: str) -> html.Div:
+    results = Results.of(query)
+    view = results.view
+    current: dict[str, Any] = {"aria-current": "page"}
+    tabs = [
+        ui.link(label, view.address(tab=tab), **(current if tab == view.tab else {}))
+        for tab, label in TAB_LABELS.items()
+    ]
+    head = [
+        html.H1("Evaluate"),
+        html.Nav(tabs, className="evaluate-tabs grow"),
+        html.Span(data_tab.badge(results.dataset), id=Id.DATA_BADGE),
+        ui.button(
+            "Export JSON",
+            title="All that has been computed, with its parameters",
+            **ui.sends(Id.EXPORT, _JSON),
+        ),
+    ]
+    stores = {
+        Id.VIEW: view.query(),
+        Id.SHOWN: _shown(results),
+        **dict.fromkeys((Id.RUN, Id.EXPORT, Id.UPLOADED)),
+    }
+    return html.Div(
+        [
+            html.Div(head, className="row"),
+            html.Div(_controls(results), id=Id.CONTROLS, className="stack"),
+            html.Div(status(results), id=Id.STATUS, className="stack"),
+            html.Div(_body(results), id=Id.BODY, className="stack"),
+            None if view.tab == Tab.SYSTEMS else note(html.Strong("Limits. "), LIMITS, " ", CREDIT),
+            *(dcc.Store(id=store, data=data) for store, data in stores.items()),
+            dcc.Download(id=Id.FILE),
+        ],
+        className="page evaluate",
+    )
+
+
+def _needs_data(results: Results) -> bool:
+    return results.dataset is None and results.view.tab != Tab.SYSTEMS
+
+
+def _controls(results: Results) -> list[Any]:
+    tab = results.view.tab
+    if results.dataset is None or tab in (Tab.SYSTEMS, Tab.DATA):
+        return []
+    parts: list[Any] = []
+    if results.dataset.warnings:
+        remedy = ui.link("Add the rest", results.view.address(tab=Tab.DATA))
+        parts.append(ui.notice([" ".join(results.dataset.warnings), " ", remedy], "warning"))
+    if tab != Tab.CLASSIFIERS:
+        parts.append(parameters_bar.bar(results))
+    return [*parts, sweep_tab.form(results.view)] if tab == Tab.SWEEP else parts
+
+
+def _body(results: Results) -> list[Any]:
+    return _BODIES[Tab.DATA if _needs_data(results) else results.view.tab](results)
+
+
+def _shown(results: Results) -> list[Any]:
+    """Changes exactly when the tab has something new to show."""
+    return [results.dataset and results.dataset.key, len(results.missing())]
+
+
+def status(results: Results) -> list[Any]:
+    """The jobs that the tab waits for, or an offer to start them."""
+    missing = results.missing()
+    fetching = [DOWNLOAD] if _needs_data(results) or results.view.tab == Tab.DATA else []
+    found = [current_jobs().of_evaluation(work.kind, work.request) for work in missing + fetching]
+    live = [job for job in found if job and (job.active or job.state == "failed")]
+    parts: list[Any] = [ui.card(None, *map(jobs.job_view, live))] if live else []
+    if len(live) < len(missing):
+        label, text = _INVITATIONS[results.view.tab]
+        start = ui.button(label, kind="primary", **ui.sends(Id.RUN, None))
+        parts.append(ui.card(None, html.Div([start, f"{text} It runs in the background."], className="row")))
+    return parts
+
+
+@ui.callback(
+    Output(Id.STATUS, "children"),
+    Output(Id.SHOWN, "data"),
+    Output(Id.DATA_BADGE, "children"),
+    Output(Id.CONTROLS, "children"),
+    Output(Id.BODY, "children"),
+    Input(Shell.JOBS, "data"),
+    State(Id.SHOWN, "data"),
+    State(Id.VIEW, "data"),
+)
+def follow_jobs(_jobs: Any, shown: list[Any], query: dict[str, str]) -> tuple[Any, ...]:
+    results = Results.of(query)
+    # The status first: if a job ends in between, the next change of the queue still brings its result.
+    waiting, now = status(results), _shown(results)
+    if now == shown:
+        return waiting, no_update, no_update, no_update, no_update
+    controls = no_update if now[0] == shown[0] else _controls(results)  # keep what is being typed
+    return waiting, now, data_tab.badge(results.dataset), controls, _body(results)
+
+
+@ui.callback(Input(Id.RUN, "data"), State(Id.VIEW, "data"), prevent_initial_call=True)
+def run(_: Any, query: dict[str, str]) -> None:
+    Results.of(query).start()
+    jobs.watch()
+
+
+@ui.callback(
+    Output(Id.FILE, "data"), Input(Id.EXPORT, "data"), State(Id.VIEW, "data"), prevent_initial_call=True
+)
+def send(click: dict[str, Any], query: dict[str, str]) -> Any:
+    name, document = click["value"], Results.of(query).everything()
+    tables = export.table_names(document)
+    if not tables or name not in (_JSON, *tables):
+        raise InputError("There is no such result to export yet. Run the evaluation first.")
+    if name == _JSON:
+        return dcc.send_bytes(export.to_json(document).encode(), "bonn.json", "application/json")
+    return dcc.send_bytes(export.table(name, document), f"bonn-{name}.csv", "text/csv")

@@ -1,0 +1,117 @@
+"""The page's background jobs: what each is asked, and what it does."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from analysis import network, screening, sources
+from analysis.bonn import VERSION, download, sweep
+from analysis.bonn.dataset import Dataset
+from analysis.bonn.library import Library
+from analysis.cache import make_key
+from analysis.errors import InputError
+from analysis.parallel import Progress
+from analysis.parameters import Parameters
+from analysis.presets import PRESETS
+from analysis.version import __version__
+from dashboard.storage import Workspace
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Work:
+    """A job to ask for, and the key under which its document is stored."""
+
+    kind: str
+    title: str
+    request: Document
+
+    def document(self, workspace: Workspace) -> Document | None:
+        stored = workspace.evaluations.get(self.kind, self.request)
+        return stored.document if stored else None
+
+
+def _request(dataset: Dataset | None, **more: Any) -> Document:
+    """Other data, presets or algorithms make another request, so that no stale figure is ever shown."""
+    presets = [Parameters.preset(name).to_dict() for name in PRESETS]
+    method = make_key(__version__, VERSION, sources.VERSION, network.VERSION, screening.VERSION, presets)
+    return {"data": dataset.key if dataset else None, "method": method, **more}
+
+
+DOWNLOAD = Work("bonn-download", "Bonn: download", {})
+
+
+def presets_work(dataset: Dataset) -> Work:
+    return Work("bonn-presets", "Bonn: the presets", _request(dataset))
+
+
+def detector_work(dataset: Dataset, parameters: Parameters) -> Work:
+    return Work(
+        "bonn-detector", "Bonn: current parameters", _request(dataset, parameters=parameters.to_dict())
+    )
+
+
+def sweep_work(dataset: Dataset, parameters: Parameters, axes: sweep.Axes) -> Work:
+    listed = [[name, list(values)] for name, values in axes.items()]  # in order, which a key's JSON is not
+    return Work("bonn-sweep", "Bonn: sweep", _request(dataset, parameters=parameters.to_dict(), axes=listed))
+
+
+def classifiers_work(dataset: Dataset) -> Work:
+    return Work("bonn-classifiers", "Bonn: classifiers", _request(dataset))
+
+
+def systems_work() -> Work:
+    return Work("known-systems", "Known systems", _request(None))
+
+
+def _dataset(workspace: Workspace, request: Document) -> Dataset:
+    dataset = Library(workspace.data_dir).dataset()
+    if dataset is None or dataset.key != request["data"]:
+        raise InputError("The Bonn data changed after this job was asked for. Start it again from Evaluate.")
+    return dataset
+
+
+def _download(workspace: Workspace, request: Document, progress: Progress) -> Document:
+    found = download.download(download.URL, download.SHA256, progress)
+    return {"records": Library(workspace.data_dir).add(found).counts}
+
+
+def _presets(workspace: Workspace, request: Document, progress: Progress) -> Document:
+    from analysis.bonn import detectors
+
+    return detectors.evaluate(_dataset(workspace, request), detectors.standard_plan(PRESETS), progress)
+
+
+def _detector(workspace: Workspace, request: Document, progress: Progress) -> Document:
+    from analysis.bonn import detectors
+
+    plan = {"current": Parameters.from_dict(request["parameters"])}
+    return detectors.evaluate(_dataset(workspace, request), plan, progress)["detectors"][0]
+
+
+def _sweep(workspace: Workspace, request: Document, progress: Progress) -> Document:
+    base = Parameters.from_dict(request["parameters"])
+    return {"sweep": sweep.run(_dataset(workspace, request), base, dict(request["axes"]), progress)}
+
+
+def _classifiers(workspace: Workspace, request: Document, progress: Progress) -> Document:
+    from analysis.bonn import classifiers
+
+    return classifiers.evaluate(_dataset(workspace, request), progress)
+
+
+def _systems(workspace: Workspace, request: Document, progress: Progress) -> Document:
+    from analysis import known_systems
+
+    return {"known_systems": known_systems.run(progress)}
+
+
+TASKS: dict[str, Callable[[Workspace, Document, Progress], Document]] = {
+    "bonn-download": _download,
+    "bonn-presets": _presets,
+    "bonn-detector": _detector,
+    "bonn-sweep": _sweep,
+    "bonn-classifiers": _classifiers,
+    "known-systems": _systems,
+}

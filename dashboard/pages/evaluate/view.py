@@ -1,0 +1,69 @@
+"""What the page shows. All of it lies in the address, so that Back, reloading and links keep it."""
+
+import json
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from analysis.bonn import sweep
+from analysis.errors import InputError
+from analysis.parameters import SPECS, Parameters
+from dashboard import ui
+from dashboard.pages.evaluate.figures import value_text
+from dashboard.pages.evaluate.ids import Tab
+
+
+@dataclass(frozen=True)
+class View:
+    tab: Tab = Tab.DETECTORS
+    parameters: Parameters = field(default_factory=Parameters)
+    axes: dict[str, list[Any]] = field(default_factory=dict)  # of the sweep
+
+    @classmethod
+    def of(cls, query: dict[str, str]) -> "View":
+        try:
+            tab = Tab(query.get("tab", Tab.DETECTORS))
+            values = dict(json.loads(query.get("parameters", "{}")))
+        except (ValueError, TypeError, RecursionError) as error:
+            raise InputError("This address is damaged. Open Evaluate from the navigation.") from error
+        pairs = (part.partition(":") for part in query.get("sweep", "").split(";") if part)
+        axes = {name: sweep.parse_values(name, text) for name, _, text in pairs}
+        return cls(tab, for_bonn(Parameters.from_dict(values)), axes)
+
+    def query(self) -> dict[str, str]:
+        query = {"tab": self.tab.value}
+        query["parameters"] = json.dumps(
+            {"preset": self.parameters.preset_name, **changes(self.parameters)}, separators=(",", ":")
+        )
+        if self.axes:
+            query["sweep"] = ";".join(f"{name}:{values_text(name, each)}" for name, each in self.axes.items())
+        return query
+
+    def address(self, **changed: Any) -> str:
+        return ui.address("/evaluate", **replace(self, **changed).query())
+
+    @property
+    def sweep_base(self) -> Parameters:
+        """Screening's verdict does not depend on the network, so a sweep of the network takes the λ rule."""
+        if self.parameters.screens and set(self.axes) != {"threshold"}:
+            return Parameters.preset("published")
+        return self.parameters
+
+
+def for_bonn(parameters: Parameters) -> Parameters:
+    """Without what belongs to one recording, or to more channels than a Bonn record's one."""
+    sources = Parameters.preset(parameters.preset_name).sources
+    return replace(parameters, sources=sources, bad_channels=(), groups=(), components=(), quiet_s=None)
+
+
+def changes(parameters: Parameters) -> dict[str, Any]:
+    """How the parameters differ from their preset."""
+    preset = Parameters.preset(parameters.preset_name)
+    return {
+        name: getattr(parameters, name)
+        for name in SPECS
+        if getattr(parameters, name) != getattr(preset, name)
+    }
+
+
+def values_text(name: str, values: Any) -> str:
+    return ", ".join(value_text(name, value) for value in values)

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from analysis.bonn import classifiers, validation
+from analysis.bonn.dataset import RATE_HZ, load
+from analysis.bonn.estimators import KernelRidgeClassifier
+from analysis.bonn.features import signal_features
+from analysis.bonn.names import GALA, OURS, TASKS, WITHOUT_NETWORK
+from analysis.bonn.validation import Trial
+from tests.analysis.bonn import made
+
+
+@pytest.fixture(autouse=True)
+def few_repeats(monkeypatch):
+    monkeypatch.setattr(validation, "FOLD_REPEATS", 1)
+    monkeypatch.setattr(validation, "SPLIT_REPEATS", 3)
+
+
+def test_every_classifier_learns_true_labels_and_falls_to_chance_on_shuffled_ones():
+    dataset = made.dataset(36, "AE")
+    true, shuffled = (classifiers.evaluate(dataset, shuffle_seed=seed) for seed in (None, 0))
+    names = " ".join(entry["name"] for entry in shuffled["classifiers"])
+    assert all(name in names for name in ("PNN", "TDNN", GALA, OURS, WITHOUT_NETWORK))
+    assert min(entry["accuracy"] for entry in true["classifiers"]) > 0.95
+    for entry in shuffled["classifiers"]:
+        low, high = entry["balanced_accuracy_interval"]
+        assert low < 0.5 < high, entry["name"]
+    assert max(row["accuracy"] for row in shuffled["pnn_sweep"] + shuffled["tdnn_table"]) < 0.7
+    assert [row["hidden"] for row in true["tdnn_table"]] == [3, 5, 8, 12, 14] * 2
+
+
+def test_tasks_that_lack_records_are_skipped_with_the_reason():
+    found = classifiers.evaluate(made.dataset(10, "DE").updated(made.dataset(3, "A")))
+    assert {entry["task"] for entry in found["classifiers"]} == {"D-E"}
+    assert set(found["skipped_tasks"]) == set(TASKS) - {"D-E"}
+    assert "set A" in found["skipped_tasks"]["A-E"]
+
+
+def test_scaling_and_imputing_know_nothing_of_the_test_records():
+    trial = Trial.folds("A-E", made.dataset(10, "AE").records)
+    table = np.random.default_rng(0).normal(size=(20, 3))
+    table[::3, 0] = np.nan
+    spoilt, (train, test) = table.copy(), trial.splits[0]
+    spoilt[test] = 1e6
+    models = [trial.fitted(classifiers.scaled(KernelRidgeClassifier()), each)[0] for each in (table, spoilt)]
+    np.testing.assert_array_equal(*(model[:-1].transform(table[train]) for model in models))
+
+
+def test_our_classifier_tells_the_real_sets_apart_and_not_their_shuffled_labels(real_data):
+    records = load(real_data / "bonn.zip").records
+    table = np.array([signal_features(record.samples, RATE_HZ) for record in records])
+    model = classifiers.scaled(KernelRidgeClassifier())
+    for task, least in {"ABCD-E": 0.99, "AB-CD-E": 0.985, "A-B-C-D-E": 0.935}.items():
+        assert Trial.folds(task, records).run(model, table)["accuracy"] >= least
+    assert Trial.folds("A-B-C-D-E", records, shuffle_seed=0).run(model, table)["accuracy"] < 0.26
