@@ -80,7 +80,7 @@
     if (target.isConnected && !target.closest(".queue")) document.querySelector(".queue")?.removeAttribute("open");
   }
 
-  // Dash tells only the console when the server is gone or the session has ended.
+  // Dash tells only the console when the server is gone.
   function watchConnection() {
     const LOST = "The server does not answer. Check that Ictoscope is running; this page will carry on when it does.";
     const send = window.fetch;
@@ -101,9 +101,7 @@
       }
       if (lost) toast("The server answers again.");
       lost = false;
-      if (response.status !== 401) return response;
-      location.reload(); // which leads to the login, and back here
-      return never;
+      return response;
     };
   }
 

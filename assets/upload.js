@@ -68,6 +68,8 @@
     const controller = new AbortController();
     const panel = progressPanel(() => controller.abort());
     let batch;
+    const abandon = () => batch && fetch(`/uploads/${batch}`, { method: "DELETE", keepalive: true });
+    addEventListener("pagehide", abandon);
     busy = true;
     try {
       panel.sending(files[0].name, 0, 0);
@@ -80,11 +82,12 @@
       const { added, refused } = await request("POST", `/uploads/${batch}`);
       return { added, refused: [...begun.refused, ...refused] };
     } catch (error) {
-      if (batch) await request("DELETE", `/uploads/${batch}`).catch(() => {}); // else the server sweeps it up
+      await abandon()?.catch(() => {}); // else the server sweeps it up
       if (controller.signal.aborted) ictoscope.toast("The upload was cancelled. Nothing of it was kept.", "info");
       else ictoscope.toast(error.message, "error");
       return null;
     } finally {
+      removeEventListener("pagehide", abandon);
       busy = false;
       panel.remove();
     }

@@ -1,6 +1,7 @@
 """The job queue in the header, and any job on a page.
 
 The store `Shell.JOBS` changes whenever a job does, so a page follows its jobs by taking it as an input.
+Such a callback needs an output on its own page, or Dash calls it on every page.
 """
 
 from collections.abc import Sequence

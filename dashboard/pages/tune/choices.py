@@ -1,0 +1,119 @@
+"""What the form holds, and the parameters that follow from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from dash import Input, State
+
+from analysis.cautions import check
+from analysis.errors import InputError, ParameterError
+from analysis.parameters import SPECS, Parameters
+from analysis.recording import Recording
+from analysis.sources import plan_groups
+from dashboard.pages.tune.ids import Id
+
+MAIN_FIELDS = ("tau", "dimension", "window", "max_error", "threshold", "segmentation")
+ADVANCED_FIELDS = tuple(name for name in SPECS if name not in ("preset_name", *MAIN_FIELDS))
+FIELDS = (*MAIN_FIELDS, *ADVANCED_FIELDS)
+
+
+class Background(StrEnum):
+    AUTOMATIC = "Automatic"
+    QUIET = "Quiet stretch"
+    BASELINE = "Other recording"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The controls' values as the browser sends them. `texts` are in the order of FIELDS."""
+
+    preset: str
+    texts: list[str | None]
+    bad_channels: list[str] = field(default_factory=list)
+    groups: list[Any] = field(default_factory=list)
+    components: dict[str, int] = field(default_factory=dict)
+    background: str = Background.AUTOMATIC
+    quiet_start_s: float | None = None
+    quiet_end_s: float | None = None
+    baseline: str | None = None
+
+    @property
+    def baseline_id(self) -> str | None:
+        return self.baseline if self._uses(Background.BASELINE) else None
+
+    def parameters(self, recording: Recording) -> Parameters:
+        """Raises ParameterError with a message for each field that stands in the way of a run."""
+        values = {name: _value(name, text) for name, text in zip(FIELDS, self.texts, strict=True)}
+        values |= {"bad_channels": self.bad_channels, "groups": self.groups}
+        if self._uses(Background.QUIET):
+            values["quiet_s"] = (self.quiet_start_s, self.quiet_end_s)
+        parameters = Parameters.preset(self.preset, **values)
+        problems = check(recording, parameters, has_baseline=self.baseline_id is not None)
+        if self._uses(Background.BASELINE) and not self.baseline:
+            problems["baseline"] = "Choose the recording that serves as background."
+        if problems := _too_short(recording, parameters) | problems:
+            raise ParameterError(problems)
+        # A choice of component lapses while its group is out of use, as under another kind of sources.
+        in_use = plan_groups(recording.channels, parameters)
+        components = {group: index for group, index in self.components.items() if group in in_use}
+        return Parameters.preset(self.preset, **values, components=components)
+
+    def _uses(self, background: Background) -> bool:
+        return self.preset == "screening" and self.background == background
+
+
+def controls(dependency: type[Input] | type[State]) -> dict[str, Any]:
+    """The fields of `Choices`, for a callback."""
+    return {
+        "preset": dependency(Id.PRESET, "value"),
+        "texts": [dependency(Id.FIELD.of(name), "value") for name in FIELDS],
+        "bad_channels": dependency(Id.BAD_CHANNELS, "value"),
+        "groups": dependency(Id.GROUPS, "data"),
+        "components": dependency(Id.COMPONENTS, "data"),
+        "background": dependency(Id.BACKGROUND, "value"),
+        "quiet_start_s": dependency(Id.QUIET_START, "value"),
+        "quiet_end_s": dependency(Id.QUIET_END, "value"),
+        "baseline": dependency(Id.BASELINE, "value"),
+    }
+
+
+def settled_parameters(settled: Mapping[str, Any]) -> Parameters:
+    """What the form last checked, or else an InputError that says why it cannot be used."""
+    if "problems" in settled:
+        raise InputError(settled["problems"])
+    return Parameters.from_dict(settled["parameters"])
+
+
+def texts_of(parameters: Parameters) -> list[str]:
+    """What the form shows for these parameters, in the order of FIELDS."""
+    return [text_of(name, getattr(parameters, name)) for name in FIELDS]
+
+
+def text_of(name: str, value: Any) -> str:
+    if value is None:
+        return SPECS[name].none_means
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _value(name: str, text: str | None) -> Any:
+    """A number where the text is one. Other text goes on as it is, for `Parameters` to judge."""
+    text = (text or "").strip().lower()
+    if SPECS[name].choices:
+        return text
+    try:
+        number = float(text.replace("−", "-").replace(",", "."))
+    except ValueError:
+        return text or None
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def _too_short(recording: Recording, parameters: Parameters) -> Mapping[str, str]:
+    span = parameters.window * (parameters.tau or 1)
+    if span <= recording.n_samples:
+        return {}
+    return {
+        "window": f"A window spans N·τ = {span:,} samples, and the recording has {recording.n_samples:,}. "
+        "Lower N or τ."
+    }

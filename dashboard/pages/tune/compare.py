@@ -1,0 +1,153 @@
+"""Two runs of one recording, side by side."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from dash import Input, Output, State, html, no_update
+
+from analysis.events import Event
+from analysis.parameters import SPECS
+from dashboard import ui
+from dashboard.pages.tune.choices import text_of
+from dashboard.pages.tune.figures import verdict_figure
+from dashboard.pages.tune.form import label_of
+from dashboard.pages.tune.ids import Id, Tab
+from dashboard.server import current_workspace
+from dashboard.storage import Run
+from dashboard.ui.ids import Shell
+from dashboard.ui.recordings import findings
+
+if TYPE_CHECKING:
+    from analysis.result import Result
+
+_MAP_COLUMNS = 400
+_MOST_EVENTS = 200
+
+
+def panel() -> list[Any]:
+    pickers = [ui.field("Run A", ui.select(Id.RUN_A, [])), ui.field("Run B", ui.select(Id.RUN_B, []))]
+    return [
+        html.Div(pickers, id=Id.RUN_PICKERS, className="columns", hidden=True),
+        html.Div(id=Id.COMPARISON, className="stack"),
+    ]
+
+
+@ui.callback(
+    Output(Id.RUN_A, "options"),
+    Output(Id.RUN_B, "options"),
+    Output(Id.RUN_A, "value"),
+    Output(Id.RUN_B, "value"),
+    Output(Id.RUN_PICKERS, "hidden"),
+    Input(Shell.JOBS, "data"),
+    Input(Id.RECORDING, "data"),
+    State(Id.RUN_A, "options"),
+)
+def _offer(_jobs: Any, recording_id: str, offered: list[Any]) -> Any:
+    """A new run becomes B, against the one before it."""
+    runs = current_workspace().runs.of(recording_id)
+    numbers = {run.id: n for n, run in enumerate(sorted(runs, key=lambda run: run.created_at), 1)}
+    options = [{"value": run.id, "label": _label(numbers[run.id], run)} for run in runs]
+    if options == offered or len(runs) < 2:
+        return no_update
+    return options, options, runs[1].id, runs[0].id, False
+
+
+def _label(number: int, run: Run) -> str:
+    return f"{number}. {run.parameters.preset_name} · {run.created_by} · {ui.when(run.created_at)}"
+
+
+@ui.callback(
+    Output(Id.COMPARISON, "children"),
+    Input(Id.RUN_A, "value"),
+    Input(Id.RUN_B, "value"),
+    Input(Id.TAB, "value"),
+)
+def _draw(id_a: str | None, id_b: str | None, tab: str) -> Any:
+    if tab != Tab.COMPARE:
+        return no_update
+    if not id_a or not id_b:
+        advice = "Run the whole recording, change a parameter, and run it again."
+        return ui.empty_state("Comparing takes two runs", advice)
+    workspace = current_workspace()
+    runs = [workspace.runs.get(run_id) for run_id in (id_a, id_b)]
+    a, b = (workspace.load_result(run.id) for run in runs)
+    names = {stored.id: stored.name for stored in workspace.recordings.all()}
+    settings_a, settings_b = (_settings(run, names) for run in runs)
+    changed = [
+        [name, text, settings_b[name]] for name, text in settings_a.items() if text != settings_b[name]
+    ]
+    return [
+        ui.table(("What differs", "Run A", "Run B"), changed)
+        if changed
+        else ui.notice("The parameters are the same."),
+        html.Div([_side(runs[0], a, b, "B"), _side(runs[1], b, a, "A")], className="columns"),
+    ]
+
+
+def _settings(run: Run, recording_names: dict[str, str]) -> dict[str, str]:
+    parameters, background = run.parameters, "automatic"
+    if run.baseline_id:
+        background = recording_names.get(run.baseline_id, "a deleted recording")
+    elif parameters.quiet_s:
+        background = "{:g} to {:g} s".format(*parameters.quiet_s)
+    groups = "; ".join(f"{name}: {', '.join(channels)}" for name, channels in parameters.groups)
+    return {label_of(name): text_of(name, getattr(parameters, name)) for name in SPECS} | {
+        "Background": background,
+        "Bad channels": ", ".join(parameters.bad_channels) or "none",
+        "Groups": groups or "regional",
+        "Components": "; ".join(f"{name}: IC{i + 1}" for name, i in parameters.components) or "automatic",
+    }
+
+
+def overlapped(events: Sequence[Event], others: Sequence[Event]) -> list[bool]:
+    """For each event, whether one of the others, of the same kind, overlaps it."""
+    kinds = np.array([other.kind for other in others], dtype=str)
+    onsets_s, ends_s = np.array([o.onset_s for o in others]), np.array([o.end_s for o in others])
+    return [bool(np.any((kinds == e.kind) & (onsets_s < e.end_s) & (ends_s > e.onset_s))) for e in events]
+
+
+def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.Div:
+    from analysis.maps import region_map
+
+    shared = overlapped(result.events, other.events)
+    figure = verdict_figure(region_map(result, 0, result.duration_s, _MAP_COLUMNS), result.events)
+    explore = ui.link("Open in Explore", ui.address("/explore", recording=run.recording_id, run=run.id))
+    segments = ui.counted(sum(len(track.lyapunov) for track in result.tracks), "segment")
+    return html.Div(
+        [
+            html.Div([html.H3(findings(run)), explore], className="card-head"),
+            html.P(
+                f"{segments} · {ui.counted(shared.count(False), 'event')} not in {other_name}",
+                className="muted",
+            ),
+            ui.graph(None, figure, height=min(110 + 22 * len(result.sources), 560)),
+            *_events(result.events, shared, other_name),
+        ],
+        className="stack",
+    )
+
+
+def _events(events: Sequence[Event], shared: Sequence[bool], other_name: str) -> list[Any]:
+    """If there are too many to list: seizures first, then what the other run lacks."""
+    if not events:
+        return []
+    ranked = sorted(zip(events, shared, strict=True), key=lambda pair: (pair[0].kind != "seizure", pair[1]))
+    rows = [
+        {
+            "onset": round(event.onset_s, 2),
+            "length": round(event.duration_s, 2),
+            "kind": event.kind,
+            "score": round(event.score, 2),
+            "shared": "yes" if both else "no",
+        }
+        for event, both in sorted(ranked[:_MOST_EVENTS], key=lambda pair: pair[0].onset_s)
+    ]
+    headers = ("Onset (s)", "Length (s)", "Kind", "Score", f"In {other_name}")
+    columns = [{"field": field, "headerName": header} for field, header in zip(rows[0], headers, strict=True)]
+    height = min(34 + 28 * len(rows), 260)
+    grid = ui.grid(
+        Id.COMPARISON.of(other_name), columns, rows, height=height, defaultColDef={"filter": False}
+    )
+    more = len(events) - _MOST_EVENTS
+    return [grid, *([html.P(f"And {more:,} more, in Explore.", className="muted")] if more > 0 else [])]

@@ -1,0 +1,218 @@
+"""The parameter form, built from SPECS, and checked as the user types."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from dash import ClientsideFunction, Input, Output, State, ctx, dcc, html, no_update, set_props
+
+from analysis.errors import ParameterError
+from analysis.parameters import SPECS, Parameters, Spec
+from dashboard import ui
+from dashboard.pages.tune.choices import (
+    ADVANCED_FIELDS,
+    FIELDS,
+    MAIN_FIELDS,
+    Background,
+    Choices,
+    controls,
+    text_of,
+    texts_of,
+)
+from dashboard.pages.tune.ids import Id
+from dashboard.server import current_person, current_workspace
+from dashboard.storage import StoredRecording
+
+_PLACES_FOR_PROBLEMS = (*FIELDS, "bad_channels", "quiet_s", "baseline", "groups")
+_CHOICE_LABELS = {
+    "groups6": "6 regions",
+    "groups4": "4 regions",
+    "channels": "Each channel",
+    "acf": "ACF",
+    "lm": "Levenberg–Marquardt",
+    "backprop": "Backpropagation",
+}
+_PRESET_NOTES = {
+    "screening": "Finds events from the signal's own features, not from λ: τ, D, N and Δx_max change the "
+    "segments and λ only.",
+    "published": "The papers' rule: λ at or below the threshold is flagged.",
+    "dynamics": "Estimates true exponents, of any series. Its λ does not tell a seizure from normal EEG.",
+}
+_AMPLITUDE_NOTE = "On a fixed µV scale, λ mostly follows amplitude, not chaos."
+
+
+def card(
+    stored: StoredRecording,
+    parameters: Parameters,
+    baseline_id: str | None,
+    others: Sequence[StoredRecording],
+) -> html.Section:
+    presets = ui.segmented(Id.PRESET, _labelled(SPECS["preset_name"]), parameters.preset_name)
+    bad = ui.select(
+        Id.BAD_CHANNELS, stored.channels, list(stored.bad_channels), multi=True, placeholder="None"
+    )
+    advanced = html.Div([_field(name, parameters) for name in ADVANCED_FIELDS], className="stack")
+    return ui.card(
+        "Parameters",
+        ui.field("Preset", presets),
+        html.P(id=Id.PRESET_NOTE, className="notice small"),
+        *(_field(name, parameters) for name in MAIN_FIELDS),
+        _background(parameters, baseline_id, others),
+        ui.field("Bad channels", bad, "Marked on the recording, for everybody, and left out of every run."),
+        _problem("bad_channels"),
+        _problem("groups"),
+        html.Details([html.Summary("Advanced"), advanced], id=Id.ADVANCED, className="tune-advanced"),
+        dcc.Store(id=Id.GROUPS, data=parameters.groups),
+        dcc.Store(id=Id.COMPONENTS, data=dict(parameters.components)),
+        *(dcc.Store(id=store) for store in (Id.CHECKED, Id.SETTLED, Id.APPLY)),
+        actions=[ui.button("Reset to preset", Id.RESET, "quiet", small=True)],
+    )
+
+
+def label_of(name: str) -> str:
+    """Delay τ."""
+    return f"{SPECS[name].label} {SPECS[name].symbol}".strip()
+
+
+def _labelled(spec: Spec) -> dict[str, str]:
+    return {choice: _CHOICE_LABELS.get(choice, choice.capitalize()) for choice in spec.choices}
+
+
+def _range(spec: Spec) -> str:
+    low, high = (f"{limit:,.10f}".rstrip("0").rstrip(".") for limit in (spec.low, spec.high))
+    return f"{low} to {high} {spec.unit}".strip() + (f", or {spec.none_means}" if spec.none_means else "")
+
+
+def _problem(name: str) -> html.Div:
+    return html.Div(id=Id.PROBLEM.of(name), className="field-problem", role="alert")
+
+
+def _field(name: str, parameters: Parameters) -> html.Div:
+    spec, text = SPECS[name], text_of(name, getattr(parameters, name))
+    if spec.choices:
+        field = ui.field(label_of(name), ui.segmented(Id.FIELD.of(name), _labelled(spec), text), spec.help)
+    else:
+        # The threshold's range depends on the preset, so the check fills it in.
+        limits = html.Small(id=Id.THRESHOLD_RANGE) if name == "threshold" else html.Small(_range(spec))
+        control = ui.text_input(Id.FIELD.of(name), text, spellCheck=False)
+        field = ui.field([label_of(name), " ", limits], control, spec.help, className="tune-number")
+    return html.Div([field, _problem(name)], className="tune-field")
+
+
+def _background(
+    parameters: Parameters, baseline_id: str | None, others: Sequence[StoredRecording]
+) -> html.Div:
+    names = {other.id: other.name for other in others}
+    kind = (
+        Background.BASELINE
+        if baseline_id
+        else Background.QUIET
+        if parameters.quiet_s
+        else Background.AUTOMATIC
+    )
+    start_s, end_s = parameters.quiet_s or (0, 60)
+    quiet = [
+        ui.field("From (s)", ui.number_input(Id.QUIET_START, start_s, debounce=False), inline=True),
+        ui.field("To (s)", ui.number_input(Id.QUIET_END, end_s, debounce=False), inline=True),
+    ]
+    baseline = ui.field(
+        "Baseline recording",
+        ui.select(Id.BASELINE, names, baseline_id if baseline_id in names else None, placeholder="Choose"),
+        "Of the same person, without seizures." if names else "Add another recording of this person first.",
+    )
+    kinds = ui.segmented(Id.BACKGROUND, [choice.value for choice in Background], kind)
+    return html.Div(
+        [
+            ui.field("Background", kinds, "What screening takes as this person's normal EEG."),
+            html.Div(quiet, id=Id.QUIET_BOX, className="row", hidden=True),
+            html.Div(baseline, id=Id.BASELINE_BOX, hidden=True),
+            _problem("quiet_s"),
+            _problem("baseline"),
+        ],
+        id=Id.BACKGROUND_BOX,
+        className="tune-field",
+        hidden=not parameters.screens,
+    )
+
+
+@ui.callback(
+    Output(Id.PRESET, "value"),
+    [Output(Id.FIELD.of(name), "value") for name in FIELDS],
+    Input(Id.PRESET, "value"),
+    Input(Id.RESET, "n_clicks"),
+    Input(Id.SET, "value"),
+    Input(Id.APPLY, "data"),
+    prevent_initial_call=True,
+)
+def _fill(preset: str, _reset: int, set_name: str | None, applied: dict[str, Any] | None) -> Any:
+    """One callback serves all that fills the form, so that loading a set does not count as a new preset."""
+    if ctx.triggered_id == Id.APPLY and applied:
+        changes = applied["value"]
+        return [
+            no_update,
+            *(text_of(name, changes[name]) if name in changes else no_update for name in FIELDS),
+        ]
+    if ctx.triggered_id != Id.SET:
+        set_props(Id.SET, {"value": None})
+        return [no_update, *texts_of(Parameters.preset(preset))]
+    if not set_name:
+        return no_update
+    parameters = current_workspace().parameter_sets.get(set_name).parameters
+    set_props(Id.GROUPS, {"data": parameters.groups})
+    return [parameters.preset_name, *texts_of(parameters)]
+
+
+@ui.callback(
+    output={
+        "checked": Output(Id.CHECKED, "data"),
+        "problems": [Output(Id.PROBLEM.of(name), "children") for name in _PLACES_FOR_PROBLEMS],
+        "blocked": Output(Id.RUN, "disabled"),
+        "evaluate": Output(Id.EVALUATE, "href"),
+        "note": Output(Id.PRESET_NOTE, "children"),
+        "threshold": Output(Id.THRESHOLD_RANGE, "children"),
+        "hidden": [Output(box, "hidden") for box in (Id.BACKGROUND_BOX, Id.QUIET_BOX, Id.BASELINE_BOX)],
+    },
+    inputs={"recording_id": Input(Id.RECORDING, "data"), "values": controls(Input)},
+)
+def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
+    choices, problems = Choices(**values), {}
+    screens, fixed_scale = choices.preset == "screening", choices.texts[FIELDS.index("scaling")] == "fixed"
+    try:
+        parameters = choices.parameters(current_workspace().open_recording(recording_id))
+        checked = {"parameters": parameters.to_dict(), "baseline": choices.baseline_id}
+        evaluate = _evaluate_address(parameters)
+    except ParameterError as error:
+        problems, checked, evaluate = error.problems, {"problems": str(error)}, "/evaluate"
+    if problems.keys() & set(ADVANCED_FIELDS):
+        set_props(Id.ADVANCED, {"open": True})
+    return {
+        "checked": checked,
+        "problems": [problems.get(name) for name in _PLACES_FOR_PROBLEMS],
+        "blocked": bool(problems),
+        "evaluate": evaluate,
+        "note": f"{_PRESET_NOTES[choices.preset]} {_AMPLITUDE_NOTE if fixed_scale else ''}",
+        "threshold": "a score between 0 and 1" if screens else f"{_range(SPECS['threshold'])} nats per step",
+        "hidden": [not screens, *(choices.background != k for k in (Background.QUIET, Background.BASELINE))],
+    }
+
+
+def _evaluate_address(parameters: Parameters) -> str:
+    """Only what differs from the preset, and nothing that names this recording's channels or times."""
+    preset = Parameters.preset(parameters.preset_name)
+    changes = {
+        name: value for name in FIELDS if (value := getattr(parameters, name)) != getattr(preset, name)
+    }
+    return ui.address("/evaluate", parameters=json.dumps({"preset": parameters.preset_name, **changes}))
+
+
+ui.clientside_callback(
+    ClientsideFunction("tune", "settle"),
+    Output(Id.SETTLED, "data"),
+    Input(Id.CHECKED, "data"),
+    State(Id.SETTLED, "data"),
+)
+
+
+@ui.callback(Input(Id.BAD_CHANNELS, "value"), State(Id.RECORDING, "data"), prevent_initial_call=True)
+def _mark_bad(channels: list[str], recording_id: str) -> None:
+    current_workspace().recordings.set_bad_channels(recording_id, channels, current_person())

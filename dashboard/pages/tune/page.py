@@ -1,0 +1,138 @@
+"""The page as a whole, and the full run."""
+
+from typing import Any
+
+from dash import ClientsideFunction, Input, Output, State, dcc, html
+
+from dashboard import ui
+from dashboard.pages.tune import compare, form, groups, preview, sets, stretch, suggest
+from dashboard.pages.tune.choices import Choices, controls
+from dashboard.pages.tune.ids import Id, Tab
+from dashboard.server import current_jobs, current_person, current_workspace
+from dashboard.storage import Run, StoredRecording
+from dashboard.ui import jobs
+from dashboard.ui.ids import Shell
+from dashboard.ui.recordings import facts, findings, starting_parameters
+
+
+def layout(recording: str | None = None, run: str | None = None, t: str | None = None) -> Any:
+    workspace = current_workspace()
+    ready = [stored for stored in workspace.recordings.all() if stored.ready]
+    if not recording:
+        return _nothing_chosen(ready)
+    stored = workspace.recordings.get(recording)
+    if stored.question:
+        answer = ui.link("Answer", ui.address("/", recording=stored.id), "primary")
+        return ui.empty_state(f"{stored.name} cannot be read yet", stored.question, answer)
+    chosen = workspace.runs.choose(stored.id, run)
+    parameters = starting_parameters(stored, chosen)
+    others = [other for other in ready if other.id != stored.id]
+    side = [form.card(stored, parameters, chosen and chosen.baseline_id, others), sets.card()]
+    work = [html.Div(id=Id.STATUS, className="stack"), _work(stored, stretch.start_s(stored, t))]
+    return html.Div(
+        [
+            dcc.Store(id=Id.RECORDING, data=stored.id),
+            _bar(stored, ready),
+            html.Div([html.Div(part, className="stack") for part in (side, work)], className="tune-columns"),
+        ],
+        className="page tune",
+    )
+
+
+def _nothing_chosen(ready: list[StoredRecording]) -> html.Div:
+    if not ready:
+        home = ui.link("Go to Recordings", "/", "primary")
+        return ui.empty_state("Nothing to tune yet", "Add a recording, or open a demo.", home)
+    picker = ui.field("Recording", _picker(ready, None), className="tune-picker")
+    return ui.empty_state("Choose a recording", "Parameters are tuned on a preview of one recording.", picker)
+
+
+def _picker(ready: list[StoredRecording], chosen_id: str | None) -> dcc.Dropdown:
+    return ui.select(Id.PICKER, {stored.id: stored.name for stored in ready}, chosen_id)
+
+
+def _bar(stored: StoredRecording, ready: list[StoredRecording]) -> html.Div:
+    name = html.Span("Recording", className="visually-hidden")
+    return html.Div(
+        [
+            html.H1("Tune"),
+            html.Label([name, _picker(ready, stored.id)], className="tune-picker"),
+            html.Span(facts(stored), className="muted"),
+            *([ui.badge("Synthetic", "warning")] if stored.synthetic else []),
+            html.Span(className="grow"),
+            ui.link("Evaluate on Bonn", "/evaluate", "default", id=Id.EVALUATE),
+            ui.button("Run on the whole recording", Id.RUN, "primary"),
+        ],
+        className="row tune-bar",
+    )
+
+
+def _work(stored: StoredRecording, start_s: float) -> html.Section:
+    panels = {
+        Tab.PREVIEW: preview.panel(),
+        Tab.SUGGEST: suggest.panel(),
+        Tab.GROUPS: groups.panel(stored),
+        Tab.COMPARE: compare.panel(),
+    }
+    head = [
+        ui.segmented(Id.TAB, [tab.value for tab in Tab], Tab.PREVIEW),
+        html.Span("Working…", className="muted tune-busy"),
+    ]
+    return ui.card(
+        None,
+        html.Div(head, className="row"),
+        stretch.controls(stored, start_s),
+        *(
+            html.Div(panel, id=Id.PANEL.of(tab.name), className="stack", hidden=tab != Tab.PREVIEW)
+            for tab, panel in panels.items()
+        ),
+        className="tune-work",
+    )
+
+
+ui.clientside_callback(
+    ClientsideFunction("tune", "pick"), Input(Id.PICKER, "value"), prevent_initial_call=True
+)
+
+
+@ui.callback(
+    Output(Id.STRETCH_BOX, "hidden"),
+    [Output(Id.PANEL.of(tab.name), "hidden") for tab in Tab],
+    Input(Id.TAB, "value"),
+    prevent_initial_call=True,
+)
+def _show_tab(shown: str) -> list[bool]:
+    return [shown not in (Tab.PREVIEW, Tab.GROUPS), *(tab != shown for tab in Tab)]
+
+
+@ui.callback(
+    Input(Id.RUN, "n_clicks"), State(Id.RECORDING, "data"), controls(State), prevent_initial_call=True
+)
+def _run(_clicks: int, recording_id: str, values: dict[str, Any]) -> None:
+    choices = Choices(**values)
+    parameters = choices.parameters(current_workspace().open_recording(recording_id))
+    job = current_jobs().analyse(recording_id, parameters, current_person(), choices.baseline_id)
+    if job.state == "done":
+        ui.toast("These parameters have been run before. That run is now the latest.", "info")
+    jobs.watch()
+
+
+@ui.callback(Output(Id.STATUS, "children"), Input(Shell.JOBS, "data"), Input(Id.RECORDING, "data"))
+def _status(_jobs: Any, recording_id: str) -> list[Any]:
+    asked = current_jobs().of_recording(recording_id)
+    shown = [job for job in asked if job.active or (job is asked[-1] and job.state != "done")]
+    if shown:
+        return [ui.card(None, jobs.job_view(job)) for job in shown]
+    latest = current_workspace().runs.choose(recording_id)
+    return [_latest(latest)] if latest else []
+
+
+def _latest(run: Run) -> html.Section:
+    about = f"{run.parameters.preset_name}, by {run.created_by}, {ui.when(run.created_at)}"
+    href = ui.address("/explore", recording=run.recording_id, run=run.id)
+    parts = [
+        html.H2(f"Latest run: {findings(run).lower()}"),
+        html.Span(about, className="muted grow"),
+        ui.link("Open in Explore", href, "default", className="small"),
+    ]
+    return ui.card(None, html.Div(parts, className="row"))

@@ -1,0 +1,96 @@
+"""The live preview of a stretch."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from dash import Input, Output, State, html, no_update
+from numpy.typing import NDArray
+
+from analysis.errors import InputError
+from analysis.network.track import Status, Track
+from analysis.parameters import Parameters
+from dashboard import ui
+from dashboard.pages.tune import stretch
+from dashboard.pages.tune.choices import settled_parameters
+from dashboard.pages.tune.figures import preview_figure
+from dashboard.pages.tune.ids import Id, Tab
+from dashboard.server import current_workspace
+
+if TYPE_CHECKING:
+    from analysis.preview import Preview
+
+_HEADER = ("Source", "τ (samples)", "D", "Window (s)", "Segments", "Mean λ (nats/step)", "Amplitude (SD, µV)")
+_MOST_ROWS = 32
+
+
+def panel() -> list[Any]:
+    waiting = ui.blank_figure("Preparing the preview. The first after installing takes longer.")
+    return [
+        html.Div(id=Id.PREVIEW_NOTE, className="stack"),
+        ui.graph(Id.PREVIEW, waiting, height="max(420px, 56vh)"),
+        html.Div(id=Id.PREVIEW_TABLE),
+    ]
+
+
+@ui.callback(
+    Output(Id.PREVIEW, "figure"),
+    Output(Id.PREVIEW_NOTE, "children"),
+    Output(Id.PREVIEW_TABLE, "children"),
+    Input(Id.SETTLED, "data"),
+    Input(Id.START, "value"),
+    Input(Id.LENGTH, "value"),
+    Input(Id.TAB, "value"),
+    State(Id.RECORDING, "data"),
+)
+def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str, recording_id: str) -> Any:
+    if tab != Tab.PREVIEW or not settled:
+        return no_update
+    from analysis.preview import preview
+
+    workspace = current_workspace()
+    try:
+        parameters, recording = settled_parameters(settled), workspace.open_recording(recording_id)
+        baseline = workspace.open_recording(settled["baseline"]) if settled["baseline"] else None
+        span_s = stretch.chosen(recording, start_s, length_s)
+        found = preview(recording, parameters, *span_s, workspace.cache, baseline)
+    except InputError as error:
+        return ui.blank_figure("No preview"), ui.notice(str(error), "warning"), None
+    return preview_figure(found, parameters), _notes(found, span_s), _table(found, parameters)
+
+
+def _notes(found: "Preview", span_s: tuple[float, float]) -> list[Any]:
+    kinds = [event.kind for event in found.events]
+    counts = [ui.counted(kinds.count(kind), kind) for kind in ("seizure", "discharge") if kind in kinds]
+    summary = html.Strong(f"{', '.join(counts) or 'No events'} from {span_s[0]:g} to {span_s[1]:g} s. ")
+    caveat = html.Span("A full run sees the whole recording, and can differ in detail.", className="muted")
+    notes = [html.P([summary, caveat])]
+    if not any(np.isfinite(track.lyapunov).any() for track in found.tracks):
+        statuses = {Status(status) for track in found.tracks for status in track.status}
+        why = " ".join(status.reason for status in sorted(statuses))
+        notes.append(ui.notice(f"λ is undefined throughout this stretch. {why}", "warning"))
+    return notes
+
+
+def _table(found: "Preview", parameters: Parameters) -> list[Any]:
+    rows = [
+        [
+            source.name,
+            track.tau,
+            track.dimension,
+            f"{parameters.window * track.tau / found.rate_hz:.3g}",
+            len(track.lyapunov),
+            _mean(track, track.lyapunov, ".3f"),
+            _mean(track, track.amplitude_uv, ".3g"),
+        ]
+        for source, track in zip(found.sources[:_MOST_ROWS], found.tracks, strict=False)
+    ]
+    more = len(found.sources) - _MOST_ROWS
+    return [ui.table(_HEADER, rows), *([html.P(f"And {more} more.", className="muted")] if more > 0 else [])]
+
+
+def _mean(track: Track, values: NDArray, style: str) -> str:
+    """Over time, so that a long segment counts for more."""
+    defined = np.isfinite(values)
+    if not defined.any():
+        return "undefined"
+    return format(np.average(values[defined], weights=np.diff(track.bounds)[defined]), style)
