@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -70,9 +71,8 @@ class Uploads:
             with (staged / "file").open("xb") as file:
                 received = _copy(stream, file, size_bytes, folder)
             if received != size_bytes:
-                raise CutOffError(
-                    f"Only {size_text(received)} of {name} arrived, of {size_text(size_bytes)}. Upload it again."
-                )
+                share = f"{size_text(received)} of {size_text(size_bytes)}"
+                raise CutOffError(f"{name} was cut off after {share}. Upload it again.")
             self._batch(batch)  # it may have been cancelled meanwhile
             if path.exists() or any(parent.is_file() for parent in path.parents):
                 raise InputError(f"Two files are named {name}. Upload them one after the other.")
@@ -114,7 +114,9 @@ class Uploads:
             except InputError as error:
                 outcome.refused.append((name, str(error)))
             except Exception as error:  # one odd file must not cost the rest of the batch
-                _log.exception("An uploaded file could not be read")
+                # Without the error's message, which may quote the patient's name from a header.
+                frames = "".join(traceback.format_tb(error.__traceback__))
+                _log.error("An uploaded file could not be read: %s\n%s", type(error).__name__, frames)
                 why = f"{name} could not be read ({type(error).__name__}). Export it as EDF, and upload that."
                 outcome.refused.append((name, why))
 

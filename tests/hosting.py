@@ -1,0 +1,113 @@
+"""What the tests of storage, jobs and the server share."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import psutil
+import requests
+
+from analysis.parameters import Parameters
+from analysis.recording import Recording
+from dashboard.storage import Person
+
+ROOT = Path(__file__).resolve().parents[1]
+PATIENCE_S = 180  # a first job may compile its kernels; a passing test never waits it out
+PASSWORD = "a test password"
+ADMIN, REVIEWER1, REVIEWER2 = Person("admin", is_admin=True), Person("reviewer1"), Person("reviewer2")
+QUICK = Parameters.preset("published", tau=2, sources="channels", threshold=10)  # all is an event
+# Long enough to be caught running.
+SLOW = replace(QUICK, epochs=2000, hidden=16, window=500, max_error=1e-6, tau=1)
+
+
+def noise(duration_s=20, seed=0, name="noise"):
+    samples_uv = np.random.default_rng(seed).normal(0, 20, (2, round(duration_s * 128)))
+    return replace(Recording.of(samples_uv, 128, ["C3", "C4"]), name=name, synthetic=True)
+
+
+def table(rate_hz=None, rows=2560):
+    """A CSV file's bytes, which state a rate only if one is given."""
+    values = np.random.default_rng(0).normal(0, 20, (rows, 2))
+    lines = ["C3,C4", *(f"{a:.2f},{b:.2f}" for a, b in values)]
+    if rate_hz:
+        lines = [f"{t},{line}" for t, line in zip(["time", *np.arange(rows) / rate_hz], lines, strict=True)]
+    return "\n".join(lines).encode()
+
+
+def files_in(workspace):
+    """Every file but the database."""
+    paths = (path for path in workspace.data_dir.rglob("*") if path.is_file())
+    return sorted(path for path in paths if path != workspace.database.path)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came to hold"
+        time.sleep(0.02)
+    return value
+
+
+def ended(jobs, job):
+    wait_for(lambda: not jobs.get(job.id).active)
+    return jobs.get(job.id)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def direct_session():
+    session = requests.Session()
+    session.trust_env = False
+    return session
+
+
+@contextmanager
+def started(*command, cwd=ROOT, **environment):
+    """A process that is ended afterwards, with all that it started."""
+    process = subprocess.Popen([str(word) for word in command], cwd=cwd, env=os.environ | environment)
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            kill_tree(process)
+
+
+def kill_tree(process):
+    for member in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
+        try:
+            member.kill()
+        except psutil.NoSuchProcess:
+            continue
+    process.wait()
+
+
+def ictoscope(*words, **environment):
+    return started(sys.executable, "-m", "dashboard", *words, **environment)
+
+
+@contextmanager
+def serving(data_dir, *flags, **environment):
+    """The production server on loopback: its process and its address."""
+    port = free_port()
+    with ictoscope("serve", "--port", port, "--data-dir", data_dir, *flags, **environment) as process:
+        url = f"http://127.0.0.1:{port}"
+        wait_for(lambda: is_up(process, url))
+        yield process, url
+
+
+def is_up(process, url):
+    assert process.poll() is None, "the server did not start"
+    try:
+        return direct_session().get(f"{url}/health", timeout=PATIENCE_S).ok
+    except requests.ConnectionError:
+        return False
