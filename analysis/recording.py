@@ -1,7 +1,7 @@
 """A recording: EEG channels in µV on one true time axis, read in pieces."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,7 +14,7 @@ Samples = NDArray[np.float64]
 # (start, stop, channel indices) -> µV, channels × samples. Called in range, and from several threads.
 Loader = Callable[[int, int, Sequence[int]], Samples]
 
-_HASH_BLOCK_VALUES = 1 << 21
+_BLOCK_VALUES = 1 << 21
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,25 @@ class Recording:
         if self.fingerprint:
             digest.update(self.fingerprint().encode())
         else:
-            step = max(_HASH_BLOCK_VALUES // len(self.channels), 1)
-            for start in range(0, self.n_samples, step):
-                digest.update(self.read(start, min(start + step, self.n_samples)).tobytes())
+            for block in self._blocks():
+                digest.update(block.tobytes())
         return digest.hexdigest()
+
+    def deviations_uv(self) -> list[float | None]:
+        """Each channel's standard deviation over the whole recording; None for one with no samples."""
+        count, mean, squares = np.zeros((3, len(self.channels)))
+        for block in self._blocks():
+            # Chan's update, which stays exact under a large offset.
+            added = np.isfinite(block).sum(axis=1)
+            block_mean = np.nansum(block, axis=1) / np.maximum(added, 1)
+            share = added / np.maximum(count + added, 1)
+            squares += np.nansum(np.square(block - block_mean[:, None]), axis=1)
+            squares += np.square(block_mean - mean) * count * share
+            mean += (block_mean - mean) * share
+            count += added
+        return [float(np.sqrt(total / n)) if n else None for total, n in zip(squares, count, strict=True)]
+
+    def _blocks(self) -> Iterator[Samples]:
+        step = max(_BLOCK_VALUES // len(self.channels), 1)
+        for start in range(0, self.n_samples, step):
+            yield self.read(start, min(start + step, self.n_samples))

@@ -41,3 +41,10 @@ def test_the_key_follows_content_and_not_the_name(recording):
     changed = Recording.of(recording.read() + 1, 2.0, recording.channels)
     others = [changed, replace(recording, rate_hz=4.0), recording.crop(0, 2), recording.crop(1, 3)]
     assert len({recording.key, *(other.key for other in others)}) == 5
+
+
+def test_deviations_span_blocks_and_ignore_offsets_and_missing_samples(monkeypatch):
+    monkeypatch.setattr("analysis.recording._BLOCK_VALUES", 20)
+    samples = np.array([1e9 + np.arange(95.0), np.full(95, np.nan)])
+    samples[0, 8:31] = np.nan
+    assert Recording.of(samples, 1).deviations_uv() == [pytest.approx(np.nanstd(samples[0])), None]
