@@ -5,7 +5,7 @@ from typing import Any
 PRESETS: dict[str, dict[str, Any]] = {
     "screening": {},
     # The lowest λ in the odd Bonn records of A and B over ten random starts was −0.41; this leaves a margin.
-    "published": {"tau": 1, "threshold": -0.5},
+    "published": {"tau": 1, "scale_uv": 35.0, "epochs": 15, "threshold": -0.5},
     "dynamics": {
         "sources": "channels",
         "highpass_hz": None,

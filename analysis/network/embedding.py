@@ -28,6 +28,7 @@ _MOST_PAIRS, _MOST_BINS = 8192, 16
 _LEAST_FALL_BITS = 0.01  # about the histogram's own noise: a slower fall is the curve's floor
 _SMOOTH_CORRELATION = 0.3  # between successive samples: Hénon has −0.3, Lorenz 0.4 even at a step of 0.15
 _LEAST_WINDOWS = 4  # auto τ leaves room for this many windows
+_LONGEST_EEG_WINDOW_S = 2.0  # slow EEG has its first minimum so late that a window would last 10 s
 _MOST_INPUTS, _QUERIES, _NEIGHBOURS = 10, 400, 2000
 _FALSE_RATIO, _FALSE_SIZE = 10.0, 2.0  # Kennel's two criteria
 _FEW_FALSE = 0.1  # a share of false neighbours that is not worth another input
@@ -43,6 +44,7 @@ class Suggestion:
     dimensions: NDArray[np.int64]  # D, for D − 1 coordinates
     false_share: Doubles
     dimension: int
+    note: str  # why τ is not at the curve's first minimum; empty if it is
 
 
 def window_for(shortest_s: float, tau: int, rate_hz: float) -> int:
@@ -54,10 +56,19 @@ def suggest(source: Recording, channel_index: int, parameters: Parameters) -> Su
     """What auto would choose for one channel, and why."""
     series = _sample(source, [channel_index])[0]
     tau = _delay(series, _longest_delay(source, parameters))
-    information = np.array(list(islice(_information(series), max(3 * tau, 20))))
+    minimum = _delay(series, int(SPECS["tau"].high))
+    information = np.array(list(islice(_information(series), max(2 * minimum, 20))))
     shares = _false_shares(series, parameters.tau or tau, parameters.window)
     delays, dimensions = np.arange(len(information)) + 1, np.arange(len(shares)) + 2
-    return Suggestion(delays, information, tau, dimensions, shares, _dimension(series, shares))
+    note = ""
+    if not len(information):
+        note = "The signal is flat or missing, so τ is 1."
+    elif not _is_smooth(series):
+        note = "Successive samples are already unlike, as those of a map are, so τ is 1."
+    elif tau < minimum:
+        span_s = minimum * parameters.window / source.rate_hz
+        note = f"The first minimum is at τ = {minimum}, where a window would last {span_s:.3g} s: too long."
+    return Suggestion(delays, information, tau, dimensions, shares, _dimension(series, shares), note)
 
 
 def resolve(source: Recording, channel_index: int, parameters: Parameters) -> tuple[int, int]:
@@ -119,6 +130,8 @@ def _is_smooth(series: Doubles) -> bool:
 
 def _longest_delay(source: Recording, parameters: Parameters) -> int:
     room = _present_samples(source) // (_LEAST_WINDOWS * parameters.window)
+    if parameters.scaling == "fixed":  # a µV scale means EEG, whose time is in seconds
+        room = min(room, int(_LONGEST_EEG_WINDOW_S * source.rate_hz / parameters.window))
     return max(min(room, int(SPECS["tau"].high)), 1)
 
 

@@ -51,9 +51,9 @@ def inspect(
     points = source.read(first, min(start + (own + after) * tau, source.n_samples), [channel_index])[0, ::tau]
     shown = min(before + own + (0 if status else window // 7), len(points))
     forecast, ln_distance, line, gradient = np.full(len(points), np.nan), np.empty(0), np.empty(0), np.nan
-    if not status:
+    live = points[: np.argmin(np.append(np.isfinite(points), False))].copy()
+    if not status and len(live) >= window:
         weights = starting_weights(settings.inputs, settings.hidden, parameters.seed)
-        live = points[: np.argmin(np.append(np.isfinite(points), False))].copy()
         _forecast(live, before + own, weights, settings, forecast)
         ln_distance, line, gradient = _divergence(live[:window], weights, settings)
     inside = points[before : before + own]

@@ -1,7 +1,7 @@
 """Segments and exponents of whole recordings, read in blocks and on several threads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from threading import Event
 
@@ -34,8 +34,8 @@ class _Piece:
     start: int
     stop: int
     picks: list[int]
-    turns: list[Event]
-    done: list[Event] = field(default_factory=list)
+    turns: list[Event]  # the `done` of the same channels' previous block
+    done: list[Event]
 
 
 def segment(
@@ -111,7 +111,7 @@ def _take(
     count = piece.stop - piece.start
     in_gap = (piece.start, piece.stop) in source.gaps
     if not in_gap:
-        margin = _CUT_WINDOWS * max(trackers[pick].span for pick in piece.picks)
+        margin = (_CUT_WINDOWS + 1) * max(trackers[pick].span for pick in piece.picks)
         first, last = max(piece.start - margin, 0), min(piece.stop + margin, source.n_samples)
         block = source.read(first, last, piece.picks)
         dead = unusable.read(first, last, piece.picks) > 0 if unusable else np.zeros(block.shape, bool)

@@ -9,7 +9,7 @@ from analysis.network.track import Status, Track
 from analysis.network.walk import FIRST, OPENS, WINDOW_END, walk
 from analysis.parameters import Parameters
 
-_MOST_CURVE_VALUES = 1 << 17
+_MOST_CURVE_VALUES = 1 << 16
 _FAINT = 0.003  # of a fixed scale (0.1 µV): the network learns nothing, and λ is that of its first weights
 
 # Sums kept for each segment. They add up, so a segment may span any number of pieces.
