@@ -60,6 +60,12 @@ def cautions(
             f"The published threshold was calibrated on healthy Bonn records ({_BONN_RATE_HZ} Hz), and its λ "
             "mostly measures amplitude: any large wave sets it off. To find events, use the screening preset."
         )
+        point_rate_hz = recording.rate_hz / tracks[0].tau
+        if not _BONN_RATE_HZ / 2 < point_rate_hz < _BONN_RATE_HZ * 2:
+            yield (
+                f"The network sees {point_rate_hz:.0f} points a second, far from the calibration's rate. "
+                f"τ = {max(round(recording.rate_hz / _BONN_RATE_HZ), 1)} comes closest."
+            )
     if left_out := list(dict.fromkeys(name for source in sources for name in source.left_out)):
         yield f"Mostly flat or missing, and left out of the sources: {_listed(left_out)}."
     grouped = {name for source in sources for name in (*source.channels, *source.left_out)}

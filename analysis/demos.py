@@ -46,7 +46,7 @@ DEMOS = {
     "lorenz": Demo(
         "Synthetic Lorenz flow",
         "A chaotic flow whose exponent is known: 0.906 per unit of time.",
-        Parameters.preset("dynamics", tau=1, dimension=4, window=100, segmentation="fixed"),
-        lambda: _series(systems.lorenz(1000, seed=0), 10.0),
+        Parameters.preset("dynamics", tau=1, window=100, segmentation="fixed"),
+        lambda: _series(systems.lorenz(1000, seed=0), 1 / systems.LORENZ_STEP),
     ),
 }

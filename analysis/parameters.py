@@ -76,8 +76,8 @@ class Parameters:
         70, "Window", "Points that one network learns from; they span N·τ samples.", "segments",
         int, 10, 2000, "points", "N")
     max_error: float = _field(
-        0.1, "Forecast tolerance", "A forecast that misses by more ends the segment.", "segments",
-        float, 1e-6, 100, "× scale", "Δx_max")
+        0.1, "Forecast tolerance", "Forecasts that keep missing by more end the segment. The unit is the "
+        "fixed scale, or the source's standard deviation.", "segments", float, 1e-6, 100, "× scale", "Δx_max")
     segmentation: str = _field(
         "adaptive", "Segmentation", "Borders from the forecast, every N points, or from the autocorrelation.",
         "segments", choices=("adaptive", "fixed", "acf"))
@@ -85,22 +85,22 @@ class Parameters:
         "fixed", "Scaling", "Fixed divides by a µV scale, so λ follows amplitude; standard is scale-free.",
         "segments", choices=("fixed", "standard"))
     scale_uv: float = _field(
-        50.0, "Scale", "The amplitude that the network sees as 1, under fixed scaling.", "segments",
+        35.0, "Scale", "The amplitude that the network sees as 1, under fixed scaling.", "segments",
         float, 1e-3, 1e5, "µV")
     trainer: str = _field(
         "backprop", "Trainer", "Online backpropagation, or Levenberg–Marquardt.", "segments",
         choices=("backprop", "lm"))
     hidden: int = _field(5, "Hidden units", "The size of the tanh layer.", "segments", int, 1, 16)
     epochs: int = _field(
-        50, "Training length", "Epochs of backpropagation, or most steps of Levenberg–Marquardt.", "segments",
+        15, "Training length", "Epochs of backpropagation, or most steps of Levenberg–Marquardt.", "segments",
         int, 1, 2000, "passes")
     learning_rate: float = _field(
         0.05, "Learning rate", "The step of backpropagation.", "segments", float, 1e-5, 1)
     weight_decay: float = _field(
         1e-6, "Weight decay", "Levenberg–Marquardt's penalty on large weights.", "segments", float, 0, 1)
     forecast: str = _field(
-        "iterated", "Forecast mode", "Feed forecasts back in, or forecast each point from the true past.",
-        "segments", choices=("iterated", "one-step"))
+        "iterated", "Forecast mode", "Feed forecasts back in, or forecast each point from the true past; "
+        "this decides when a network is retrained.", "segments", choices=("iterated", "one-step"))
     horizon: int = _field(
         30, "Horizon", "The most steps for which two orbits are followed.", "segments", int, 2, 200, "steps")
     smoothing: int = _field(

@@ -118,6 +118,9 @@ def _describe(record: Record) -> list[str]:
             + (", …" if len(channels) > _CHANNELS_SHOWN else "")
         )
     if score := record["scoring"]:
-        figures = (f"{name} {'undefined' if x is None else f'{x:.3g}'}" for name, x in score.items())
+        names = ("sensitivity", "precision", "f1", "false_alarms_per_hour", "onset_delay_s")
+        figures = (
+            f"{name} {'undefined' if score[name] is None else round(score[name], 2)}" for name in names
+        )
         lines.append(f"  against the reference: {', '.join(figures)}")
     return lines + [f"  wrote {path}" for path in record.get("written", ())]
