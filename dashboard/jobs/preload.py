@@ -4,6 +4,9 @@ import logging
 import os
 import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 
 import psutil
@@ -11,15 +14,34 @@ import psutil
 from dashboard.jobs.tasks import EVALUATIONS_MODULE
 
 _NICENESS = 10  # pages come first
+_WATCH_INTERVAL_S = 0.25
 _MODULES = (
     "dashboard.jobs.processes",
     "analysis.pipeline",
     "analysis.quality",
     "analysis.ica",
-    "sklearn.decomposition",
     "mne.io",
     EVALUATIONS_MODULE,
 )
+
+
+@contextmanager
+def _only_while_the_parent_lives() -> Iterator[None]:
+    """Compiling should not go on after the server has stopped. The thread is gone before any fork."""
+    parent, done = os.getppid(), threading.Event()
+
+    def watch() -> None:
+        while not done.wait(_WATCH_INTERVAL_S):
+            if os.getppid() != parent:
+                os._exit(1)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
 
 
 def _load() -> None:
@@ -40,4 +62,5 @@ def _load() -> None:
         logging.getLogger(__name__).exception("The kernels could not be loaded ahead of their job")
 
 
-_load()
+with _only_while_the_parent_lives():
+    _load()

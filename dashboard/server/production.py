@@ -1,8 +1,10 @@
 """The production server: one process with threads, which shares open recordings and results among them."""
 
+import errno
 import logging
 import socket
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -14,14 +16,20 @@ _GRACE_S = 2
 
 
 def listen(host: str, port: int) -> socket.socket:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family)
-    except (OSError, OverflowError) as error:
-        cause = str(getattr(error, "strerror", None) or error).partition(" (")[0]
-        raise InputError(
-            f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host."
-        ) from error
+    """A busy port is tried for a moment, since a server that was just stopped may still hold it."""
+    deadline = time.monotonic() + _GRACE_S + 1
+    while True:
+        try:
+            return socket.create_server(
+                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+            )
+        except (OSError, OverflowError) as error:
+            if getattr(error, "errno", None) != errno.EADDRINUSE or time.monotonic() > deadline:
+                cause = str(getattr(error, "strerror", None) or error).partition(" (")[0].rstrip(".")
+                raise InputError(
+                    f"Cannot listen on {host}, port {port}: {cause}. Give another --port or --host."
+                ) from error
+            time.sleep(0.1)
 
 
 def serve(
