@@ -1,10 +1,7 @@
-"""The method on systems whose answers are known, beside the truth and the papers' figures.
+"""The method on systems whose answers are known, beside the truth and the papers' figures."""
 
-`python -m analysis.known_systems` prints the result as JSON.
-"""
-
-import json
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,8 +52,9 @@ def lorenz_exponents(stretches: int = LORENZ_STRETCHES, step: float = systems.LO
     """Lorenz's exponent from short stretches, in nats per unit of time, with τ and D left to auto."""
     parameters = Parameters.preset("dynamics", window=LORENZ_POINTS)
     series = [systems.lorenz(LORENZ_POINTS, seed, step) for seed in range(stretches)]
-    unit = "per unit of time"
-    return _estimates("Lorenz", unit, series, step, parameters, systems.LORENZ_EXPONENT, PUBLISHED_LORENZ)
+    true, unit = systems.LORENZ_EXPONENT, "per unit of time"
+    note = f"Sampled every {step:g} units of time. The paper states no step, and the error depends on it."
+    return _estimates("Lorenz", unit, series, step, parameters, true, PUBLISHED_LORENZ) | {"note": note}
 
 
 def five_part_tracks(alpha: float, window: int, starts: int = FIVE_PART_STARTS) -> list[Track]:
@@ -65,7 +63,7 @@ def five_part_tracks(alpha: float, window: int, starts: int = FIVE_PART_STARTS) 
         network.segment_series(
             systems.five_part_henon(seed, alpha),
             1.0,
-            Parameters.preset("dynamics", tau=1, dimension=3, window=window, seed=seed),
+            replace(_five_part_parameters(window), seed=seed),
         )
         for seed in range(starts)
     ]
@@ -90,6 +88,7 @@ def five_part_table(alpha: float) -> dict[str, Any]:
                 "published": _segments(*zip(*published, strict=True)),
                 "exact_starts": sum(map(has_true_borders, tracks)),
                 "starts": len(tracks),
+                "parameters": _five_part_parameters(window).to_dict(),
             }
         )
     return {
@@ -98,6 +97,10 @@ def five_part_table(alpha: float) -> dict[str, Any]:
         "true": _segments(systems.FIVE_PART_BOUNDS[1:], (truths * 3)[:5]),
         "windows": windows,
     }
+
+
+def _five_part_parameters(window: int) -> Parameters:
+    return Parameters.preset("dynamics", tau=1, dimension=3, window=window)
 
 
 def _segments(lasts: Sequence[int], exponents: Sequence[float]) -> list[dict[str, Any]]:
@@ -130,8 +133,5 @@ def _estimates(
         "ours": float(np.median(estimates)),
         "median_error": float(np.median(np.abs(estimates / true - 1))),
         "estimates": estimates.tolist(),
+        "parameters": parameters.to_dict(),
     }
-
-
-if __name__ == "__main__":
-    print(json.dumps(run()))

@@ -4,8 +4,9 @@ from typing import Any
 
 PRESETS: dict[str, dict[str, Any]] = {
     "screening": {},
-    # The lowest λ in the odd Bonn records of A and B over ten random starts was −0.41; this leaves a margin.
-    "published": {"tau": 1, "scale_uv": 35.0, "epochs": 15, "threshold": -0.5},
+    # The lowest λ in the odd Bonn records of A and B, over ten random starts, is −0.97. Another scale or
+    # training needs another threshold: tests/benchmarks/published.py prints that figure.
+    "published": {"tau": 1, "scale_uv": 35.0, "epochs": 15, "threshold": -1.0},
     "dynamics": {
         "sources": "channels",
         "highpass_hz": None,

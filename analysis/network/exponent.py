@@ -77,10 +77,19 @@ def _slope(ln_distance: Doubles, lane: int) -> float:
 
 @inner
 def point_exponents(weights: Floats, hidden: int, horizon: int, series: Floats, out: Floats) -> None:
-    """out[i] is the exponent of the orbit from series[i : i + k]."""
-    ln_distance = np.zeros((horizon, LANES))
-    for first in range(0, len(out), LANES):
-        follow(weights, hidden, series, first, ln_distance)
-        for lane in range(min(LANES, len(out) - first)):
+    """Fill `out` with the exponents of the series' last points: each of the orbit that starts there.
+
+    Points that lack k − 1 predecessors take the mean of the others.
+    """
+    k = len(weights) - 3
+    count = min(len(out), len(series) - k + 1)
+    lacking, mean, ln_distance = len(out) - count, 0.0, np.zeros((horizon, LANES))
+    for done in range(0, count, LANES):
+        follow(weights, hidden, series, len(series) - k + 1 - count + done, ln_distance)
+        for lane in range(min(LANES, count - done)):
             value = _slope(ln_distance, lane)
-            out[first + lane] = LIMIT if value > LIMIT else -LIMIT if value < -LIMIT else value
+            value = LIMIT if value > LIMIT else -LIMIT if value < -LIMIT else value
+            out[lacking + done + lane] = value
+            mean += value / count
+    for i in range(lacking):
+        out[i] = mean

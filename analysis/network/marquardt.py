@@ -120,9 +120,30 @@ def _solve(gram: Doubles, size: int, ridge: float, work: Doubles, step: Doubles)
 
 
 @inner
-def _minimise(theta: Doubles, series: Doubles, patterns: int, k: int, steps: int, decay: float) -> None:
-    size = len(theta)
-    hidden = (size - 1) // (k + 2)
+def _exchange(weights: Floats, theta: Doubles, hidden: int, into_theta: np.bool_) -> None:
+    """Copy between the perceptron's table of weights and the vector."""
+    k = len(weights) - 3
+    outgoing = hidden * (k + 1)
+    for i in range(len(theta)):
+        if i < outgoing:
+            row, unit = i % (k + 1), i // (k + 1)
+        else:
+            row, unit = k + 1 + (i - outgoing) // hidden, (i - outgoing) % hidden
+        if into_theta:
+            theta[i] = weights[row, unit]
+        else:
+            weights[row, unit] = theta[i]
+
+
+@inner
+def marquardt(weights: Floats, points: Floats, hidden: int, steps: int, decay: float) -> None:
+    """Train in place, for at most `steps` steps."""
+    k = len(weights) - 3
+    size, patterns = hidden * (k + 2) + 1, len(points) - k
+    series, theta = np.zeros(len(points) + 2 * WIDE_LANES), np.zeros(size)
+    for i in range(len(points)):
+        series[i] = points[i]
+    _exchange(weights, theta, hidden, np.bool_(True))
     units, jacobian = _zeros(hidden + 1, patterns), _zeros(patterns, size)
     gram, work = _zeros(size + 8, size), _zeros(size, size)
     step, trial = np.zeros(size), np.zeros(size)
@@ -151,24 +172,4 @@ def _minimise(theta: Doubles, series: Doubles, patterns: int, k: int, steps: int
             damping, growth = damping * growth, 2 * growth
         if damping > _MOST_DAMPING or (moved and gain < _SETTLED * cost):
             break
-
-
-@inner
-def marquardt(weights: Floats, series: Floats, hidden: int, steps: int, decay: float) -> None:
-    """Train in place, for at most `steps` steps."""
-    k = len(weights) - 3
-    outgoing = hidden * (k + 1)
-    padded, theta = np.zeros(len(series) + 2 * WIDE_LANES), np.zeros(outgoing + hidden + 1)
-    for i in range(len(series)):
-        padded[i] = series[i]
-    for unit in range(hidden):
-        for i in range(k + 1):
-            theta[unit * (k + 1) + i] = weights[i, unit]
-        theta[outgoing + unit] = weights[k + 1, unit]
-    theta[-1] = weights[k + 2, 0]
-    _minimise(theta, padded, len(series) - k, k, steps, decay)
-    for unit in range(hidden):
-        for i in range(k + 1):
-            weights[i, unit] = theta[unit * (k + 1) + i]
-        weights[k + 1, unit] = theta[outgoing + unit]
-    weights[k + 2, 0] = theta[-1]
+    _exchange(weights, theta, hidden, np.bool_(False))

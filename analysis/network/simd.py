@@ -170,8 +170,9 @@ def log(_: Any, value: Any) -> Any:
     return value(value), _lanewise(emit)
 
 
-# Lambert's continued fraction for tanh, cut at ninth order: within 1e-5 of it when x is held to ±6.
-_TANH_LIMIT = 6.0
+# Lambert's continued fraction for tanh, cut at ninth order: within 1e-5 of it, and at 1 from x = 6.3 on.
+# A saturated unit must reach ±1 exactly, or large weights would turn its leftover slope into false chaos.
+_TANH_LIMIT = 7.0
 _TANH_ABOVE = (34459425, 4729725, 135135, 990, 1)
 _TANH_BELOW = (34459425, 16216200, 945945, 13860, 45)
 
@@ -184,11 +185,14 @@ def tanh(_: Any, value: Any) -> Any:
             high = _muladd(builder, e, fourth, _muladd(builder, d, square, c))
             return _muladd(builder, high, fourth, _muladd(builder, b, square, a))
 
-        for beyond, number in (">", _TANH_LIMIT), ("<", -_TANH_LIMIT):
-            limit = _constant(x.type, number)
-            x = builder.select(builder.fcmp_ordered(beyond, x, limit), limit, x)
+        def within(bound: float, x: Any) -> Any:
+            for beyond, limit in (">", _constant(x.type, bound)), ("<", _constant(x.type, -bound)):
+                x = builder.select(builder.fcmp_ordered(beyond, x, limit), limit, x)
+            return x
+
+        x = within(_TANH_LIMIT, x)
         square = builder.fmul(x, x)
         fourth = builder.fmul(square, square)
-        return builder.fdiv(builder.fmul(x, polynomial(_TANH_ABOVE)), polynomial(_TANH_BELOW))
+        return within(1, builder.fdiv(builder.fmul(x, polynomial(_TANH_ABOVE)), polynomial(_TANH_BELOW)))
 
     return value(value), _lanewise(emit)

@@ -84,21 +84,6 @@ def forecast_on(
     return stop, False
 
 
-@inner
-def _fill_exponents(
-    weights: Floats, series: Floats, first: int, stop: int, settings: Settings, out: Floats
-) -> None:
-    """Exponents of series[first:stop]. Points that lack k − 1 predecessors take the mean of the others."""
-    lacking = max(settings.inputs - 1 - first, 0)
-    past = series[first + lacking - settings.inputs + 1 : stop]
-    point_exponents(weights, settings.hidden, settings.horizon, past, out[lacking:])
-    mean = 0.0
-    for i in range(lacking, len(out)):
-        mean += out[i] / (len(out) - lacking)
-    for i in range(lacking):
-        out[i] = mean
-
-
 @kernel
 def walk(
     points: Doubles,
@@ -137,7 +122,9 @@ def walk(
             stop, border = min(end + window, n), False
         retrain = stop - end >= least_slide
         last = end if retrain else stop
-        _fill_exponents(weights, series, first - origin, last - origin, settings, exponents[first:last])
+        point_exponents(
+            weights, settings.hidden, settings.horizon, series[: last - origin], exponents[first:last]
+        )
         table[count, FIRST], table[count, WINDOW_END], table[count, OPENS] = first, end, opens
         errors[count] = training_error(weights, series[:window]) * scale
         count += 1
