@@ -1,0 +1,168 @@
+// Explore's view. It lives here, so that a key acts at once; the address mirrors it, and the server is asked
+// for whatever a change makes stale. The other explore-*.js files add to `explore.actions` and listen to it.
+(() => {
+  const PATIENCE_MS = 30000;
+  const DWELL_MS = 1500; // turns quicker than this make one step of Back
+  const ALWAYS_IN_ADDRESS = ["recording", "run", "t", "montage"];
+  const STEPS_OF_BACK = ["t", "montage", "event"];
+  const DECIDED_BY = ["threshold", "revision"];
+  // The fields of the view that each topic's answer depends on, and the tab that must be open for it to matter.
+  const TOPICS = {
+    page: { ignores: ["tab"] },
+    decision: { fields: [...DECIDED_BY, "measure", "changed"], also: (view) => view.tab === "score" },
+    detail: { fields: [...DECIDED_BY, "event"], tab: "events" },
+    inspector: { fields: ["segment", "threshold"], tab: "inspector" },
+    channels: { fields: ["montage", "hidden", "changed"], tab: "channels" },
+  };
+
+  const explore = (window.explore ??= { actions: {} });
+  const waiting = new Map();
+  let serial = 0;
+  let page = null; // the state of the open page
+
+  const root = () => document.getElementById("explore");
+  const all = (selector) => [...(root()?.querySelectorAll(selector) ?? [])];
+  const one = (selector) => root()?.querySelector(selector);
+  const isOpen = (state = page) => Boolean(state) && state === page && state.root === root();
+  const tell = (name, detail) => document.dispatchEvent(new CustomEvent(`explore-${name}`, { detail }));
+  const on = (name, listener) => document.addEventListener(`explore-${name}`, ({ detail }) => listener(detail));
+
+  // One question at a time on each topic: Dash would drop the answer to one that another overtakes.
+  function ask(topic, question = {}) {
+    const state = page;
+    const send = () =>
+      new Promise((resolve) => {
+        if (!isOpen(state)) return;
+        const id = ++serial;
+        const error = "The server did not answer. Check that Ictoscope is running, and try again.";
+        const timer = setTimeout(() => hear({ serial: id, error }), PATIENCE_MS);
+        waiting.set(id, (answer) => (clearTimeout(timer), isOpen(state) && resolve(answer)));
+        dash_clientside.set_props(`explore-ask-${topic}`, { data: { ...question, view: state.view, serial: id } });
+      });
+    return (state.asked[topic] = (state.asked[topic] ?? Promise.resolve()).then(send));
+  }
+
+  function hear(answer) {
+    waiting.get(answer?.serial)?.(answer);
+    waiting.delete(answer?.serial);
+  }
+
+  function stamp(topic) {
+    const { fields, ignores, also } = TOPICS[topic];
+    const names = fields ?? Object.keys(page.view).filter((name) => !ignores.includes(name));
+    return JSON.stringify([names.map((name) => page.view[name]), also?.(page.view)]);
+  }
+
+  // While an answer is awaited the view may move on, and then only the latest view is asked for.
+  async function refresh(topic) {
+    const { tab } = TOPICS[topic];
+    if (page.busy.has(topic) || page.shown[topic] === stamp(topic) || (tab && tab !== page.view.tab)) return;
+    const asked = (page.shown[topic] = stamp(topic));
+    page.busy.add(topic);
+    const answer = await ask(topic);
+    if (answer.error) ictoscope.toast(answer.error, "error");
+    tell(topic, { ...answer, current: asked === stamp(topic) });
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    page.busy.delete(topic);
+    if (isOpen()) refresh(topic);
+  }
+
+  function set(changes) {
+    if (!isOpen()) return;
+    const view = { ...page.view, ...changes };
+    view.t = Math.min(Math.max(Number(view.t.toFixed(3)), 0), Math.max(Math.ceil(page.duration_s - view.span), 0));
+    const changed = Object.keys(view).filter((name) => view[name] !== page.view[name]);
+    if (!changed.length) return;
+    page.view = view;
+    noteInAddress(changed);
+    show(changed);
+  }
+
+  function noteInAddress(changed) {
+    const moved = changed.some((name) => STEPS_OF_BACK.includes(name));
+    const turned = moved && !changed.includes("montage") && !changed.includes("event");
+    const push = moved && !page.replacing && !(turned && performance.now() - page.turnedAt < DWELL_MS);
+    if (moved) page.turnedAt = turned ? performance.now() : -Infinity;
+    const query = Object.fromEntries(ALWAYS_IN_ADDRESS.map((name) => [name, page.view[name]]));
+    for (const [name, usual] of Object.entries(page.defaults)) {
+      if (!(name in query)) query[name] = page.view[name] === usual ? null : page.view[name];
+    }
+    try {
+      ictoscope.setAddress(query, push);
+    } catch {
+      // Safari refuses more than 100 changes of address in a few seconds, as a held key makes.
+      clearTimeout(page.retry);
+      page.retry = setTimeout(() => isOpen() && noteInAddress([]), DWELL_MS);
+    }
+  }
+
+  function show(changed) {
+    const { view } = page;
+    for (const topic of Object.keys(TOPICS)) refresh(topic);
+    for (const select of all("[data-view]")) select.value = view[select.dataset.view];
+    for (const tab of all("[role=tab]")) tab.setAttribute("aria-selected", tab.dataset.tab === view.tab);
+    for (const pane of all("[role=tabpanel]")) pane.hidden = pane.dataset.tab !== view.tab;
+    for (const link of all(".exports a")) link.search = new URLSearchParams({ run: view.run, threshold: view.threshold });
+    one(".borders")?.setAttribute("aria-pressed", view.borders);
+    root().toggleAttribute("data-rethresholded", view.threshold !== page.defaults.threshold);
+    const [from, to] = [view.t, Math.min(view.t + view.span, page.duration_s)];
+    one("#explore-position").textContent = `${time(from)}–${time(to)} of ${time(page.duration_s)}`;
+    const share = (seconds) => `${(100 * seconds) / page.duration_s}%`;
+    Object.assign(one(".window div").style, { left: share(from), width: share(to - from) });
+    tell("change", changed);
+  }
+
+  function time(seconds, decimals = Number.isInteger(seconds) ? 0 : 1) {
+    const rounded = Number(seconds.toFixed(decimals));
+    if (!page.clock) return `${rounded} s`;
+    const [hours, minutes] = [Math.floor(rounded / 3600), Math.floor(rounded / 60) % 60];
+    const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
+    return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${rest}` : `${minutes}:${rest}`;
+  }
+
+  // Actions run in the order asked for, each on the view that the last one left, so fast keys lose no step.
+  // One that returns false has failed, and those queued behind it are dropped.
+  async function act(name, ...given) {
+    if (!isOpen()) return;
+    const state = page;
+    if (state.queue.push([name, given]) > 1) return;
+    try {
+      while (state.queue.length && isOpen(state)) {
+        const [next, values] = state.queue[0];
+        const outcome = explore.actions[next](...values);
+        if ((outcome instanceof Promise ? await outcome : outcome) === false) break;
+        state.queue.shift();
+      }
+    } finally {
+      state.queue.length = 0;
+    }
+  }
+
+  function openRun(run) {
+    ictoscope.setAddress({ run, threshold: null, segment: null }, Boolean(page.view.run));
+    ictoscope.go(location.href, true);
+  }
+
+  function start(given) {
+    if (!root()) return void (location.pathname === "/explore" && requestAnimationFrame(() => start(given)));
+    page = { ...given, root: root(), asked: {}, shown: {}, busy: new Set(), queue: [], turnedAt: -Infinity };
+    noteInAddress([]);
+    tell("start");
+    show([]);
+  }
+
+  // A change that is no step of the reader's own, and so none of Back either.
+  function adjust(changes) {
+    page.replacing = true;
+    set(changes);
+    page.replacing = false;
+  }
+
+  on("page", ({ revision }) => revision > page.view.revision && adjust({ revision }));
+
+  Object.assign(explore, { act, adjust, all, ask, isOpen, on, one, openRun, set, tell, time, state: () => page });
+  window.dash_clientside = {
+    ...window.dash_clientside,
+    explore: { start, hear, finished: (run) => void (run && isOpen() && openRun(run)) },
+  };
+})();

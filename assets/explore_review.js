@@ -1,0 +1,137 @@
+// Selecting and reviewing events. What a reviewer has typed stays in the editor until it is saved or cancelled.
+(() => {
+  const { act, actions, adjust, ask, isOpen, on, one, set, state } = explore;
+  const field = (name) => one(`#explore-${name}`);
+  const FIELDS = { onset_s: "onset", duration_s: "duration", kind: "kind", comment: "comment" };
+  const undoStacks = {}; // by recording, so that they outlast Back and a change of run
+  const undoStack = () => (undoStacks[state().view.recording] ??= []);
+  let form = null; // the selected event as the server last gave it; without `ref`, one that is being added
+  let typed = {}; // the fields that the reviewer has changed since
+
+  const isDirty = () => Boolean(form) && (!form.ref || Object.keys(typed).length > 0);
+
+  function fill(given, kept = {}) {
+    [form, typed] = [given, kept];
+    field("editor").hidden = !form;
+    field("problem").textContent = "";
+    state().root.toggleAttribute("data-adding", Boolean(form && !form.ref));
+    if (!form) return;
+    const values = { ...form, ...typed };
+    for (const name of ["onset_s", "duration_s"]) {
+      dash_clientside.set_props(`explore-${FIELDS[name]}`, { value: values[name] });
+    }
+    for (const name of ["kind", "comment"]) {
+      if (field(name).value !== values[name]) field(name).value = values[name];
+    }
+    one(".accept").ariaPressed = form.status === "accepted";
+    one(".reject").ariaPressed = form.status === "rejected";
+    one(".remove").textContent = form.added ? "Delete" : "Reset";
+    one(".remove").hidden = !form.reviewed;
+    field("editor").toggleAttribute("data-dirty", isDirty());
+  }
+
+  // False if the command failed.
+  async function command(name, given = {}) {
+    const sent = { ...typed };
+    const answer = await ask("command", { ...given, name, listing: explore.listing("events") });
+    const { undo, restored, error, say } = answer;
+    if (undo) undoStack().push(undo);
+    // Earlier steps that ended in the version now restored go on from its copy.
+    for (const step of restored ? undoStack() : []) {
+      if (step.after === restored.before) Object.assign(step, { ref: restored.ref, after: restored.after });
+    }
+    const since = Object.entries(typed).filter(([key, value]) => error || sent[key] !== value);
+    if ("form" in answer) fill(answer.form, ["edit", "add"].includes(name) ? Object.fromEntries(since) : {});
+    if (answer.view) (["step", "select", "inspect"].includes(name) ? set : adjust)(answer.view);
+    if (Number.isInteger(answer.index)) explore.reveal(answer.index);
+    if (say) ictoscope.toast(say, "info");
+    if (error && form && ["edit", "add"].includes(name)) {
+      set({ tab: "events" });
+      field("problem").textContent = error;
+    } else if (error) {
+      ictoscope.toast(error, "error");
+    }
+    return !error;
+  }
+
+  function save(more = {}) {
+    if (!form.ref) return command("add", { ...form, ...typed });
+    return command("edit", { ref: form.ref, ...typed, ...more });
+  }
+
+  // Moving on saves the editor first, and stays put if that fails.
+  const afterSaving = (next) => async (...given) => (isDirty() && !(await save()) ? false : next(...given));
+
+  function needsEvent() {
+    if (!form) ictoscope.toast("Select an event first: press N, or choose one in the list.", "info");
+    return !form;
+  }
+
+  function focus(name) {
+    set({ tab: "events" });
+    state().root.removeAttribute("data-traces-only");
+    field(name).focus();
+  }
+
+  Object.assign(actions, {
+    step: afterSaving((by) => command("step", { by })),
+    select: afterSaving((event) => command("select", { event })),
+    selectAt: afterSaving((t) => command("selectAt", { t })),
+    add: afterSaving((event) => command("add", event)),
+    retime: (times) => !needsEvent() && save(times),
+    verdict: (status) => !needsEvent() && Boolean(form.ref) && save({ status }),
+    save: () => !isDirty() || save(),
+    remove: () => command("remove", { ref: form.ref }),
+    discard: () => fill(form.ref ? form : null),
+    comment: () => needsEvent() || focus("comment"),
+    undo: afterSaving(() => {
+      const step = undoStack().pop();
+      return step ? command("undo", { step }) : ictoscope.toast("There is nothing to undo.", "info");
+    }),
+    draft: afterSaving(() => {
+      const { view, duration_s } = state();
+      const shown_s = Math.min(view.span, duration_s - view.t);
+      const [onset_s, length_s] = [view.t + 0.4 * shown_s, 0.2 * shown_s].map((s) => Number(s.toFixed(2)));
+      fill({ onset_s, duration_s: length_s, kind: "seizure", comment: "" });
+      adjust({ event: "" });
+      focus("onset");
+    }),
+    deselect() {
+      if (explore.dropBrush()) return;
+      if (form && !form.ref) return fill(null);
+      return afterSaving(() => (fill(null), adjust({ event: "", segment: "" })))();
+    },
+  });
+
+  on("start", () => fill(null));
+
+  // Somebody else's review, or another threshold, reaches the editor only while nothing is typed into it.
+  on("detail", ({ form: fresh, current, error }) => {
+    if (error || !current || isDirty() || state().queue.length) return;
+    const problem = field("problem").textContent;
+    const same = fresh && fresh.id === form?.id;
+    fill(fresh);
+    if (same) field("problem").textContent = problem;
+    if (fresh) adjust({ event: fresh.id });
+  });
+
+  document.addEventListener("input", ({ target }) => {
+    const name = Object.keys(FIELDS).find((key) => target.id === `explore-${FIELDS[key]}`);
+    if (!isOpen() || !form || !name) return;
+    typed[name] = target.type !== "number" ? target.value : target.value === "" ? null : target.valueAsNumber;
+    if (typed[name] === form[name]) delete typed[name];
+    field("editor").toggleAttribute("data-dirty", isDirty());
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const { key, target, shiftKey, isComposing } = event;
+    if (key !== "Enter" || shiftKey || isComposing || !target.matches("#explore-editor :is(input, textarea)")) return;
+    event.preventDefault();
+    target.blur();
+    act("save");
+  });
+
+  addEventListener("beforeunload", (event) => isOpen() && isDirty() && event.preventDefault());
+
+  Object.assign(explore, { command, selected: () => (form?.ref ? form : null) });
+})();

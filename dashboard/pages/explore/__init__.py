@@ -1,0 +1,10 @@
+"""Explore: read the traces, see why each event was flagged, and review it.
+
+The view lives in the browser (assets/explore.js), which mirrors it in the address and asks the server for
+whatever a change makes stale.
+"""
+
+from dashboard.pages.explore import callbacks
+from dashboard.pages.explore.page import layout
+
+__all__ = ["callbacks", "layout"]

@@ -1,0 +1,158 @@
+"""The changing parts of the side panel: the summary, an event's details, the channels and the score."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from dash import html
+
+from analysis.errors import InputError
+from analysis.validation import scoring
+from dashboard import ui
+from dashboard.pages.explore.controls import action
+from dashboard.pages.explore.head import delays_s, head_figure
+from dashboard.pages.explore.inspector import shown
+from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.tables import length_text, time_text
+from dashboard.pages.explore.view import MONTAGES, View
+from dashboard.storage import EventRow
+from dashboard.ui.controls import Tone
+
+_TONES: dict[str, Tone] = {"accepted": "success", "rejected": "error"}
+_MOST_NAMES = 8
+_TOGETHER_S = 0.05  # channels that join within this time share the onset
+
+
+def summary(scene: Scene) -> str:
+    kinds = Counter(row.event.kind for row in scene.rows)
+    if not kinds:
+        return "No events at this threshold" if scene.result else "No events yet"
+    found = ", ".join(ui.counted(kinds[kind], kind) for kind in ("seizure", "discharge") if kinds[kind])
+    return f"{found} · {sum(row.status != 'unreviewed' for row in scene.rows):,} reviewed"
+
+
+def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
+    if row is None:
+        browse = ["Choose an event, or press ", html.Kbd("N"), " for the next. "] if scene.rows else []
+        lower = scene.result and scene.result.parameters.screens
+        loosen = [f"{'Lower' if lower else 'Raise'} the threshold to see weaker candidates. "]
+        advice = browse or (loosen if scene.result else [])
+        return [html.P([*advice, "Drag across the traces to measure, or to add an event."], className="hint")]
+    event, head = row.event, head_figure(row.detection or row.event, scene.recording.channels)
+    onset = time_text(event.onset_s, scene.clock)
+    title = f"{event.kind.capitalize()} at {onset}, {length_text(event.duration_s)}"
+    badges = [ui.badge(row.status, _TONES.get(row.status))]
+    lines = [html.P(line) for line in (*_spread(row), *_origin(row, scene))]
+    if row.review:
+        lines.append(html.P(f"{row.reviewer}, {ui.when(row.review.reviewed_at)}", className="muted reviewer"))
+    diagram = [ui.graph(figure=head, height="var(--head-height)", className="head")] if head else []
+    return [
+        html.Div([html.H3(title, className="grow"), *badges], className="row"),
+        html.Div([*diagram, html.Div(lines, className="facts")], className="spread"),
+        html.Ul([html.Li(reason) for reason in event.reasons], className="reasons"),
+    ]
+
+
+def _spread(row: EventRow) -> list[list[Any]]:
+    delays = delays_s(row.detection or row.event)
+    groups = {
+        "Starts at ": [name for name, delay_s in delays.items() if delay_s < _TOGETHER_S],
+        "Spreads to ": [name for name, delay_s in delays.items() if delay_s >= _TOGETHER_S],
+    }
+    return [[html.Span(words, className="muted"), _listed(names)] for words, names in groups.items() if names]
+
+
+def _origin(row: EventRow, scene: Scene) -> list[Any]:
+    lines: list[Any] = []
+    if not math.isnan(row.event.score):
+        lines.append([html.Span("Score ", className="muted"), f"{row.event.score:.2f}"])
+    if row.added:
+        lines.append("Added by a reviewer.")
+    elif row.detection is None:
+        lines.append("Not detected in this run at this threshold; its review stands.")
+    elif row.retimed:
+        found = row.detection
+        place = f"{time_text(found.onset_s, scene.clock)}, {length_text(found.duration_s)}"
+        lines.append(f"Edited; detected as a {found.kind} at {place}.")
+    return lines
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+
+
+def channel_list(scene: Scene, view: View) -> list[Any]:
+    def chip(name: str, pressed: bool, verb: str, *call: Any) -> html.Button:
+        props: dict[str, Any] = {"aria-pressed": str(pressed).lower(), "aria-label": f"{verb} {name}"}
+        return action(name, *call, name, className="chip", key=name, **props)
+
+    rows, bad = scene.montage(view).rows, scene.stored.bad_channels
+    everything = [action("All", "hide", []), action("None", "hide", [row.name for row in rows])]
+    parts = [
+        html.Div(
+            [html.H3(f"Shown: {MONTAGES[view.montage]}", className="grow"), *everything], className="row"
+        ),
+        html.Div(
+            [chip(r.name, r.name not in view.hidden, "Show", "toggleHidden") for r in rows], className="chips"
+        ),
+        html.H3("Marked bad"),
+        html.P(
+            "A bad channel is drawn grey, and stays out of the average and of new analyses.", className="hint"
+        ),
+        html.Div(
+            [chip(name, name in bad, "Mark bad", "toggleBad") for name in scene.recording.channels],
+            className="chips bad",
+        ),
+    ]
+    if scene.run and set(bad) != set(scene.run.parameters.bad_channels):
+        again = action("Analyse again", "analyse", kind="primary")
+        parts.append(ui.notice(["This run was made with other channels marked bad. ", again], "warning"))
+    if dropped := scene.recording.dropped:
+        left_out = [html.Li(f"{channel.label}: {channel.reason}") for channel in dropped]
+        parts += [html.H3("Not read as EEG"), html.Ul(left_out, className="reasons muted")]
+    return parts
+
+
+def score_card(scene: Scene) -> list[Any]:
+    supplied, duration_s = scene.stored.reference, scene.recording.duration_s
+    buttons = [action("Choose a SzCORE TSV…", "chooseReference")]
+    if supplied:
+        reference, origin = (
+            supplied.seizures,
+            f"{supplied.name} ({supplied.created_by}, {ui.when(supplied.created_at)})",
+        )
+        buttons.append(action("Remove it", "removeReference", kind="danger"))
+    else:
+        reference = scoring.reference_from_annotations(scene.recording.annotations, duration_s)
+        origin = "the recording's own annotations"
+    choose = html.Div(buttons, className="row")
+    if not supplied and not reference:
+        text = "This recording has no seizure annotations. Supply a SzCORE events file to score against."
+        return [html.P(text, className="hint"), choose]
+    if scene.result is None:
+        return [html.P(f"Analyse the recording to score it against {origin}.", className="hint"), choose]
+    try:
+        score = scoring.score(scene.result.events, reference, duration_s)
+    except InputError as error:
+        return [ui.notice(str(error), "error"), choose]
+    delay = "undefined" if score.onset_delay_s is None else f"{shown(score.onset_delay_s, '+.1f')} s"
+    figures = {
+        "Seizures found": f"{score.found} of {score.reference_events}",
+        "Sensitivity": shown(score.sensitivity, ".0%"),
+        "Precision": shown(score.precision, ".0%"),
+        "F1": shown(score.f1, ".2f"),
+        "False alarms": f"{score.false_alarms}",
+        "False alarms per hour": f"{score.false_alarms_per_hour:.2f}",
+        "Onset delay (median)": delay,
+    }
+    rules = (
+        "The detector's seizures at this threshold, before any review, by SzCORE's rules: events closer than "
+        "90 s merge, and a reference seizure reaches 30 s before and 60 s after."
+    )
+    return [
+        html.P(f"Against {origin}"),
+        ui.table(["Measure", "Value"], figures.items()),
+        html.P(rules, className="hint"),
+        choose,
+    ]

@@ -1,0 +1,215 @@
+"""What keys and buttons ask of the server. Each command returns what the browser should change.
+
+`view` holds changes to the view, `form` the editor's content, `undo` a step for the browser's undo stack,
+and `say` a passing message.
+"""
+
+import base64
+import binascii
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from analysis.errors import InputError
+from dashboard.pages.explore.scene import Scene, event_id
+from dashboard.pages.explore.tables import Listing
+from dashboard.pages.explore.view import View, number, start_showing
+from dashboard.storage import EventRow, Person, ReviewConflictError
+
+Answer = dict[str, Any]
+_EDITABLE = ("status", "comment", "onset_s", "duration_s", "kind")
+
+
+@dataclass(frozen=True)
+class Request:
+    scene: Scene
+    view: View
+    person: Person
+    given: Mapping[str, Any]
+
+    @property
+    def listing(self) -> Listing:
+        return Listing.parse(self.given.get("listing") or {})
+
+    def refreshed(self) -> "Request":
+        """After a review was stored."""
+        revision = self.scene.workspace.reviews.version(self.scene.stored.id)
+        return replace(self, scene=replace(self.scene, revision=revision))
+
+
+def perform(scene: Scene, view: View, person: Person, given: Mapping[str, Any]) -> Answer:
+    request = Request(scene, view, person, given)
+    try:
+        return _COMMANDS[given["name"]](request)
+    except ReviewConflictError as conflict:
+        return _selecting(request.refreshed(), conflict.current) | {"error": str(conflict)}
+
+
+def form_of(row: EventRow | None) -> Answer | None:
+    """`ref` says what the reviewer saw, so that a change made meanwhile is never overwritten unseen."""
+    if row is None:
+        return None
+    event = row.event
+    times = {"onset_s": round(event.onset_s, 3), "duration_s": round(event.duration_s, 3)}
+    state = {"status": row.status, "added": row.added, "reviewed": row.review is not None}
+    return {"id": event_id(row), "ref": row.ref, "kind": event.kind, "comment": row.comment, **times, **state}
+
+
+def _selecting(request: Request, row: EventRow | None, show: bool = False) -> Answer:
+    changes: Answer = {"event": event_id(row) if row else "", "revision": request.scene.revision}
+    if row and show:
+        changes |= {"t": start_showing(row.event.onset_s, row.event.end_s, request.view), "tab": "events"}
+    keys = [listed.key for listed in request.listing.events(request.scene)]
+    index = keys.index(row.key) if row and row.key in keys else None
+    return {"view": changes, "form": form_of(row), "index": index}
+
+
+def _select(request: Request) -> Answer:
+    return _selecting(request, request.scene.find(str(request.given.get("event"))), show=True)
+
+
+def _select_at(request: Request) -> Answer:
+    """The briefest event under the pointer, since a longer one can be reached elsewhere."""
+    t, reach_s = number(request.given.get("t")) or 0.0, request.view.span / 100
+    # An event's name reaches a little to the right of a brief one.
+    near = [r for r in request.scene.rows if r.event.onset_s - reach_s <= t <= r.event.end_s + 6 * reach_s]
+    under = [row for row in near if t <= row.event.end_s + reach_s] or near
+    answer = _selecting(request, min(under, key=lambda row: row.event.duration_s, default=None))
+    answer["view"] |= {"tab": "events"} if under else {}
+    return answer
+
+
+def _step(request: Request) -> Answer:
+    """The next or previous event of the table. Once the reader has paged away, it counts from the page."""
+    scene, view, listing = request.scene, request.view, request.listing
+    forward = request.given.get("by") != -1
+    rows, current = listing.ordered(scene)[:: 1 if forward else -1], scene.find(view.event)
+    by_time = listing.sort in ("", "onset")
+    if current and (not by_time or (current.event.onset_s < view.end_s and current.event.end_s >= view.t)):
+        rows = rows[[row.key for row in rows].index(current.key) + 1 :]
+    elif by_time and forward != listing.descending:
+        rows = [row for row in rows if row.event.end_s >= view.t]
+    elif by_time:
+        rows = [row for row in rows if row.event.onset_s < view.end_s]
+    found = next(filter(listing.admits, rows), None)
+    if found is None:
+        return {"say": f"There is no {'next' if forward else 'previous'} event in the list."}
+    return _selecting(request, found, show=True)
+
+
+def _edit(request: Request) -> Answer:
+    scene, ref = request.scene, str(request.given.get("ref"))
+    changes = {name: request.given[name] for name in _EDITABLE if name in request.given}
+    if None in changes.values():
+        raise InputError("The onset or the length is empty. Give both in seconds.")
+    row = scene.workspace.reviews.edit(scene.stored.id, ref, request.person, **changes)
+    answer = _selecting(request.refreshed(), row, show="onset_s" in changes)
+    if row.review and row.review.version > scene.revision:
+        *earlier, _ = scene.workspace.reviews.history(scene.stored.id, row.review.id)
+        answer["undo"] = _undo_step(row, earlier[-1].version if earlier else None)
+    return answer
+
+
+def _add(request: Request) -> Answer:
+    scene, given = request.scene, request.given
+    onset_s, duration_s = number(given.get("onset_s")), number(given.get("duration_s"))
+    if onset_s is None or duration_s is None:
+        raise InputError("The onset or the length is empty. Give both in seconds.")
+    kind, comment = given.get("kind", "seizure"), str(given.get("comment") or "")
+    row = scene.workspace.reviews.add(scene.stored.id, request.person, onset_s, duration_s, kind, (), comment)
+    request = request.refreshed()
+    return _selecting(request, _listed(request.scene, row), show=True) | {"undo": _undo_step(row, None)}
+
+
+def _remove(request: Request) -> Answer:
+    scene, row = request.scene, request.scene.find(request.view.event)
+    ref = str(request.given.get("ref"))
+    scene.workspace.reviews.remove(scene.stored.id, ref, request.person)
+    request = request.refreshed()
+    answer = _selecting(request, next((r for r in request.scene.rows if row and r.key == row.key), None))
+    if row and row.review:
+        answer["undo"] = _undo_step(row, row.review.version) | {"after": None}
+    return answer
+
+
+def _undo(request: Request) -> Answer:
+    scene, reviews, step = request.scene, request.scene.workspace.reviews, request.given["step"]
+    if step["before"] is None:
+        reviews.remove(scene.stored.id, step["ref"], request.person)
+        request = request.refreshed()
+        return _selecting(request, request.scene.find(step["event"]), show=True) | {"say": "Undone."}
+    row = reviews.restore(scene.stored.id, step["ref"], request.person, step["before"])
+    request = request.refreshed()
+    answer = _selecting(request, _listed(request.scene, row), show=True)
+    return answer | {"say": "Undone.", "restored": _undo_step(row, step["before"])}
+
+
+def _undo_step(row: EventRow, before: int | None) -> Answer:
+    """`before` and `after` are versions of the event's review."""
+    return {
+        "ref": row.ref,
+        "event": event_id(row),
+        "before": before,
+        "after": row.review and row.review.version,
+    }
+
+
+def _listed(scene: Scene, row: EventRow) -> EventRow | None:
+    """The row as the table has it: an added event may have merged with a detection."""
+    return next((r for r in scene.rows if r.review and row.review and r.review.id == row.review.id), None)
+
+
+def _inspect(request: Request) -> Answer:
+    """The segment under the pointer, a table's row, or a neighbour of the selected one."""
+    scene, view, given = request.scene, request.view, request.given
+    if scene.result is None:
+        return {"say": "Segments come from an analysis. Analyse the recording first."}
+    if (t := number(given.get("t"))) is not None:
+        if given.get("source") not in range(len(scene.result.sources)):
+            return {"say": "This channel belongs to no source, so it has no segments."}
+        found = scene.result.segments_between(given["source"], t, t + 1e-9)
+        return (
+            {"view": {"segment": f"{given['source']}:{found[0].index}", "tab": "inspector"}} if found else {}
+        )
+    chosen = scene.segment(replace(view, segment=str(given.get("segment", view.segment))))
+    if chosen is None:
+        segment = scene.result.segments_between(0, view.t, view.end_s + 1)[0]
+        source = 0
+    else:
+        source, last = chosen[0], len(scene.result.tracks[chosen[0]].lyapunov) - 1
+        segment = scene.result.segment(source, min(max(chosen[1] + int(given.get("by", 0)), 0), last))
+    t = start_showing(segment.start_s, segment.end_s, view)
+    return {"view": {"segment": f"{source}:{segment.index}", "tab": "inspector", "t": t}}
+
+
+def _toggle_bad(request: Request) -> Answer:
+    stored, name = request.scene.stored, str(request.given.get("channel"))
+    bad = set(stored.bad_channels) ^ {name}
+    stored = request.scene.workspace.recordings.set_bad_channels(stored.id, sorted(bad), request.person)
+    say = f"{name} is marked bad, and stays out of new analyses." if name in bad else f"{name} is good again."
+    return {"view": {"changed": stored.changed_at}, "say": say}
+
+
+def _set_reference(request: Request) -> Answer:
+    text, name = request.given.get("content"), str(request.given.get("file"))
+    try:
+        content = None if text is None else base64.b64decode(text)
+    except binascii.Error as error:
+        raise InputError(f"{name} did not arrive whole. Choose it again.") from error
+    recordings = request.scene.workspace.recordings
+    stored = recordings.set_reference(request.scene.stored.id, content, request.person, name)
+    return {"view": {"changed": stored.changed_at}}
+
+
+_COMMANDS: dict[str, Callable[[Request], Answer]] = {
+    "select": _select,
+    "selectAt": _select_at,
+    "step": _step,
+    "edit": _edit,
+    "add": _add,
+    "remove": _remove,
+    "undo": _undo,
+    "inspect": _inspect,
+    "toggleBad": _toggle_bad,
+    "reference": _set_reference,
+}

@@ -1,0 +1,166 @@
+"""One segment, opened up: its forecast, its delay space, the divergence of orbits, and its spectrum."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+from scipy import signal
+
+from analysis import network
+from analysis.network.inspection import Inspection
+from analysis.recording import Recording, Samples
+from analysis.result import Result, Segment
+from analysis.sources import source_signals
+from dashboard import ui
+from dashboard.pages.explore.axis import tint
+from dashboard.ui.figures import Figure
+
+_MARGIN = {"l": 42, "r": 6, "t": 4, "b": 32}
+_LONGEST_SPECTRUM, _SPECTRUM_WINDOW = 1 << 16, 1024  # samples
+_HIGHEST_HZ = 45
+_VERDICTS = {True: ("▲", "for", "Speaks for an event"), False: ("▽", "against", "Speaks against an event")}
+
+
+def inspector(recording: Recording, result: Result, source: int, index: int) -> list[Any]:
+    segment, track = result.segment(source, index), result.tracks[source]
+    signals = source_signals(recording, result.sources, result.parameters)
+    inside = network.inspect(signals, source, track, index, result.parameters)
+    start, stop = (int(bound) for bound in track.bounds[index : index + 2])
+    samples_uv = signals.read(start, min(stop, start + _LONGEST_SPECTRUM), [source])[0]
+    figures = {
+        "Delay space": portrait_figure(inside),
+        "Divergence of orbits": divergence_figure(inside),
+    }
+    return [
+        html.H3(f"{segment.source}, {segment.start_s:.2f}–{segment.end_s:.2f} s"),
+        html.P(_summary(segment, track.tau, track.dimension), className="small"),
+        *([ui.notice(inside.undefined, "warning")] if inside.undefined else []),
+        html.Ul(
+            [_finding(f.name, f.text, f.supports) for f in result.explain(source, index)],
+            className="findings",
+        ),
+        _captioned("Signal, and forecast ± Δx_max", forecast_figure(inside)),
+        html.Div([_captioned(title, figure) for title, figure in figures.items()], className="columns"),
+        _captioned("Spectrum", spectrum_figure(samples_uv, recording.rate_hz)),
+    ]
+
+
+def forecast_figure(inside: Inspection) -> Figure:
+    if not np.isfinite(inside.signal_uv).any():
+        return ui.blank_figure("No samples")
+    times_s, made = inside.times_s.round(4), np.isfinite(inside.forecast_uv)
+    middle_uv = inside.forecast_uv[made]
+    band = {
+        "name": "Δx_max",
+        "x": np.append(times_s[made], times_s[made][::-1]).tolist(),
+        "y": ui.packed(np.append(middle_uv + inside.tolerance_uv, middle_uv[::-1] - inside.tolerance_uv)),
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": tint(ui.Colour.RIGHT, 0.18),
+        "hoverinfo": "skip",
+    }
+    lines = [
+        _line(name, times_s.tolist(), ui.packed(values), colour, "%{x:.3f} s, %{y:.3g} µV")
+        for name, values, colour in (
+            ("forecast", inside.forecast_uv, ui.Colour.RIGHT),
+            ("signal", inside.signal_uv, ui.Colour.INK),
+        )
+    ]
+    height = {"yref": "paper", "y0": 0, "y1": 1}
+    first_window = {"type": "rect", "x0": inside.times_s[0], "x1": inside.trained_until_s, **height}
+    shapes = [
+        first_window | {"fillcolor": ui.Colour.GRID, "opacity": 0.6, "line": {"width": 0}, "layer": "below"}
+    ]
+    if inside.end_s <= inside.times_s[-1]:
+        border = {"type": "line", "x0": inside.end_s, "x1": inside.end_s, **height}
+        shapes.append(border | {"line": {"width": 1, "dash": "dot", "color": ui.Colour.MUTED}})
+    return _figure([band, *lines], "Time (s); grey: first window; dotted: border", "µV", shapes=shapes)
+
+
+def portrait_figure(inside: Inspection) -> Figure:
+    points = inside.delay_points_uv
+    if not np.isfinite(points).any():
+        return ui.blank_figure("Too few points")
+    orbit = _line(
+        "orbit",
+        ui.packed(points[:, 0]),
+        ui.packed(points[:, 1]),
+        tint(ui.Colour.ACCENT, 0.25),
+        "%{x:.3g}, %{y:.3g}",
+    )
+    orbit |= {"mode": "lines+markers", "marker": {"size": 3, "color": ui.Colour.ACCENT}}
+    return _figure([orbit], "x(t), µV", "x(t + τ), µV")
+
+
+def divergence_figure(inside: Inspection) -> Figure:
+    if not len(inside.steps):
+        return ui.blank_figure("λ is undefined")
+    steps, hover = ui.packed(inside.steps), "step %{x}: %{y:.2f}"
+    curve = _line("ln d", steps, ui.packed(inside.ln_distance), ui.Colour.INK, hover)
+    curve |= {"mode": "markers", "marker": {"size": 3.5, "color": ui.Colour.INK}}
+    fitted = _line("fitted line", steps, ui.packed(inside.fitted_line), ui.Colour.RIGHT, hover)
+    return _figure([curve, fitted], f"Step; slope {shown(inside.slope)}", "ln d")
+
+
+def spectrum_figure(samples_uv: Samples, rate_hz: float) -> Figure:
+    if len(samples_uv) < 8 or not np.isfinite(samples_uv).all() or not np.ptp(samples_uv):
+        return ui.blank_figure("The segment is flat, missing or too short")
+    window = min(len(samples_uv), _SPECTRUM_WINDOW)
+    hz, power = signal.welch(samples_uv, rate_hz, nperseg=window, nfft=_SPECTRUM_WINDOW)
+    kept = hz <= _HIGHEST_HZ
+    line = _line(
+        "power", ui.packed(hz[kept]), ui.packed(power[kept]), ui.Colour.ACCENT, "%{x:.3g} Hz: %{y:.3g}"
+    )
+    line |= {"fill": "tozeroy", "fillcolor": tint(ui.Colour.ACCENT, 0.12)}
+    return _figure([line], f"Frequency (Hz); peak at {hz[kept][power[kept].argmax()]:.2g} Hz", "µV²/Hz")
+
+
+def shown(value: float | None, form: str = ".3f") -> str:
+    """A number, or the word for one that is not."""
+    return "undefined" if value is None or not np.isfinite(value) else f"{value:{form}}".replace("-", "−")
+
+
+def _summary(segment: Segment, tau: int, dimension: int) -> list[Any]:
+    rate = (
+        "" if segment.lyapunov is None else f" nats per step ({shown(segment.lyapunov_per_s, '.3g')} per s)"
+    )
+    amplitude = "undefined" if segment.amplitude_uv is None else f"{segment.amplitude_uv:.3g} µV"
+    return [
+        html.Strong(f"λ {shown(segment.lyapunov)}"),
+        f"{rate} · SD {amplitude} · forecast error {shown(segment.error, '.2g')} · τ {tau} · D {dimension}",
+    ]
+
+
+def _finding(name: str, text: str, supports: bool | None) -> html.Li:
+    sign, kind, meaning = ("·", "", "") if supports is None else _VERDICTS[bool(supports)]
+    return html.Li(
+        [html.Span(sign, className=kind, title=meaning), html.Span([html.Strong(name), f" {text}"])]
+    )
+
+
+def _captioned(title: str, figure: Figure) -> html.Figure:
+    return html.Figure([html.Figcaption(title), ui.graph(figure=figure, height="var(--inspector-graph)")])
+
+
+def _line(name: str, x: Any, y: Any, colour: str, hover: str) -> dict[str, Any]:
+    return {
+        "name": name,
+        "x": x,
+        "y": y,
+        "mode": "lines",
+        "line": {"width": 1.2, "color": colour},
+        "hovertemplate": hover,
+    }
+
+
+def _figure(traces: list[dict[str, Any]], x_title: str, y_title: str, **layout: Any) -> Figure:
+    def axis(title: str) -> dict[str, Any]:
+        small = {"size": 10}
+        return {
+            "title": {"text": title, "font": small, "standoff": 3},
+            "tickfont": small,
+            "tickangle": 0,
+            "automargin": False,
+        }
+
+    return ui.figure(traces, xaxis=axis(x_title), yaxis=axis(y_title), margin=_MARGIN, **layout)

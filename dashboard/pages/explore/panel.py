@@ -1,0 +1,145 @@
+"""The side panel: events and their review, segments, the inspector, channels and the score."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from dashboard import ui
+from dashboard.pages.explore import tables
+from dashboard.pages.explore.controls import action, does, filter_select, named, native_select
+from dashboard.pages.explore.ids import Id
+from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.view import TABS, View
+
+_KINDS = {"seizure": "Seizure", "discharge": "Discharge"}
+_STATUSES = {"": "Any review", "unreviewed": "Unreviewed", "accepted": "Accepted", "rejected": "Rejected"}
+
+
+def side_panel(scene: Scene, view: View) -> html.Aside:
+    steps = [
+        action("‹ Previous segment", "inspect", {"by": -1}),
+        action("Next segment ›", "inspect", {"by": 1}),
+    ]
+    panes = {
+        "events": _events(),
+        "segments": _segments(scene),
+        "inspector": [html.Div(steps, className="row"), html.Div(id=Id.INSPECTOR, className="scroll")],
+        "channels": [html.Div(id=Id.CHANNELS, className="scroll")],
+        "score": [html.Div(id=Id.SCORE, className="scroll")],
+    }
+    tabs = [
+        html.Button(text, role="tab", **_tab(name), **does("set", {"tab": name}))
+        for name, text in TABS.items()
+    ]
+    sections = [
+        html.Section(
+            panes[name], role="tabpanel", hidden=name != view.tab, **_tab(name), **{"aria-label": text}
+        )
+        for name, text in TABS.items()
+    ]
+    return html.Aside(
+        [html.Div(id=Id.JOB), html.Div(tabs, role="tablist"), *sections],
+        className="explore-panel explore-card",
+    )
+
+
+def _tab(name: str) -> dict[str, Any]:
+    return {"data-tab": name}
+
+
+def _events() -> list[Any]:
+    head = [
+        html.Span(id=Id.SUMMARY, className="grow small", role="status"),
+        action("‹", "step", -1, **named("Previous event (P)")),
+        action("›", "step", 1, **named("Next event (N)")),
+        action("Add", "draft", **named("Add an event (E)")),
+        action("Undo", "undo", title="Undo my last review (U)"),
+    ]
+    filters = [
+        filter_select("Kind of event", "kind", {"": "Any kind", **_KINDS}),
+        filter_select("Review of event", "status", _STATUSES),
+        _unseen_label("Search events", ui.text_input(Id.SEARCH, placeholder="Search")),
+    ]
+    rules = {"rejected": "params.data && params.data.state == 'rejected'"}
+    return [
+        html.Div(head, className="row tight"),
+        html.Div(filters, className="row tight filters"),
+        _grid(Id.EVENTS, tables.EVENT_COLUMNS, rowClassRules=rules),
+        html.Div(id=Id.DETAIL, className="scroll"),
+        _editor(),
+    ]
+
+
+def _editor() -> html.Div:
+    verdicts = [
+        action("Accept", "verdict", "accepted", title="Accept (A)", className="accept"),
+        action("Reject", "verdict", "rejected", title="Reject (R)", className="reject"),
+        action("Reset", "remove", kind="quiet", className="remove"),
+        html.Span(className="grow"),
+        action("Cancel", "discard", kind="quiet", className="discard"),
+        action("Save", "save", kind="primary", className="save", title="Save (Enter)"),
+    ]
+    fields = [
+        ui.field("Onset (s)", ui.number_input(Id.ONSET)),
+        ui.field("Length (s)", ui.number_input(Id.DURATION)),
+        ui.field("Kind", native_select(_KINDS, id=Id.KIND)),
+    ]
+    comment = html.Textarea(id=Id.COMMENT, rows=1, placeholder="Comment", **named("Comment"))
+    return html.Div(
+        [
+            html.Div(id=Id.PROBLEM, className="notice error small", role="alert"),
+            html.Div(fields, className="columns"),
+            comment,
+            html.Div(verdicts, className="row tight"),
+        ],
+        id=Id.EDITOR,
+        hidden=True,
+    )
+
+
+def _segments(scene: Scene) -> list[Any]:
+    sources = {str(i): source.name for i, source in enumerate(scene.result.sources if scene.result else ())}
+    places = [
+        filter_select("Source of segments", "source", {"": "Every source", **sources}),
+        filter_select("Stretch of segments", "where", {"": "Whole recording", "page": "This page"}),
+    ]
+    limits = [
+        ui.field("λ from", ui.number_input(Id.LEAST), inline=True),
+        ui.field("to", ui.number_input(Id.MOST), inline=True),
+        html.Span(className="grow small muted count", role="status"),
+    ]
+    return [
+        html.Div(places, className="row tight filters"),
+        html.Div(limits, className="row tight filters"),
+        _grid(Id.SEGMENTS, tables.SEGMENT_COLUMNS),
+    ]
+
+
+def _grid(grid_id: Id, columns: list[dict[str, Any]], **props: Any) -> html.Div:
+    options = {
+        "rowHeight": 24,
+        "headerHeight": 26,
+        "cacheBlockSize": tables.BLOCK,
+        "maxBlocksInCache": 8,
+        "blockLoadDebounceMillis": 0,
+        "suppressMultiSort": True,
+        "suppressMovableColumns": True,
+        "suppressHorizontalScroll": True,
+        "tooltipShowDelay": 400,
+        "rowSelection": {"mode": "singleRow", "checkboxes": False, "enableClickSelection": False},
+    }
+    defaults = {"filter": False, "resizable": False, "minWidth": 40}
+    grid = ui.grid(
+        grid_id,
+        columns,
+        height="100%",
+        options=options,
+        rowModelType="infinite",
+        defaultColDef=defaults,
+        **props,
+    )
+    return html.Div(grid, className=f"table-frame {grid_id}")
+
+
+def _unseen_label(text: str, control: dcc.Input) -> html.Label:
+    return html.Label([html.Span(text, className="visually-hidden"), control], className="grow")

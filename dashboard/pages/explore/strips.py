@@ -1,0 +1,142 @@
+"""Under the traces, on their time axis: λ(t), and the region × time map."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from analysis import maps
+from analysis.maps import Measure
+from analysis.network.track import Track
+from analysis.result import Result
+from dashboard import ui
+from dashboard.pages.explore.axis import MARGIN, fixed_axis, label, time_axis
+from dashboard.pages.explore.signals import side_of
+from dashboard.pages.explore.view import View
+from dashboard.ui.figures import Figure
+
+UNDEFINED_COLOUR = "#c9ced4"
+_SHADES = {"normal": "#edf3f5", "near the threshold": "#ecb9cf", "flagged": ui.Colour.SEIZURE}
+_HUES = {
+    "left": (ui.Colour.LEFT, "#0a2f66", "#3d9fd6"),
+    "right": (ui.Colour.RIGHT, "#6e2400", "#d98a1f"),
+    "middle": (ui.Colour.MIDDLE, ui.Colour.GOOD, "#7b5ea7"),
+}
+_MAP_VALUES, _CURVE_VALUES = 2400, 3600  # on one page, over all sources
+_MOST_NAMES = 6
+_TAIL_PERCENT = 0.2  # left out of a scale's range at each end, so that one outlier does not flatten it
+
+
+def strips_figure(result: Result, view: View, clock: bool) -> Figure:
+    count, colours = len(result.sources), source_colours(result)
+    curves = maps.lyapunov_curves(result, view.t, view.end_s, min(max(_CURVE_VALUES // count, 100), 1000))
+    lines: list[dict[str, Any]] = [
+        {
+            "name": ui.plain(curve.name),
+            "x0": curve.start_s,
+            "dx": curve.step_s,
+            "y": ui.packed(curve.values),
+            "mode": "lines",
+            "line": {"width": 1.2 if count <= 8 else 0.6, "color": colour},
+            "hovertemplate": f"{ui.plain(curve.name)}: λ %{{y:.3f}} at %{{x:.2f}} s<extra></extra>",
+        }
+        for curve, colour in zip(curves, colours, strict=True)
+    ]
+    shown = np.concatenate([*(curve.values for curve in curves), value_range(result.tracks, "curve")])
+    notes = [{"text": "λ(t), nats<br>per step", "x": 0, "xanchor": "left", "xshift": 6 - MARGIN["l"]}]
+    if not any(np.isfinite(curve.values).any() for curve in curves):
+        notes.append({"text": "λ is undefined on this page", "x": 0.5})
+    if not result.parameters.screens:
+        threshold = result.parameters.threshold
+        shown = np.append(shown, threshold)
+        dashed = {"width": 1, "dash": "dash", "color": ui.Colour.SEIZURE}
+        level = {"x": [view.t, view.end_s], "y": [threshold] * 2, "mode": "lines", "line": dashed}
+        lines.append(level | {"name": "threshold", "hoverinfo": "skip"})
+    low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
+    spare, split = 0.08 * (high - low) or 0.1, 0.52 if count > 2 else 0.14 * count
+    columns = min(max(_MAP_VALUES // count, 100), 800)
+    style = {"xref": "paper", "yref": "paper", "y": (1.04 + split) / 2, "yanchor": "middle", "align": "left"}
+    style |= {"showarrow": False, "font": {"size": 10, "color": ui.Colour.MUTED}}
+    return ui.figure(
+        [*lines, *map_traces(result, view.t, view.end_s, columns, view.measure)],
+        xaxis=time_axis(view.t, view.end_s, clock, showticklabels=False),
+        yaxis=fixed_axis(low - spare, high + spare, domain=[split + 0.04, 1], nticks=4, showgrid=True),
+        yaxis2=map_axis(result, domain=[0, split]),
+        annotations=[style | note for note in notes],
+        margin=MARGIN | {"t": 4, "b": 2},
+        dragmode=False,
+    )
+
+
+def map_traces(result: Result, start_s: float, end_s: float, columns: int, measure: Measure) -> list[dict]:
+    """The map on the axis y2. A source lies at y = its index."""
+    found = maps.region_map(result, start_s, end_s, columns, measure)
+    place = {"type": "heatmap", "yaxis": "y2", "x0": start_s + found.step_s / 2, "dx": found.step_s}
+    place |= {"y": list(range(len(found.names))), "showscale": False, "hoverongaps": False}
+    if found.shades is None:
+        low, high = value_range(result.tracks, measure)
+        # Dark is what the rule would flag: a low λ, and a large amplitude.
+        colouring = {"z": ui.packed(found.values), "zmin": low, "zmax": high, "colorscale": ui.MAP_SCALE}
+        colouring |= {"reversescale": measure == "lyapunov"}
+        value = "z"
+    else:
+        scale = [[i / 2, colour] for i, colour in enumerate(_SHADES.values())]
+        colouring = {"z": ui.packed(found.shades), "zmin": -1, "zmax": 1, "colorscale": scale}
+        colouring["customdata"], value = ui.packed(found.values), "customdata"
+    hover = f"{found.label}: %{{{value}:.3~r}} at %{{x:.1f}} s<extra></extra>"
+    traces = [place | colouring | {"name": "map", "hovertemplate": hover}]
+    recorded = start_s + found.step_s * np.arange(columns) < result.duration_s
+    if (undefined := np.isnan(found.values) & recorded).any():
+        grey = {"z": ui.packed(np.where(undefined, 1, np.nan)), "colorscale": flat_scale(UNDEFINED_COLOUR)}
+        traces.append(place | grey | {"name": "undefined", "hovertemplate": "undefined<extra></extra>"})
+    return traces
+
+
+def map_axis(result: Result, **more: Any) -> dict[str, Any]:
+    count, colours = len(result.sources), source_colours(result)
+    named = range(0, count, math.ceil(count / _MOST_NAMES))
+    names = [label(result.sources[i].name, colours[i]) for i in named]
+    return fixed_axis(count - 0.5, -0.5, tickvals=list(named), ticktext=names, tickfont={"size": 9.5}, **more)
+
+
+def legend(result: Result, measure: Measure) -> list[Any]:
+    """What the map's colours mean."""
+    if measure == "verdict":
+        keys = [swatch(colour, name) for name, colour in reversed(_SHADES.items())]
+    else:
+        low, high = value_range(result.tracks, measure)
+        colours = [str(colour) for _, colour in ui.MAP_SCALE][:: -1 if measure == "lyapunov" else 1]
+        ramp = html.I(
+            className="ramp", style={"background": f"linear-gradient(to right, {','.join(colours)})"}
+        )
+        unit = "nats per step" if measure == "lyapunov" else "µV (SD)"
+        keys = [html.Span([f"{low:.3g}", ramp, f"{high:.3g} {unit}"])]
+    return [*keys, swatch(UNDEFINED_COLOUR, "undefined")]
+
+
+def swatch(colour: str, name: str) -> html.Span:
+    return html.Span([html.I(style={"background": colour}), name])
+
+
+def flat_scale(colour: str) -> list[list[Any]]:
+    return [[0, colour], [1, colour]]
+
+
+def source_colours(result: Result) -> list[str]:
+    """Blues on the left and reds on the right, as the traces have it."""
+    sides = [side_of(source) for source in result.sources]
+    return [_HUES[side][sides[:i].count(side) % 3] for i, side in enumerate(sides)]
+
+
+@lru_cache(36)
+def value_range(tracks: tuple[Track, ...], name: str) -> tuple[float, float]:
+    """Over the whole run, so that pages can be compared."""
+    values = np.concatenate([getattr(t, "amplitude_uv" if name == "amplitude" else name) for t in tracks])
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return 0.0, 1.0
+    low, high = np.percentile(values, [_TAIL_PERCENT, 100 - _TAIL_PERCENT]).tolist()
+    low = 0.0 if name == "amplitude" else low
+    return low, max(high, low + 0.01)

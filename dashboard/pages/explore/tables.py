@@ -1,0 +1,160 @@
+"""The tables of events and segments. The server sorts and filters; the browser gets a block at a time."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.result import Result
+from dashboard.pages.explore.axis import moment
+from dashboard.pages.explore.inspector import shown
+from dashboard.pages.explore.scene import Scene, event_id
+from dashboard.pages.explore.view import View, number
+from dashboard.storage import EventRow
+
+BLOCK = 40  # rows
+
+_NUMERIC = {"type": "rightAligned"}
+EVENT_COLUMNS: list[dict[str, Any]] = [
+    {"field": "onset", "headerName": "Onset", "flex": 1.15, **_NUMERIC},
+    {"field": "duration", "headerName": "Length", "flex": 1.1, **_NUMERIC},
+    {"field": "kind", "headerName": "Kind", "flex": 1.25},
+    {"field": "score", "headerName": "Score", "flex": 0.95, **_NUMERIC},
+    {"field": "status", "headerName": "Review", "flex": 1.45, "tooltipField": "comment"},
+]
+SEGMENT_COLUMNS: list[dict[str, Any]] = [
+    {"field": "source", "headerName": "Source", "flex": 1.65},
+    {"field": "start", "headerName": "Start", "flex": 1.15, **_NUMERIC},
+    {"field": "duration", "headerName": "Length", "flex": 1.05, **_NUMERIC},
+    {"field": "lyapunov", "headerName": "λ", "headerTooltip": "Nats per step", "flex": 1.2, **_NUMERIC},
+    {"field": "amplitude", "headerName": "SD, µV", "flex": 1.2, **_NUMERIC},
+]
+_EVENT_KEYS: dict[str, Callable[[EventRow], Any]] = {
+    "onset": lambda row: row.event.onset_s,
+    "duration": lambda row: row.event.duration_s,
+    "kind": lambda row: row.event.kind,
+    "score": lambda row: -1 if math.isnan(row.event.score) else row.event.score,
+    "status": lambda row: row.status,
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    """How the reader has sorted and filtered a table. Empty text and None let everything pass."""
+
+    sort: str = ""
+    descending: bool = False
+    kind: str = ""
+    status: str = ""
+    search: str = ""
+    source: str = ""
+    where: str = ""  # "page" keeps the segments on the page
+    least: float | None = None  # of λ
+    most: float | None = None
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> "Listing":
+        texts = {
+            name: str(values.get(name) or "")
+            for name in ("sort", "kind", "status", "search", "source", "where")
+        }
+        least, most = number(values.get("least")), number(values.get("most"))
+        return cls(descending=bool(values.get("descending")), least=least, most=most, **texts)
+
+    def admits(self, row: EventRow) -> bool:
+        if self.kind not in ("", row.event.kind) or self.status not in ("", row.status):
+            return False
+        if not self.search:
+            return True
+        text = " ".join([*row.event.channels, *row.event.reasons, row.comment, row.reviewer]).casefold()
+        return all(word in text for word in self.search.casefold().split())
+
+    def ordered(self, scene: Scene) -> list[EventRow]:
+        """Every event, whether the filters admit it or not."""
+        return sorted(
+            scene.rows, key=_EVENT_KEYS.get(self.sort, _EVENT_KEYS["onset"]), reverse=self.descending
+        )
+
+    def events(self, scene: Scene) -> list[EventRow]:
+        return [row for row in self.ordered(scene) if self.admits(row)]
+
+
+def event_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
+    rows = listing.events(scene)
+    return {
+        "count": len(rows),
+        "rows": [_event_cells(row, scene.clock) for row in rows[first : first + BLOCK]],
+    }
+
+
+def segment_block(scene: Scene, view: View, listing: Listing, first: int) -> dict[str, Any]:
+    result = scene.result
+    if result is None:
+        return {"count": 0, "rows": []}
+    table = _segment_columns(result)
+    keep = np.ones(len(table["source"]), bool)
+    if (source := number(listing.source)) is not None:
+        keep &= table["source"] == source
+    if listing.where == "page":
+        keep &= (table["start"] < view.end_s) & (table["start"] + table["duration"] > view.t)
+    if listing.least is not None:
+        keep &= table["lyapunov"] >= listing.least
+    if listing.most is not None:
+        keep &= table["lyapunov"] <= listing.most
+    kept = np.flatnonzero(keep)
+    values = table.get(listing.sort, table["start"])[kept]
+    # Negated rather than reversed, so that undefined values come last either way.
+    block = kept[np.argsort(-values if listing.descending else values, kind="stable")[first : first + BLOCK]]
+    rows = [
+        _segment_cells(result, int(table["source"][i]), int(table["index"][i]), scene.clock) for i in block
+    ]
+    return {"count": len(kept), "rows": rows}
+
+
+def time_text(seconds: float, clock: bool, decimals: int = 1) -> str:
+    return moment(max(seconds, 0), decimals) if clock else f"{round(seconds, decimals):.10g} s"
+
+
+def length_text(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s" if seconds < 100 else f"{seconds:.0f} s"
+
+
+def _event_cells(row: EventRow, clock: bool) -> dict[str, Any]:
+    event = row.event
+    status = "added" if row.added and row.status == "accepted" else row.status
+    return {
+        "id": event_id(row),
+        "onset": time_text(event.onset_s, clock),
+        "duration": length_text(event.duration_s),
+        "kind": event.kind,
+        "score": "–" if math.isnan(event.score) else f"{event.score:.2f}",
+        "status": ("–" if status == "unreviewed" else status) + (" ✎" if row.comment else ""),
+        "state": row.status,
+        "comment": row.comment[:200],
+    }
+
+
+def _segment_cells(result: Result, source: int, index: int, clock: bool) -> dict[str, Any]:
+    segment = result.segment(source, index)
+    return {
+        "id": f"{source}:{index}",
+        "source": segment.source,
+        "start": time_text(segment.start_s, clock),
+        "duration": length_text(segment.end_s - segment.start_s),
+        "lyapunov": shown(segment.lyapunov),
+        "amplitude": shown(segment.amplitude_uv, ".1f" if (segment.amplitude_uv or 0) >= 10 else ".2f"),
+    }
+
+
+def _segment_columns(result: Result) -> dict[str, np.ndarray]:
+    tracks = result.tracks
+    return {
+        "source": np.repeat(np.arange(len(tracks)), [len(track.lyapunov) for track in tracks]),
+        "index": np.concatenate([np.arange(len(track.lyapunov)) for track in tracks]),
+        "start": np.concatenate([track.bounds[:-1] for track in tracks]) / result.rate_hz,
+        "duration": np.concatenate([np.diff(track.bounds) for track in tracks]) / result.rate_hz,
+        "lyapunov": np.concatenate([track.lyapunov for track in tracks]),
+        "amplitude": np.concatenate([track.amplitude_uv for track in tracks]),
+    }

@@ -1,0 +1,157 @@
+"""Above the traces: what is open and how it was analysed, and how it is displayed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from analysis.export import FORMATS
+from analysis.result import Result
+from dashboard import ui
+from dashboard.pages.explore.controls import action, named, native_select, view_select
+from dashboard.pages.explore.ids import Id
+from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.strips import value_range
+from dashboard.pages.explore.view import MONTAGES, SCALES_UV, View, filter_choices, spans
+from dashboard.server import download_url
+from dashboard.storage import Run
+from dashboard.ui.recordings import facts, findings
+
+_FILTERS = {"highpass": "High-pass", "lowpass": "Low-pass", "notch": "Notch"}
+_GAIN_RANGE = 100  # the gain goes this many times up and down from where it starts
+_KEYS = {
+    "PgDn PgUp": "Next, previous page (also Shift with → ←)",
+    "→ ←": "A tenth of a page on, back",
+    "Home End": "Start, end of the recording",
+    "G": "Go to a time",
+    "+ −": "More, less gain",
+    "] [": "Longer, shorter page",
+    "↓ ↑": "Scroll the channels, where more than 32 are shown",
+    "M": "Next montage",
+    "F": "Traces only, and back",
+    "N P": "Next, previous event of the list",
+    "A R": "Accept, reject the event",
+    "C": "Comment on the event (Enter saves)",
+    "E": "Add an event",
+    "U": "Undo my last review (also Ctrl+Z)",
+    ". ,": "Inspect the next, previous segment",
+    "Esc": "Leave a field; drop the selection",
+    "?": "This help",
+}
+_POINTER = (
+    "Click a trace, λ(t) or the map to inspect that segment, and an event's name to select it. Drag across "
+    "the traces to measure, and to add or retime an event. Click or drag in the overview to go there. The "
+    "wheel scrolls in time."
+)
+
+
+def title_bar(scene: Scene) -> html.Div:
+    stored, result = scene.stored, scene.result
+    parts: list[Any] = [html.H1(stored.name, title=stored.name)]
+    parts += [ui.badge("Synthetic", "warning", title="A simulation, not a person's EEG")] * stored.synthetic
+    parts += [html.Span(facts(stored), className="muted small facts"), _warnings(scene)]
+    if scene.run and result:
+        parts += [_runs(scene, scene.run), _threshold(result, scene.run), _exports(scene, scene.run, result)]
+    parts.append(ui.button("?", small=True, **ui.opens(Id.HELP), **named("Keys and help (?)")))
+    return html.Div([*parts, _help()], className="explore-bar")
+
+
+def display_bar(scene: Scene, view: View, usual_uv: float, unavailable: Mapping[str, str]) -> html.Div:
+    recording = scene.recording
+    turns = [
+        action("«", "turn", -1, **named("Previous page (PgUp)")),
+        action("‹", "turn", -0.1, **named("A little back (←)")),
+        action("›", "turn", 0.1, **named("A little on (→)")),
+        action("»", "turn", 1, **named("Next page (PgDn)")),
+    ]
+    go_to = ui.text_input(Id.GO_TO, placeholder="Go to…")
+    lengths = {s: f"{s:g} s" for s in spans(recording)}
+    scales = {
+        s: f"{s:g} µV" for s in SCALES_UV if s == view.scale or 1 / _GAIN_RANGE <= s / usual_uv <= _GAIN_RANGE
+    }
+    filters = [
+        view_select(text, name, {hz: f"{hz:g} Hz" if hz else "Off" for hz in choices}, getattr(view, name))
+        for name, text in _FILTERS.items()
+        if len(choices := filter_choices(name, recording)) > 1
+    ]
+    return html.Div(
+        [
+            html.Div(turns, className="turns"),
+            html.Label([html.Span("Go to time", className="visually-hidden"), go_to], className="go-to"),
+            view_select("Montage", "montage", MONTAGES, view.montage, unavailable=unavailable),
+            view_select("Page", "span", lengths, view.span),
+            view_select("Scale", "scale", scales, view.scale, title="From one trace to the next (+ and −)"),
+            view_select("Up", "polarity", {"negative": "Negative", "positive": "Positive"}, view.polarity),
+            *filters,
+            html.Span(className="grow"),
+            action("⛶", "focus", **named("Traces only (F)")),
+        ],
+        className="explore-bar",
+    )
+
+
+def _warnings(scene: Scene) -> html.Div:
+    said = scene.result.warnings if scene.result else scene.recording.warnings
+    warnings = [
+        text for text in said if not text.startswith("This recording is synthetic")
+    ]  # the badge says so
+    if not warnings:
+        return html.Div(className="grow")
+    label = [html.Strong(f"{ui.counted(len(warnings), 'warning')}:"), html.Span(warnings[0])]
+    close = html.Div(ui.button("Close", **ui.CLOSES), className="row end")
+    dialog = ui.dialog(Id.WARNINGS, "Warnings", *(ui.notice(text, "warning") for text in warnings), close)
+    button = ui.button(
+        label, small=True, className="warnings", title="\n".join(warnings), **ui.opens(Id.WARNINGS)
+    )
+    return html.Div([button, dialog], className="grow")
+
+
+def _runs(scene: Scene, chosen: Run) -> html.Label:
+    runs = sorted(scene.workspace.runs.of(scene.stored.id), key=lambda run: run.created_at)
+    names = {
+        run.id: f"{i + 1}. {run.parameters.preset_name}: {findings(run).lower()}"
+        for i, run in enumerate(runs)
+    }
+    props: dict[str, Any] = {"data-run": "true", "aria-label": "Run"}
+    select = native_select(
+        names, chosen.id, title=f"{chosen.created_by}, {ui.when(chosen.created_at)}", **props
+    )
+    return html.Label([html.Span("Run"), select], className="explore-field run")
+
+
+def _threshold(result: Result, run: Run) -> html.Div:
+    value, own = result.parameters.threshold, run.parameters.threshold
+    if result.parameters.screens:
+        low, high, text, hint = 0.01, 0.99, "Threshold", "Events score at least this; higher gives fewer"
+    else:
+        least, most = value_range(result.tracks, "lyapunov")
+        low, high = round(min(least, own, value) - 0.1, 1), round(max(most, own, value) + 0.1, 1)
+        text, hint = "Threshold λ ≤", "Events have λ at or below this; lower gives fewer"
+    slider = dcc.Input(id=Id.THRESHOLD_SLIDER, type="range", min=low, max=high, step=0.01, value=value)
+    return html.Div(
+        [
+            html.Label([html.Span(text), ui.number_input(Id.THRESHOLD, value)], className="explore-field"),
+            html.Label([html.Span("Slide to re-decide", className="visually-hidden"), slider]),
+            action("↺", "resetThreshold", kind="quiet", **named(f"Back to the run's own {own:g}")),
+        ],
+        className="threshold",
+        title=hint,
+    )
+
+
+def _exports(scene: Scene, run: Run, result: Result) -> html.Details:
+    threshold = result.parameters.threshold
+    links = [
+        html.A(found.label, href=download_url(scene.stored.id, key, run.id, threshold), download="")
+        for key, found in FORMATS.items()
+    ]
+    note = html.P("At this threshold, with the reviews.", className="hint")
+    return html.Details(
+        [html.Summary("Export", className="button small"), html.Div([*links, note])], className="exports"
+    )
+
+
+def _help() -> html.Dialog:
+    rows = [([html.Kbd(key) for key in keys.split()], text) for keys, text in _KEYS.items()]
+    close = html.Div(ui.button("Close", **ui.CLOSES), className="row end")
+    return ui.dialog(Id.HELP, "Keys", ui.table(["Key", "Does"], rows), html.P(_POINTER), close)

@@ -1,0 +1,143 @@
+"""What the reader looks at. The address and the browser hold it; anything unusable gets its default."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from analysis.maps import Measure
+from analysis.recording import Recording
+
+MONTAGES = {
+    "recorded": "As recorded",
+    "banana": "Double banana",
+    "average": "Average",
+    "sources": "ICA sources",
+}
+MEASURES: dict[Measure, str] = {"verdict": "Verdict", "lyapunov": "λ", "amplitude": "Amplitude"}
+TABS = {
+    "events": "Events",
+    "segments": "Segments",
+    "inspector": "Inspector",
+    "channels": "Channels",
+    "score": "Score",
+}
+SCALES_UV = tuple(float(f"{step}e{power}") for power in range(-3, 6) for step in (1, 1.5, 2, 3, 5, 7))
+MOST_ROWS = 32  # more traces than this cannot be told apart on a laptop, so they scroll
+
+_SLOWEST_EEG_HZ = 50  # anything slower is a plain series, such as a chaotic map
+_EEG_SPANS_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300)
+_SERIES_SPANS = (50, 100, 200, 500, 1000, 2000)  # in samples
+_MOST_PAGE_SAMPLES = 160_000  # of one channel: bounds what a page turn reads and filters
+_FILTERS_HZ = {"highpass": (0.1, 0.3, 0.5, 1, 1.6, 3, 5), "lowpass": (15, 30, 40, 70, 100), "notch": (50, 60)}
+
+
+@dataclass(frozen=True)
+class View:
+    """The fields are named as in the address. A filter of 0 Hz is off."""
+
+    t: float  # where the page starts, in seconds
+    span: float  # of the page, in seconds
+    montage: str
+    scale: float  # µV from one trace to the next
+    polarity: str  # which sign is up
+    highpass: float
+    lowpass: float
+    notch: float
+    hidden: tuple[str, ...]
+    row: int  # the first trace shown, where they scroll
+    borders: bool
+    measure: Measure
+    tab: str
+    event: str  # the selected event's id, or ""
+    segment: str  # the selected segment, as "source:index", or ""
+
+    @property
+    def end_s(self) -> float:
+        return self.t + self.span
+
+    @classmethod
+    def parse(cls, query: Mapping[str, Any], recording: Recording, scale_uv: float = 100.0) -> "View":
+        eeg, spans_s = is_eeg(recording), spans(recording)
+        span = _nearest(spans_s, number(query.get("span")), 10.0 if eeg else spans_s[-1])
+
+        def hertz(name: str, usual: float) -> float:
+            choices = filter_choices(name, recording)
+            return _nearest(choices, number(query.get(name)), usual if eeg and usual in choices else 0.0)
+
+        return cls(
+            t=min(max(number(query.get("t")) or 0.0, 0.0), last_start_s(recording.duration_s, span)),
+            span=span,
+            montage=_one_of(query.get("montage"), [*MONTAGES]),
+            scale=_nearest(SCALES_UV, number(query.get("scale")), scale_uv),
+            polarity=_one_of(query.get("polarity"), ["negative", "positive"][:: 1 if eeg else -1]),
+            highpass=hertz("highpass", 0.5),
+            lowpass=hertz("lowpass", 70.0),
+            notch=hertz("notch", 0.0),
+            hidden=_names(query.get("hidden")),
+            row=max(int(number(query.get("row")) or 0), 0),
+            borders=query.get("borders") not in ("false", False),
+            measure=_one_of(query.get("measure"), [*MEASURES]),
+            tab=_one_of(query.get("tab"), [*TABS]),
+            event=str(query.get("event") or ""),
+            segment=str(query.get("segment") or ""),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"hidden": json.dumps(self.hidden, separators=(",", ":"), ensure_ascii=False)}
+
+
+def is_eeg(recording: Recording) -> bool:
+    return recording.rate_hz >= _SLOWEST_EEG_HZ
+
+
+def spans(recording: Recording) -> tuple[float, ...]:
+    """The page lengths on offer, in seconds."""
+    if is_eeg(recording):
+        return tuple(float(s) for s in _EEG_SPANS_S if s <= 10 or s * recording.rate_hz <= _MOST_PAGE_SAMPLES)
+    counts = sorted({min(count, recording.n_samples) for count in _SERIES_SPANS})
+    return tuple(float(f"{count / recording.rate_hz:.6g}") for count in counts)
+
+
+def filter_choices(name: str, recording: Recording) -> tuple[float, ...]:
+    """Off, and the frequencies that this sampling rate allows."""
+    highest_hz = (0.49 if name == "notch" else 0.45) * recording.rate_hz
+    return (0.0, *(float(hz) for hz in _FILTERS_HZ[name] if hz < highest_hz))
+
+
+def last_start_s(duration_s: float, span_s: float) -> float:
+    """A whole second, so that paging back from the end stays on the grid."""
+    return float(max(math.ceil(duration_s - span_s), 0))
+
+
+def start_showing(onset_s: float, end_s: float, view: View) -> float:
+    """Where the page starts so that the stretch's onset shows with what leads up to it."""
+    if view.t + view.span / 20 <= onset_s and end_s <= view.end_s:
+        return view.t
+    lead_s = min(max((view.span - (end_s - onset_s)) / 2, view.span / 5), view.span / 2)
+    return max(round(onset_s - lead_s, 0 if view.span >= 5 else 1), 0.0)
+
+
+def number(text: Any) -> float | None:
+    try:
+        value = float(text)
+    except (TypeError, ValueError):
+        return None
+    return value if math.isfinite(value) else None
+
+
+def _nearest(choices: tuple[float, ...], value: float | None, default: float) -> float:
+    return default if value is None else min(choices, key=lambda choice: abs(choice - value))
+
+
+def _one_of(value: Any, choices: list[Any]) -> Any:
+    return value if value in choices else choices[0]
+
+
+def _names(text: Any) -> tuple[str, ...]:
+    try:
+        names = json.loads(text)
+    except (TypeError, ValueError):
+        return ()
+    return tuple(name for name in names if isinstance(name, str)) if isinstance(names, list) else ()
