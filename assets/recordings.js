@@ -44,7 +44,7 @@
   const shownIn = ({ data, colDef }) => data.shown[colDef.field];
 
   function RecordingCell(cell) {
-    const { text, href, tone, note, title = text } = shownIn(cell) ?? {};
+    const { text, href, tone, note, title = note ? `${text} · ${note}` : text } = shownIn(cell) ?? {};
     const className = tone === undefined ? undefined : `badge ${tone}`;
     const main = React.createElement(href ? "a" : "span", { href, className, tabIndex: href && -1 }, text);
     const aside = note && React.createElement("span", { className: "muted" }, ` · ${note}`);
@@ -64,6 +64,8 @@
       async search(text) {
         (await dash_ag_grid.getApiAsync("recordings-grid")).setGridOption("quickFilterText", text);
       },
+
+      forget: (_clicks, selected) => ictoscope.forget(selected.map(({ id }) => id)),
 
       select(selected) {
         const names = Array.isArray(selected) ? selected.map(({ name }) => name) : [];

@@ -3,7 +3,7 @@
 (() => {
   const TOAST_MS = 5000;
   const LEAVING_MS = 2000; // requests that fail this soon after leaving the page were only cut off
-  const KEPT_KEYS = ["recording", "run"];
+  const KEPT_KEYS = ["recording", "run", "t", "montage"];
   const navLinks = () => [...document.querySelectorAll(".header nav a")];
   const here = () => ({ path: location.pathname, search: location.search, nonce: Math.random() });
 
@@ -23,6 +23,12 @@
         link.removeAttribute("aria-current");
       }
     }
+  }
+
+  function forget(recordings) {
+    const kept = new URLSearchParams(sessionStorage.getItem("recording") ?? "").get("recording");
+    if (recordings.includes(kept)) sessionStorage.removeItem("recording");
+    updateNavigation();
   }
 
   function render() {
@@ -113,7 +119,7 @@
     if (key === "Escape") document.querySelector(".queue")?.removeAttribute("open");
   });
 
-  window.ictoscope = { ...window.ictoscope, go, setAddress, toast };
+  window.ictoscope = { ...window.ictoscope, forget, go, setAddress, toast };
   window.dash_clientside = {
     ...window.dash_clientside,
     shell: {

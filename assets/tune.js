@@ -2,10 +2,18 @@
   const TYPING_PAUSE_MS = 120;
   let timer;
 
+  function publish(checked) {
+    dash_clientside.set_props("tune-settled", { data: checked });
+    if (checked.draft) ictoscope.setAddress({ parameters: checked.draft, baseline: checked.baseline });
+  }
+
   window.dash_clientside = {
     ...window.dash_clientside,
     tune: {
       pick: (recording) => ictoscope.go(`/tune?${new URLSearchParams({ recording })}`),
+
+      // From here on, Explore is to open the latest run and not the one that the address named.
+      run: () => ictoscope.setAddress({ run: null }),
 
       // The form is checked at every key; what is costly to draw waits for a pause.
       settle(checked, settled) {
@@ -13,8 +21,7 @@
         if (!settled) return checked;
         if (JSON.stringify(checked) !== JSON.stringify(settled)) {
           const form = document.getElementById("tune-preset");
-          const publish = () => form.isConnected && dash_clientside.set_props("tune-settled", { data: checked });
-          timer = setTimeout(publish, TYPING_PAUSE_MS);
+          timer = setTimeout(() => form?.isConnected && publish(checked), TYPING_PAUSE_MS);
         }
         return dash_clientside.no_update;
       },

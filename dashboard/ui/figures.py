@@ -27,10 +27,17 @@ class Colour(StrEnum):
     SEIZURE = "#b0306a"
     DISCHARGE = "#e69f00"
     ARTEFACT = "#8a949e"
+    UNDEFINED = "#c9ced4"
     GOOD = "#00795a"
 
 
 SERIES = ("#0072b2", "#c24e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#39444f")
+SIDE_SHADES = {
+    "left": (Colour.LEFT, "#0a2f66", "#3d9fd6"),
+    "right": (Colour.RIGHT, "#6e2400", "#d98a1f"),
+    "middle": (Colour.MIDDLE, Colour.GOOD, "#7b5ea7"),
+}
+VERDICT_SHADES = {"normal": "#edf3f5", "near the threshold": "#ecb9cf", "flagged": Colour.SEIZURE}
 # From ColorBrewer's YlGnBu: lightness falls steadily, so it reads in grey and with any colour blindness.
 MAP_SCALE = [[0, "#f7fbf2"], [0.25, "#c7e9b4"], [0.5, "#41b6c4"], [0.75, "#225ea8"], [1, "#081d58"]]
 

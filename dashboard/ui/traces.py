@@ -27,7 +27,7 @@ def lanes(
             "mode": "lines",
             "x0": start_s,
             "dx": step / rate_hz,
-            "y": packed(row / spacing_uv - lane),
+            "y": packed(-row / spacing_uv - lane),
             "line": {"width": 1, "color": colours[lane % len(colours)]},
             "hoverinfo": "skip",
             "showlegend": False,
@@ -36,7 +36,7 @@ def lanes(
     ]
     labelled = range(0, len(names), math.ceil(len(names) / _MOST_LABELS))
     axis = {
-        "title": {"text": f"{spacing_uv:g} µV a lane, positive up"},
+        "title": {"text": f"{spacing_uv:g} µV between lanes, negative up"},
         "tickvals": [-lane for lane in labelled],
         "ticktext": [plain(names[lane]) for lane in labelled],
         "tickfont": {"color": Colour.INK},

@@ -19,7 +19,11 @@ from dashboard.ui.recordings import starting_parameters
 from dashboard.ui.traces import lanes, time_axis
 
 _MAIN_FIELDS = ("rate_hz", "unit")
-_RATE_HELP = "Needed where the file states none, or a wrong one. Enter applies it."
+_HELP = {
+    "rate_hz": "Where the file states none, or a wrong one. Enter applies it.",
+    "unit": "Of the file's numbers. Detection depends on it.",
+    "labels": "Names for all of the file's channels, in order, separated by commas.",
+}
 _TRACE_S, _LEAST_TRACE_SAMPLES = 10, 200
 _MOST_LANES = 64
 _SIDE_COLOURS = {"left": ui.Colour.LEFT, "right": ui.Colour.RIGHT, "middle": ui.Colour.MIDDLE}
@@ -80,7 +84,7 @@ def _field(name: str, stored: StoredRecording) -> html.Div:
     if option.choices:
         choices = {"": "From the file"} | {choice: choice for choice in option.choices}
         control = ui.select(Id.OPTION.of(name), choices, text, placeholder="From the file")
-    field = ui.field(option.label, control, _RATE_HELP if name == "rate_hz" else option.help)
+    field = ui.field(option.label, control, _HELP.get(name, option.help))
     problem = html.Div(id=Id.PROBLEM.of(name), className="field-problem")
     return html.Div([field, problem], className="import-field", hidden=not applies(name, stored.file))
 

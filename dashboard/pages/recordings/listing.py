@@ -132,6 +132,12 @@ ui.clientside_callback(
     Output(Id.DELETE_TEXT, "children"),
     Input(Id.GRID, "selectedRows"),
 )
+ui.clientside_callback(
+    ClientsideFunction("recordings", "forget"),
+    Input(Id.DELETE, "n_clicks"),
+    State(Id.GRID, "selectedRows"),
+    prevent_initial_call=True,
+)
 
 
 def _for_each(selected: Selection, act: Callable[[str], object]) -> int:

@@ -19,8 +19,8 @@ COLUMNS = [
     _column("channels", "Channels", 85),
     _column("rate", "Rate", 85),
     _column("status", "Status", 125),
-    _column("run", "Latest run", 190, 3),
-    _column("added", "Added", 210, 2),
+    _column("run", "Latest run", 200, 3),
+    _column("added", "Added by", 215, 2),
     _column("reading", "Import", 95, sortable=False),
     _column("tune", "", 60, sortable=False),
 ]
@@ -33,7 +33,7 @@ def row(stored: StoredRecording, run: Run | None, job: Job | None, reviewed: int
     shown: dict[str, Any] = {
         "name": {"text": stored.name, "href": explore if run else preview},
         "status": _status(stored, run, job),
-        "added": {"text": ui.when(stored.created_at), "note": stored.created_by},
+        "added": {"text": stored.created_by, "note": ui.when(stored.created_at)},
         "reading": {"text": "Answer" if stored.question else reading, "href": preview},
     }
     if stored.ready:

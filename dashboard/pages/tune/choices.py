@@ -1,6 +1,7 @@
 """What the form holds, and the parameters that follow from it."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -84,6 +85,22 @@ def settled_parameters(settled: Mapping[str, Any]) -> Parameters:
     if "problems" in settled:
         raise InputError(settled["problems"])
     return Parameters.from_dict(settled["parameters"])
+
+
+def compact(parameters: Parameters, names: Iterable[str]) -> str:
+    """For an address: the preset, and those of the named fields that differ from it."""
+    values, preset = parameters.to_dict(), Parameters.preset(parameters.preset_name).to_dict()
+    changes = {name: values[name] for name in names if values[name] != preset[name]}
+    return json.dumps({"preset": parameters.preset_name, **changes}, separators=(",", ":"))
+
+
+def from_compact(text: str) -> Parameters:
+    try:
+        return Parameters.from_dict(json.loads(text))
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError("The parameters in this address are damaged. Copy the whole link again.") from error
 
 
 def texts_of(parameters: Parameters) -> list[str]:

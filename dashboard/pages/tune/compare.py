@@ -15,6 +15,7 @@ from dashboard.pages.tune.form import label_of
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_workspace
 from dashboard.storage import Run
+from dashboard.ui.figures import VERDICT_SHADES
 from dashboard.ui.ids import Shell
 from dashboard.ui.recordings import findings
 
@@ -81,8 +82,18 @@ def _draw(id_a: str | None, id_b: str | None, tab: str) -> Any:
         ui.table(("What differs", "Run A", "Run B"), changed)
         if changed
         else ui.notice("The parameters are the same."),
+        _key(),
         html.Div([_side(runs[0], a, b, "B"), _side(runs[1], b, a, "A")], className="columns"),
     ]
+
+
+def _key() -> html.Div:
+    colours = {**VERDICT_SHADES, "undefined": ui.Colour.UNDEFINED, "discharge": ui.Colour.DISCHARGE}
+    swatches = [
+        html.Span([html.I(style={"background": colour}), name], className="tune-key")
+        for name, colour in colours.items()
+    ]
+    return html.Div(swatches, className="row muted small")
 
 
 def _settings(run: Run, recording_names: dict[str, str]) -> dict[str, str]:
@@ -92,7 +103,11 @@ def _settings(run: Run, recording_names: dict[str, str]) -> dict[str, str]:
     elif parameters.quiet_s:
         background = "{:g} to {:g} s".format(*parameters.quiet_s)
     groups = "; ".join(f"{name}: {', '.join(channels)}" for name, channels in parameters.groups)
-    return {label_of(name): text_of(name, getattr(parameters, name)) for name in SPECS} | {
+    values = {
+        f"{label_of(name)} ({spec.unit})".removesuffix(" ()"): text_of(name, getattr(parameters, name))
+        for name, spec in SPECS.items()
+    }
+    return values | {
         "Background": background,
         "Bad channels": ", ".join(parameters.bad_channels) or "none",
         "Groups": groups or "regional",
@@ -121,7 +136,7 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
                 f"{segments} · {ui.counted(shared.count(False), 'event')} not in {other_name}",
                 className="muted",
             ),
-            ui.graph(None, figure, height=min(110 + 22 * len(result.sources), 560)),
+            ui.graph(None, figure, height=min(76 + 22 * len(result.sources), 560)),
             *_events(result.events, shared, other_name),
         ],
         className="stack",

@@ -1,17 +1,20 @@
 """The figures of the Tune page."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis import rule
+from analysis.electrodes import side
 from analysis.events import Event
 from analysis.parameters import Parameters
 from analysis.recording import Recording
+from analysis.sources import Source
 from dashboard import ui
-from dashboard.ui.figures import Figure
+from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES, Figure
 from dashboard.ui.traces import lanes, time_axis
 
 if TYPE_CHECKING:
@@ -20,27 +23,32 @@ if TYPE_CHECKING:
 
 _MOST_CURVE_POINTS = 600
 _EVENT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": ui.Colour.DISCHARGE}
-# Normal, about equal to the threshold, and flagged.
-_SHADES = ("#eef2f5", "#9fcbd4", ui.Colour.SEIZURE)
-_SHADE_NAMES = ("Normal", "Near the threshold", "Flagged")
 
 
 def preview_figure(preview: "Preview", parameters: Parameters) -> Figure:
     """Sources with their segment borders and events, above the λ that they give."""
     names = [source.name for source in preview.sources]
     end_s = preview.start_s + preview.signals.shape[1] / preview.rate_hz
-    traces, lane_axis = lanes(preview.signals, names, preview.start_s, preview.rate_hz, ui.SERIES)
-    curves = [_exponents(preview, index, parameters) for index in range(len(names))]
-    shapes = [] if parameters.screens else [_threshold_line(parameters.threshold)]
+    colours = _colours(preview.sources)
+    traces, lane_axis = lanes(preview.signals, names, preview.start_s, preview.rate_hz, colours)
+    curves = [_exponents(preview, index, parameters, colour) for index, colour in enumerate(colours)]
+    if not parameters.screens:
+        curves.append(_threshold_line(parameters.threshold, preview.start_s, end_s))
     title = "λ(t)" if parameters.screens else "Pooled λ"
     return ui.figure(
         [*_event_bands(preview.events, lane_axis["range"]), _borders(preview), *traces, *curves],
         xaxis=time_axis(preview.start_s, end_s) | {"anchor": "y2", "showgrid": False},
         yaxis=lane_axis | {"domain": [0.3, 1]},
         yaxis2={"title": {"text": f"{title} (nats/step)"}, "domain": [0, 0.26], "fixedrange": True},
-        shapes=shapes,
         showlegend=True,
     )
+
+
+def _colours(sources: Sequence[Source]) -> list[str]:
+    """Blues on the left and oranges on the right, as in Explore."""
+    shades = {name: cycle(colours) for name, colours in SIDE_SHADES.items()}
+    sides = [{side(channel) for channel in source.channels} - {"middle"} for source in sources]
+    return [next(shades[found.pop() if len(found) == 1 else "middle"]) for found in sides]
 
 
 def _borders(preview: "Preview") -> dict[str, Any]:
@@ -48,13 +56,13 @@ def _borders(preview: "Preview") -> dict[str, Any]:
     for lane, track in enumerate(preview.tracks):
         times_s = preview.start_s + track.bounds[1:-1] / preview.rate_hz
         x.append(np.repeat(times_s, 3))
-        y.append(np.tile([-lane - 0.45, -lane + 0.45, np.nan], len(times_s)))
+        y.append(np.tile([-lane - 0.4, -lane + 0.4, np.nan], len(times_s)))
     return {
         "name": "Segment border",
         "mode": "lines",
         "x": np.concatenate(x).round(3).tolist(),  # float32 would not hold late times finely enough
         "y": ui.packed(np.concatenate(y)),
-        "line": {"width": 1, "color": "#aab4bf"},
+        "line": {"width": 1, "color": ui.Colour.ARTEFACT},
         "hoverinfo": "skip",
     }
 
@@ -77,10 +85,10 @@ def _event_bands(events: Sequence[Event], heights: Sequence[float]) -> list[dict
     ]
 
 
-def _exponents(preview: "Preview", index: int, parameters: Parameters) -> dict[str, Any]:
+def _exponents(preview: "Preview", index: int, parameters: Parameters, colour: str) -> dict[str, Any]:
     """Where λ decides the events, the very values that meet the threshold."""
     track = preview.tracks[index]
-    line = {"width": 1.3, "color": ui.SERIES[index % len(ui.SERIES)]}
+    line = {"width": 1.3, "color": colour}
     if parameters.screens:
         stride = -(-len(track.curve) // _MOST_CURVE_POINTS) or 1
         step_s = stride * track.curve_step / preview.rate_hz
@@ -101,10 +109,10 @@ def _exponents(preview: "Preview", index: int, parameters: Parameters) -> dict[s
     }
 
 
-def _threshold_line(threshold: float) -> dict[str, Any]:
-    place = {"xref": "paper", "x0": 0, "x1": 1, "yref": "y2", "y0": threshold, "y1": threshold}
+def _threshold_line(threshold: float, start_s: float, end_s: float) -> dict[str, Any]:
     line = {"width": 1, "dash": "dash", "color": ui.Colour.INK}
-    return {"type": "line", "line": line, "name": "Threshold", "showlegend": True, **place}
+    points = {"x": [start_s, end_s], "y": [threshold] * 2, "yaxis": "y2"}
+    return points | {"name": "Threshold", "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 
 def choice_figure(x: NDArray, y: NDArray, chosen: int, x_title: str, y_title: str) -> Figure:
@@ -136,39 +144,38 @@ def verdict_figure(region_map: "RegionMap", events: Sequence[Event]) -> Figure:
     assert region_map.shades is not None
     rows, columns = region_map.shades.shape
     edges_s = region_map.start_s + np.arange(columns + 1) * region_map.step_s
-    covered = np.full(columns, np.nan)
+    marks = np.full(columns, -1.0)
     for event in events:
-        covered[(edges_s[1:] > event.onset_s) & (edges_s[:-1] < event.end_s)] = 1
-    cells = {
-        "type": "heatmap",
-        "x0": edges_s[:2].mean(),
-        "dx": region_map.step_s,
-        "showscale": False,
-        "ygap": 1,
-    }
-    cells |= {"hovertemplate": "%{x:.0f} s<extra></extra>", "hoverongaps": False, "zmin": -1, "zmax": 1}
-    scale = [[(i + edge) / 3, colour] for i, colour in enumerate(_SHADES) for edge in (0, 1)]
-    key = [
-        {"name": name, "x": [None], "y": [None], "mode": "markers"}
-        | {"marker": {"symbol": "square", "size": 11, "color": colour}}
-        for name, colour in zip(_SHADE_NAMES, _SHADES, strict=True)
-    ]
-    marks = {
-        "z": ui.packed([covered]),
-        "y0": -1,
-        "dy": 1,
-        "colorscale": [[0, ui.Colour.INK], [1, ui.Colour.INK]],
-    }
+        covered = (edges_s[1:] > event.onset_s) & (edges_s[:-1] < event.end_s)
+        marks[covered] = np.maximum(marks[covered], event.kind == "seizure")
+
+    def cells(values: NDArray, first_row: int, colours: Sequence[str]) -> dict[str, Any]:
+        return {
+            "type": "heatmap",
+            "z": ui.packed(values),
+            "x0": float(edges_s[:2].mean()),
+            "dx": region_map.step_s,
+            "y0": first_row,
+            "dy": 1,
+            "zmin": -1,
+            "zmax": 1,
+            "colorscale": [[i / 2, colour] for i, colour in enumerate(colours)],
+            "showscale": False,
+            "hovertemplate": "%{x:.0f} s<extra></extra>",
+        }
+
     return ui.figure(
-        [cells | {"z": ui.packed(region_map.shades), "colorscale": scale}, cells | marks, *key],
-        xaxis=time_axis(edges_s[0], edges_s[-1]) | {"showgrid": False},
+        [
+            cells(region_map.shades, 0, list(VERDICT_SHADES.values())),
+            cells(marks[None], -1, ["#fff", ui.Colour.DISCHARGE, ui.Colour.SEIZURE]),
+        ],
+        xaxis=time_axis(float(edges_s[0]), float(edges_s[-1])) | {"showgrid": False},
         yaxis={
             "tickvals": list(range(-1, rows)),
             "ticktext": ["Events", *map(ui.plain, region_map.names)],
-            "ticklabelstandoff": 4,
             "range": [rows - 0.5, -1.5],
             "showgrid": False,
             "fixedrange": True,
         },
-        showlegend=True,
+        plot_bgcolor=ui.Colour.UNDEFINED,
     )

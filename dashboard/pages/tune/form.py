@@ -1,6 +1,5 @@
 """The parameter form, built from SPECS, and checked as the user types."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from dashboard.pages.tune.choices import (
     MAIN_FIELDS,
     Background,
     Choices,
+    compact,
     controls,
     text_of,
     texts_of,
@@ -180,7 +180,8 @@ def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
     try:
         parameters = choices.parameters(current_workspace().open_recording(recording_id))
         checked = {"parameters": parameters.to_dict(), "baseline": choices.baseline_id}
-        evaluate = _evaluate_address(parameters)
+        checked["draft"] = compact(parameters, (*FIELDS, "groups", "components", "quiet_s"))
+        evaluate = ui.address("/evaluate", parameters=compact(parameters, FIELDS))
     except ParameterError as error:
         problems, checked, evaluate = error.problems, {"problems": str(error)}, "/evaluate"
     if problems.keys() & set(ADVANCED_FIELDS):
@@ -194,15 +195,6 @@ def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
         "threshold": "a score between 0 and 1" if screens else f"{_range(SPECS['threshold'])} nats per step",
         "hidden": [not screens, *(choices.background != k for k in (Background.QUIET, Background.BASELINE))],
     }
-
-
-def _evaluate_address(parameters: Parameters) -> str:
-    """Only what differs from the preset, and nothing that names this recording's channels or times."""
-    preset = Parameters.preset(parameters.preset_name)
-    changes = {
-        name: value for name in FIELDS if (value := getattr(parameters, name)) != getattr(preset, name)
-    }
-    return ui.address("/evaluate", parameters=json.dumps({"preset": parameters.preset_name, **changes}))
 
 
 ui.clientside_callback(

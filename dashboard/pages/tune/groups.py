@@ -24,7 +24,9 @@ _MOST_NAMED = 3
 def panel(stored: StoredRecording) -> list[Any]:
     top = [
         ui.field("Group", ui.select(Id.GROUP, []), className="tune-source"),
-        ui.field("Its name", ui.text_input(Id.GROUP_NAME, debounce=True, maxLength=40)),
+        ui.field(
+            "Its name", ui.text_input(Id.GROUP_NAME, debounce=True, maxLength=40), className="tune-source"
+        ),
         ui.button("Add group", Id.GROUP_ADD),
         ui.button("Remove group", Id.GROUP_REMOVE),
         ui.button("Reset all", Id.GROUP_RESET),

@@ -1,12 +1,17 @@
 """The page as a whole, and the full run."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, dcc, html
 
+from analysis.errors import InputError
+from analysis.events import Event
 from dashboard import ui
 from dashboard.pages.tune import compare, form, groups, preview, sets, stretch, suggest
-from dashboard.pages.tune.choices import Choices, controls
+from dashboard.pages.tune.choices import Choices, controls, from_compact
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Run, StoredRecording
@@ -15,7 +20,8 @@ from dashboard.ui.ids import Shell
 from dashboard.ui.recordings import facts, findings, starting_parameters
 
 
-def layout(recording: str | None = None, run: str | None = None, t: str | None = None) -> Any:
+def layout(recording: str = "", run: str = "", t: str = "", parameters: str = "", baseline: str = "") -> Any:
+    """`parameters` and `baseline` hold what the form last showed, so that reload and Back restore it."""
     workspace = current_workspace()
     ready = [stored for stored in workspace.recordings.all() if stored.ready]
     if not recording:
@@ -25,10 +31,16 @@ def layout(recording: str | None = None, run: str | None = None, t: str | None =
         answer = ui.link("Answer", ui.address("/", recording=stored.id), "primary")
         return ui.empty_state(f"{stored.name} cannot be read yet", stored.question, answer)
     chosen = workspace.runs.choose(stored.id, run)
-    parameters = starting_parameters(stored, chosen)
+    if parameters:
+        shown = replace(from_compact(parameters), bad_channels=stored.bad_channels)
+    else:
+        shown, baseline = starting_parameters(stored, chosen), (chosen and chosen.baseline_id) or ""
     others = [other for other in ready if other.id != stored.id]
-    side = [form.card(stored, parameters, chosen and chosen.baseline_id, others), sets.card()]
-    work = [html.Div(id=Id.STATUS, className="stack"), _work(stored, stretch.start_s(stored, t))]
+    side = [form.card(stored, shown, baseline or None, others), sets.card()]
+    work = [
+        html.Div(id=Id.STATUS, className="stack"),
+        _work(stored, stretch.start_s(stored, t, _events(chosen))),
+    ]
     return html.Div(
         [
             dcc.Store(id=Id.RECORDING, data=stored.id),
@@ -37,6 +49,13 @@ def layout(recording: str | None = None, run: str | None = None, t: str | None =
         ],
         className="page tune",
     )
+
+
+def _events(run: Run | None) -> Sequence[Event]:
+    """A damaged result must not bar the page on which it can be run again."""
+    with suppress(InputError):
+        return current_workspace().load_result(run.id).events if run else ()
+    return ()
 
 
 def _nothing_chosen(ready: list[StoredRecording]) -> html.Div:
@@ -92,6 +111,9 @@ def _work(stored: StoredRecording, start_s: float) -> html.Section:
 
 ui.clientside_callback(
     ClientsideFunction("tune", "pick"), Input(Id.PICKER, "value"), prevent_initial_call=True
+)
+ui.clientside_callback(
+    ClientsideFunction("tune", "run"), Input(Id.RUN, "n_clicks"), prevent_initial_call=True
 )
 
 

@@ -6,7 +6,7 @@ from dash import Input, Output, State, dcc, html, set_props
 
 from analysis.errors import InputError
 from dashboard import ui
-from dashboard.pages.tune.choices import Choices, controls
+from dashboard.pages.tune.choices import Choices, controls, settled_parameters, texts_of
 from dashboard.pages.tune.ids import Id
 from dashboard.server import current_person, current_workspace
 
@@ -45,8 +45,18 @@ def _describe(name: str | None) -> tuple[str, bool]:
     if not name:
         return "Sets are shared, and serve any recording or batch.", True
     saved = current_workspace().parameter_sets.get(name)
+    set_props(Id.SET_NAME, {"value": name})
     about = f"Saved by {saved.created_by}, {ui.when(saved.created_at)}"
     return about, not current_person().may_change(saved.created_by)
+
+
+@ui.callback(Input(Id.CHECKED, "data"), State(Id.SET, "value"), prevent_initial_call=True)
+def _let_go(checked: dict[str, Any], name: str | None) -> None:
+    """A set stays chosen only while the form holds it. It can then be loaded again."""
+    if name and "parameters" in checked:
+        saved = {found.name: found.parameters for found in current_workspace().parameter_sets.all()}
+        if name not in saved or texts_of(saved[name]) != texts_of(settled_parameters(checked)):
+            set_props(Id.SET, {"value": None})
 
 
 @ui.callback(

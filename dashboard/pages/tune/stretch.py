@@ -1,26 +1,30 @@
 """The stretch of the recording that the preview and the components show."""
 
 import math
+from collections.abc import Sequence
 
 from dash import dcc, html
 
 from analysis.errors import InputError
+from analysis.events import Event
 from analysis.recording import Recording
 from dashboard import ui
 from dashboard.pages.tune.ids import Id
 from dashboard.storage import StoredRecording
 
 # In seconds for EEG, and in samples for slow series such as a map's iterates.
-_USUAL_S, _USUAL_SAMPLES = 20, 1000
+_USUAL_S, _USUAL_SAMPLES = 30, 1000
 _LONGEST_S, _LONGEST_SAMPLES = 120, 6000
+_LEAD_S = 10
 
 
-def start_s(stored: StoredRecording, text: str | None) -> float:
-    """Where the address asks the stretch to start, or else 0."""
+def start_s(stored: StoredRecording, asked: str | None, events: Sequence[Event]) -> int:
+    """Where the address asks the stretch to start, or else a little before the first seizure found."""
     try:
-        return float(math.floor(min(max(float(text or 0), 0), stored.duration_s)))
+        return math.floor(min(max(float(asked or ""), 0), stored.duration_s))
     except ValueError:
-        return 0.0
+        onset_s = next((event.onset_s for event in events if event.kind == "seizure"), 0)
+        return math.floor(max(onset_s - _LEAD_S, 0))
 
 
 def controls(stored: StoredRecording, first_s: float) -> html.Div:

@@ -68,13 +68,14 @@ def _curves(found: Suggestion, parameters: Parameters) -> html.Div:
         choice_figure(
             found.delays, found.information_bits, found.tau, "Delay τ (samples)", "Information (bits)"
         ),
-        "τ is the first minimum, or 1 where successive samples are already unlike, as in a map.",
+        found.note or "τ is the first minimum.",
     )
     dimension = part(
         "False nearest neighbours",
         _use(dimension=found.dimension),
         choice_figure(found.dimensions, 100 * found.false_share, found.dimension, "Dimension D", "False (%)"),
-        f"At τ = {parameters.tau or found.tau}. D is the lowest with about as few false neighbours as any.",
+        f"At τ = {parameters.tau or found.tau}. "
+        "D is the lowest that leaves about as few as any, and for a flow at least 4.",
     )
     return html.Div([delay, dimension], className="columns")
 
