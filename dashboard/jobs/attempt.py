@@ -1,6 +1,7 @@
 """The files of one attempt at a job: a lock that shows its worker is alive, its progress, and its output."""
 
 import json
+import os
 import shutil
 import sqlite3
 import time
@@ -12,6 +13,7 @@ from pathlib import Path
 from analysis.parallel import Progress
 
 _REPORT_INTERVAL_S = 0.2
+_RESERVE_BYTES = 256 << 10  # room to record that the job failed, should the disk fill up
 # Before this much is done, the pace says little about the time left.
 _LEAST_SHARE, _LEAST_ELAPSED_S = 0.03, 1.0
 
@@ -25,6 +27,7 @@ class Attempt:
         """The system drops the lock when its process dies, however it dies. SQLite makes that portable."""
         self.folder.mkdir(mode=0o700, parents=True)
         try:
+            (self.folder / "reserve").write_bytes(os.urandom(_RESERVE_BYTES))  # zeros might take no room
             with closing(sqlite3.connect(self.folder / "lock", isolation_level=None)) as connection:
                 connection.execute("PRAGMA journal_mode = OFF")
                 connection.execute("BEGIN EXCLUSIVE")
@@ -40,6 +43,9 @@ class Attempt:
         except sqlite3.Error as error:
             return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
         return False
+
+    def release_reserve(self) -> None:
+        (self.folder / "reserve").unlink(missing_ok=True)
 
     def clear(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -82,7 +82,9 @@ class Backend:
                     if is_disk_full(error):
                         self._jobs.hold_up = DISK_FULL
                     if repr(error) != last_fault:
-                        _log.exception("The job queue met a fault, and will keep trying")
+                        _log.error(
+                            "The job queue will keep trying: %s", error, exc_info=not is_disk_full(error)
+                        )
                     busy, last_fault = False, repr(error)
                 if not busy and (self._jobs.wake if wakes else self._stopping).wait(_TICK_S) and wakes:
                     self._jobs.wake.clear()

@@ -14,7 +14,7 @@ from analysis.parameters import Parameters
 from dashboard.jobs.attempt import Attempt
 from dashboard.jobs.job import ANALYSIS, Job
 from dashboard.storage import NotFoundError, Person, Workspace
-from dashboard.storage.database import DISK_FULL, new_id
+from dashboard.storage.database import new_id
 from dashboard.storage.runs import run_key
 
 _RECENT_S = 600  # how long a job that ended well, or was cancelled, stays in the list
@@ -137,7 +137,6 @@ class Jobs:
         values["withdrawn"] = frozenset(key for key, _, withdrawn in requests if withdrawn)
         if row["state"] == "running":
             values["share"], values["stage"], values["seconds_left"] = self.attempt(row["attempt"]).progress()
-            values["stage"] = DISK_FULL if self.hold_up == DISK_FULL else values["stage"]
         elif row["state"] == "queued":
             values["stage"] = self.hold_up or "Waiting its turn"
         elif row["state"] == "done":

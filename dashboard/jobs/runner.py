@@ -91,12 +91,12 @@ def _fail(jobs: Jobs, attempt_name: str, error: str) -> None:
 
 
 def _fail_patiently(jobs: Jobs, attempt: Attempt, error: str) -> None:
-    """On a disk too full to record even the failure, show it as the stage until there is room."""
+    """If something else takes even the reserve, wait for room, so that the true cause is not lost."""
+    attempt.release_reserve()
     while True:
         try:
             return _fail(jobs, attempt.folder.name, error)
-        except DiskFullError as full:
-            jobs.hold_up = str(full)
+        except DiskFullError:
             time.sleep(_FULL_DISK_PAUSE_S)
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import signal
 import socket
 import sys
 import time
@@ -12,12 +13,14 @@ from analysis.errors import InputError
 from analysis.readers import limits
 
 _THREADS = 24  # most of them wait on uploads and slow connections
-_GRACE_S = 2
+_GRACE_S = 4  # for requests under way; gunicorn spends the first two on idle connections
+_KEEP_ALIVE_S = 75  # longer than proxies keep theirs, so that none is closed under a request
+_BUSY_PORT_S = 3
 
 
 def listen(host: str, port: int) -> socket.socket:
     """A busy port is tried for a moment, since a server that was just stopped may still hold it."""
-    deadline = time.monotonic() + _GRACE_S + 1
+    deadline = time.monotonic() + _BUSY_PORT_S
     while True:
         try:
             return socket.create_server(
@@ -46,6 +49,13 @@ def _gunicorn(
     app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
 ) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.arbiter import Arbiter
+
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+
+    def start_worker(worker: Any) -> None:
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the master decides
+        on_start()
 
     options = {
         "bind": f"fd://{listener.detach()}",
@@ -54,10 +64,11 @@ def _gunicorn(
         "threads": _THREADS,
         "timeout": 0,  # a laptop that wakes from sleep would look like a hung worker
         "graceful_timeout": _GRACE_S,
+        "keepalive": _KEEP_ALIVE_S,
         "loglevel": "warning",
         "umask": 0o077,
         "control_socket_disable": True,
-        "post_worker_init": lambda worker: on_start(),
+        "post_worker_init": start_worker,
         "worker_exit": lambda arbiter, worker: on_stop(),
     }
 
@@ -70,8 +81,14 @@ def _gunicorn(
         def load(self) -> Any:
             return app
 
+    class Master(Arbiter):
+        def handle_hup(self) -> None:
+            """Stop when the terminal closes. gunicorn would reload, and go on serving unseen."""
+            if not under_nohup:
+                self.handle_term()
+
     logging.getLogger("gunicorn.error").addFilter(_without_query)
-    Application().run()
+    Master(Application()).run()
 
 
 def _without_query(record: logging.LogRecord) -> bool:

@@ -234,7 +234,7 @@ class Recordings:
 
 def _stored(row: sqlite3.Row) -> StoredRecording:
     values = dict(row)
-    summary = {
+    summary: dict[str, Any] = {
         k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(values.pop("summary")).items()
     }
     marked = json.loads(row["bad_channels"])

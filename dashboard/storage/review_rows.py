@@ -118,10 +118,10 @@ def match(events: Sequence[Event], reviews: Sequence[Review]) -> dict[int, Revie
             pairs += [
                 (
                     (closeness[i], place is review.detection, events[i].channels == place.channels),
-                    int(i),
+                    i,
                     review,
                 )
-                for i in np.flatnonzero(closeness)
+                for i in np.flatnonzero(closeness).tolist()
             ]
     matched: dict[int, Review] = {}
     taken = set()
