@@ -1,11 +1,11 @@
 """`ictoscope serve`."""
 
 import argparse
+import gc
 import os
 import sys
 import threading
-from contextlib import suppress
-from importlib import import_module
+import webbrowser
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
@@ -18,8 +18,6 @@ DEFAULT_PORT = 8050
 _NO_ACCOUNTS = """Others could reach this server, so it needs accounts, and there are none. Add one with
     ictoscope user add NAME --admin{data_dir}
 or set ICTOSCOPE_ADMIN_USER and ICTOSCOPE_ADMIN_PASSWORD."""
-# What the first visit to a page would otherwise wait for.
-_SLOW_IMPORTS = ("analysis.pipeline", "analysis.demos", "scipy.signal")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +39,7 @@ def run(args: argparse.Namespace) -> int:
     from dashboard.jobs.backend import Backend
     from dashboard.server import production
     from dashboard.server.guard import is_loopback
+    from dashboard.server.warming import Warming
 
     limits(), thread_count()  # a mistyped setting stops the start, and not somebody's upload or job
     workspace = open_workspace(args)
@@ -53,21 +52,27 @@ def run(args: argparse.Namespace) -> int:
     with production.listen(host, args.port) as listener:
         from dashboard.app import create_app
 
-        app = create_app(workspace, accounts=accounts, jobs=jobs)
+        app = Warming(create_app(workspace, accounts=accounts, jobs=jobs).server)
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
 
         def on_start() -> None:
             workspace.uploads.sweep(idle_s=0)
             backend.start()
-            browse = not (accounts or args.no_browser) and _has_desktop()
-            threading.Thread(target=_get_ready, args=(url if browse else None,), daemon=True).start()
+            threading.Thread(target=app.load, args=(backend.compiled,), daemon=True).start()
+            if not (accounts or args.no_browser) and _has_desktop():
+                threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
+        def on_stop() -> None:
+            backend.stop()
+            gc.freeze()
+
+        gc.freeze()  # or each full collection, and the exit, would walk through all of SciPy
         print(
             f"Ictoscope is at {url} (Ctrl-C stops it). Data: {workspace.data_dir}",
             file=sys.stderr,
             flush=True,
         )
-        production.serve(app.server, listener, on_start, backend.stop)
+        production.serve(app, listener, on_start, on_stop)
     return 0
 
 
@@ -83,13 +88,3 @@ def _require_accounts(workspace: "Workspace", data_dir_flag: str) -> None:
 def _has_desktop() -> bool:
     graphical = sys.platform in ("darwin", "win32") or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     return sys.stderr.isatty() and bool(graphical) and "SSH_CONNECTION" not in os.environ
-
-
-def _get_ready(url: str | None) -> None:
-    if url:
-        import webbrowser
-
-        webbrowser.open(url)
-    for name in _SLOW_IMPORTS:
-        with suppress(ImportError):
-            import_module(name)

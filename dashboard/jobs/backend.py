@@ -30,6 +30,7 @@ class Backend:
         self._stopping = threading.Event()
         self._slots: list[threading.Thread] = []
         self._tidied = -math.inf
+        self.compiled = threading.Event()  # set once the local processes have put the kernels in their cache
 
     def start(self) -> None:
         """Returns at once."""
@@ -50,6 +51,7 @@ class Backend:
         except Exception:
             _log.exception("The job processes could not be prepared")
         self._jobs.hold_up = ""
+        self.compiled.set()
 
         def run_next() -> bool:
             return runner.run_next(self._jobs, self._limit, self._stopping.is_set)

@@ -1,5 +1,6 @@
 """Importing this module readies a process for jobs: low priority, libraries loaded, kernels compiled."""
 
+import gc
 import logging
 import os
 import signal
@@ -64,3 +65,4 @@ def _load() -> None:
 
 with _only_while_the_parent_lives():
     _load()
+gc.freeze()  # a collection in a job would otherwise copy every page that it shares with the fork server

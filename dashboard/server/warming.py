@@ -1,0 +1,61 @@
+"""Loading slow libraries once the first page can be served, and before a later page needs them."""
+
+import gc
+import threading
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from typing import Any
+
+_SLOW_IMPORTS = (
+    "scipy.signal",
+    "analysis.network.inspection",
+    "analysis.pipeline",
+    "analysis.demos",
+    "analysis.ica",
+    "pandas",
+)
+_PAUSE_S = 0.3  # of quiet before an import, so that a page's burst of requests is not cut in two
+
+
+class Warming:
+    """WSGI middleware that keeps the imports and the requests apart.
+
+    Two threads that import SciPy at once can each be handed a half-made module.
+    """
+
+    def __init__(self, app: Callable[..., Iterable[bytes]]) -> None:
+        self._app, self._changed = app, threading.Condition()
+        self._requests, self._importing = 0, False
+
+    def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        if environ["PATH_INFO"].startswith(("/assets/", "/_dash-component-suites/")):
+            return self._app(environ, start_response)
+        with self._changed:
+            self._requests += 1
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: not self._importing)
+        try:
+            return self._app(environ, start_response)
+        finally:
+            with self._changed:
+                self._requests -= 1
+                self._changed.notify_all()
+
+    def load(self, compiled: threading.Event) -> None:
+        for name in _SLOW_IMPORTS:
+            self._import(name)
+        gc.freeze()
+        compiled.wait()  # compiling here would hold up the pages
+        import_module("analysis.network").warm_up()  # for previews and the inspector
+
+    def _import(self, name: str) -> None:
+        with self._changed:
+            while self._changed.wait(_PAUSE_S) or self._requests:
+                pass
+            self._importing = True
+        try:
+            import_module(name)
+        finally:
+            with self._changed:
+                self._importing = False
+                self._changed.notify_all()
