@@ -1,0 +1,159 @@
+"""What a transient is: a discharge, with its points, or a blink, a pop, a heartbeat or a slow wave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import ndimage, signal
+
+from analysis.screening import foci, transients
+from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats, band_gain
+from analysis.screening.derivations import eye_sides
+from analysis.screening.transients import RATE_HZ
+
+# Points per octave of each term of `terms`: a logistic regression's, rounded. It was fitted to simulated spikes
+# against the transients of the eegmat recordings; `ictoscope evaluate scalp` repeats it without each subject.
+WEIGHTS = {
+    "size": 1.0,
+    "contrast": 3.0,
+    "prominence": 2.0,
+    "isolation": 1.5,
+    "muscle": 2.5,
+    "unrest": 1.5,
+    "skew": 2.0,
+    "balance": 2.0,
+}
+OFFSET = 1.5
+
+_WIDTHS_S = (0.0065, 0.15)  # at half height, of waves that last 20–200 ms. Narrower is a one-sample glitch
+_HEARTBEAT_S, _HEARTBEAT_RATIO = 0.045, 2.0  # a narrow wave that nearly every second has is the ECG
+_SMALLEST_UV = 5.0
+_LARGEST_UV = 2500.0  # even under the skull
+_POP_UV = 30.0
+_BLINK_UV, _BLINK_SD = 35.0, 4.0
+_BLINK_WIDTHS_S = (0.09, 0.6)
+_BLINK_HZ = 64
+
+
+@dataclass(frozen=True)
+class Brief:
+    """A brief wave, timed from the recording's start."""
+
+    onset_s: float
+    duration_s: float
+    channels: tuple[str, ...]  # the largest first
+
+
+@dataclass(frozen=True)
+class Briefs:
+    """One block's brief waves. `shapes` holds a TRANSIENT row for each candidate discharge."""
+
+    candidates: list[Brief]
+    shapes: NDArray
+    pops: list[Brief]
+    blinks: list[Brief]
+
+
+def terms(shapes: NDArray) -> NDArray:
+    """Candidates × WEIGHTS, in octaves. All but the first are shortfalls from what nine spikes in ten have."""
+
+    def short(values: NDArray, needed: float) -> NDArray:
+        return np.minimum(np.log2(np.maximum(values, 1e-3) / needed), 0)
+
+    def over(values: NDArray, allowed: float) -> NDArray:
+        return np.minimum(np.log2(allowed / np.maximum(values, 1e-3)), 0)
+
+    columns = {
+        "size": np.log2(np.minimum(shapes["contrast"], 40) / 10),
+        "contrast": short(shapes["contrast"], 9.5),
+        "prominence": short(shapes["prominence"], 6.5),
+        "isolation": over(shapes["before"], 0.2),
+        "muscle": over(shapes["muscle"], 1.1),
+        "unrest": over(shapes["unrest"], 1.2),
+        "skew": over(shapes["skew"], 1.9),
+        "balance": short(shapes["balance"], 0.75),
+    }
+    return np.column_stack([columns[name] for name in WEIGHTS])
+
+
+def points(shapes: NDArray) -> NDArray:
+    return OFFSET + (terms(shapes) * list(WEIGHTS.values())).sum(axis=1)
+
+
+def of_block(block: Block, channels: tuple[str, ...], rate_hz: float) -> Briefs:
+    heard = foci.of_block(block, channels)
+    if heard is None:
+        return Briefs([], np.zeros(0, transients.TRANSIENT), [], [])
+    origin_s = block.start_s - MARGIN_S
+    found = transients.find(block, heard, rate_hz)
+    traces = transients.trace(block, heard.channels, rate_hz)
+    blinks = _blinks(block, heard)
+    peaks_s, widths_s = origin_s + found["peak"] / RATE_HZ, found["rise_s"] + found["fall_s"]
+    in_blink = np.zeros(len(found), bool)
+    for blink in blinks:
+        in_blink |= (peaks_s >= blink.onset_s) & (peaks_s <= blink.onset_s + blink.duration_s)
+
+    around = sliding_window_view(traces, 161, axis=1)[:, found["peak"] - 80]
+    sizes_uv = np.abs(around[..., 79:82].mean(axis=2) - np.sort(around)[..., 80]).T
+    steps_uv = np.abs(around[..., 71:93] - around[..., 68:90]).max(axis=2).T
+    is_pop = _abrupt(found) & _lone(steps_uv, heard.names) & (steps_uv.max(axis=1) >= _POP_UV * 0.7)
+    is_candidate = (
+        ~is_pop
+        & ~in_blink
+        & (widths_s >= _WIDTHS_S[0])
+        & (widths_s <= _WIDTHS_S[1])
+        & ((widths_s > _HEARTBEAT_S) | (found["beat"] > _HEARTBEAT_RATIO))
+        & (sizes_uv.max(axis=1) > _SMALLEST_UV)
+        & (sizes_uv.max(axis=1) < _LARGEST_UV)
+    )
+
+    def brief(i: int, sizes: Floats, duration_s: float) -> Brief:
+        order = np.argsort(-sizes, kind="stable")
+        names = tuple(heard.names[row] for row in order if sizes[row] >= sizes.max() / 2)
+        return Brief(max(float(peaks_s[i] - min(1.5 * found["rise_s"][i], 0.07)), 0.0), duration_s, names)
+
+    found["height_uv"] = sizes_uv.max(axis=1)  # as the reviewer will see it, not as the focus heard it
+    lengths_s = np.clip(2 * widths_s, 0.02, 0.2).tolist()
+    return Briefs(
+        [brief(i, sizes_uv[i], lengths_s[i]) for i in np.flatnonzero(is_candidate)],
+        found[is_candidate],
+        [brief(i, steps_uv[i], 0.3) for i in np.flatnonzero(is_pop)],
+        [b for b in blinks if 0 <= b.onset_s + b.duration_s / 2 - block.start_s < block.seconds],
+    )
+
+
+def _abrupt(found: NDArray) -> NDArray[np.bool_]:
+    """A jump within 12 ms that is not taken back as fast, which no neurons produce."""
+    return (found["jump"] > 0.55) & ((found["skew"] > 2.6) | (found["balance"] < 0.35))
+
+
+def _lone(sizes_uv: Floats, names: tuple[str, ...]) -> NDArray[np.bool_]:
+    """Whether one electrode explains it. In a bipolar montage, one electrode is in up to three channels."""
+    explained = 3 if any("-" in name for name in names) else 1
+    return (sizes_uv >= sizes_uv.max(axis=1, keepdims=True) / 2).sum(axis=1) <= explained
+
+
+def _blinks(block: Block, heard: foci.Foci) -> list[Brief]:
+    """Smooth waves of 0.2–1 s, above both eyes at once, and larger there than anywhere else."""
+    sides = eye_sides(heard.names)
+    if not sides:
+        return []
+    size_uv = np.abs(block.waves(heard.channels, band_gain(block.hz, 0.5, 14, 2), _BLINK_HZ))
+    eyes = np.any(sides, axis=0)
+    both_uv = np.min([size_uv[side].max(axis=0) for side in sides], axis=0)
+    usable = np.repeat(heard.usable, _BLINK_HZ)
+    # The lower quartile is about half the median, and holds up under constant blinking.
+    sd_uv = 2 * SD_PER_MEDIAN * np.quantile(both_uv[usable], 0.25)
+    least_uv = np.maximum(max(_BLINK_UV, _BLINK_SD * sd_uv), ndimage.maximum_filter1d(both_uv, _BLINK_HZ) / 2)
+    peaks, shape = signal.find_peaks(
+        both_uv, least_uv, distance=_BLINK_HZ // 5, width=np.array(_BLINK_WIDTHS_S) * _BLINK_HZ, wlen=2 * _BLINK_HZ
+    )
+    leading = size_uv[eyes][:, peaks].max(axis=0) > 1.1 * size_uv[~eyes][:, peaks].max(axis=0, initial=0)
+    kept = leading & usable[peaks]
+    names = tuple(name for name, near in zip(heard.names, eyes, strict=True) if near)
+    centres_s, widths_s = block.start_s - MARGIN_S + peaks / _BLINK_HZ, shape["widths"] / _BLINK_HZ
+    return [
+        Brief(centre_s - width_s, 2 * width_s, names)
+        for centre_s, width_s in zip(centres_s[kept].tolist(), widths_s[kept].tolist(), strict=True)
+    ]

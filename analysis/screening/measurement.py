@@ -1,0 +1,165 @@
+"""From a recording, and the background that the user may have named, to Evidence."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from analysis.errors import InputError
+from analysis.parallel import Progress, part_of
+from analysis.recording import Recording
+from analysis.screening import background, discharges, marks, seizures
+from analysis.screening.derivations import Derivation, derive, match
+from analysis.screening.discharges import Brief
+from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, DISCHARGE, Evidence, NameLists, listed
+from analysis.screening.points import BANDS, Levels
+from analysis.screening.survey import LOWEST_RATE_HZ, Survey, survey
+
+_SHORTEST_BACKGROUND_S = 4
+_SURE_BACKGROUND_S = 70
+_SHORTEST_SEIZURE_S = 3
+_FAINTEST_POINTS = -4.6  # a score of 0.01: fainter candidates are not stored
+_SLOW_WAVE = 0.3  # of the spike's height
+_SEIZURE_MARGIN_S = 2
+
+
+@dataclass(frozen=True)
+class NamedBackground:
+    levels: Levels  # a column for each band; NaN for a derivation that it does not cover
+    phrase: str
+
+
+def measure(
+    recording: Recording, quiet_s: tuple[float, float] | None, baseline: Recording | None, progress: Progress
+) -> Evidence:
+    if quiet_s and baseline:
+        raise InputError("Both a quiet stretch and a baseline recording are given. Choose one.")
+    share = baseline.duration_s / (baseline.duration_s + 3 * recording.duration_s) if baseline else 0.0
+    # The baseline comes first, so that one that does not fit is refused at once.
+    named = baseline and from_baseline(recording, baseline, part_of(progress, 0, share))
+    surveyed = survey(recording, part_of(progress, share, 1))
+    if quiet_s and recording.rate_hz >= LOWEST_RATE_HZ:
+        named = _from_stretch(surveyed, *quiet_s)
+    return assemble(surveyed, named, recording.rate_hz)
+
+
+def from_baseline(recording: Recording, baseline: Recording, progress: Progress) -> NamedBackground:
+    derivations = derive(recording.channels)
+    matched = match(derivations, baseline.channels)
+    if not matched:
+        raise InputError(
+            f"The baseline has the channels {listed(baseline.channels)}, which cannot give the recording's "
+            f"{listed([d.name for d in derivations])}. Choose a baseline with the same electrodes and montage."
+        )
+    if baseline.rate_hz < LOWEST_RATE_HZ:
+        raise InputError(
+            f"The baseline is sampled at {baseline.rate_hz:g} Hz, and screening needs {LOWEST_RATE_HZ:g} Hz or "
+            "more. Check its rate, or choose another."
+        )
+    measured = survey(baseline, progress, list(matched.values()), brief_waves=False).features
+    levels = {band: np.full((len(derivations), 1), np.nan, np.float32) for band in BANDS}
+    for band, column in levels_of(measured, "The baseline").items():
+        levels[band][list(matched)] = column
+    return NamedBackground(levels, "the baseline recording")
+
+
+def _from_stretch(surveyed: Survey, start_s: float, end_s: float) -> NamedBackground:
+    phrase = f"the quiet stretch {start_s:g}–{end_s:g} s"
+    part = surveyed.features[:, max(round(start_s), 0) : max(round(min(end_s, surveyed.duration_s)), 0)]
+    return NamedBackground(levels_of(part, phrase.capitalize()), phrase)
+
+
+def levels_of(features: NDArray, what: str) -> Levels:
+    usable = features["usable"] & (features["usable"].sum(axis=1, keepdims=True) >= _SHORTEST_BACKGROUND_S)
+    if not usable.any():
+        raise InputError(
+            f"{what} holds less than {_SHORTEST_BACKGROUND_S} s of signal that is neither flat nor missing. "
+            "Choose a longer one: a minute is good."
+        )
+    return {band: background.typical(features[band], usable) for band in BANDS}
+
+
+def assemble(surveyed: Survey, named: NamedBackground | None, rate_hz: float) -> Evidence:
+    verdict = seizures.decide(surveyed.features, surveyed.derivations, named.levels if named else None)
+    # At the default threshold, not the user's: otherwise a higher threshold would uncover more events.
+    ictal = ndimage.maximum_filter1d(verdict.joint >= 0, 2 * _SEIZURE_MARGIN_S + 1)
+    lists = NameLists()
+    return {
+        "channels": np.array(surveyed.channels),
+        "derivations": np.array([derivation.name for derivation in surveyed.derivations]),
+        "members": _members(surveyed.derivations, len(surveyed.channels)),
+        "duration_s": np.array(surveyed.duration_s),
+        "background": np.array(named.phrase if named else "the recording's own background"),
+        "warnings": np.array(list(_warnings(surveyed, named, verdict.calm_s, rate_hz)), dtype=str),
+        "seconds": verdict.seconds,
+        "joint": verdict.joint,
+        "discharges": _discharges(surveyed, ictal, lists),
+        "artefacts": _artefacts(surveyed, ictal, lists),
+        "name_lists": lists.to_array(),
+    }
+
+
+def _members(derivations: Sequence[Derivation], count: int) -> NDArray[np.bool_]:
+    return np.array([np.isin(np.arange(count), derivation.members) for derivation in derivations])
+
+
+def _during(brief: Brief, seconds: NDArray[np.bool_]) -> bool:
+    return bool(seconds[marks.seconds_of(brief, 0)].any())
+
+
+def _discharges(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
+    rows, shapes = [], surveyed.briefs.shapes
+    for brief, shape, points in zip(surveyed.briefs.candidates, shapes, discharges.points(shapes), strict=True):
+        if points >= _FAINTEST_POINTS and not _during(brief, ictal):
+            duration_s = min(brief.duration_s, surveyed.duration_s - brief.onset_s)
+            measures = shape["height_uv"], shape["rise_s"] + shape["fall_s"], shape["contrast"]
+            slow_wave = shape["after"] >= _SLOW_WAVE
+            rows.append((brief.onset_s, duration_s, points, *measures, slow_wave, lists.number(brief.channels)))
+    return np.array(rows, DISCHARGE)
+
+
+def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
+    names, briefs = [derivation.name for derivation in surveyed.derivations], surveyed.briefs
+    # A seizure's own waves would pass for blinks, pops or movement.
+    kinds = {
+        "blink": [blink for blink in briefs.blinks if not _during(blink, ictal)],
+        "pop": [pop for pop in briefs.pops if not _during(pop, ictal)],
+        "muscle": marks.stretches(marks.muscle(surveyed.features), names, False),
+        "movement": marks.stretches(marks.movement(surveyed.features, names, briefs.blinks) & ~ictal, names, False),
+    }
+    for kind, mask in zip(marks.CHANNEL_KINDS, surveyed.faults, strict=True):
+        kinds[kind] = marks.stretches(mask, surveyed.channels, kind != "mains")
+    rows = []
+    for kind, found in kinds.items():
+        for brief in found:
+            start_s, end_s = max(brief.onset_s, 0), min(brief.onset_s + brief.duration_s, surveyed.duration_s)
+            rows.append((start_s, end_s - start_s, ARTEFACT_KINDS.index(kind), lists.number(brief.channels)))
+    return np.array(sorted(rows), ARTEFACT)
+
+
+def _warnings(surveyed: Survey, named: NamedBackground | None, calm_s: int, rate_hz: float) -> Iterator[str]:
+    usable = surveyed.features["usable"]
+    names = np.array([derivation.name for derivation in surveyed.derivations])
+    if rate_hz < LOWEST_RATE_HZ:
+        yield (
+            f"Screening needs {LOWEST_RATE_HZ:g} Hz or more, and this recording has {rate_hz:g} Hz, so it "
+            "reports nothing. Check the rate, or use the dynamics preset for a series that is not EEG."
+        )
+        return
+    if surveyed.duration_s < _SHORTEST_SEIZURE_S:
+        yield f"At {surveyed.duration_s:.2g} s, the recording is too short to screen for seizures. Give a longer one."
+        return
+    if not usable.any():
+        yield "Every channel is flat, clipped or missing, so nothing could be screened. Check the file and its unit."
+        return
+    if (lost := usable.sum(axis=1) < usable.any(axis=0).sum() / 2).any():
+        yield f"Mostly flat, clipped or missing, and screened only where they are not: {listed(names[lost])}."
+    if named and (uncovered := np.isnan(named.levels["slow"][:, 0]) & ~lost).any():
+        yield f"Not in {named.phrase}, so compared with their own background: {listed(names[uncovered])}."
+    if not named and calm_s < _SURE_BACKGROUND_S:
+        yield (
+            f"The recording has little calm signal ({calm_s} s), so its background is uncertain, and a "
+            "low-voltage seizure that fills it may be missed. Name a baseline recording if there is one."
+        )
