@@ -11,6 +11,7 @@ from analysis.readers.assemble import assemble
 from analysis.readers.edf import read_edf
 from analysis.readers.options import ReadOptions
 from analysis.readers.signals import Channel, Signals, Stream
+from analysis.readers.tables.table import read_table
 from analysis.recording import Recording
 
 
@@ -27,10 +28,7 @@ def read(
     path = Path(path).absolute()
     if path.suffix.lower() in (".edf", ".bdf"):
         return assemble(read_edf(path), options, path.name)
-    first = path.read_text().splitlines()[0].replace(",", " ").split()
-    labels = first if first[0][0].isalpha() else []
-    data = np.loadtxt(path.read_text().replace(",", " ").splitlines(), skiprows=int(bool(labels)), ndmin=2).T
-    return assemble(_signals(data, labels), options, path.name)
+    return assemble(read_table(path, options, Path(cache_dir) if cache_dir else None), options, path.name)
 
 
 def _signals(data: Any, labels: Sequence[str]) -> Signals:

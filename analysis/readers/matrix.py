@@ -1,0 +1,203 @@
+"""Tables and arrays: which way they lie, and which of their columns are time, counters or missing."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from analysis.readers.bounds import limits
+from analysis.readers.disk import BLOCK_BYTES
+from analysis.readers.labels import is_electrode
+from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.signals import Channel, Signals, Stream, counted, listed
+from analysis.readers.timing import Timing, from_column, names_time, time_unit
+from analysis.recording import Loader, Samples
+
+# An unlabelled matrix must be this many times longer than wide for its long side to be surely time.
+_CLEARLY_LONGER = 3
+_WINDOWS, _WINDOW = 8, 512
+_MOST_HOLES = 100_000
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`text` marks columns that hold no numbers, `clocks` those whose times were turned into seconds.
+
+    `faults` has a message for each column with a cell that is no number; it matters only if that is kept.
+    """
+
+    loader: Loader
+    n_samples: int
+    labels: Sequence[str]
+    units: Sequence[str]
+    rate_hz: float | None = None
+    text: Sequence[int] = ()
+    clocks: Sequence[int] = ()
+    faults: Mapping[int, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+def channels_in_rows(n_rows: int, n_columns: int, options: ReadOptions, name: str) -> bool:
+    """For a matrix whose labels do not tell."""
+    if options.channels_in:
+        return options.channels_in == "rows"
+    short, long = sorted((n_rows, n_columns))
+    if short > 1 and long < _CLEARLY_LONGER * short and long <= limits().channels:
+        cause = f"{name} has {n_rows} rows and {n_columns} columns, and no labels to tell which are channels."
+        raise ask("channels_in", cause, "Say whether channels are in columns or in rows")
+    return n_columns > n_rows
+
+
+def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
+    name, count = path.name, len(matrix.labels)
+    limits().check("channels", count, f"{name} has")
+    labels = options.labels if len(options.labels) == count else matrix.labels
+    windows = _windows(matrix)
+    reasons = _reasons(matrix, labels, windows)
+    time, guessed = _time_column(matrix, labels, reasons, windows, options, name)
+    timing = Timing(matrix.rate_hz)
+    if time is not None:
+        reasons[time] = "time"
+        _refuse_faults(matrix, [time])
+        unit = "s" if time in matrix.clocks else time_unit(matrix.units[time]) or time_unit(labels[time])
+        timing = from_column(
+            lambda a, b: matrix.loader(a, b, [time])[0], matrix.n_samples, unit, matrix.rate_hz, options, name
+        )
+        if guessed and timing.measured:
+            timing.warnings.append(
+                f"Column {time + 1} has no name and rises evenly, so it was taken as time. If it is not, "
+                f"set the time column to none {how('time_column')}."
+            )
+    names = list(matrix.labels)
+    numbers = iter(range(1, count + 1))
+    for i, label in enumerate(names):
+        # Signals are numbered alike with and without a time or index column before them.
+        names[i] = label or (f"Column {i + 1}" if reasons[i] else f"Ch{next(numbers)}")
+    channels = [Channel(names[i], matrix.units[i], timing.rate_hz, reasons[i]) for i in range(count)]
+
+    def stream(rate_hz: float, kept: Sequence[int]) -> Stream:
+        _refuse_faults(matrix, kept)
+        holes, warnings = find_missing(matrix.loader, matrix.n_samples, {i: names[i] for i in kept})
+        return Stream(matrix.n_samples, matrix.loader, timing.pauses, holes, warnings)
+
+    return Signals(channels, stream, (), [*matrix.warnings, *timing.warnings], [path], timing.measured)
+
+
+def find_missing(
+    loader: Loader, n_samples: int, channels: Mapping[int, str]
+) -> tuple[list[tuple[int, int]], list[str]]:
+    """The ranges that every channel lacks, and a warning if any sample is missing."""
+    counts = np.zeros(len(channels), int)
+    holes: list[tuple[int, int]] = []
+    step = max(BLOCK_BYTES // 8 // len(channels), 4096)
+    for start in range(0, n_samples, step):
+        missing = np.isnan(loader(start, min(start + step, n_samples), list(channels)))
+        if missing.any():
+            counts += missing.sum(axis=1)
+            if len(holes) < _MOST_HOLES:
+                edges = np.flatnonzero(np.diff(missing.all(axis=0), prepend=False, append=False)) + start
+                holes += zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True)
+    if not counts.any():
+        return [], []
+    total, names = int(counts.sum()), [name for name, n in zip(channels.values(), counts, strict=True) if n]
+    share = total / (n_samples * len(channels))
+    return holes, [
+        f"Missing (empty, NaN or infinite) in {listed(names)}: {counted(total, 'value')}, "
+        f"{100 * share:.2g}% of all. They are gaps, and nothing is computed across one."
+    ]
+
+
+def _refuse_faults(matrix: Matrix, columns: Sequence[int]) -> None:
+    for column in columns:
+        if column in matrix.faults:
+            raise ask("drop", matrix.faults[column], "Correct or empty the cell, or drop that channel")
+
+
+def _windows(matrix: Matrix) -> Samples:
+    """Columns × windows × samples, from the start to the end."""
+    length = min(_WINDOW, matrix.n_samples)
+    count = min(_WINDOWS, -(-matrix.n_samples // length))
+    starts = np.linspace(0, matrix.n_samples - length, count).astype(int).tolist()
+    return np.stack([matrix.loader(a, a + length, range(len(matrix.labels))) for a in starts], axis=1)
+
+
+def _steps(windows: Samples) -> Samples:
+    with np.errstate(all="ignore"):
+        steps = np.diff(windows).ravel()
+    return steps[np.abs(steps) < 1e30]
+
+
+def _reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[str]:
+    """What the values alone rule out. A label that names an electrode outweighs them."""
+    reasons = [""] * len(labels)
+    for i, label in enumerate(labels):
+        steps, values = _steps(windows[i]), windows[i][np.isfinite(windows[i])]
+        if i in matrix.text:
+            reasons[i] = "text, not numbers"
+        elif i in matrix.clocks:
+            reasons[i] = "time"
+        elif not values.size and _is_empty(matrix, i):
+            reasons[i] = "empty"
+        elif is_electrode(label) or names_time(label) or steps.size < 4:
+            continue
+        elif ((steps >= 0).all() and (steps > 0).mean() > 0.1 and steps.size > 8) or (
+            steps == 1
+        ).mean() > 0.9:
+            reasons[i] = "index or counter"
+        elif values.size > 64 and len(np.unique(values)) <= 8 and (steps == 0).mean() > 0.9:
+            reasons[i] = "constant or marker values"
+    if all(reasons):
+        return [why if why in ("text, not numbers", "time", "empty") else "" for why in reasons]
+    return reasons
+
+
+def _is_empty(matrix: Matrix, column: int) -> bool:
+    step = BLOCK_BYTES // 8
+    blocks = (
+        matrix.loader(a, min(a + step, matrix.n_samples), [column]) for a in range(0, matrix.n_samples, step)
+    )
+    return column not in matrix.faults and all(np.isnan(block).all() for block in blocks)
+
+
+def _time_column(
+    matrix: Matrix,
+    labels: Sequence[str],
+    reasons: list[str],
+    windows: Samples,
+    options: ReadOptions,
+    name: str,
+) -> tuple[int | None, bool]:
+    """The column, and whether only its values suggest it."""
+    named = [i for i, label in enumerate(labels) if names_time(label) or i in matrix.clocks]
+    if wanted := (options.time_column or "").casefold():
+        if wanted == "none":
+            for i in named:
+                reasons[i] = "time"
+            return None, False
+        folded = [label.casefold() for label in labels]
+        if wanted in folded:
+            return folded.index(wanted), False
+        if re.fullmatch(r"[1-9]\d{0,5}", wanted) and int(wanted) <= len(labels):
+            return int(wanted) - 1, False
+        choices = tuple(label or str(i + 1) for i, label in enumerate(labels))
+        cause = f"{name} has no column {options.time_column!r}."
+        raise ask("time_column", cause, "Give its name or number, or none", (*choices, "none"))
+    usable = [i for i in named if reasons[i] in ("", "time")]
+    for i in usable:
+        reasons[i] = "time"
+    if usable:
+        # Of a date and a time, or of seconds and their formatted copy, the finest is the most useful.
+        return max(
+            usable, key=lambda i: round(float((_steps(windows[i]) > 0).sum()) / windows[i].size, 1)
+        ), False
+    for i, label in enumerate(labels[:2]):
+        if reasons[i] == "index or counter" and re.fullmatch(r"\d*|Unnamed.*", label):
+            steps = _steps(windows[i])
+            even = np.abs(steps - np.median(steps)) <= 0.3 * np.median(steps)
+            if even.mean() > 0.8 and (
+                options.time_unit or np.median(steps) <= 0.05 or windows[i, 0, 0] > 3e8
+            ):
+                return i, True
+    return None, False

@@ -1,0 +1,84 @@
+"""A text table from end to end: its layout is judged, its numbers parsed once, and then read like an array."""
+
+import hashlib
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.readers.disk import content_hash, head
+from analysis.readers.flat import Bytes, Flat
+from analysis.readers.matrix import Matrix, matrix_signals
+from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.signals import Signals, listed
+from analysis.readers.tables import store
+from analysis.readers.tables.columns import ColumnParser, Parsed
+from analysis.readers.tables.layout import Layout, find_layout
+from analysis.readers.tables.preamble import stated_rates, stated_unit
+from analysis.readers.tables.rows import parse_rows
+from analysis.readers.tables.text import find_encoding, open_text, skip
+
+# Part of a parsed copy's name: raise it when the same text and layout come to give other numbers.
+_VERSION = 1
+# A smaller table parses in a moment, and stays in memory.
+_SMALL_BYTES = 1 << 21
+
+
+def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
+    encoding, certain = (options.encoding, True) if options.encoding else find_encoding(head(path, 1 << 16))
+    try:
+        layout = find_layout(path, encoding, options)
+        parsed, read = _parse(path, encoding, layout, options, cache_dir)
+    except UnicodeError:
+        raise ask("encoding", f"{path.name} is not text in {encoding}.", "Name its encoding") from None
+    if not parsed.n_samples:
+        raise InputError(f"{path.name} holds no samples. Export the recording again.")
+    warnings = list(parsed.warnings)
+    if not certain and (odd := [label for label in parsed.labels if not label.replace("µ", "").isascii()]):
+        warnings.append(
+            f"The file is not Unicode, and was read as {encoding}. If {listed(odd)} is misspelt, "
+            f"name the encoding {how('encoding')}."
+        )
+    rates_hz = stated_rates(layout.preamble)
+    if len(rates_hz) > 1 and not (options.rate_hz or options.true_rate_hz):
+        choices = tuple(f"{rate:g}" for rate in rates_hz[:8])
+        raise ask(
+            "rate_hz", f"{path.name} states several rates: {listed(choices)} Hz.", "Enter the EEG's", choices
+        )
+    unit = stated_unit(layout.preamble)
+    flat = Flat(read, np.dtype("<f8"), len(parsed.labels), parsed.n_samples, not layout.in_rows)
+    kinds = () if layout.in_rows else layout.kinds
+    matrix = Matrix(
+        flat.load,
+        parsed.n_samples,
+        parsed.labels,
+        [own or unit for own in parsed.units],
+        rate_hz=rates_hz[0] if len(rates_hz) == 1 else None,
+        text=[j for j, kind in enumerate(kinds) if kind == "text"],
+        clocks=[j for j, kind in enumerate(kinds) if kind == "clock"],
+        faults=dict(parsed.faults),
+        warnings=warnings,
+    )
+    return matrix_signals(matrix, options, path)
+
+
+def _parse(
+    path: Path, encoding: str, layout: Layout, options: ReadOptions, cache_dir: Path | None
+) -> tuple[Parsed, Bytes]:
+    use_time = (options.time_column or "").lower() != "none"
+
+    def parse(out: IO[bytes]) -> Parsed:
+        with open_text(path, encoding) as file:
+            skip(file, layout.start)
+            if layout.in_rows:
+                return parse_rows(file, layout, out, path.name)
+            return ColumnParser(layout, out, path.name, use_time).parse(file)
+
+    if path.stat().st_size <= _SMALL_BYTES:
+        return store.in_memory(parse)
+    if cache_dir is None:
+        return store.in_temporary_file(parse)
+    # The name is part of the key because the messages that are kept mention it.
+    key = hashlib.sha256(repr((_VERSION, content_hash(path), path.name, encoding, layout, use_time)).encode())
+    return store.in_cache(parse, cache_dir / f"{key.hexdigest()[:32]}.table")

@@ -1,0 +1,134 @@
+"""The rate and the gaps of a table or array: from its time column, its header, or a question."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.stamps import Column, DisorderError, Stamps, study
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+_SPELLINGS = {
+    "s": r"s|secs?|seconds?|sek(unden)?|с|сек",
+    "ms": r"ms|msecs?|millis(ec(ond)?s?)?|millisekunden|мс",
+    "us": r"[uµμ]s(ecs?)?|micros(ec(ond)?s?)?",
+    "ns": r"ns|nanos(ec(ond)?s?)?",
+    "min": r"mins?|minutes?",
+    "h": r"h|hours?",
+}
+_TIME_WORD = re.compile(
+    r"(date|unix)?time(stamp)?s?|ts|elapsed|clock|zeit(stempel)?|temps|tiempo|tempo|время"
+)
+# With no unit stated, a unit is accepted only if it gives a rate in its range. No two ranges can both hold.
+_BELIEVABLE_HZ = {"s": (20, 20_000), "ms": (50, 2500), "us": (50, 2500), "ns": (50, 2500)}
+_EPOCH_S = (3e8, 5e9)  # 1979 to 2128
+# A computer's clock and an amplifier's differ by up to about this much.
+_CLOCK_DRIFT = 5e-4
+_DISAGREEMENT = 0.02
+
+
+@dataclass(frozen=True)
+class Timing:
+    rate_hz: float | None = None
+    measured: bool = False
+    pauses: Sequence[tuple[int, int]] = ()
+    warnings: list[str] = field(default_factory=list)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+
+
+def time_unit(text: str) -> str | None:
+    """The unit of time that a label or a cell of a unit row ends in."""
+    last = "".join(_words(text)[-1:])
+    return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, last)), None)
+
+
+def names_time(label: str) -> bool:
+    words = _words(label)
+    if any(map(_TIME_WORD.fullmatch, words)):
+        return True
+    if any(character.isdigit() for character in label):
+        return False
+    if len(words) == 1:
+        return words == ["t"] or (len(words[0]) > 1 and bool(time_unit(label)))
+    return len(words) == 2 and words[0] in ("t", "epoch", "unix") and bool(time_unit(label))
+
+
+def from_column(
+    column: Column, n_rows: int, unit: str | None, header_hz: float | None, options: ReadOptions, name: str
+) -> Timing:
+    """`unit` is the one that the file states for the column."""
+    try:
+        stamps = study(column, n_rows)
+    except DisorderError as error:
+        cause = f"The times in {name} go backwards or jump about at sample {error.row + 1}."
+        remedy = "Sort or split the file, or enter the rate and set the time column to none"
+        raise ask("time_column", cause, remedy, ("none",)) from None
+    given_hz = header_hz or options.true_rate_hz or options.rate_hz
+    if stamps is None:
+        if given_hz:
+            return Timing(header_hz)
+        raise ask("rate_hz", f"The time column of {name} does not advance.", "Enter the rate in Hz")
+    pauses = [(row, max(round(lost / stamps.step), 1)) for row, lost in stamps.pauses]
+    warnings = []
+    if not (unit := options.time_unit or unit):
+        unit = _likely_unit(stamps, given_hz)
+        if unit is None and given_hz:
+            return Timing(header_hz, pauses=pauses)
+        if unit is None:
+            cause = f"The time column of {name} advances by {stamps.step:.6g} a sample and states no unit."
+            raise ask("rate_hz", cause, f"Give its unit {how('time_unit')}, or enter the rate in Hz")
+        if unit != "s" and not given_hz and not _is_epoch(stamps, unit):
+            warnings.append(
+                f"The time column states no unit. It was taken as {unit}, the only one that gives a rate of "
+                f"EEG. If that is wrong, set it {how('time_unit')}."
+            )
+    rate_hz, error_share = 1 / (stamps.step * _SECONDS[unit]), stamps.step_error / stamps.step
+    if (scatter_s := stamps.scatter * _SECONDS[unit]) > max(1.0, 2 / rate_hz):
+        warnings.append(
+            f"The time stamps stray up to {scatter_s:.3g} s from an even rate. The samples were taken as "
+            "evenly spaced, so times may be off by that much."
+        )
+    if header_hz:
+        if abs(rate_hz / header_hz - 1) > _DISAGREEMENT + 2 * error_share and not options.true_rate_hz:
+            cause = (
+                f"The header of {name} states {header_hz:g} Hz, but its time column gives {rate_hz:.5g} Hz."
+            )
+            raise ask("true_rate_hz", cause, "Enter the true rate", (f"{header_hz:g}", f"{rate_hz:.5g}"))
+        return Timing(header_hz, False, pauses, warnings)
+    slack = max(error_share, _CLOCK_DRIFT if _is_epoch(stamps, unit) else 1e-9)
+    if options.rate_hz and math.isclose(options.rate_hz, rate_hz, rel_tol=slack):
+        return Timing(options.rate_hz, True, pauses, warnings)
+    if error_share > _DISAGREEMENT:
+        warnings.append(
+            f"The time stamps are too coarse or few to give the rate to better than {error_share:.0%}. "
+            f"If you know it, enter it {how('rate_hz')}."
+        )
+    return Timing(_roundest(rate_hz, slack), True, pauses, warnings)
+
+
+def _is_epoch(stamps: Stamps, unit: str) -> bool:
+    return _EPOCH_S[0] < stamps.first * _SECONDS[unit] < _EPOCH_S[1]
+
+
+def _likely_unit(stamps: Stamps, given_hz: float | None) -> str | None:
+    for unit in _BELIEVABLE_HZ:
+        if _is_epoch(stamps, unit) and 1e-5 < stamps.step * _SECONDS[unit] < 0.1:
+            return unit
+    if math.isclose(stamps.step, 1, rel_tol=1e-6):
+        return None  # milliseconds, seconds, or just the sample's number
+    for unit, (low, high) in _BELIEVABLE_HZ.items():
+        if low <= round(1 / (stamps.step * _SECONDS[unit]), 3) <= high:
+            return unit
+    return None
+
+
+def _roundest(rate_hz: float, slack: float) -> float:
+    """The rate with the fewest decimals that the stamps cannot tell from the measured one."""
+    for decimals in range(7):
+        if math.isclose(round(rate_hz, decimals), rate_hz, rel_tol=slack):
+            return round(rate_hz, decimals)
+    return rate_hz
