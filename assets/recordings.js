@@ -65,7 +65,7 @@
         (await dash_ag_grid.getApiAsync("recordings-grid")).setGridOption("quickFilterText", text);
       },
 
-      forget: (_clicks, selected) => ictoscope.forget(selected.map(({ id }) => id)),
+      forget: (deleted) => ictoscope.forget(deleted),
 
       select(selected) {
         const names = Array.isArray(selected) ? selected.map(({ name }) => name) : [];

@@ -7,13 +7,13 @@
     if (checked.draft) ictoscope.setAddress({ parameters: checked.draft, baseline: checked.baseline });
   }
 
+  // After a new run, Explore is to open that and not the one that the address named.
+  document.addEventListener("click", ({ target }) => target.closest("#tune-run") && ictoscope.setAddress({ run: null }));
+
   window.dash_clientside = {
     ...window.dash_clientside,
     tune: {
       pick: (recording) => ictoscope.go(`/tune?${new URLSearchParams({ recording })}`),
-
-      // From here on, Explore is to open the latest run and not the one that the address named.
-      run: () => ictoscope.setAddress({ run: null }),
 
       // The form is checked at every key; what is costly to draw waits for a pause.
       settle(checked, settled) {

@@ -22,6 +22,7 @@ class Id(StrEnum):
     DELETE_DIALOG = "recordings-delete-dialog"
     DELETE_TEXT = "recordings-delete-text"
     DELETE = "recordings-delete"
+    DELETED = "recordings-deleted"
 
     RECORDING = "import-recording"
     OPTION = "import-option"

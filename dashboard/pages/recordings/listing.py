@@ -60,6 +60,7 @@ def card() -> html.Section:
         grid,
         ui.dialog(Id.DELETE_DIALOG, "Delete for everybody?", *question),
         dcc.Interval(id=Id.REFRESH, interval=_REFRESH_MS),
+        dcc.Store(id=Id.DELETED),
         dcc.Store(id=Id.SHOWN, data=make_key(found)),
         id=Id.LIST,
         hidden=not found,
@@ -134,23 +135,23 @@ ui.clientside_callback(
 )
 ui.clientside_callback(
     ClientsideFunction("recordings", "forget"),
-    Input(Id.DELETE, "n_clicks"),
-    State(Id.GRID, "selectedRows"),
+    Input(Id.DELETED, "data"),
     prevent_initial_call=True,
 )
 
 
-def _for_each(selected: Selection, act: Callable[[str], object]) -> int:
-    """One recording's refusal is shown, and does not stop the others. Returns how many went through."""
-    failures = []
+def _for_each(selected: Selection, act: Callable[[str], object]) -> list[str]:
+    """One recording's refusal is shown, and does not stop the others. Returns those that went through."""
+    done, failures = [], []
     for chosen in selected or ():
         try:
             act(chosen["id"])
+            done.append(chosen["id"])
         except InputError as error:
             failures.append(_failure(chosen["name"], str(error)))
     set_props(Id.OUTCOME, {"children": failures})
     jobs.watch()
-    return len(selected or ()) - len(failures)
+    return done
 
 
 @ui.callback(
@@ -165,10 +166,13 @@ def _analyse(_clicks: int, selected: Selection, choice: str) -> None:
     else:
         parameters = Parameters.preset(choice)
     if started := _for_each(selected, lambda id: current_jobs().analyse(id, parameters, current_person())):
-        ui.toast(f"Analysing {ui.counted(started, 'recording')}. You can leave this page meanwhile.", "info")
+        ui.toast(
+            f"Analysing {ui.counted(len(started), 'recording')}. You can leave this page meanwhile.", "info"
+        )
 
 
 @ui.callback(Input(Id.DELETE, "n_clicks"), State(Id.GRID, "selectedRows"), prevent_initial_call=True)
 def _delete(_clicks: int, selected: Selection) -> None:
     if deleted := _for_each(selected, lambda id: current_workspace().recordings.delete(id, current_person())):
-        ui.toast(f"Deleted {ui.counted(deleted, 'recording')}.")
+        set_props(Id.DELETED, {"data": deleted})
+        ui.toast(f"Deleted {ui.counted(len(deleted), 'recording')}.")

@@ -112,9 +112,6 @@ def _work(stored: StoredRecording, start_s: float) -> html.Section:
 ui.clientside_callback(
     ClientsideFunction("tune", "pick"), Input(Id.PICKER, "value"), prevent_initial_call=True
 )
-ui.clientside_callback(
-    ClientsideFunction("tune", "run"), Input(Id.RUN, "n_clicks"), prevent_initial_call=True
-)
 
 
 @ui.callback(
