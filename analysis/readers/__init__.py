@@ -6,7 +6,8 @@ the rate, so that all formats follow the same rules. MNE, pandas and SciPy load 
 
 from analysis.readers.archives import unpack
 from analysis.readers.bounds import Limits, limits
-from analysis.readers.discovery import SUFFIXES, Found, find_recordings
+from analysis.readers.discovery import Found, find_recordings
+from analysis.readers.formats import SUFFIXES
 from analysis.readers.opening import from_array, from_mne, read
 from analysis.readers.options import OPTIONS, Option, QuestionError, ReadOptions
 

@@ -1,6 +1,6 @@
 """Unpacking a zip within its folder and within the limits."""
 
-import lzma
+import gzip
 import re
 import shutil
 import stat
@@ -11,11 +11,12 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.readers.bounds import limits
-from analysis.readers.disk import BLOCK_BYTES, opened
+from analysis.readers.disk import BLOCK_BYTES, head, opened
 
 # A generous directory entry: its fixed part, a long path and the usual extra fields.
 _ENTRY_BYTES = 1024
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, struct.error, OverflowError)
+_GZIP = b"\x1f\x8b\x08"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, struct.error, OverflowError)
 
 
 def is_litter(parts: tuple[str, ...]) -> bool:
@@ -23,11 +24,29 @@ def is_litter(parts: tuple[str, ...]) -> bool:
     return any(part.startswith(".") or part in ("__MACOSX", "Thumbs.db", "desktop.ini") for part in parts)
 
 
+def is_archive(path: Path) -> bool:
+    """A zip or a gzip, whatever its name, but not a workbook or a bundle of arrays, which are zips too."""
+    if not path.is_file() or path.suffix.lower() in (
+        ".xlsx",
+        ".ods",
+        ".docx",
+        ".npz",
+        ".eeg",
+        ".dat",
+        ".data",
+        ".fdt",
+    ):
+        return False
+    return path.suffix.lower() in (".zip", ".gz") or head(path, 4).startswith((b"PK\x03\x04", _GZIP))
+
+
 def unpack(archive: str | Path, folder: str | Path) -> list[Path]:
-    """Unpack a zip into `folder` and list the files. It overwrites nothing, and on failure leaves nothing."""
+    """Unpack a zip or gzip into `folder` and list the files. It overwrites nothing, and on failure leaves nothing."""
     archive, folder = Path(archive), Path(folder)
     made: list[Path] = []
     try:
+        if head(archive, 3) == _GZIP:
+            return [_inflate(archive, folder, made)]
         _check_directory_size(archive)
         with opened(archive) as file, zipfile.ZipFile(file) as zipped:
             members = _members(zipped, archive.name)
@@ -41,9 +60,23 @@ def unpack(archive: str | Path, folder: str | Path) -> list[Path]:
             damaged or isinstance(error, (*_DAMAGE, NotImplementedError))
         ):
             raise InputError(
-                f"{archive.name} is damaged, cut short or no zip. Make the zip again."
+                f"{archive.name} is damaged, cut short or not a zip. Make the zip again."
             ) from error
         raise
+
+
+def _inflate(archive: Path, folder: Path, made: list[Path]) -> Path:
+    """A gzip states no size that can be trusted, so the limit is kept while writing."""
+    target = folder / (archive.stem if archive.suffix.lower() == ".gz" else archive.name)
+    most = min(("file_bytes", "unpacked_bytes"), key=lambda field: getattr(limits(), field))
+    folder.mkdir(parents=True, exist_ok=True)
+    with gzip.open(archive) as source, target.open("xb") as out:
+        made.append(target)
+        while block := source.read(BLOCK_BYTES):
+            if out.tell() + len(block) > getattr(limits(), most):
+                raise limits().refusal(most, f"{archive.name} unpacks to too much")
+            out.write(block)
+    return target
 
 
 def _check_directory_size(archive: Path) -> None:

@@ -107,7 +107,8 @@ def _reasons(
     for channel, name in zip(channels, names, strict=True):
         unit = channel.unit.strip()
         foreign = unit.lower() in _OTHER_UNITS and not spell_unit(unit) and not name.on_scalp
-        reasons.append(channel.not_eeg or name.not_eeg or (f"measured in {unit}" if foreign else ""))
+        by_label = "" if channel.typed_eeg else name.not_eeg
+        reasons.append(channel.not_eeg or by_label or (f"measured in {unit}" if foreign else ""))
     if any((c.rate_hz or 0) >= _SLOWEST_EEG_HZ for c, why in zip(channels, reasons, strict=True) if not why):
         for i, channel in enumerate(channels):
             if not reasons[i] and channel.rate_hz and channel.rate_hz < _SLOWEST_EEG_HZ:

@@ -1,11 +1,21 @@
 """Which files of a folder are recordings, and which belong together."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.readers.archives import is_litter
+from analysis.errors import InputError
+from analysis.readers.archives import is_archive, is_litter
+from analysis.readers.failures import blaming
+from analysis.readers.formats import OWNERS, SUFFIXES, format_of, owner_of
 
-SUFFIXES = (".edf", ".bdf", ".csv", ".tsv", ".txt")
+# What data sets keep beside their recordings: descriptions, checksums, and the tables of BIDS.
+_PAPERWORK = re.compile(
+    r"(readme|licen[cs]e|changes|citation|records|sha\d+sums|md5sums|participants)([-_.].*)?"
+    r"|.*_(channels|electrodes|events|scans|sessions)\.tsv"
+    r"|.*\.(json|md|pdf|html?|png|jpe?g|docx?|seizures|cmt|cn\d|bft|evt|pnt|vf2)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -18,8 +28,37 @@ class Found:
 
 
 def find_recordings(folder: str | Path) -> list[Found]:
+    """Every recording in the folder and below it, in order of path.
+
+    A file that is neither a recording nor a part of one is listed with an error. Paperwork such as a README
+    is listed only if there is nothing else.
+    """
     folder = Path(folder)
+    root = folder.resolve()
     files = [
-        p for p in sorted(folder.rglob("*")) if p.is_file() and not is_litter(p.relative_to(folder).parts)
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and not is_litter(path.relative_to(folder).parts)
+        and path.resolve().is_relative_to(root)
     ]
-    return [Found(path) for path in files]
+    found = [_examine(path) for path in files if not owner_of(path)]
+    claimed = {companion for each in found for companion in each.companions}
+    # Two files that name each other would otherwise both vanish.
+    found = [each for each in found if each.main not in claimed] or found
+    wanted = [each for each in found if not _is_paperwork(each)]
+    return wanted or found
+
+
+def _is_paperwork(found: Found) -> bool:
+    suffix = found.main.suffix.lower()
+    is_plain = suffix not in SUFFIXES or suffix in OWNERS or suffix in (".txt", ".tsv", ".csv")
+    return is_plain and bool(_PAPERWORK.fullmatch(found.main.name))
+
+
+def _examine(path: Path) -> Found:
+    try:
+        with blaming(path.name):
+            return Found(path) if is_archive(path) else Found(path, tuple(format_of(path).files(path)))
+    except InputError as error:
+        return Found(path, error=str(error))

@@ -15,6 +15,7 @@ class Channel:
     unit: str = ""
     rate_hz: float | None = None
     not_eeg: str = ""
+    typed_eeg: bool = False  # the format says that it records the brain, whatever its label
 
 
 @dataclass(frozen=True)

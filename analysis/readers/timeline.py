@@ -2,11 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from analysis.readers.signals import Stream
-from analysis.recording import Loader, Samples
+from analysis.readers.signals import Stream, counted
+from analysis.recording import Annotation, Loader, Samples
 
 
 class Timeline:
@@ -57,3 +58,39 @@ class Timeline:
                 shift = self._stored[piece] - self._true[piece]
                 out[:, first - start : last - start] = self._stream.loader(first + shift, last + shift, picks)
         return out
+
+
+def on_true_time(notes: Sequence[Annotation], stream: Stream, rate_hz: float) -> list[Annotation]:
+    """For formats that time their notes by the stored samples."""
+    timeline = Timeline(stream)
+
+    def moved(note: Annotation) -> Annotation:
+        stored = max(round(note.onset_s * rate_hz), 0)
+        return replace(note, onset_s=note.onset_s + (timeline.true_sample(stored) - stored) / rate_hz)
+
+    return [moved(note) for note in notes if abs(note.onset_s) < 1e12]
+
+
+def seam_warnings(seams: Sequence[int], n_samples: int, rate_hz: float) -> list[str]:
+    if not (inside := sorted({seam for seam in seams if 1 < seam < n_samples - 1})):
+        return []
+    return [
+        f"The recording was cut or paused in {counted(len(inside), 'place')}, the first at "
+        f"{inside[0] / rate_hz:.6g} s. Times leave out what is missing there, and nothing is computed across one."
+    ]
+
+
+def break_at(stream: Stream, seams: Sequence[int], skips: Sequence[tuple[int, int]] = ()) -> Stream:
+    """The stream with `skips` missing, and the sample at each seam too, so that no filter crosses it."""
+    holes = sorted({*((seam, seam + 1) for seam in seams if 1 < seam < stream.n_samples - 1), *skips})
+    if not holes:
+        return stream
+    starts, stops = np.array(holes).T
+
+    def load(start: int, stop: int, picks: Sequence[int]) -> Samples:
+        samples = stream.loader(start, stop, picks)
+        for i in np.flatnonzero((starts < stop) & (stops > start)):
+            samples[:, max(starts[i] - start, 0) : stops[i] - start] = np.nan
+        return samples
+
+    return replace(stream, loader=load, holes=[*stream.holes, *holes])
