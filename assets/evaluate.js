@@ -63,4 +63,12 @@
     };
     input.click();
   });
+
+  // The navigation leads back to the tab, parameters and sweep that were last open.
+  function remember(query) {
+    const link = document.querySelector('.header nav a[href*="/evaluate"]');
+    if (link && query) link.search = new URLSearchParams(query);
+  }
+
+  window.dash_clientside = { ...window.dash_clientside, evaluate: { remember } };
 })();

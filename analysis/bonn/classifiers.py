@@ -33,7 +33,7 @@ HIDDEN_UNITS = (3, 5, 8, 12, 14)
 _PAPERS_TASK = "A-E"
 _GALA_TASKS = ("A-E", "D-E", "CD-E")  # it has one output, so two classes
 # Where each stage starts on the progress bar, from their shares of the full data set's time.
-_FEATURES_START, _TASKS_START, _PAPERS_START = 0.15, 0.35, 0.8
+_FEATURES_START, _TASKS_START, _PAPERS_START = 0.1, 0.3, 0.75
 
 
 def evaluate(

@@ -97,7 +97,7 @@ def _records(document: Document) -> Rows:
 
 def _classifiers(document: Document) -> Rows:
     for entry in document["classifiers"]:
-        row = {key: entry[key] for key in ("name", "task", "validation")}
+        row = {key: entry[key] for key in ("name", "task", "validation", "accuracy_on_even_records")}
         for key in ("accuracy", "balanced_accuracy"):
             low, high = entry[f"{key}_interval"]
             row |= {key: entry[key], f"{key}_low": low, f"{key}_high": high}

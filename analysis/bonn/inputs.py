@@ -19,8 +19,9 @@ WINDOWS = 16  # of 1.5 s: enough steps for both delay lines, and enough samples 
 # D as in the papers; τ near the records' first minimum of mutual information; 60 ms of divergence.
 _ROSENSTEIN = {"dimension": 8, "tau": 3, "steps": 10, "exclusion": 30}
 _OWN_RANGE_BINS = 64
-# Gála's borders need no network, so the one that comes with them is as small as can be.
-_ACF = Parameters.preset("published", segmentation="acf", tau=1, hidden=1, epochs=1, horizon=2)
+# A window of 1 s, so that a segment resolves Gála's 1 Hz bands. His borders need no network, so the one
+# that comes with them is as small as can be.
+_ACF = Parameters.preset("published", segmentation="acf", tau=1, window=174, hidden=1, epochs=1, horizon=2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ GALA = "Gála 40-20-1 network"
 AMPLITUDE = "Amplitude baseline"
 
 LIMITS = (
-    "Bonn holds short, hand-picked, artefact-free pieces from ten people and names none of them, so every "
+    "Bonn holds short, selected, artefact-free pieces from ten people and names none of them, so every "
     "split tests on people seen in training. A and B are scalp EEG and C to E intracranial, which makes D–E "
     "and CD–E the fair tasks. Expect much lower figures on continuous recordings of new patients."
 )

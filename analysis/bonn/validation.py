@@ -23,23 +23,46 @@ class Trial:
     task: str
     rows: NDArray[np.intp]  # into the list of all records
     labels: NDArray[np.intp]  # the index of each record's class in the task's name
+    even: NDArray[np.bool_]  # the records that played no part in designing the features and models
     splits: list[tuple[NDArray[np.intp], NDArray[np.intp]]]
     repeats: int
     description: str
 
     @classmethod
     def folds(cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None) -> "Trial":
-        rows, labels = _labelled(task, records, shuffle_seed)
         splitter = RepeatedStratifiedKFold(n_splits=FOLDS, n_repeats=FOLD_REPEATS, random_state=0)
-        description = f"{FOLDS}-fold, {FOLD_REPEATS} repeats"
-        return cls(task, rows, labels, list(splitter.split(rows, labels)), FOLD_REPEATS, description)
+        return cls._of(task, records, shuffle_seed, splitter, FOLD_REPEATS, f"{FOLDS}-fold")
 
     @classmethod
     def thirds(cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None) -> "Trial":
-        rows, labels = _labelled(task, records, shuffle_seed)
         splitter = StratifiedShuffleSplit(SPLIT_REPEATS, test_size=1 / 3, random_state=0)
-        description = f"2/3 to 1/3, {SPLIT_REPEATS} repeats"
-        return cls(task, rows, labels, list(splitter.split(rows, labels)), SPLIT_REPEATS, description)
+        return cls._of(task, records, shuffle_seed, splitter, SPLIT_REPEATS, "2/3 to 1/3")
+
+    @classmethod
+    def _of(
+        cls,
+        task: str,
+        records: Sequence[Record],
+        shuffle_seed: int | None,
+        splitter: Any,
+        repeats: int,
+        kind: str,
+    ) -> "Trial":
+        class_of = {name: index for index, group in enumerate(task.split("-")) for name in group}
+        rows = np.flatnonzero([record.set in class_of for record in records])
+        labels = np.array([class_of[records[row].set] for row in rows])
+        if shuffle_seed is not None:
+            labels = np.random.default_rng(shuffle_seed).permutation(labels)
+        even = np.array([not records[row].calibrates for row in rows])
+        return cls(
+            task,
+            rows,
+            labels,
+            even,
+            list(splitter.split(rows, labels)),
+            repeats,
+            f"{kind}, {repeats} repeats",
+        )
 
     def fitted(self, estimator: BaseEstimator, inputs: NDArray) -> list[Any]:
         """A model per split, which has seen only its training records. `inputs` follows `rows`."""
@@ -48,21 +71,19 @@ class Trial:
     def score(self, models: Sequence[Any], inputs: NDArray) -> dict[str, Any]:
         """Each model on the test records of its split."""
         tests = [test for _, test in self.splits]
-        answers = [model.predict(inputs[test]) for model, test in zip(models, tests, strict=True)]
-        matrix = confusion_matrix(self.labels[np.concatenate(tests)], np.concatenate(answers))
-        return {"task": self.task, "validation": self.description, **summary(matrix, self.repeats)}
+        answers = np.concatenate(
+            [model.predict(inputs[test]) for model, test in zip(models, tests, strict=True)]
+        )
+        truths, even = (values[np.concatenate(tests)] for values in (self.labels, self.even))
+        return {
+            "task": self.task,
+            "validation": self.description,
+            **summary(confusion_matrix(truths, answers), self.repeats),
+            "accuracy_on_even_records": float((answers == truths)[even].mean()) if even.any() else None,
+        }
 
     def run(self, estimator: BaseEstimator, inputs: NDArray) -> dict[str, Any]:
         return self.score(self.fitted(estimator, inputs), inputs)
-
-
-def _labelled(
-    task: str, records: Sequence[Record], shuffle_seed: int | None
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    class_of = {name: index for index, group in enumerate(task.split("-")) for name in group}
-    rows = np.flatnonzero([record.set in class_of for record in records])
-    labels = np.array([class_of[records[row].set] for row in rows])
-    return rows, labels if shuffle_seed is None else np.random.default_rng(shuffle_seed).permutation(labels)
 
 
 def summary(matrix: NDArray[np.int64], repeats: int) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, Output, State, html
 
-from analysis.bonn.names import AMPLITUDE, NETWORK_ONLY, OURS, WITHOUT_NETWORK, interval_text, percent
+from analysis.bonn.names import AMPLITUDE, GALA, NETWORK_ONLY, OURS, WITHOUT_NETWORK, interval_text, percent
 from analysis.errors import InputError
 from dashboard import ui
 from dashboard.pages.evaluate import figures
@@ -69,9 +69,8 @@ def _ours(document: Document) -> html.Section:
 
 
 def _papers(document: Document) -> html.Section:
-    entries = sorted(
-        (e for e in document["classifiers"] if e["name"] not in _OWN), key=lambda e: e["task"] != "A-E"
-    )
+    theirs = (entry for entry in document["classifiers"] if entry["name"] not in _OWN)
+    entries = sorted(theirs, key=lambda entry: (entry["name"] == GALA, entry["name"]))
     published = percent(document["goshvarpour"]["pnn_accuracy"])
     rows = [
         [

@@ -82,7 +82,9 @@ def _sources(dataset: Dataset | None) -> html.Section:
 
 
 @ui.callback(Input(Id.DOWNLOAD, "n_clicks"), prevent_initial_call=True)
-def download(_: int) -> None:
+def download(clicks: int | None) -> None:
+    if not clicks:  # only a person's click may reach the network
+        return
     current_jobs().evaluate(DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, current_person(), again=True)
     jobs.watch()
 

@@ -39,7 +39,7 @@ def tables(document: Document) -> html.Section:
         html.Span([name, html.Span(f" of {sizes[name]}", className="light")], title=DESCRIPTIONS[name])
         for name in SETS
     ]
-    rows = [_row(detector) for detector in document["detectors"]]
+    rows = _rows(document)
     rows.append(
         [
             from_paper("Golovko 2015"),
@@ -53,22 +53,35 @@ def tables(document: Document) -> html.Section:
     )
     table.children[0].children = [html.Tr(groups), table.children[0].children]
     return ui.card(
-        "What each detector flags, without training on labels",
+        "What each detector flags",
         html.Div(table, className="scrolls"),
         note(
             "A and B are healthy, C and D lie between seizures, and E is seizures. Odd-numbered records "
             "calibrate: thresholds are set on them. Even-numbered records test. The paper's row covers all "
             "records; the 96% that it prints as accuracy is the balanced one."
         ),
+        note(
+            "Screening decides by its own score. Published thresholds the network's λ on a fixed µV scale, "
+            "and the literal rule is the same at 0. Dynamics thresholds a scale-free λ. The baseline has no "
+            "network: it flags a record larger than every healthy calibration record."
+        ),
         actions=[csv_button("detectors")],
     )
 
 
-def _row(detector: Document) -> list[Any]:
+def _rows(document: Document) -> list[list[Any]]:
+    """The current parameters have a row of their own only if they differ from every other row's."""
+    detectors = document["detectors"]
+    alike = [each for each in detectors if each["parameters"] == document.get("parameters", {})]
+    shown = detectors[1:] if len(alike) > 1 else detectors
+    return [_row(each, current=each in alike[1:]) for each in shown]
+
+
+def _row(detector: Document, current: bool) -> list[Any]:
     everything, calibration, test = (detector[half]["flagged"] for half in ("all", "calibration", "test"))
     return [
-        detector_label(detector),
+        [detector_label(detector), " ", ui.badge("current", "info")] if current else detector_label(detector),
         rule_text(detector["rule"], detector["threshold"]),
-        *(figure_with(str(everything[name]), f"{calibration[name]}+{test[name]}") for name in SETS),
+        *(figure_with(str(everything[name]), f"({calibration[name]}+{test[name]})") for name in SETS),
         *(percent(detector["test"][key]) for key in _SHARES),
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update
 
 from analysis.bonn import export
 from analysis.bonn.dataset import CREDIT
@@ -65,11 +65,6 @@ def layout(**query: str) -> html.Div:
             **ui.sends(Id.EXPORT, _JSON),
         ),
     ]
-    stores = {
-        Id.VIEW: view.query(),
-        Id.SHOWN: _shown(results),
-        **dict.fromkeys((Id.RUN, Id.EXPORT, Id.UPLOADED)),
-    }
     return html.Div(
         [
             html.Div(head, className="row"),
@@ -77,7 +72,10 @@ def layout(**query: str) -> html.Div:
             html.Div(status(results), id=Id.STATUS, className="stack"),
             html.Div(_body(results), id=Id.BODY, className="stack"),
             None if view.tab == Tab.SYSTEMS else note(html.Strong("Limits. "), LIMITS, " ", CREDIT),
-            *(dcc.Store(id=store, data=data) for store, data in stores.items()),
+            dcc.Store(id=Id.VIEW, data=view.query()),
+            dcc.Store(id=Id.SHOWN, data=_shown(results)),
+            # With no `data` at all: even None would set off their callbacks as the page is drawn.
+            *(dcc.Store(id=store) for store in (Id.RUN, Id.EXPORT, Id.UPLOADED)),
             dcc.Download(id=Id.FILE),
         ],
         className="page evaluate",
@@ -142,6 +140,9 @@ def follow_jobs(_jobs: Any, shown: list[Any], query: dict[str, str]) -> tuple[An
         return waiting, no_update, no_update, no_update, no_update
     controls = no_update if now[0] == shown[0] else _controls(results)  # keep what is being typed
     return waiting, now, data_tab.badge(results.dataset), controls, _body(results)
+
+
+ui.clientside_callback(ClientsideFunction("evaluate", "remember"), Input(Id.VIEW, "data"))
 
 
 @ui.callback(Input(Id.RUN, "data"), State(Id.VIEW, "data"), prevent_initial_call=True)

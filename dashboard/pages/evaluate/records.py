@@ -24,7 +24,7 @@ MISS, FALSE_ALARM, BETWEEN, HIT, QUIET = _VERDICTS = (
     "Seizure found",
     "Not flagged",
 )
-_NUMBER = {"filter": "agNumberColumnFilter", "cellDataType": "number", "type": "rightAligned"}
+_NUMBER = {"filter": "agNumberColumnFilter", "cellDataType": "number"}
 _COLUMNS: list[dict[str, Any]] = [
     {"field": "record", "headerName": "Record", "cellClass": "opens"},
     {"field": "set", "headerName": "Set"},

@@ -35,7 +35,9 @@ def body(results: Results) -> list[Any]:
             html.Div(_five_part(known["five_part"][0]), id=Id.FIVE_PART, className="stack"),
             note(
                 f"The paper gives α = {printed:g} an exponent of 0, but that map falls to a fixed point. "
-                f"α = {likely:g} is probably what was meant. Our segments are those of the first random start."
+                f"α = {likely:g} is probably what was meant. "
+                "Each cell is a segment's points and λ; ours are from the first random start. A part shorter "
+                "than N cannot become a segment of its own."
             ),
             actions=[
                 ui.field("Regular parts", ui.segmented(Id.ALPHA, choices, 0), inline=True),
@@ -63,7 +65,7 @@ def _exponents(systems: Sequence[Document]) -> html.Section:
         html.Div([ui.graph(figure=estimates(one), height=170) for one in systems], className="columns"),
         note(
             "The dynamics preset, on simulated series.",
-            *(f" {one['note']}" for one in systems if "note" in one),
+            *(f" {one['system']}: {one['note']}" for one in systems if "note" in one),
         ),
         actions=[csv_button("exponents")],
     )
@@ -126,13 +128,13 @@ def _five_part(table: Document) -> html.Div:
             [
                 html.H3(f"N = {window['window']}"),
                 ui.graph(figure=segments(table, window), height=250),
-                ui.table([f"{name} (points: λ)" for name in _LINES], rows, className="small"),
+                ui.table(list(_LINES), rows, className="small"),
                 html.P(found),
             ],
             className="stack",
         )
 
-    return html.Div([column(window) for window in table["windows"]], className="columns")
+    return html.Div([column(window) for window in table["windows"]], className="columns apart")
 
 
 @ui.callback(

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from dash import Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
+from numpy.typing import NDArray
 
 from analysis.bonn.names import detector_label, percent, rule_text
 from analysis.bonn.scores import SEIZURE, Half, Scores
+from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.parameters import SPECS
 from dashboard import ui
@@ -21,17 +23,18 @@ from dashboard.pages.evaluate.tasks import Document
 
 _HALVES = {"test": "Test (even)", "calibration": "Calibration (odd)", "all": "All"}
 _OTHERS = {"AB": "A, B", "CD": "C, D", "ABCD": "A to D"}
-_STRONG = 0.7  # a rank correlation at which one measure explains half of the other's ranks
+_RECORDS_PER_GROUP = 20
 _HEIGHT = 290
 
 
 def cards(document: Document) -> list[html.Section]:
     first = document["detectors"][0]
     labels = {detector["name"]: detector_label(detector) for detector in document["detectors"]}
+    # Kept for the way back from Explore, but not for other parameters, which should show themselves.
     kept: dict[str, Any] = {
-        "persistence": True,
+        "persistence": make_key(first["name"], first["parameters"]),
         "persistence_type": "memory",
-    }  # for the way back from Explore
+    }
     choices = [
         ui.field(
             "Detector", ui.select(Id.DETECTOR, labels, first["name"], **kept), inline=True, className="wide"
@@ -110,23 +113,31 @@ def confusion(scores: Scores, threshold: float, half: Half, others: str) -> list
     ]
 
 
-def explanation(entry: Document, sd_uv: np.ndarray) -> str:
+def explained_share(values: NDArray[np.float64], sd_uv: NDArray[np.float64]) -> float:
+    """The share of the variance that groups of like amplitude account for: the relation is no straight line.
+
+    It is adjusted for the number of groups, so that unrelated values give 0.
+    """
+    groups = np.array_split(values[np.argsort(sd_uv)], len(values) // _RECORDS_PER_GROUP)
+    within = sum(group.var() * len(group) for group in groups) / (len(values) - len(groups))
+    return max(1 - float(within / values.var(ddof=1)), 0.0)
+
+
+def explanation(entry: Document, sd_uv: NDArray[np.float64]) -> str:
     """How far this detector's λ follows amplitude, over all records."""
     if entry["mean_lyapunov"] is None:
         return "The amplitude baseline has no network, and so no λ."
     exponents = np.array(entry["mean_lyapunov"], dtype=float)
     defined = np.isfinite(exponents)
-    if len(np.unique(exponents[defined])) < 3:
+    if len(np.unique(exponents[defined])) < 2 * _RECORDS_PER_GROUP:
         return "Too few records have an exponent to compare it with amplitude."
-    from scipy.stats import spearmanr  # slow to import
-
-    rho = spearmanr(exponents[defined], sd_uv[defined]).statistic
-    text = f"Over all records, mean λ and amplitude have a rank correlation of {rho:.2f}. ".replace("-", "−")
+    share = explained_share(exponents[defined], sd_uv[defined])
+    text = f"Amplitude alone explains {share:.0%} of the variance of mean λ between records."
     if entry["parameters"]["scaling"] != "fixed":
-        text += "This λ is scale-free, so it cannot use the size of a seizure."
-    else:
-        verdict = "mostly measures amplitude, not chaos" if abs(rho) >= _STRONG else "depends on amplitude"
-        text += f"On a fixed µV scale large signals saturate the network, so this λ {verdict}."
+        text += " This λ is scale-free, so it cannot use the size of a seizure."
+    elif share >= 0.5:
+        text += " On a fixed µV scale large signals saturate the network: "
+        text += "this λ mostly measures amplitude, not chaos."
     return text + (
         " Screening reports λ, but decides by its own score." if entry["rule"] == "screening" else ""
     )

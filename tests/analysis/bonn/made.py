@@ -1,8 +1,11 @@
 """Small synthetic stand-ins for the Bonn sets."""
 
 import io
+import threading
 import zipfile
-from functools import cache
+from contextlib import contextmanager
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 from scipy.signal import lfilter
@@ -47,3 +50,12 @@ def write(folder, members):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
     return folder
+
+
+@contextmanager
+def serving(folder):
+    """The address at which the folder is served on loopback."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()

@@ -84,7 +84,7 @@ def test_an_unusable_zip_says_why(tmp_path, content, cause):
 
 
 def test_a_path_that_does_not_exist_is_named(tmp_path):
-    with pytest.raises(InputError, match="no file or folder .*absent"):
+    with pytest.raises(InputError, match=r"no file or folder .*absent"):
         load(tmp_path / "absent")
 
 

@@ -1,7 +1,4 @@
 import hashlib
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -16,11 +13,8 @@ SHA256 = hashlib.sha256(CONTENT).hexdigest()
 @pytest.fixture
 def host(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    handler = partial(SimpleHTTPRequestHandler, directory=made.write(tmp_path, {"bonn.zip": CONTENT}))
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with made.serving(made.write(tmp_path, {"bonn.zip": CONTENT})) as address:
+        yield address
 
 
 def test_a_download_gives_the_records_and_reports_progress(host):

@@ -1,0 +1,78 @@
+import json
+import re
+from urllib.parse import parse_qs, urlparse
+
+from playwright.sync_api import expect
+
+from analysis.bonn.library import Library
+from analysis.parameters import Parameters
+from dashboard.storage import Workspace
+from tests.analysis.bonn import made
+
+
+def add(page, button, paths):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=button).click()
+    chooser.value.set_files(paths)
+
+
+def query(page):
+    return {key: values[0] for key, values in parse_qs(urlparse(page.url).query).items()}
+
+
+def test_own_files_are_evaluated_and_a_miss_opens_in_explore(page, server, tmp_path):
+    made.write(tmp_path, {"S.zip": made.zipped(made.files(4, "E")), "other.zip": b"not a zip"})
+    page.goto("/evaluate?tab=data")
+    add(page, "Add zips or files", tmp_path / "other.zip")
+    expect(page.locator(".toast")).to_contain_text("No Bonn record was found")
+    add(page, "Add zips or files", tmp_path / "S.zip")
+    expect(page.locator(".toast")).to_contain_text("Added 4 records")
+    expect(page.get_by_text("incomplete: 4 of 100").first).to_be_visible()
+    add(
+        page,
+        "Add a folder",
+        made.write(tmp_path / "folder", made.files(4, "AD", "{set}/{set}{number:03}.TXT")),
+    )
+    expect(page.get_by_text("Bonn is incomplete: 12 records")).to_be_visible()
+
+    page.goto('/evaluate?parameters={"preset":"published"}')
+    page.get_by_role("button", name="Run the detectors").click()
+    matrix = page.locator(".evaluate-matrix b")
+    expect(matrix).to_have_text(["2", "0", "0", "4"])
+    slider = page.get_by_role("slider")
+    slider.press("End")
+    expect(matrix).to_have_text(["2", "0", "4", "0"])
+    slider.press("Home")
+    expect(matrix).to_have_text(["0", "2", "0", "4"])
+    threshold = float(slider.get_attribute("aria-valuenow"))
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Export JSON").click()
+    assert json.loads(download.value.path().read_text())["flagged"]["E"] == 4
+
+    page.get_by_role("row").filter(has_text="S002").get_by_text("Missed seizure").click()
+    page.wait_for_url(re.compile("/explore"))
+    result = Workspace(server.data_dir).load_result(query(page)["run"])
+    assert result.parameters == Parameters.preset("published", threshold=threshold) and not result.events
+    expect(page.get_by_text("Bonn S002").first).to_be_visible()
+
+
+def test_a_click_on_the_sweep_adopts_that_setting(page, server):
+    Library(server.data_dir).add(made.dataset(2, "ADE"))
+    page.goto("/evaluate?tab=sweep")
+    page.locator("#evaluate-first-values").fill("30, 60")
+    page.locator("#evaluate-second-values").fill("3, 5")
+    page.get_by_role("button", name="Run the sweep").click()
+    expect(page.locator("#evaluate-sweep .heatmap-label")).to_have_count(4)
+    area = page.locator("#evaluate-sweep .nsewdrag")
+    box = area.bounding_box()
+    area.click(position={"x": box["width"] * 0.75, "y": box["height"] * 0.75})
+    page.wait_for_url(re.compile("tab=detectors"))
+    adopted = Parameters.from_dict(json.loads(query(page)["parameters"]))
+    assert (adopted.preset_name, adopted.scale_uv, adopted.pooling) == ("published", 60, 3)
+    expect(page.locator(".evaluate-tables tbody tr").first).to_contain_text(f"{abs(adopted.threshold):g}")
+
+    page.get_by_role("button", name="Edit", exact=True).click()
+    page.get_by_label("Window N").fill("5")
+    page.get_by_role("button", name="Apply").click()
+    expect(page.locator("#evaluate-problem")).to_contain_text("Give a whole number from 10")

@@ -1,0 +1,164 @@
+import hashlib
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plotly.io.json import to_json_plotly
+
+from analysis import known_systems
+from analysis.bonn import detectors, download, export, validation
+from analysis.bonn.library import Library
+from analysis.bonn.scores import Scores
+from analysis.errors import InputError
+from analysis.parameters import Parameters
+from dashboard.jobs.runner import run_all_here
+from dashboard.pages.evaluate import figures, layout, records, threshold_panel
+from dashboard.pages.evaluate.ids import Tab
+from dashboard.pages.evaluate.results import Results
+from dashboard.pages.evaluate.tasks import DOWNLOAD
+from dashboard.pages.evaluate.view import View
+from dashboard.server import create_server, current_jobs, current_person
+from dashboard.storage import Workspace
+from tests.analysis.bonn import made
+
+PUBLISHED = Parameters.preset("published")
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    opened = Workspace(tmp_path / "data")
+    with create_server(opened).test_request_context():
+        yield opened
+
+
+def computed(workspace, view):
+    Results(workspace, view).start()
+    run_all_here(current_jobs())
+    return Results(workspace, view)
+
+
+def text_of(view):
+    return json.dumps(json.loads(to_json_plotly(layout(**view.query()))), ensure_ascii=False)
+
+
+def test_importing_the_page_loads_neither_scikit_learn_nor_numba():
+    code = "import sys, dashboard.pages.evaluate; print({'sklearn', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_view_survives_its_address():
+    view = View(
+        Tab.SWEEP,
+        replace(PUBLISHED, tau=None, max_error=0.25),
+        {"window": [50, 70], "lowpass_hz": [None, 20.0]},
+    )
+    assert View.of(view.query()) == view
+
+
+def test_what_belongs_to_one_recording_is_dropped_from_tunes_parameters():
+    tuned = replace(
+        PUBLISHED, window=50, bad_channels=("Ch1",), groups=(("Left", ("T3",)),), quiet_s=(100, 200)
+    )
+    assert View.of({"parameters": json.dumps(tuned.to_dict())}).parameters == replace(PUBLISHED, window=50)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"tab": "x"},
+        {"parameters": "{"},
+        {"parameters": "3"},
+        {"parameters": '{"window": 1}'},
+        {"sweep": "x:1"},
+    ],
+)
+def test_a_damaged_address_is_explained(query):
+    with pytest.raises(InputError):
+        View.of(query)
+
+
+def test_the_download_job_fills_the_data_directory(workspace, tmp_path, monkeypatch):
+    content = made.zipped(made.files(1))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "SHA256", hashlib.sha256(content).hexdigest())
+    with made.serving(made.write(tmp_path / "site", {"bonn.zip": content})) as address:
+        for name, shown in (("gone.zip", "add them by hand"), ("bonn.zip", "Run the detectors")):
+            monkeypatch.setattr(download, "URL", f"{address}/{name}")
+            current_jobs().evaluate(
+                DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, current_person(), again=True
+            )
+            run_all_here(current_jobs())
+            assert shown in text_of(View())
+
+
+def test_a_new_threshold_needs_no_job_and_equals_a_fresh_run_but_new_data_needs_one(workspace):
+    dataset = Library(workspace.data_dir).add(made.dataset(2, "ADE"))
+    computed(workspace, View())
+    for parameters in (replace(PUBLISHED, threshold=-0.13), Parameters(threshold=0.2)):
+        results = Results(workspace, View(parameters=parameters))
+        fresh = detectors.evaluate(dataset, {"current": parameters})["detectors"][0]
+        assert not results.missing()
+        assert results.detector("current")[0] == json.loads(json.dumps(fresh))
+    assert len(Results(workspace, View(parameters=replace(PUBLISHED, window=50))).missing()) == 1
+    Library(workspace.data_dir).add(made.dataset(1, "B"))
+    assert Results(workspace, View()).detectors is None
+
+
+def test_a_lone_set_is_shown_as_far_as_it_goes(workspace):
+    Library(workspace.data_dir).add(made.dataset(1, "E"))
+    query = computed(workspace, View()).view.query()
+    assert "Set A (Z) is missing" in text_of(View())
+    assert "both kinds" in to_json_plotly(
+        threshold_panel.follow_threshold(0.5, "all", "AB", "current", query)
+    )
+    assert "fewer than 10 records" in text_of(computed(workspace, View(Tab.CLASSIFIERS)).view)
+
+
+def test_the_classifiers_tab_shows_what_was_computed(workspace, monkeypatch):
+    monkeypatch.setattr(validation, "FOLD_REPEATS", 1)
+    monkeypatch.setattr(validation, "SPLIT_REPEATS", 1)
+    Library(workspace.data_dir).add(made.dataset(10, "AE"))
+    results = computed(workspace, View(Tab.CLASSIFIERS))
+    shown = text_of(results.view)
+    for entry in results.everything()["classifiers"]:
+        assert entry["name"] in shown and f"{100 * entry['accuracy_interval'][0]:.1f}–" in shown
+
+
+def test_the_known_systems_need_no_bonn_data_and_export(workspace, monkeypatch):
+    tracks = known_systems.five_part_tracks
+    monkeypatch.setattr(known_systems, "five_part_tracks", lambda alpha, window: tracks(alpha, window, 1))
+    results = computed(workspace, View(Tab.SYSTEMS))
+    document, shown = results.everything(), text_of(results.view)
+    assert f"{document['known_systems']['exponents'][1]['ours']:.3f}" in shown and "1–128: 0.213" in shown
+    assert b"Lorenz" in export.table("exponents", document) and b"0.213" in export.table(
+        "five-part", document
+    )
+
+
+def test_mistakes_lead_the_table_of_records():
+    scores = Scores("amplitude", ("Z001", "Z002", "F001", "S001", "S002"), np.array([1, 9, 9, 9, 1.0]))
+    rows = records.rows({"mean_lyapunov": None}, scores, scores, 5)
+    assert [(row["record"], row["verdict"]) for row in rows[:3]] == [
+        ("S002", records.MISS),
+        ("Z002", records.FALSE_ALARM),
+        ("F001", records.BETWEEN),
+    ]
+
+
+def test_amplitude_explains_a_bent_relation_and_not_noise():
+    sd_uv, noise = np.random.default_rng(0).uniform(10, 500, (2, 500))
+    assert threshold_panel.explained_share(np.abs(sd_uv - 250), sd_uv) > 0.95
+    assert threshold_panel.explained_share(noise, sd_uv) < 0.05
+
+
+def test_each_square_of_the_heat_map_points_at_its_own_setting():
+    axes = [{"name": "window", "values": [30, 50, 70]}, {"name": "tau", "values": [1, None]}]
+    cells = [
+        {"values": {"window": n, "tau": tau}, "problem": "none"} for n in (30, 50, 70) for tau in (1, None)
+    ]
+    trace = figures.sweep({"parameters": PUBLISHED.to_dict(), "axes": axes, "cells": cells}, "auc")["data"][0]
+    index = trace["customdata"][trace["y"].index("auto")][trace["x"].index("50")]
+    assert cells[index]["values"] == {"window": 50, "tau": None}
