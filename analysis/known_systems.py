@@ -85,7 +85,7 @@ def five_part_table(alpha: float) -> dict[str, Any]:
             {
                 "window": window,
                 "ours": _segments(tracks[0].bounds[1:].tolist(), tracks[0].lyapunov.tolist()),
-                "published": _segments(*zip(*published, strict=True)),
+                "published": _segments([last for last, _ in published], [value for _, value in published]),
                 "exact_starts": sum(map(has_true_borders, tracks)),
                 "starts": len(tracks),
                 "parameters": _five_part_parameters(window).to_dict(),

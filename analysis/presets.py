@@ -16,7 +16,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "trainer": "lm",
         # Set on Lorenz stretches of another seed than those reported: five units cannot learn that flow.
         "hidden": 12,
-        "epochs": 150,
+        "epochs": 200,
+        "weight_decay": 3e-7,
         "horizon": 150,
         "pooling": 1,
         "threshold": 0.0,

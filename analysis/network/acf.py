@@ -8,7 +8,7 @@ from analysis.network.jit import inner
 from analysis.network.settings import Doubles
 
 LAGS = 8
-# The paper gives no values. These were set on simulated rhythms in noise.
+# The paper gives no values. These find the changes between simulated rhythms in noise.
 _LEAST_DIFFERENCE = 0.5  # MH
 _BAND = 0.1  # PT, as a share of the difference
 _HOPS_PER_WINDOW = 10

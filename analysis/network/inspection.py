@@ -31,7 +31,7 @@ class Inspection:
     steps: Doubles
     ln_distance: Doubles  # the mean over the orbits from the first window's points
     fitted_line: Doubles  # over `steps`, NaN beyond the fitted part
-    slope: float  # of that line; the segment's λ is the mean of each orbit's own slope
+    slope: float  # of that line; the segment's λ is the mean of each orbit's own slope, held within ±3
     undefined: str  # why there is no exponent; empty if there is one
 
 
@@ -66,7 +66,7 @@ def inspect(
         tolerance_uv=parameters.max_error * track.scale_uv,
         trained_until_s=min(first + tau * (window - 1), stop) / source.rate_hz,
         delay_points_uv=np.column_stack([inside[:-2], inside[1:-1], inside[2:]]),
-        steps=np.arange(len(ln_distance)) + 1.0,
+        steps=np.arange(1, len(ln_distance) + 1, dtype=np.float64),
         ln_distance=ln_distance,
         fitted_line=line,
         slope=gradient,

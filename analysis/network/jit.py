@@ -77,4 +77,4 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """A function that only kernels call. It is cached as part of them, and compiles faster."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))

@@ -19,6 +19,9 @@ WIDE_LANES = 8
 _INDEX = ir.IntType(32)
 _ROOT_HALF_BITS = 0x3F3504F3  # √½ as a float32
 
+# Kernels call an intrinsic without its first argument, which numba's own annotations do not allow for.
+_primitive: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+
 
 class Vector(types.Type):
     def __init__(self, dtype: types.Float) -> None:
@@ -93,7 +96,7 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     return builder.bitcast(pointer, context.get_value_type(Vector(kinds[0].dtype)).as_pointer())
 
 
-@intrinsic
+@_primitive
 def load(_: Any, array: Any, index: Any) -> Any:
     """The vector that starts at array[index]. The caller leaves room for all its lanes."""
 
@@ -103,7 +106,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return Vector(array.dtype)(array, types.unliteral(index)), generate
 
 
-@intrinsic
+@_primitive
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """Write a vector from array[index] on."""
 
@@ -113,7 +116,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.none(array, types.unliteral(index), Vector(array.dtype)), generate
 
 
-@intrinsic
+@_primitive
 def full(_: Any, array: Any, value: Any) -> Any:
     """A number in every lane of a vector of the array's type."""
 
@@ -123,19 +126,19 @@ def full(_: Any, array: Any, value: Any) -> Any:
     return Vector(array.dtype)(array, value), generate
 
 
-@intrinsic
+@_primitive
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, in one instruction where the processor has it."""
     vector: Any = _vector_among(a, b, c)
     return vector(a, b, c), _lanewise(_muladd)
 
 
-@intrinsic
+@_primitive
 def sqrt(_: Any, value: Any) -> Any:
     return value(value), _lanewise(lambda builder, x: _call(builder, "llvm.sqrt", x))
 
 
-@intrinsic
+@_primitive
 def total(_: Any, value: Any) -> Any:
     """The sum of the lanes."""
 
@@ -149,7 +152,7 @@ def total(_: Any, value: Any) -> Any:
     return value.dtype(value), generate
 
 
-@intrinsic
+@_primitive
 def log(_: Any, value: Any) -> Any:
     """ln of positive, normal float32 lanes, within 2e-6. NaN and infinity give NaN."""
 
@@ -177,7 +180,7 @@ _TANH_ABOVE = (34459425, 4729725, 135135, 990, 1)
 _TANH_BELOW = (34459425, 16216200, 945945, 13860, 45)
 
 
-@intrinsic
+@_primitive
 def tanh(_: Any, value: Any) -> Any:
     def emit(builder: Any, x: Any) -> Any:
         def polynomial(coefficients: tuple[int, ...]) -> Any:

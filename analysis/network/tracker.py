@@ -19,6 +19,9 @@ _START, _STATUS, _POINTS, _LYAPUNOV, _SQUARED_ERROR, _LEVEL, _SQUARED_LEVEL = ra
 class Tracker:
     """Give it every sample once and in order, through `extend` and `skip`; then call `finish`."""
 
+    _samples: Doubles  # what the walk still needs of the current stretch
+    _marks: NDArray[np.uint8]
+
     def __init__(self, embedding: Embedding, parameters: Parameters, n_samples: int) -> None:
         self.embedding, self.n_samples = embedding, n_samples
         self._settings = Settings.of(parameters, embedding, n_samples)

@@ -1,0 +1,53 @@
+"""The `published` preset on the Bonn records: its calibration, and what it flags from five random starts.
+
+ICTOSCOPE_TEST_DATA=FOLDER python -m tests.benchmarks.published
+"""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from analysis import filters, network, rule
+from analysis.bonn import dataset
+from analysis.parameters import Parameters
+from analysis.recording import Recording
+
+CALIBRATION_SEEDS = range(100, 110)
+
+
+def load(data_folder, sets, odd):
+    """Each set's odd or even records, filtered as the preset filters them."""
+    preset, records = Parameters.preset("published"), {name: [] for name in sets}
+    for record in dataset.load(Path(data_folder) / "bonn.zip"):
+        if record.set in records and record.calibrates == odd:
+            source = filters.filtered(record.recording(), preset.highpass_hz, preset.lowpass_hz)
+            records[record.set].append(Recording.of(source.read(), source.rate_hz))
+    return records
+
+
+def flagged(records, seed):
+    """How many records of each set hold an event."""
+    preset = Parameters.preset("published", seed=seed)
+    return {
+        name: sum(bool(rule.events(network.segment(r, preset), [r.channels], r.rate_hz, preset)) for r in rs)
+        for name, rs in records.items()
+    }
+
+
+def lowest(records, seed):
+    preset = Parameters.preset("published", seed=seed)
+    tracks = [network.segment(record, preset)[0] for members in records.values() for record in members]
+    return min(np.nanmin(rule.pooled(track, preset)) for track in tracks)
+
+
+def main():
+    folder = os.environ["ICTOSCOPE_TEST_DATA"]
+    healthy, even = load(folder, "AB", odd=True), load(folder, "ABCDE", odd=False)
+    print(f"Lowest λ in odd A and B: {min(lowest(healthy, seed) for seed in CALIBRATION_SEEDS):.2f}")
+    for seed in range(5):
+        print(f"Even records flagged, of 50, from start {seed}: {flagged(even, seed)}")
+
+
+if __name__ == "__main__":
+    main()
