@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 
@@ -12,20 +11,13 @@ class Page:
     layout: Callable[..., Any]  # takes the address's query as keywords, all text
 
 
-def _layout(name: str) -> Callable[..., Any]:
-    try:
-        return import_module(f"dashboard.pages.{name}").layout
-    except Exception as error:
-        text = f"{name}: {error!r}"
-        print("PAGE NOT LOADED", text, flush=True)
-        return lambda **query: text
-
-
 def load() -> dict[str, Page]:
-    """Every page, in the order of the navigation."""
+    """Every page, in the order of the navigation. Only a server calls this: a worker needs no page."""
+    from dashboard.pages import evaluate, explore, recordings, tune
+
     return {
-        "/": Page("Recordings", _layout("recordings")),
-        "/tune": Page("Tune", _layout("tune")),
-        "/explore": Page("Explore", _layout("explore")),
-        "/evaluate": Page("Evaluate", _layout("evaluate")),
+        "/": Page("Recordings", recordings.layout),
+        "/tune": Page("Tune", tune.layout),
+        "/explore": Page("Explore", explore.layout),
+        "/evaluate": Page("Evaluate", evaluate.layout),
     }
