@@ -15,7 +15,7 @@
     channels: { fields: ["montage", "hidden", "changed"], tab: "channels" },
   };
 
-  const explore = (window.explore ??= { actions: {} });
+  const explore = (window.explore = { actions: {} });
   const waiting = new Map();
   let serial = 0;
   let page = null; // the state of the open page

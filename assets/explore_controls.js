@@ -73,7 +73,7 @@
       select.value = (options[round ? index % options.length : index] ?? select).value;
       set({ [name]: chosen(select) });
     },
-    focus: () => void state().root.toggleAttribute("data-traces-only"),
+    focus: () => void (one(".focus").ariaPressed = state().root.toggleAttribute("data-traces-only")),
     help: () => one("#explore-help").showModal(),
     askTime: () => one("#explore-go-to").focus(),
     toggleBorders: () => set({ borders: !view().borders }),

@@ -13,7 +13,7 @@
   function locate(frame, { clientX, clientY }) {
     const plot = frame.querySelector(".js-plotly-plot");
     const { margin, xaxis, yaxis, yaxis2 } = plot?.layout ?? {};
-    if (!margin || !xaxis?.range) return null;
+    if (!margin || !xaxis?.fixedrange) return null; // a blank figure
     const box = plot.getBoundingClientRect();
     const [left, width] = [box.left + margin.l, box.width - margin.l - margin.r];
     const up = 1 - (clientY - box.top - margin.t) / (box.height - margin.t - margin.b);
@@ -26,15 +26,16 @@
     const t = clamp(along(xaxis, across), 0, state().duration_s);
     const x = left + across * width - frame.getBoundingClientRect().left;
     const inMap = yaxis2 && up <= yaxis2.domain[1];
-    return { plot, t, x, y: height(yaxis), mapRow: inMap ? Math.round(height(yaxis2)) : null, up, inside: clientX >= left };
+    const mapRow = inMap ? clamp(Math.round(height(yaxis2)), 0, yaxis2.range[0] - 0.5) : null;
+    return { plot, t, x, y: height(yaxis), mapRow, up, inside: clientX >= left };
   }
 
   function nearestCurve({ plot, t, y }) {
-    const distances = plot.calcdata
-      .filter(([{ trace }]) => trace.type === "scatter" && trace.name !== "threshold")
+    const curves = plot.calcdata.filter(([{ trace }]) => trace.meta);
+    const distances = curves
       .map((points) => points.reduce((best, point) => (Math.abs(point.x - t) < Math.abs(best.x - t) ? point : best)))
       .map((point) => (Number.isFinite(point.y) ? Math.abs(point.y - y) : Infinity));
-    return Math.max(distances.indexOf(Math.min(...distances)), 0);
+    return curves[distances.indexOf(Math.min(...distances))]?.[0].trace.meta.source ?? 0;
   }
 
   function click(frame, at) {

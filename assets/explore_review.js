@@ -69,7 +69,7 @@
 
   function focus(name) {
     set({ tab: "events" });
-    state().root.removeAttribute("data-traces-only");
+    if (state().root.hasAttribute("data-traces-only")) actions.focus();
     field(name).focus();
   }
 

@@ -30,8 +30,7 @@
       successCallback(rows, count);
       grids[name].setRowCount(count, true);
       markSelected(name);
-      one(`.explore-${name}`).toggleAttribute("data-empty", !count);
-      if (name === "segments") one(".count").textContent = count.toLocaleString("en");
+      if (name === "segments") one(".count").textContent = `${count.toLocaleString("en")} listed`;
     },
   });
 
@@ -51,7 +50,9 @@
     } catch {
       // The grid's script is still loading.
     }
-    if (!grid || grid.isDestroyed()) return void setTimeout(() => isOpen(page) && connect(name), 30);
+    // Once ready, the grid installs a datasource of its own, which mixes up answers that cross. Ours replaces it.
+    const ready = grid && !grid.isDestroyed() && grid.getGridOption("datasource");
+    if (!ready) return void setTimeout(() => isOpen(page) && connect(name), 30);
     grids[name] = grid;
     grid.addEventListener("rowClicked", ({ data }) => {
       if (data) TABLES[name].choose(data.id);

@@ -8,6 +8,7 @@ from dashboard import ui
 # Equal in every figure, so that their times line up. The browser reads them to turn a pointer into a time.
 MARGIN = {"l": 92, "r": 14, "pad": 0, "autoexpand": False}
 SIDE_COLOURS = {"left": ui.Colour.LEFT, "right": ui.Colour.RIGHT, "middle": ui.Colour.MIDDLE}
+NOTE_COLOUR = "#5f4bb0"  # of annotations
 
 _CLOCK_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400)
 _MOST_TICKS = 15
@@ -15,14 +16,14 @@ _LONGEST_SECOND_GRID_S = 60
 _LABEL_LENGTH = 15
 
 
-def time_axis(start_s: float, end_s: float, clock: bool, **more: Any) -> dict[str, Any]:
+def time_axis(start_s: float, end_s: float, clock: bool, page: bool = True, **more: Any) -> dict[str, Any]:
     """With `clock`, times read 5:50, and an EEG page has a line every second."""
     span_s = end_s - start_s
     steps = (
         _CLOCK_STEPS_S if clock and span_s < 2e5 else [m * 10.0**p for p in range(-1, 9) for m in (1, 2, 5)]
     )
     label_s = next(step for step in steps if span_s / step <= _MOST_TICKS)
-    grid_s = min(label_s, 1) if clock and span_s <= _LONGEST_SECOND_GRID_S else label_s
+    grid_s = min(label_s, 1) if clock and page and span_s <= _LONGEST_SECOND_GRID_S else label_s
     counts = range(math.ceil(start_s / grid_s - 1e-6), math.floor(end_s / grid_s + 1e-6) + 1)
     ticks = [round(count * grid_s, 1) for count in counts]
     labels = [
@@ -44,6 +45,7 @@ def fixed_axis(low: float, high: float, **more: Any) -> dict[str, Any]:
         "fixedrange": True,
         "automargin": False,
         "showgrid": False,
+        "ticks": "",
         "tickfont": {"size": 10, "color": ui.Colour.MUTED},
     } | more
 

@@ -55,14 +55,15 @@ def _answers(topic: Topic, *outputs: Output) -> Callable[[Answerer], Answerer]:
 
 @_answers(Topic.PAGE, Output(Id.TRACES, "figure"), Output(Id.STRIPS, "figure"))
 def _page(scene: Scene, view: View, _: Question) -> tuple[Any, ...]:
-    strips = strips_figure(scene.result, view, scene.clock) if scene.result else no_update
     try:
         montage = scene.montage(view)
         page = montage.page(view)
     except InputError as error:  # the last page must not stay under the new time
-        return {"sources": [], "rows": 0, "error": str(error)}, ui.blank_figure("No traces"), strips
-    said = {"sources": [row.source for row in page.rows], "rows": len(montage.unhidden(view))}
-    return said | {"revision": scene.revision}, traces_figure(scene, view, page), strips
+        return {"error": str(error)}, ui.blank_figure("No traces"), ui.blank_figure()
+    sources = [row.source for row in page.rows]
+    strips = strips_figure(scene.result, view, scene.clock, sources) if scene.result else no_update
+    said = {"sources": sources, "rows": len(montage.unhidden(view)), "revision": scene.revision}
+    return said, traces_figure(scene, view, page), strips
 
 
 @_answers(
@@ -114,4 +115,7 @@ def _command(scene: Scene, view: View, question: Question) -> tuple[Any, ...]:
     return commands.perform(scene, view, current_person(), question), no_update
 
 
-ui.clientside_callback(ClientsideFunction("explore", "start"), Input(Id.START, "data"))
+# Dash makes no first call of a callback that has no output.
+ui.clientside_callback(
+    ClientsideFunction("explore", "start"), Output(Id.STARTED, "data"), Input(Id.START, "data")
+)

@@ -6,6 +6,7 @@ from enum import StrEnum
 class Id(StrEnum):
     ROOT = "explore"
     START = "explore-start"
+    STARTED = "explore-started"
     TRACES = "explore-traces"
     STRIPS = "explore-strips"
     OVERVIEW = "explore-overview"

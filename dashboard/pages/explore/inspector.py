@@ -1,19 +1,20 @@
 """One segment, opened up: its forecast, its delay space, the divergence of orbits, and its spectrum."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from dash import html
-from scipy import signal
 
 from analysis import network
-from analysis.network.inspection import Inspection
 from analysis.recording import Recording, Samples
 from analysis.result import Result, Segment
 from analysis.sources import source_signals
 from dashboard import ui
 from dashboard.pages.explore.axis import tint
 from dashboard.ui.figures import Figure
+
+if TYPE_CHECKING:
+    from analysis.network.inspection import Inspection
 
 _MARGIN = {"l": 42, "r": 6, "t": 4, "b": 32}
 _LONGEST_SPECTRUM, _SPECTRUM_WINDOW = 1 << 16, 1024  # samples
@@ -45,7 +46,7 @@ def inspector(recording: Recording, result: Result, source: int, index: int) -> 
     ]
 
 
-def forecast_figure(inside: Inspection) -> Figure:
+def forecast_figure(inside: "Inspection") -> Figure:
     if not np.isfinite(inside.signal_uv).any():
         return ui.blank_figure("No samples")
     times_s, made = inside.times_s.round(4), np.isfinite(inside.forecast_uv)
@@ -77,7 +78,7 @@ def forecast_figure(inside: Inspection) -> Figure:
     return _figure([band, *lines], "Time (s); grey: first window; dotted: border", "µV", shapes=shapes)
 
 
-def portrait_figure(inside: Inspection) -> Figure:
+def portrait_figure(inside: "Inspection") -> Figure:
     points = inside.delay_points_uv
     if not np.isfinite(points).any():
         return ui.blank_figure("Too few points")
@@ -92,7 +93,7 @@ def portrait_figure(inside: Inspection) -> Figure:
     return _figure([orbit], "x(t), µV", "x(t + τ), µV")
 
 
-def divergence_figure(inside: Inspection) -> Figure:
+def divergence_figure(inside: "Inspection") -> Figure:
     if not len(inside.steps):
         return ui.blank_figure("λ is undefined")
     steps, hover = ui.packed(inside.steps), "step %{x}: %{y:.2f}"
@@ -103,6 +104,8 @@ def divergence_figure(inside: Inspection) -> Figure:
 
 
 def spectrum_figure(samples_uv: Samples, rate_hz: float) -> Figure:
+    from scipy import signal  # slow to import, and the server must start fast
+
     if len(samples_uv) < 8 or not np.isfinite(samples_uv).all() or not np.ptp(samples_uv):
         return ui.blank_figure("The segment is flat, missing or too short")
     window = min(len(samples_uv), _SPECTRUM_WINDOW)

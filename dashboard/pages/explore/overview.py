@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from analysis.maps import Measure
 from analysis.recording import Annotation
 from dashboard import ui
-from dashboard.pages.explore.axis import MARGIN, fixed_axis, time_axis, tint
+from dashboard.pages.explore.axis import MARGIN, NOTE_COLOUR, fixed_axis, time_axis, tint
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.strips import map_axis, map_traces
 from dashboard.ui.figures import Figure
@@ -23,11 +23,10 @@ MARKS = {
     "seizure": ui.Colour.SEIZURE,
     "artefact": "#a3acb5",
     "gap": ui.Colour.INK,
-    "annotation": tint(ui.Colour.ACCENT, 0.45),
+    "annotation": tint(NOTE_COLOUR, 0.45),
 }
 
 _NOTE_BINS = 80
-_MAP_VALUES = 4000
 _LONGEST_NOTE = 60
 
 
@@ -40,14 +39,16 @@ def overview_figure(scene: Scene, measure: Measure) -> Figure:
     traces, axes, split = [lanes, _note_pins(scene.notes, duration_s)], {}, 0.0
     if result:
         count = len(result.sources)
-        traces += map_traces(result, 0, duration_s, min(max(_MAP_VALUES // count, 150), COLUMNS), measure)
+        traces += map_traces(result, 0, duration_s, COLUMNS, measure)
         split = min(count, 6) / (min(count, 6) + len(LANES) + 0.3)
         axes["yaxis2"] = map_axis(result, domain=[0, split - 0.01])
     names = {"tickvals": list(range(len(LANES))), "ticktext": [f"{name} " for name in LANES]}
     font = {"size": 9.5, "color": ui.Colour.MUTED}
     return ui.figure(
         traces,
-        xaxis=time_axis(0, duration_s, scene.clock, anchor="y2" if result else "y", gridcolor=ui.Colour.GRID),
+        xaxis=time_axis(
+            0, duration_s, scene.clock, page=False, anchor="y2" if result else "y", gridcolor=ui.Colour.GRID
+        ),
         yaxis=fixed_axis(len(LANES) - 0.5, -0.5, domain=[split, 1], tickfont=font, **names),
         margin=MARGIN | {"t": 3, "b": 16},
         dragmode=False,
@@ -98,6 +99,6 @@ def _note_pins(notes: Sequence[Annotation], duration_s: float) -> dict[str, Any]
         ],
         "hoverinfo": "text",
         "mode": "markers",
-        "marker": {"symbol": "diamond", "size": 7, "color": ui.Colour.ACCENT},
+        "marker": {"symbol": "diamond", "size": 7, "color": NOTE_COLOUR},
         "cliponaxis": False,
     }

@@ -43,7 +43,8 @@ def layout(**query: str) -> html.Div:
     view = replace(view, montage="recorded") if unavailable[view.montage] else view
     watched = job_to_watch(scene, named_run=bool(query.get("run")))
     stores = [dcc.Store(id=store) for topic in Topic for store in (topic.question, topic.answer)]
-    stores += [dcc.Store(id=Id.START, data=_start(scene, view, usual_uv)), dcc.Store(id=Id.FINISHED)]
+    stores += [dcc.Store(id=Id.START, data=_start(scene, view, usual_uv))]
+    stores += [dcc.Store(id=Id.STARTED), dcc.Store(id=Id.FINISHED)]
     return html.Div(
         [
             title_bar(scene),

@@ -138,7 +138,7 @@ def _grid(grid_id: Id, columns: list[dict[str, Any]], **props: Any) -> html.Div:
         defaultColDef=defaults,
         **props,
     )
-    return html.Div(grid, className=f"table-frame {grid_id}")
+    return html.Div(grid, className="table-frame")
 
 
 def _unseen_label(text: str, control: dcc.Input) -> html.Label:

@@ -1,6 +1,7 @@
 """What there is to see: a recording, one of its runs at some threshold, and the team's reviews."""
 
 import re
+import threading
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from dashboard.pages.explore.view import View, is_eeg, number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
 
 _KEPT = 12  # about one for each person of a team
+_deciding = threading.Lock()  # a new threshold brings several questions at once, and one decision serves all
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,12 @@ class Scene:
         result = workspace.load_result(run.id) if run else None
         threshold = number(query.get("threshold"))
         if result and threshold not in (None, result.parameters.threshold):
-            result = _decided(result, threshold)
+            with _deciding:
+                result = _decided(result, threshold)
         recording = workspace.recordings.open(stored)
         return cls(workspace, stored, recording, run, result, workspace.reviews.version(stored.id))
 
-    @property
+    @cached_property
     def rows(self) -> Sequence[EventRow]:
         """The events in order of time, with their reviews."""
         return _rows(self.workspace, self.recording, self.stored.id, self.result, self.revision)

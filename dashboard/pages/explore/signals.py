@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis import filters, montage
+from analysis import montage
 from analysis.electrodes import Side, electrodes_of, side
 from analysis.errors import InputError
 from analysis.recording import Recording, Samples
@@ -73,7 +73,7 @@ class Montage:
         first, stop = math.floor(view.t * rate_hz), math.ceil(view.end_s * rate_hz) + 1
         if not picks:
             return Page([], view.t, 1 / rate_hz, np.empty((0, 0)))
-        shown = filters.filtered(self.signals, view.highpass, view.lowpass, view.notch)
+        shown = _filtered(self.signals, view.highpass, view.lowpass, view.notch)
         samples = shown.read(first, stop, picks)
         if not view.highpass:  # a DC offset would throw the trace off the page
             samples = samples - _means(samples)
@@ -111,7 +111,7 @@ def extremes(samples: Samples, most: int) -> tuple[Samples, float]:
 
 def suitable_scale_uv(recording: Recording) -> float:
     """The gain to start with, from a few stretches. Scalp EEG of ordinary size gets the customary one."""
-    signals = filters.filtered(recording, 1.0, 40.0) if is_eeg(recording) else recording
+    signals = _filtered(recording, 1.0, 40.0) if is_eeg(recording) else recording
     starts = np.unique(np.linspace(0, max(recording.n_samples - _PROBE_SAMPLES, 0), _PROBES).astype(int))
     picks = range(min(len(recording.channels), MOST_ROWS))
     probes = [signals.read(start, start + _PROBE_SAMPLES, picks) for start in starts.tolist()]
@@ -120,7 +120,7 @@ def suitable_scale_uv(recording: Recording) -> float:
     if not sizes.size:
         return _USUAL_SCALE_UV
     if len(picks) <= 4:  # few, tall rows: leave room for the peaks
-        wanted_uv = 2.1 * np.percentile(sizes, 99.9)
+        wanted_uv = 1.8 * np.percentile(sizes, 99.9)
     else:
         wanted_uv = 6 * np.median(sizes)
         if _USUAL_SCALE_UV / 3 <= wanted_uv <= _USUAL_SCALE_UV:
@@ -131,6 +131,12 @@ def suitable_scale_uv(recording: Recording) -> float:
 def side_of(source: Source) -> Side:
     sides = {side(name) for name in source.channels} - {"middle"}
     return sides.pop() if len(sides) == 1 else "middle"
+
+
+def _filtered(recording: Recording, highpass_hz: float, lowpass_hz: float, notch_hz: float = 0) -> Recording:
+    from analysis.filters import filtered  # scipy.signal is slow to import, and the server must start fast
+
+    return filtered(recording, highpass_hz, lowpass_hz, notch_hz)
 
 
 def _means(samples: Samples) -> Samples:

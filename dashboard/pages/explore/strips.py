@@ -1,6 +1,8 @@
 """Under the traces, on their time axis: λ(t), and the region × time map."""
 
 import math
+from collections.abc import Collection
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,26 +17,21 @@ from dashboard import ui
 from dashboard.pages.explore.axis import MARGIN, fixed_axis, label, time_axis
 from dashboard.pages.explore.signals import side_of
 from dashboard.pages.explore.view import View
-from dashboard.ui.figures import Figure
+from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES, Figure
 
-UNDEFINED_COLOUR = "#c9ced4"
-_SHADES = {"normal": "#edf3f5", "near the threshold": "#ecb9cf", "flagged": ui.Colour.SEIZURE}
-_HUES = {
-    "left": (ui.Colour.LEFT, "#0a2f66", "#3d9fd6"),
-    "right": (ui.Colour.RIGHT, "#6e2400", "#d98a1f"),
-    "middle": (ui.Colour.MIDDLE, ui.Colour.GOOD, "#7b5ea7"),
-}
 _MAP_VALUES, _CURVE_VALUES = 2400, 3600  # on one page, over all sources
-_MOST_NAMES = 6
+_MOST_NAMES, _MOST_MAP_ROWS = 6, 24
 _TAIL_PERCENT = 0.2  # left out of a scale's range at each end, so that one outlier does not flatten it
 
 
-def strips_figure(result: Result, view: View, clock: bool) -> Figure:
+def strips_figure(result: Result, view: View, clock: bool, on_page: Collection[int | None] = ()) -> Figure:
+    """Of many sources, only those `on_page` get a curve."""
     count, colours = len(result.sources), source_colours(result)
-    curves = maps.lyapunov_curves(result, view.t, view.end_s, min(max(_CURVE_VALUES // count, 100), 1000))
+    curves = maps.lyapunov_curves(result, view.t, view.end_s, min(max(_CURVE_VALUES // count, 150), 1000))
     lines: list[dict[str, Any]] = [
         {
             "name": ui.plain(curve.name),
+            "meta": {"source": i},
             "x0": curve.start_s,
             "dx": curve.step_s,
             "y": ui.packed(curve.values),
@@ -42,7 +39,8 @@ def strips_figure(result: Result, view: View, clock: bool) -> Figure:
             "line": {"width": 1.2 if count <= 8 else 0.6, "color": colour},
             "hovertemplate": f"{ui.plain(curve.name)}: λ %{{y:.3f}} at %{{x:.2f}} s<extra></extra>",
         }
-        for curve, colour in zip(curves, colours, strict=True)
+        for i, (curve, colour) in enumerate(zip(curves, colours, strict=True))
+        if count <= _MOST_NAMES or i in on_page
     ]
     shown = np.concatenate([*(curve.values for curve in curves), value_range(result.tracks, "curve")])
     notes = [{"text": "λ(t), nats<br>per step", "x": 0, "xanchor": "left", "xshift": 6 - MARGIN["l"]}]
@@ -55,7 +53,7 @@ def strips_figure(result: Result, view: View, clock: bool) -> Figure:
         level = {"x": [view.t, view.end_s], "y": [threshold] * 2, "mode": "lines", "line": dashed}
         lines.append(level | {"name": "threshold", "hoverinfo": "skip"})
     low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
-    spare, split = 0.08 * (high - low) or 0.1, 0.52 if count > 2 else 0.14 * count
+    spare, split = 0.08 * (high - low) or 0.1, 0.085 * min(count, _MOST_NAMES) + 0.01
     columns = min(max(_MAP_VALUES // count, 100), 800)
     style = {"xref": "paper", "yref": "paper", "y": (1.04 + split) / 2, "yanchor": "middle", "align": "left"}
     style |= {"showarrow": False, "font": {"size": 10, "color": ui.Colour.MUTED}}
@@ -73,8 +71,12 @@ def strips_figure(result: Result, view: View, clock: bool) -> Figure:
 def map_traces(result: Result, start_s: float, end_s: float, columns: int, measure: Measure) -> list[dict]:
     """The map on the axis y2. A source lies at y = its index."""
     found = maps.region_map(result, start_s, end_s, columns, measure)
+    merged = math.ceil(len(found.names) / _MOST_MAP_ROWS)
+    low_is_abnormal = measure == "lyapunov" or (measure == "verdict" and not result.parameters.screens)
+    found = _merged(found, merged, np.fmin if low_is_abnormal else np.fmax)
     place = {"type": "heatmap", "yaxis": "y2", "x0": start_s + found.step_s / 2, "dx": found.step_s}
-    place |= {"y": list(range(len(found.names))), "showscale": False, "hoverongaps": False}
+    place |= {"y0": (merged - 1) / 2, "dy": merged, "showscale": False, "hoverongaps": False}
+    place["ygap"] = 1 if len(found.names) <= _MOST_NAMES else 0
     if found.shades is None:
         low, high = value_range(result.tracks, measure)
         # Dark is what the rule would flag: a low λ, and a large amplitude.
@@ -82,21 +84,29 @@ def map_traces(result: Result, start_s: float, end_s: float, columns: int, measu
         colouring |= {"reversescale": measure == "lyapunov"}
         value = "z"
     else:
-        scale = [[i / 2, colour] for i, colour in enumerate(_SHADES.values())]
+        scale = [[i / 2, colour] for i, colour in enumerate(VERDICT_SHADES.values())]
         colouring = {"z": ui.packed(found.shades), "zmin": -1, "zmax": 1, "colorscale": scale}
         colouring["customdata"], value = ui.packed(found.values), "customdata"
     hover = f"{found.label}: %{{{value}:.3~r}} at %{{x:.1f}} s<extra></extra>"
     traces = [place | colouring | {"name": "map", "hovertemplate": hover}]
     recorded = start_s + found.step_s * np.arange(columns) < result.duration_s
     if (undefined := np.isnan(found.values) & recorded).any():
-        grey = {"z": ui.packed(np.where(undefined, 1, np.nan)), "colorscale": flat_scale(UNDEFINED_COLOUR)}
+        grey = {"z": ui.packed(np.where(undefined, 1, np.nan)), "colorscale": flat_scale(ui.Colour.UNDEFINED)}
         traces.append(place | grey | {"name": "undefined", "hovertemplate": "undefined<extra></extra>"})
     return traces
 
 
+def _merged(found: maps.RegionMap, count: int, worst: np.ufunc) -> maps.RegionMap:
+    """Every `count` rows as their most abnormal: a row thinner than a pixel might not be drawn at all."""
+    firsts = np.arange(0, len(found.names), count)
+    shades = None if found.shades is None else np.fmax.reduceat(found.shades, firsts)
+    return replace(found, values=worst.reduceat(found.values, firsts), shades=shades)
+
+
 def map_axis(result: Result, **more: Any) -> dict[str, Any]:
     count, colours = len(result.sources), source_colours(result)
-    named = range(0, count, math.ceil(count / _MOST_NAMES))
+    every = math.ceil(count / _MOST_NAMES)
+    named = range(every // 2, count, every)
     names = [label(result.sources[i].name, colours[i]) for i in named]
     return fixed_axis(count - 0.5, -0.5, tickvals=list(named), ticktext=names, tickfont={"size": 9.5}, **more)
 
@@ -104,7 +114,7 @@ def map_axis(result: Result, **more: Any) -> dict[str, Any]:
 def legend(result: Result, measure: Measure) -> list[Any]:
     """What the map's colours mean."""
     if measure == "verdict":
-        keys = [swatch(colour, name) for name, colour in reversed(_SHADES.items())]
+        keys = [swatch(colour, name) for name, colour in reversed(VERDICT_SHADES.items())]
     else:
         low, high = value_range(result.tracks, measure)
         colours = [str(colour) for _, colour in ui.MAP_SCALE][:: -1 if measure == "lyapunov" else 1]
@@ -112,8 +122,8 @@ def legend(result: Result, measure: Measure) -> list[Any]:
             className="ramp", style={"background": f"linear-gradient(to right, {','.join(colours)})"}
         )
         unit = "nats per step" if measure == "lyapunov" else "µV (SD)"
-        keys = [html.Span([f"{low:.3g}", ramp, f"{high:.3g} {unit}"])]
-    return [*keys, swatch(UNDEFINED_COLOUR, "undefined")]
+        keys = [html.Span([f"{low:.3g}".replace("-", "−"), ramp, f"{high:.3g} {unit}"])]
+    return [*keys, swatch(ui.Colour.UNDEFINED, "undefined")]
 
 
 def swatch(colour: str, name: str) -> html.Span:
@@ -127,7 +137,7 @@ def flat_scale(colour: str) -> list[list[Any]]:
 def source_colours(result: Result) -> list[str]:
     """Blues on the left and reds on the right, as the traces have it."""
     sides = [side_of(source) for source in result.sources]
-    return [_HUES[side][sides[:i].count(side) % 3] for i, side in enumerate(sides)]
+    return [SIDE_SHADES[side][sides[:i].count(side) % 3] for i, side in enumerate(sides)]
 
 
 @lru_cache(36)

@@ -84,7 +84,9 @@ def display_bar(scene: Scene, view: View, usual_uv: float, unavailable: Mapping[
             view_select("Up", "polarity", {"negative": "Negative", "positive": "Positive"}, view.polarity),
             *filters,
             html.Span(className="grow"),
-            action("⛶", "focus", **named("Traces only (F)")),
+            action(
+                "Traces only", "focus", title="Hide or show everything but the traces (F)", className="focus"
+            ),
         ],
         className="explore-bar",
     )

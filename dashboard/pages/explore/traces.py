@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard import ui
-from dashboard.pages.explore.axis import MARGIN, SIDE_COLOURS, fixed_axis, label, time_axis, tint
+from dashboard.pages.explore.axis import MARGIN, NOTE_COLOUR, SIDE_COLOURS, fixed_axis, label, time_axis, tint
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.signals import Page
 from dashboard.pages.explore.view import SCALES_UV, View
@@ -42,7 +42,8 @@ class _Sheet:
 
     @property
     def bottom(self) -> float:
-        return 1 - len(self.page.rows) - self.top
+        count = len(self.page.rows)
+        return 1 - count - self.top - count / 40  # with room for the annotations' words
 
     def touches(self, start_s: float, end_s: float) -> bool:
         return start_s < self.view.end_s and end_s >= self.view.t
@@ -96,7 +97,7 @@ def _events(sheet: _Sheet, rows: Sequence[EventRow], selected: EventRow | None) 
 
     for kind, colour in KIND_COLOURS.items():
         standing = (row for row in rows if row.event.kind == kind and row.status != "rejected")
-        yield _boxes(kind, columns(standing), tint(colour, 0.08 if kind == "seizure" else 0.2))
+        yield _boxes(kind, columns(standing), tint(colour, 0.06 if kind == "seizure" else 0.2))
     rejected = columns(row for row in rows if row.status == "rejected")
     yield _boxes("rejected", rejected, None, width=1, color=ui.Colour.ARTEFACT, dash="dot")
     if selected and sheet.touches(selected.event.onset_s, selected.event.end_s):
@@ -146,7 +147,7 @@ def _segments(sheet: _Sheet) -> Iterator[Trace]:
         boxes = [(segment.start_s, segment.end_s, -i - 0.5, -i + 0.5) for i in own]
         yield _boxes("selected segment", boxes, tint(ui.Colour.ACCENT, 0.16))
     points: list[tuple[float | None, float | None]] = []
-    reach = 0.55 if len(rows) <= 8 else 0.3
+    reach = 0.55 if len(rows) <= 8 else 0.36
     for i, row in enumerate(rows):
         if view.borders and row.source is not None:
             inner = result.tracks[row.source].bounds[1:-1]
@@ -154,7 +155,8 @@ def _segments(sheet: _Sheet) -> Iterator[Trace]:
             if last - first <= _MOST_BORDERS:
                 for t in (inner[first:last] / result.rate_hz).round(4).tolist():
                     points += [(t, -i - reach), (t, -i + reach), (None, None)]
-    yield _points("borders", points, mode="lines", line={"width": 1, "color": tint(ui.Colour.GOOD, 0.5)})
+    line = {"width": 1, "color": tint(ui.Colour.GOOD, 0.7), "dash": "3px,3px" if len(rows) <= 8 else "solid"}
+    yield _points("borders", points, mode="lines", line=line)
 
 
 def _notes(sheet: _Sheet) -> Iterator[Trace]:
@@ -163,22 +165,20 @@ def _notes(sheet: _Sheet) -> Iterator[Trace]:
     ]
     thickness = (sheet.top - sheet.bottom) / 120
     bands = [(n.onset_s, n.onset_s + n.duration_s, sheet.bottom, sheet.bottom + thickness) for n in notes]
-    yield _boxes("annotated", bands, ui.Colour.ACCENT)
+    yield _boxes("annotated", bands, NOTE_COLOUR)
     ends = [(n.onset_s, y) for n in notes for y in (sheet.bottom, sheet.top, None)]
-    yield _points(
-        "annotations", ends, mode="lines", line={"width": 1, "color": ui.Colour.ACCENT, "dash": "dash"}
-    )
+    yield _points("annotations", ends, mode="lines", line={"width": 1, "color": NOTE_COLOUR, "dash": "dash"})
 
 
 def _note_labels(sheet: _Sheet) -> Iterator[dict[str, Any]]:
     labels = [
-        (note.onset_s, note.text[:_LONGEST_NOTE] + "…" * (len(note.text) > _LONGEST_NOTE), ui.Colour.ACCENT)
+        (note.onset_s, note.text[:_LONGEST_NOTE] + "…" * (len(note.text) > _LONGEST_NOTE), NOTE_COLOUR)
         for note in sheet.scene.notes
         if sheet.touches(note.onset_s, note.onset_s + note.duration_s)
     ]
     # The latest first, so that one that began pages ago does not hide one that begins here.
     for x, text, colour in _spaced(sheet.view, labels[::-1]):
-        place = {"x": x, "xanchor": "left", "y": 0, "yref": "paper", "yanchor": "bottom", "yshift": 4}
+        place = {"x": x, "xanchor": "left", "y": 0, "yref": "paper", "yanchor": "bottom", "yshift": 2}
         yield place | _tag(ui.plain(text), colour)
 
 
@@ -240,7 +240,13 @@ def _scale_bar(sheet: _Sheet) -> tuple[Trace, dict[str, Any]]:
 
 def _tag(text: str, colour: str) -> dict[str, Any]:
     font = {"size": 11, "color": colour}
-    return {"text": text, "font": font, "showarrow": False, "bgcolor": "rgba(255,255,255,0.88)"}
+    return {
+        "text": text,
+        "font": font,
+        "showarrow": False,
+        "borderpad": 0,
+        "bgcolor": "rgba(255,255,255,0.88)",
+    }
 
 
 def _points(name: str, points: Sequence[tuple[float | None, float | None]], **style: Any) -> Trace:

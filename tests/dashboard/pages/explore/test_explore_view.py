@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis.recording import Recording
+from dashboard.pages.explore.axis import moment, time_axis
+from dashboard.pages.explore.signals import Montage, extremes, montages, suitable_scale_uv
+from dashboard.pages.explore.view import MOST_ROWS, View
+
+TIMES_S = np.arange(60 * 256) / 256
+NOISE = np.random.default_rng(0).normal(size=(70, len(TIMES_S)))
+EEG = Recording.of(15 * NOISE[:5], 256, ["Fp1", "F7", "T3", "Fp2", "F8"])
+
+
+def page_of(recording, bad=(), **query):
+    view = View.parse(query, recording)
+    return Montage.of(view.montage, recording, None, bad).page(view)
+
+
+def test_eeg_opens_on_ten_seconds_with_negative_up_and_a_series_opens_whole_and_unfiltered():
+    eeg, series = View.parse({}, EEG), View.parse({}, Recording.of(NOISE[0, :700], 1))
+    assert (eeg.span, eeg.polarity, eeg.highpass, eeg.lowpass, eeg.notch) == (10, "negative", 0.5, 70, 0)
+    assert (series.span, series.polarity, series.highpass, series.lowpass) == (700, "positive", 0, 0)
+
+
+def test_a_filter_that_the_rate_forbids_reads_off():
+    view = View.parse({"notch": "60"}, Recording.of(NOISE[0], 100))
+    assert (view.lowpass, view.notch) == (0, 0)
+
+
+@given(
+    st.dictionaries(
+        st.sampled_from(list(View.__annotations__)), st.text() | st.floats().map(str) | st.just('["F7",1]')
+    )
+)
+def test_any_address_gives_a_view_inside_the_recording_that_survives_a_round_trip(query):
+    view = View.parse(query, EEG)
+    assert 0 <= view.t < EEG.duration_s
+    assert View.parse(view.to_dict(), EEG) == view
+
+
+def test_an_eeg_page_has_a_line_every_second_and_times_round_up_to_the_minute():
+    assert time_axis(58.5, 88.5, clock=True)["tickvals"] == list(range(59, 89))
+    assert [moment(s) for s in (59.97, 350.24, 3600)] == ["1:00.0", "5:50.2", "1:00:00.0"]
+
+
+def test_a_long_page_keeps_every_peak_at_its_time_and_its_gaps():
+    samples = np.zeros((1, 50_001))
+    samples[0, [777, 50_000]], samples[0, 10_000:20_000] = (9, -7), np.nan
+    [reduced], stride = extremes(samples, 1000)
+    assert len(reduced) <= 1000
+    assert (np.nanmax(reduced), np.nanmin(reduced)) == (9, -7)
+    assert abs(np.nanargmax(reduced) * stride - 777) <= 2 * stride
+    assert np.isnan(reduced[round(15_000 / stride)])
+
+
+def test_the_notch_removes_mains_and_an_offset_goes_even_with_no_high_pass():
+    recording = Recording.of(4000 + 50 * np.sin(2 * np.pi * 50 * TIMES_S), 256)
+    plain = page_of(recording, t=20, highpass=0, lowpass=0).samples_uv
+    assert np.abs(plain).max() == pytest.approx(50, abs=1)
+    assert np.abs(page_of(recording, t=20, notch=50).samples_uv).max() < 1
+
+
+def test_a_bad_channel_greys_its_pairs_and_leaves_the_average():
+    rows = page_of(EEG, ["T3"], montage="banana").rows
+    assert [(r.name, r.side, r.bad) for r in rows] == [
+        ("Fp1-F7", "left", False),
+        ("F7-T3", "left", True),
+        ("Fp2-F8", "right", False),
+    ]
+    average = page_of(EEG, ["T3"], montage="average")
+    assert "T3" not in [row.name for row in average.rows]
+    assert np.abs(average.samples_uv.sum(axis=0)).max() < 1e-6
+
+
+def test_many_channels_scroll_and_hidden_ones_take_no_row():
+    rows = page_of(Recording.of(NOISE, 256), row=1000, hidden='["Ch70"]').rows
+    assert (len(rows), rows[-1].name) == (MOST_ROWS, "Ch69")
+
+
+def test_a_montage_that_cannot_be_had_says_why():
+    reasons = montages(Recording.of(NOISE[0], 256), None, ())
+    assert [name for name, reason in reasons.items() if not reason] == ["recorded"]
+
+
+def test_the_first_gain_is_customary_for_eeg_and_fits_any_other_signal():
+    assert suitable_scale_uv(EEG) == 100
+    assert suitable_scale_uv(Recording.of(np.sin(np.arange(700)), 1)) == 2
+    assert suitable_scale_uv(Recording.of(np.full(700, np.nan), 1)) == 100
