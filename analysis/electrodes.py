@@ -97,13 +97,14 @@ def regional_groups(channels: Sequence[str], count: int = 6) -> dict[str, tuple[
     """Channels by region, for 4 or 6 regions. Groups share border electrodes; empty ones are left out.
 
     "Posterior" is centro-parieto-occipital. A bipolar channel goes where both its electrodes lie, or,
-    where they share no region, where either does.
+    where they share no region, where either does. One that joins the two hemispheres has no region: it would
+    show one side's seizure on the other.
     """
     parts = ("front", "back") if count == 4 else ("frontal", "temporal", "posterior")
     groups: dict[str, list[str]] = {f"{s} {p}": [] for s in ("Left", "Right") for p in parts}
     for channel in channels:
         regions = [_regions(electrode, count) for electrode in electrodes_of(channel)]
-        if regions:
+        if regions and {side(electrode) for electrode in electrodes_of(channel)} != {"left", "right"}:
             for region in set.intersection(*regions) or set.union(*regions):
                 groups[region].append(channel)
     return {name: tuple(members) for name, members in groups.items() if members}

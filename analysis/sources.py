@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis import montage
-from analysis.electrodes import electrodes_of, regional_groups
+from analysis.electrodes import regional_groups
 from analysis.errors import ParameterError
 from analysis.parameters import Parameters
 from analysis.recording import Recording
@@ -55,10 +55,11 @@ def plan_groups(channels: Sequence[str], parameters: Parameters) -> dict[str, tu
         if not any(groups.values()):
             raise ParameterError({"groups": "Every channel of the groups is marked bad. Add a good one."})
         return {group: members for group, members in groups.items() if members}
-    placed = [name for name in good if electrodes_of(name)]
+    regions = regional_groups(good, 4 if parameters.sources == "groups4" else 6)
+    placed = {name for members in regions.values() for name in members}
     if len(placed) < max(_FEWEST_PLACED_CHANNELS, len(good) / 4):
         return {name: (name,) for name in good}
-    return regional_groups(placed, 4 if parameters.sources == "groups4" else 6)
+    return regions
 
 
 def find_sources(recording: Recording, parameters: Parameters) -> tuple[Source, ...]:

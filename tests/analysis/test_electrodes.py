@@ -34,3 +34,7 @@ def test_the_groups_cover_the_10_20_system(count):
 
 def test_a_bipolar_channel_lies_where_both_its_electrodes_do():
     assert regional_groups(["Fp1-F7", "F7-T3"]) == {"Left frontal": ("Fp1-F7",), "Left temporal": ("F7-T3",)}
+
+
+def test_a_channel_across_the_hemispheres_lies_in_neither():
+    assert regional_groups(["FT9-FT10", "T7-FT9"]) == {"Left temporal": ("T7-FT9",)}
