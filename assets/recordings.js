@@ -68,11 +68,12 @@
       forget: (deleted) => ictoscope.forget(deleted),
 
       select(selected) {
-        const names = Array.isArray(selected) ? selected.map(({ name }) => name) : [];
+        const rows = Array.isArray(selected) ? selected : [];
+        const names = rows.map(({ name }) => name);
         const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
         const question = `${names.slice(0, MOST_NAMED).join(", ")}${more} will be deleted, with all runs and reviews.`;
         const label = names.length ? `Analyse ${names.length} selected` : "Analyse selected";
-        return [label, !names.length, !names.length, `${question} This cannot be undone.`];
+        return [label, !names.length, !names.length, `${question} This cannot be undone.`, !rows.some((row) => row.needsRate)];
       },
     },
   };

@@ -111,7 +111,15 @@
     };
   }
 
+  function drawJobs() {
+    const list = document.querySelector(".queue[open] .queue-panel");
+    // Dash drops an answer that a newer request overtakes, so a request waits for the one before it.
+    if (list?.dataset.dashIsLoading) setTimeout(drawJobs, 100);
+    else if (list) dash_clientside.set_props("shell-jobs-open", { data: Math.random() });
+  }
+
   watchConnection();
+  document.addEventListener("toggle", ({ target }) => target.matches(".queue") && drawJobs(), true);
   addEventListener("popstate", render);
   document.addEventListener("click", followPageLink, true);
   document.addEventListener("click", followButton);
@@ -127,6 +135,7 @@
         updateNavigation();
         return here();
       },
+      jobsChanged: drawJobs,
       go: ({ href, replace }) => go(href, replace),
       toast: ({ text, kind }) => toast(text, kind),
     },

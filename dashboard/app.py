@@ -26,9 +26,10 @@ def assets_folder() -> Path:
 def create_app(workspace: Workspace, **server_options: Any) -> Dash:
     """The dashboard; its `server` is the WSGI application. The options are those of `create_server`."""
     known = pages.load()
+    server: Any = create_server(workspace, **server_options)  # Dash's annotations omit Flask
     app = Dash(
         __name__,
-        server=create_server(workspace, **server_options),
+        server=server,
         assets_folder=str(assets_folder()),
         index_string=_INDEX,
         title="Ictoscope",

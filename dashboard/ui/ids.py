@@ -11,6 +11,7 @@ class Shell(StrEnum):
     TICK = "shell-tick"
     POLL = "shell-poll"
     JOBS = "shell-jobs"
+    JOBS_OPEN = "shell-jobs-open"
     JOBS_SUMMARY = "shell-jobs-summary"
     JOBS_LIST = "shell-jobs-list"
     JOB_ACTION = "shell-job-action"

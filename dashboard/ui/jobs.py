@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
 
-from dash import Input, Output, State, dcc, html, no_update, set_props
+from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update, set_props
 
 from dashboard.jobs import Job
 from dashboard.server import current_jobs, current_person, uses_accounts
 from dashboard.storage import Person
-from dashboard.ui.callbacks import callback
+from dashboard.ui.callbacks import callback, clientside_callback
 from dashboard.ui.controls import Tone, badge, button, link, notice, progress_bar, sends
 from dashboard.ui.ids import Shell
 from dashboard.ui.navigation import address
@@ -32,7 +32,7 @@ def queue() -> html.Details:
             html.Summary("Jobs", id=Shell.JOBS_SUMMARY, className="button small"),
             html.Div(id=Shell.JOBS_LIST, className="queue-panel"),
             dcc.Interval(id=Shell.TICK, interval=_IDLE_POLL_MS),
-            *(dcc.Store(id=store) for store in (Shell.JOBS, Shell.JOB_ACTION, Shell.POLL)),
+            *(dcc.Store(id=store) for store in (Shell.JOBS, Shell.JOBS_OPEN, Shell.JOB_ACTION, Shell.POLL)),
         ],
         className="queue",
     )
@@ -48,7 +48,9 @@ def job_view(job: Job) -> html.Div:
     person = current_person()
     title = html.Span(job.title, className="job-title", title=job.title)
     state = badge(job.state.capitalize(), _TONES.get(job.state))
-    rows = [html.Div([title, state, html.Span(className="grow"), *_actions(job, person)], className="row")]
+    rows: list[Any] = [
+        html.Div([title, state, html.Span(className="grow"), *_actions(job, person)], className="row")
+    ]
     if job.state == "running":
         rows.append(progress_bar(job.share))
     if job.state == "failed":
@@ -103,13 +105,15 @@ def _listing(jobs: Sequence[Job]) -> list[Any]:
     ordered = pressing + [job for job in reversed(jobs) if job.state not in _ORDER]
     more = len(ordered) - _MOST_LISTED
     rest = [html.P(f"And {more} more.", className="muted")] if more > 0 else []
-    return [*map(job_view, ordered[:_MOST_LISTED]), *rest]
+    mine = [job.id for job in jobs if job.active and current_person().key in job.waiting]
+    cancel = button(f"Cancel my {len(mine)} jobs", small=True, **sends(Shell.JOB_ACTION, ["Cancel", *mine]))
+    top = html.Div(cancel, className="row end", hidden=len(mine) < 2)
+    return [top, *map(job_view, ordered[:_MOST_LISTED]), *rest]
 
 
 @callback(
     Output(Shell.JOBS, "data"),
     Output(Shell.JOBS_SUMMARY, "children"),
-    Output(Shell.JOBS_LIST, "children"),
     Output(Shell.TICK, "interval"),
     Input(Shell.TICK, "n_intervals"),
     Input(Shell.POLL, "data"),
@@ -134,16 +138,28 @@ def _poll(_tick: int, _asked: str, shown: list[Any] | None) -> Any:
     if states == shown:
         return no_update
     interval_ms = _BUSY_POLL_MS if any(job.active for job in jobs) else _IDLE_POLL_MS
-    return states, _summary(jobs), _listing(jobs), interval_ms
+    return states, _summary(jobs), interval_ms
+
+
+# Only an open list is drawn: redrawing a hidden one would slow the page in use.
+clientside_callback(
+    ClientsideFunction("shell", "jobsChanged"), Input(Shell.JOBS, "data"), prevent_initial_call=True
+)
+
+
+@callback(Output(Shell.JOBS_LIST, "children"), Input(Shell.JOBS_OPEN, "data"), prevent_initial_call=True)
+def _list(_shown: float) -> list[Any]:
+    return _listing(current_jobs().recent())
 
 
 @callback(Input(Shell.JOB_ACTION, "data"), prevent_initial_call=True)
 def _act(click: dict[str, Any]) -> None:
-    verb, job_id = click["value"]
+    verb, *job_ids = click["value"]
     watch()
-    if verb == "Cancel":
-        current_jobs().cancel(job_id, current_person())
-    elif verb == "Retry":
-        current_jobs().retry(job_id, current_person())
-    else:
-        current_jobs().dismiss(job_id)
+    for job_id in reversed(job_ids):  # the last first, or cancelling one would start the next
+        if verb == "Cancel":
+            current_jobs().cancel(job_id, current_person())
+        elif verb == "Retry":
+            current_jobs().retry(job_id, current_person())
+        else:
+            current_jobs().dismiss(job_id)

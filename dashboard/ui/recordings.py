@@ -16,8 +16,14 @@ def facts(stored: StoredRecording) -> str:
 
 
 def findings(run: Run) -> str:
-    """1 seizure, 12 discharges."""
-    counts = {"seizure": run.seizures, "discharge": run.discharges}
+    return tally(run.seizures, run.discharges, run.parameters)
+
+
+def tally(seizures: int, discharges: int, parameters: Parameters) -> str:
+    """1 seizure, 12 discharges. `dynamics` flags regular motion in any series, so it names no kind."""
+    counts = {"seizure": seizures, "discharge": discharges}
+    if parameters.preset_name == "dynamics":
+        counts = {"event": seizures + discharges}
     return ", ".join(counted(count, kind) for kind, count in counts.items() if count) or "No events"
 
 

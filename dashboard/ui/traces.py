@@ -45,6 +45,9 @@ def lanes(
         "showgrid": False,
         "fixedrange": True,
     }
+    if len(names) == 1:  # with no second lane to measure against, the axis needs numbers
+        ticks = {"tickvals": [0.5, 0, -0.5], "ticktext": [f"{k * spacing_uv / 2:g}" for k in (-1, 0, 1)]}
+        axis |= ticks | {"title": {"text": f"{plain(names[0])} (µV from its median)"}}
     return traces, axis
 
 

@@ -89,25 +89,27 @@ def test_a_table_with_no_rate_asks_for_it_and_takes_corrections(page, workspace,
 
 def test_a_batch_is_added_analysed_and_deleted_and_a_bad_file_is_named(page, workspace, tmp_path):
     with zipfile.ZipFile(tmp_path / "batch.zip", "w") as archive:
-        for name in ("batch-a.csv", "batch-b.csv"):
-            archive.writestr(name, table_text(time_column=True))
+        archive.writestr("batch-a.csv", table_text(time_column=True))
+        archive.writestr("batch-b.csv", table_text())
     (tmp_path / "page.edf").write_text("<!DOCTYPE html><html><body>Sign in</body></html>")
     page.goto("/")
     upload(page, tmp_path / "batch.zip", tmp_path / "page.edf")
     expect(page.locator("#recordings-outcome").get_by_role("alert")).to_contain_text("web page")
 
+    page.get_by_label("Rate where none is stated").fill("125")
     page.get_by_role("button", name="Analyse 2 selected").click()
     page.get_by_label("Search").fill("batch-")
     rows = page.locator("#recordings-grid .ag-row:has([col-id=name])")
     expect(rows).to_have_count(2)
     expect(rows.get_by_text("Analysed", exact=True)).to_have_count(2)
-    ids = [stored.id for stored in workspace.recordings.all() if stored.name.startswith("batch-")]
+    added = {stored.name: stored for stored in workspace.recordings.all()}
+    assert [added[name].rate_hz for name in ("batch-a.csv", "batch-b.csv")] == pytest.approx([100, 125])
 
     page.get_by_role("button", name="Delete…").click()
     expect(page.get_by_role("dialog")).to_contain_text("batch-a.csv")
     page.get_by_role("dialog").get_by_role("button", name="Delete").click()
     expect(rows).to_have_count(0)
-    page.goto(f"/tune?recording={ids[0]}")
+    page.goto(f"/tune?recording={added['batch-a.csv'].id}")
     expect(page.get_by_text("does not exist, or was deleted")).to_be_visible()
 
 

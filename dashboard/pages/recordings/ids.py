@@ -17,6 +17,8 @@ class Id(StrEnum):
     REFRESH = "recordings-refresh"
     SEARCH = "recordings-search"
     PARAMETERS = "recordings-parameters"
+    RATE_BOX = "recordings-rate-box"
+    RATE = "recordings-rate"
     ANALYSE = "recordings-analyse"
     DELETE_ASK = "recordings-delete-ask"
     DELETE_DIALOG = "recordings-delete-dialog"

@@ -47,7 +47,7 @@ def layout(stored: StoredRecording) -> html.Div:
     view = ui.card(
         None, html.Div([html.Dl(id=Id.FACTS, className="facts grow"), start], className="row"), trace
     )
-    choice = {name: stored.options.get(name, []) for name in ("keep", "drop")} | {"kept": []}
+    choice: dict[str, Any] = {name: stored.options.get(name, []) for name in ("keep", "drop")} | {"kept": []}
     return html.Div(
         [
             _bar(stored),
@@ -230,7 +230,7 @@ def _accept(_clicks: Any, recording_id: str, texts: list[str], ticked: list[str]
     else:
         run = workspace.runs.choose(stored.id)
         job = current_jobs().analyse(
-            stored.id, starting_parameters(stored, run), person, run and run.baseline_id
+            stored.id, starting_parameters(stored, run), person, run.baseline_id if run else None
         )
         jobs.watch()
         ui.navigate(ui.address("/explore", recording=stored.id, run=job.run_id))

@@ -9,6 +9,7 @@ from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from analysis.readers import ReadOptions
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.pages.recordings import rows
@@ -30,6 +31,9 @@ def card() -> html.Section:
     toolbar = [
         ui.field("Search", ui.text_input(Id.SEARCH), inline=True, className="search"),
         html.Span(className="grow"),
+        ui.field(
+            "Rate where none is stated (Hz)", ui.text_input(Id.RATE), inline=True, id=Id.RATE_BOX, hidden=True
+        ),
         ui.field("With", ui.select(Id.PARAMETERS, choices, "screening"), inline=True, className="parameters"),
         ui.button("Analyse selected", Id.ANALYSE, "primary", disabled=True),
         ui.button("Delete…", Id.DELETE_ASK, "danger", disabled=True, **ui.opens(Id.DELETE_DIALOG)),
@@ -105,17 +109,22 @@ def _refresh(_jobs: Any, _tick: int, _outcome: Any, shown: str) -> Any:
 )
 def _announce(upload: dict[str, Any]) -> Any:
     set_props(Id.GRID, {"rowData": _rows()})  # in the same answer as the selection, which needs its rows
-    ready = [added["id"] for added in upload["added"] if not added["question"]]
+    added = [current_workspace().recordings.get(entry["id"]) for entry in upload["added"]]
+    rateless = [stored for stored in added if stored.question_field == "rate_hz"]
+    chosen = [stored.id for stored in added if stored.ready or stored in rateless]
     notices = [_failure(refused["file"], refused["error"]) for refused in upload["refused"]]
-    for added in upload["added"]:
-        if added["question"]:
-            answer = ui.link("Answer", ui.address("/", recording=added["id"]))
-            notices.append(ui.notice([added["question"], " ", answer], "warning"))
-    if ready:
-        text = f"Added and selected {ui.counted(len(ready), 'recording')}. “Analyse” runs the selection."
-        notices.insert(0, ui.notice(text, "success"))
+    if rateless:
+        subject = rateless[0].name if len(rateless) == 1 else f"Each of {len(rateless)} files"
+        text = f"{subject} states no sampling rate. Enter it below, or choose “Answer” beside a file."
+        notices.append(ui.notice(text, "warning"))
+    for stored in added:
+        if stored.id not in chosen:
+            answer = ui.link("Answer", ui.address("/", recording=stored.id))
+            notices.append(ui.notice([stored.question, " ", answer], "warning"))
+    if chosen:
+        notices.insert(0, ui.notice(f"Added and selected {ui.counted(len(chosen), 'recording')}.", "success"))
     nothing = ui.notice("These files hold no recording. Add one in a format listed above.", "warning")
-    return notices or nothing, {"ids": ready} if ready else no_update
+    return notices or nothing, {"ids": chosen} if chosen else no_update
 
 
 def _failure(name: str, cause: str) -> html.Div:
@@ -131,6 +140,7 @@ ui.clientside_callback(
     Output(Id.ANALYSE, "disabled"),
     Output(Id.DELETE_ASK, "disabled"),
     Output(Id.DELETE_TEXT, "children"),
+    Output(Id.RATE_BOX, "hidden"),
     Input(Id.GRID, "selectedRows"),
 )
 ui.clientside_callback(
@@ -158,17 +168,25 @@ def _for_each(selected: Selection, act: Callable[[str], object]) -> list[str]:
     Input(Id.ANALYSE, "n_clicks"),
     State(Id.GRID, "selectedRows"),
     State(Id.PARAMETERS, "value"),
+    State(Id.RATE, "value"),
     prevent_initial_call=True,
 )
-def _analyse(_clicks: int, selected: Selection, choice: str) -> None:
+def _analyse(_clicks: int, selected: Selection, choice: str, rate: str | None) -> None:
     if choice.startswith(_SET_PREFIX):
         parameters = current_workspace().parameter_sets.get(choice.removeprefix(_SET_PREFIX)).parameters
     else:
         parameters = Parameters.preset(choice)
-    if started := _for_each(selected, lambda id: current_jobs().analyse(id, parameters, current_person())):
-        ui.toast(
-            f"Analysing {ui.counted(len(started), 'recording')}. You can leave this page meanwhile.", "info"
-        )
+    recordings, person = current_workspace().recordings, current_person()
+
+    def analyse(recording_id: str) -> None:
+        stored = recordings.get(recording_id)
+        if stored.question_field == "rate_hz" and rate:
+            answered = ReadOptions.from_dict(stored.options | {"rate_hz": rate.replace(",", ".")})
+            recordings.set_options(stored.id, answered, person)
+        current_jobs().analyse(stored.id, parameters, person)
+
+    if started := _for_each(selected, analyse):
+        ui.toast(f"Analysing {ui.counted(len(started), 'recording')}. You can leave this page.", "info")
 
 
 @ui.callback(Input(Id.DELETE, "n_clicks"), State(Id.GRID, "selectedRows"), prevent_initial_call=True)

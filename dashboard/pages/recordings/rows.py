@@ -14,15 +14,15 @@ def _column(field: str, header: str, width: int, flex: float = 0, **more: Any) -
 
 
 COLUMNS = [
-    _column("name", "Recording", 180, 3),
-    _column("duration", "Duration", 100),
+    _column("name", "Recording", 220, 5),
+    _column("duration", "Duration", 98),
     _column("channels", "Channels", 85),
-    _column("rate", "Rate", 85),
-    _column("status", "Status", 125),
-    _column("run", "Latest run", 200, 3),
-    _column("added", "Added by", 215, 2),
-    _column("reading", "Import", 95, sortable=False),
-    _column("tune", "", 60, sortable=False),
+    _column("rate", "Rate", 82),
+    _column("status", "Status", 135),
+    _column("run", "Latest run", 165, 4),
+    _column("added", "Added by", 205, 2),
+    _column("reading", "Import", 92, sortable=False),
+    _column("tune", "", 56, sortable=False),
 ]
 
 
@@ -58,6 +58,7 @@ def row(stored: StoredRecording, run: Run | None, job: Job | None, reviewed: int
         "status": shown["status"]["text"],
         "run": run.seizures + run.discharges / (run.discharges + 1) if run else -1,  # seizures sort first
         "added": stored.created_at,
+        "needsRate": stored.question_field == "rate_hz",
         "shown": shown,
     }
 

@@ -126,7 +126,7 @@ def _value(name: str, text: str | None) -> Any:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _too_short(recording: Recording, parameters: Parameters) -> Mapping[str, str]:
+def _too_short(recording: Recording, parameters: Parameters) -> dict[str, str]:
     span = parameters.window * (parameters.tau or 1)
     if span <= recording.n_samples:
         return {}

@@ -36,7 +36,7 @@ def preview_figure(preview: "Preview", parameters: Parameters) -> Figure:
         curves.append(_threshold_line(parameters.threshold, preview.start_s, end_s))
     title = "λ(t)" if parameters.screens else "Pooled λ"
     return ui.figure(
-        [*_event_bands(preview.events, lane_axis["range"]), _borders(preview), *traces, *curves],
+        [*_event_bands(preview.events, lane_axis["range"], parameters), _borders(preview), *traces, *curves],
         xaxis=time_axis(preview.start_s, end_s) | {"anchor": "y2", "showgrid": False},
         yaxis=lane_axis | {"domain": [0.3, 1]},
         yaxis2={"title": {"text": f"{title} (nats/step)"}, "domain": [0, 0.26], "fixedrange": True},
@@ -67,11 +67,13 @@ def _borders(preview: "Preview") -> dict[str, Any]:
     }
 
 
-def _event_bands(events: Sequence[Event], heights: Sequence[float]) -> list[dict[str, Any]]:
+def _event_bands(
+    events: Sequence[Event], heights: Sequence[float], parameters: Parameters
+) -> list[dict[str, Any]]:
     low, high = heights
     return [
         {
-            "name": kind.capitalize(),
+            "name": "Flagged" if parameters.preset_name == "dynamics" else kind.capitalize(),
             "mode": "lines",
             "x": [x for e in spans for x in (e.onset_s, e.onset_s, e.end_s, e.end_s, None)],
             "y": [low, high, high, low, None] * len(spans),

@@ -62,6 +62,7 @@ def card(
         _problem("bad_channels"),
         _problem("groups"),
         html.Details([html.Summary("Advanced"), advanced], id=Id.ADVANCED, className="tune-advanced"),
+        dcc.Store(id=Id.BAD_BEFORE, data=stored.bad_channels),
         dcc.Store(id=Id.GROUPS, data=parameters.groups),
         dcc.Store(id=Id.COMPONENTS, data=dict(parameters.components)),
         *(dcc.Store(id=store) for store in (Id.CHECKED, Id.SETTLED, Id.APPLY)),
@@ -205,6 +206,17 @@ ui.clientside_callback(
 )
 
 
-@ui.callback(Input(Id.BAD_CHANNELS, "value"), State(Id.RECORDING, "data"), prevent_initial_call=True)
-def _mark_bad(channels: list[str], recording_id: str) -> None:
-    current_workspace().recordings.set_bad_channels(recording_id, channels, current_person())
+@ui.callback(
+    Output(Id.BAD_CHANNELS, "value"),
+    Output(Id.BAD_BEFORE, "data"),
+    Input(Id.BAD_CHANNELS, "value"),
+    State(Id.BAD_BEFORE, "data"),
+    State(Id.RECORDING, "data"),
+    prevent_initial_call=True,
+)
+def _mark_bad(shown: list[str], before: list[str], recording_id: str) -> Any:
+    """Only this user's change is stored, so that marks made elsewhere since the page opened stay."""
+    recordings, added, removed = current_workspace().recordings, {*shown} - {*before}, {*before} - {*shown}
+    marked = {*recordings.get(recording_id).bad_channels} - removed | added
+    stored = recordings.set_bad_channels(recording_id, list(marked), current_person())
+    return stored.bad_channels, stored.bad_channels

@@ -160,6 +160,10 @@ def _draw(settled: Any, group: str, start_s: Any, length_s: Any, tab: str, recor
     if group not in sources:
         return ui.notice("This group has no usable channel, so it gives no source.")
     source = sources[group]
+    if len(source.channels) == 1:
+        return ui.notice(
+            f"{source.channels[0]} is this group's only usable channel, so it is the source itself."
+        )
     figure = components_figure(component_signals(recording, source, parameters), source.chosen, *span_s)
     left_out = f" Left out as flat or missing: {', '.join(source.left_out)}." if source.left_out else ""
     return [

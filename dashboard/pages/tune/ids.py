@@ -20,6 +20,7 @@ class Id(StrEnum):
     ADVANCED = "tune-advanced"
     THRESHOLD_RANGE = "tune-threshold-range"
     BAD_CHANNELS = "tune-bad-channels"
+    BAD_BEFORE = "tune-bad-before"
     BACKGROUND = "tune-background"
     BACKGROUND_BOX = "tune-background-box"
     QUIET_BOX = "tune-quiet-box"

@@ -15,6 +15,7 @@ from dashboard.pages.tune.choices import settled_parameters
 from dashboard.pages.tune.figures import preview_figure
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_workspace
+from dashboard.ui.recordings import tally
 
 if TYPE_CHECKING:
     from analysis.preview import Preview
@@ -55,15 +56,15 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
         found = preview(recording, parameters, *span_s, workspace.cache, baseline)
     except InputError as error:
         return ui.blank_figure("No preview"), ui.notice(str(error), "warning"), None
-    return preview_figure(found, parameters), _notes(found, span_s), _table(found, parameters)
+    return preview_figure(found, parameters), _notes(found, parameters, span_s), _table(found, parameters)
 
 
-def _notes(found: "Preview", span_s: tuple[float, float]) -> list[Any]:
+def _notes(found: "Preview", parameters: Parameters, span_s: tuple[float, float]) -> list[Any]:
     kinds = [event.kind for event in found.events]
-    counts = [ui.counted(kinds.count(kind), kind) for kind in ("seizure", "discharge") if kind in kinds]
-    summary = html.Strong(f"{', '.join(counts) or 'No events'} from {span_s[0]:g} to {span_s[1]:g} s. ")
+    counts = tally(kinds.count("seizure"), kinds.count("discharge"), parameters)
+    summary = html.Strong(f"{counts} from {span_s[0]:g} to {span_s[1]:g} s. ")
     caveat = html.Span("A full run sees the whole recording, and can differ in detail.", className="muted")
-    notes = [html.P([summary, caveat])]
+    notes: list[Any] = [html.P([summary, caveat])]
     if not any(np.isfinite(track.lyapunov).any() for track in found.tracks):
         statuses = {Status(status) for track in found.tracks for status in track.status}
         why = " ".join(status.reason for status in sorted(statuses))
