@@ -1,20 +1,16 @@
-"""Importing this module readies a process for jobs: low priority, libraries loaded, kernels compiled."""
+"""Importing this module readies a process for jobs: libraries loaded, and kernels compiled."""
 
 import gc
 import logging
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
-import psutil
-
 from dashboard.jobs.tasks import EVALUATIONS_MODULE
 
-_NICENESS = 10  # pages come first
 _WATCH_INTERVAL_S = 0.25
 _MODULES = (
     "dashboard.jobs.processes",
@@ -47,10 +43,6 @@ def _only_while_the_parent_lives() -> Iterator[None]:
 
 def _load() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform == "win32":
-        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
-    else:
-        os.nice(_NICENESS)
     # A fault here must not end the fork server: the job that meets it again will report it.
     for name in _MODULES:
         try:

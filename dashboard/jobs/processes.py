@@ -10,11 +10,14 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from dashboard.jobs import tasks
 from dashboard.jobs.attempt import Attempt
 from dashboard.storage import Workspace
 
 STOPPED = "The job's process was stopped, perhaps by a restart or for lack of memory. Retry it."
+_NICENESS = 10  # pages come first
 _WATCH_INTERVAL_S = 0.25
 _LONGEST_CAUSE = 2000  # so that it fits the pipe, and its sender never waits
 
@@ -62,11 +65,18 @@ def _main(data_dir: Path, attempt: Attempt, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its jobs
     threading.Thread(target=_end_with_parent, daemon=True).start()
     _load_kernels()
+    psutil.Process().nice(_low_priority())
     try:
         error = tasks.perform(Workspace(data_dir), attempt)
     except Exception as fault:
         error = tasks.cause(fault)
     sender.send(error[:_LONGEST_CAUSE])
+
+
+def _low_priority() -> int:
+    if sys.platform == "win32":
+        return psutil.BELOW_NORMAL_PRIORITY_CLASS
+    return min(os.nice(0) + _NICENESS, 19)
 
 
 def _end_with_parent() -> None:
