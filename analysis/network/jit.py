@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching
@@ -60,7 +60,7 @@ class _Temporary(_UserWide):
 
 
 class _Places(caching.CompileResultCacheImpl):
-    _locator_classes: ClassVar = [_Chosen, _InTree, _UserWide, _Temporary]
+    _locator_classes: Any = (_Chosen, _InTree, _UserWide, _Temporary)
 
 
 class _Cache(caching.FunctionCache):
@@ -77,4 +77,5 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """A function that only kernels call. It is cached as part of them, and compiles faster."""
-    return cast(F, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return cast(F, numba.njit(**options)(function))

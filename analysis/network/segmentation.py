@@ -25,6 +25,9 @@ _FLAT_STEP = 1e-9  # in units of the scale: what rounding in a filter leaves of 
 # A flat or clipped run of this many windows is cut out exactly. A shorter one only spoils its segment, so a
 # system that settles at a fixed point gains no border.
 _CUT_WINDOWS = 2
+# A signal that comes this close, in units of its own scale, for this many samples before it stops changing
+# has converged to its last printed digit. An amplifier fails or clips abruptly.
+_SETTLING_RANGE, _SETTLING_SAMPLES = 0.005, 5
 
 
 @dataclass(frozen=True)
@@ -143,6 +146,14 @@ def _classify(
     spoilt = runs(marks > 0)
     for start, stop in spoilt[spoilt[:, 1] - spoilt[:, 0] >= _CUT_WINDOWS * tracker.span]:
         cuts[start:stop] = marks[start:stop]
+    if tracker.settings.standardise:
+        brief = (spoilt[:, 1] - spoilt[:, 0] < tracker.span) & (spoilt[:, 0] >= _SETTLING_SAMPLES)
+        for start, stop in spoilt[brief]:
+            if (
+                np.ptp(samples[start - _SETTLING_SAMPLES : stop])
+                <= _SETTLING_RANGE * tracker.embedding.scale_uv
+            ):
+                marks[start:stop] = 0
     cuts[~np.isfinite(samples)] = Status.MISSING
     return cuts, marks
 

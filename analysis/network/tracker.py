@@ -24,8 +24,8 @@ class Tracker:
 
     def __init__(self, embedding: Embedding, parameters: Parameters, n_samples: int) -> None:
         self.embedding, self.n_samples = embedding, n_samples
-        self._settings = Settings.of(parameters, embedding, n_samples)
-        self.span = self._settings.window * embedding.tau  # samples in a window
+        self.settings = Settings.of(parameters, embedding, n_samples)
+        self.span = self.settings.window * embedding.tau  # samples in a window
         self._weights = starting_weights(embedding.dimension - 1, parameters.hidden, parameters.seed)
         self._segments = [np.zeros((0, 7))]
         points_per_value = max(-(-n_samples // (embedding.tau * _MOST_CURVE_VALUES)), 1)
@@ -58,7 +58,7 @@ class Tracker:
         with np.errstate(over="ignore", invalid="ignore"):
             mean, mean_square = sums[:, [_LEVEL, _SQUARED_LEVEL]].T / np.diff(bounds)
             amplitude_uv = np.sqrt(np.maximum(mean_square - mean * mean, 0))
-            faint = amplitude_uv <= (0 if self._settings.standardise else _FAINT * self.embedding.scale_uv)
+            faint = amplitude_uv <= (0 if self.settings.standardise else _FAINT * self.embedding.scale_uv)
             status[(status == Status.DEFINED) & faint] = Status.FLAT
             defined = status == Status.DEFINED
             sums[~defined] = amplitude_uv[~defined] = np.nan
@@ -77,7 +77,7 @@ class Tracker:
 
     def _begin_stretch(self) -> None:
         self._samples, self._marks = np.empty(0), np.empty(0, np.uint8)
-        self._state = np.array([0, self._settings.window, 1], np.int64)
+        self._state = np.array([0, self.settings.window, 1], np.int64)
         self._reference = np.zeros(acf.LAGS + 1)
         self._level = np.nan  # the stretch's first sample: amplitudes are summed around it, for precision
 
@@ -98,13 +98,13 @@ class Tracker:
         points = np.ascontiguousarray(self._samples[::tau])
         exponents = np.empty(len(points), np.float32)
         table, errors_uv = walk(
-            points, final, self._state, self._reference, self._weights, self._settings, exponents
+            points, final, self._state, self._reference, self._weights, self.settings, exponents
         )
         if not len(table):
             return
         with np.errstate(over="ignore", invalid="ignore"):  # `finish` marks what is not finite
             self._collect(table, errors_uv, exponents[: self._state[FIRST]])
-        done = max(self._state[FIRST] - self._settings.window, 0)  # a last window may reach back this far
+        done = max(self._state[FIRST] - self.settings.window, 0)  # a last window may reach back this far
         self._samples, self._marks = self._samples[done * tau :].copy(), self._marks[done * tau :].copy()
         self._state[[FIRST, WINDOW_END]] -= done
 

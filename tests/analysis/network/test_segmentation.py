@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 from analysis import network, systems
 from analysis.network import Status, segmentation
 from analysis.parameters import Parameters
+from analysis.quality import flat_or_clipped
 from analysis.recording import Recording
 
 PUBLISHED = Parameters.preset("published")
@@ -99,6 +100,16 @@ def test_brief_clipping_spoils_its_segment_and_moves_no_border():
     (track,) = network.segment(Recording.of(x, 100), PUBLISHED, unusable=Recording.of(dead, 100))
     np.testing.assert_array_equal(track.bounds, network.segment_series(x, 100, PUBLISHED).bounds)
     assert set(np.flatnonzero(track.status)) == set(np.searchsorted(track.bounds, [1003, 1007], "right") - 1)
+
+
+def test_a_fixed_point_printed_to_few_digits_keeps_its_exponent_but_an_abrupt_plateau_does_not():
+    x, parameters = systems.five_part_henon(1).round(6), replace(DYNAMICS, window=50)
+    x[400:] = x[400]
+    dead = flat_or_clipped(x, 1)
+    assert dead[200] and dead[410]
+    (track,) = network.segment(Recording.of(x, 1), parameters, unusable=Recording.of(dead, 1))
+    assert track.lyapunov[[1, 3]] == pytest.approx([-0.37, -0.37], abs=0.03)
+    assert track.status[-1] == Status.CLIPPED
 
 
 @pytest.mark.parametrize(("n", "bounds"), [(234, [0, 70, 140, 234]), (250, [0, 70, 140, 210, 250])])
