@@ -1,7 +1,7 @@
 // Explore's view. It lives here, so that a key acts at once; the address mirrors it, and the server is asked
-// for whatever a change makes stale. The other explore-*.js files add to `explore.actions` and listen to it.
+// for whatever a change makes stale. The other explore_*.js files add to `explore.actions` and listen to it.
 (() => {
-  const PATIENCE_MS = 30000;
+  const MARGINS_PX = 106;
   const DWELL_MS = 1500; // turns quicker than this make one step of Back
   const ALWAYS_IN_ADDRESS = ["recording", "run", "t", "montage"];
   const STEPS_OF_BACK = ["t", "montage", "event"];
@@ -16,8 +16,6 @@
   };
 
   const explore = (window.explore = { actions: {} });
-  const waiting = new Map();
-  let serial = 0;
   let page = null; // the state of the open page
 
   const root = () => document.getElementById("explore");
@@ -27,44 +25,33 @@
   const tell = (name, detail) => document.dispatchEvent(new CustomEvent(`explore-${name}`, { detail }));
   const on = (name, listener) => document.addEventListener(`explore-${name}`, ({ detail }) => listener(detail));
 
-  // One question at a time on each topic: Dash would drop the answer to one that another overtakes.
-  function ask(topic, question = {}) {
-    const state = page;
-    const send = () =>
-      new Promise((resolve) => {
-        if (!isOpen(state)) return;
-        const id = ++serial;
-        const error = "The server did not answer. Check that Ictoscope is running, and try again.";
-        const timer = setTimeout(() => hear({ serial: id, error }), PATIENCE_MS);
-        waiting.set(id, (answer) => (clearTimeout(timer), isOpen(state) && resolve(answer)));
-        dash_clientside.set_props(`explore-ask-${topic}`, { data: { ...question, view: state.view, serial: id } });
-      });
-    return (state.asked[topic] = (state.asked[topic] ?? Promise.resolve()).then(send));
-  }
-
-  function hear(answer) {
-    waiting.get(answer?.serial)?.(answer);
-    waiting.delete(answer?.serial);
-  }
-
   function stamp(topic) {
     const { fields, ignores, also } = TOPICS[topic];
     const names = fields ?? Object.keys(page.view).filter((name) => !ignores.includes(name));
     return JSON.stringify([names.map((name) => page.view[name]), also?.(page.view)]);
   }
 
+  // Across the traces, less their margins.
+  const pixels = () => (one(".chart").clientWidth - MARGINS_PX) * devicePixelRatio;
+
   // While an answer is awaited the view may move on, and then only the latest view is asked for.
   async function refresh(topic) {
-    const { tab } = TOPICS[topic];
+    const [state, { tab }] = [page, TOPICS[topic]];
     if (page.busy.has(topic) || page.shown[topic] === stamp(topic) || (tab && tab !== page.view.tab)) return;
     const asked = (page.shown[topic] = stamp(topic));
     page.busy.add(topic);
-    const answer = await ask(topic);
+    const pane = one(`[role=tabpanel][data-tab=${topic}]`);
+    pane?.setAttribute("aria-busy", true);
+    const answer = await explore.ask(topic, topic === "page" ? { pixels: pixels() } : {});
+    pane?.removeAttribute("aria-busy");
     if (answer.error) ictoscope.toast(answer.error, "error");
+    if (topic === "page") root().toggleAttribute("data-stale", Boolean(answer.error));
     tell(topic, { ...answer, current: asked === stamp(topic) });
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    if (!isOpen(state)) return;
     page.busy.delete(topic);
-    if (isOpen()) refresh(topic);
+    if (answer.lost) delete page.shown[topic]; // the next change asks again
+    else refresh(topic);
   }
 
   function set(changes) {
@@ -159,10 +146,11 @@
   }
 
   on("page", ({ revision }) => revision > page.view.revision && adjust({ revision }));
+  on("decision", ({ summary }) => summary && (one("#explore-summary").textContent = summary));
 
-  Object.assign(explore, { act, adjust, all, ask, isOpen, on, one, openRun, set, tell, time, state: () => page });
+  Object.assign(explore, { act, adjust, all, isOpen, on, one, openRun, set, tell, time, state: () => page });
   window.dash_clientside = {
     ...window.dash_clientside,
-    explore: { start, hear, finished: (run) => void (run && isOpen() && openRun(run)) },
+    explore: { start, finished: (run) => void (run && isOpen() && openRun(run)) },
   };
 })();

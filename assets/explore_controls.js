@@ -40,14 +40,16 @@
   const chosen = (select) => (typeof view()[select.dataset.view] === "number" ? Number(select.value) : select.value);
   const lastRow = () => Math.max((state().rows ?? 0) - state().most_rows, 0);
 
-  function setThreshold(threshold, ...fields) {
+  function setThreshold(threshold, bySlider = false) {
     const [least, most] = state().screens ? [0.001, 0.999] : [-10, 10];
     if (!(threshold >= least && threshold <= most)) {
       ictoscope.toast(`Give a threshold between ${state().screens ? "0 and 1" : "−10 and 10"}.`, "info");
+      one("#explore-threshold").value = view().threshold;
       return setValue("explore-threshold", view().threshold);
     }
     set({ threshold });
-    for (const id of fields) setValue(id, threshold);
+    one("#explore-threshold").value = threshold;
+    if (!bySlider) setValue("explore-threshold-slider", threshold);
   }
 
   function goTo(text) {
@@ -77,7 +79,7 @@
     help: () => one("#explore-help").showModal(),
     askTime: () => one("#explore-go-to").focus(),
     toggleBorders: () => set({ borders: !view().borders }),
-    resetThreshold: () => setThreshold(state().defaults.threshold, "explore-threshold", "explore-threshold-slider"),
+    resetThreshold: () => setThreshold(state().defaults.threshold),
     hide: (names) => set({ hidden: JSON.stringify(names) }),
     toggleHidden(name) {
       const hidden = JSON.parse(view().hidden);
@@ -150,12 +152,12 @@
     if (!isOpen()) return;
     if (target.dataset.view) act("set", { [target.dataset.view]: chosen(target) });
     if (target.dataset.run) explore.openRun(target.value);
-    if (target.id === "explore-threshold") setThreshold(target.valueAsNumber, "explore-threshold-slider");
+    if (target.id === "explore-threshold") setThreshold(target.valueAsNumber);
     if (target.matches(".explore-bar select, .caption select, .filters select, [type=range]")) release(target);
   });
 
   document.addEventListener("input", ({ target }) => {
-    if (isOpen() && target.id === "explore-threshold-slider") setThreshold(target.valueAsNumber, "explore-threshold");
+    if (isOpen() && target.id === "explore-threshold-slider") setThreshold(target.valueAsNumber, true);
   });
 
   document.addEventListener("keyup", ({ key, target }) => {

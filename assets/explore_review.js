@@ -1,6 +1,6 @@
 // Selecting and reviewing events. What a reviewer has typed stays in the editor until it is saved or cancelled.
 (() => {
-  const { act, actions, adjust, ask, isOpen, on, one, set, state } = explore;
+  const { act, actions, adjust, isOpen, on, one, set, state } = explore;
   const field = (name) => one(`#explore-${name}`);
   const FIELDS = { onset_s: "onset", duration_s: "duration", kind: "kind", comment: "comment" };
   const undoStacks = {}; // by recording, so that they outlast Back and a change of run
@@ -17,11 +17,8 @@
     state().root.toggleAttribute("data-adding", Boolean(form && !form.ref));
     if (!form) return;
     const values = { ...form, ...typed };
-    for (const name of ["onset_s", "duration_s"]) {
-      dash_clientside.set_props(`explore-${FIELDS[name]}`, { value: values[name] });
-    }
-    for (const name of ["kind", "comment"]) {
-      if (field(name).value !== values[name]) field(name).value = values[name];
+    for (const [name, id] of Object.entries(FIELDS)) {
+      if (field(id).value !== String(values[name] ?? "")) field(id).value = values[name] ?? "";
     }
     one(".accept").ariaPressed = form.status === "accepted";
     one(".reject").ariaPressed = form.status === "rejected";
@@ -33,9 +30,10 @@
   // False if the command failed.
   async function command(name, given = {}) {
     const sent = { ...typed };
-    const answer = await ask("command", { ...given, name, listing: explore.listing("events") });
+    const answer = await explore.ask("command", { ...given, name, listing: explore.listing("events") });
     const { undo, restored, error, say } = answer;
     if (undo) undoStack().push(undo);
+    if (answer.lost && given.step) undoStack().push(given.step);
     // Earlier steps that ended in the version now restored go on from its copy.
     for (const step of restored ? undoStack() : []) {
       if (step.after === restored.before) Object.assign(step, { ref: restored.ref, after: restored.after });
@@ -43,7 +41,11 @@
     const since = Object.entries(typed).filter(([key, value]) => error || sent[key] !== value);
     if ("form" in answer) fill(answer.form, ["edit", "add"].includes(name) ? Object.fromEntries(since) : {});
     if (answer.view) (["step", "select", "inspect"].includes(name) ? set : adjust)(answer.view);
-    if (Number.isInteger(answer.index)) explore.reveal(answer.index);
+    if ("index" in answer) explore.reveal(answer.index);
+    if (answer.job) {
+      dash_clientside.set_props("explore-watched", { data: answer.job });
+      dash_clientside.set_props("shell-poll", { data: Math.random() });
+    }
     if (say) ictoscope.toast(say, "info");
     if (error && form && ["edit", "add"].includes(name)) {
       set({ tab: "events" });

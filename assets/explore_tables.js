@@ -6,6 +6,7 @@
     segments: { field: "segment", inputs: ["least", "most"], choose: (segment) => act("inspect", { segment }) },
   };
   let grids = {};
+  let revealed = null; // the row of the event last selected
 
   function listing(name) {
     const sorted = grids[name]?.getColumnState().find((column) => column.sort);
@@ -59,10 +60,11 @@
       document.activeElement.blur();
     });
     grid.addEventListener("cellKeyDown", ({ data, event }) => data && event.key === "Enter" && TABLES[name].choose(data.id));
+    if (name === "events") grid.addEventListener("gridSizeChanged", () => reveal(revealed));
     reload(name, true);
   }
 
-  on("start", () => (grids = {}));
+  on("start", () => ([grids, revealed] = [{}, null]));
 
   on("change", (changed) => {
     const touched = (...names) => names.some((name) => changed.includes(name));
@@ -95,7 +97,8 @@
   });
 
   function reveal(index) {
-    if (index < grids.events?.getDisplayedRowCount()) grids.events.ensureIndexVisible(index);
+    revealed = index;
+    if (index !== null && index < grids.events?.getDisplayedRowCount()) grids.events.ensureIndexVisible(index);
   }
 
   Object.assign(explore, { listing, reveal });

@@ -22,10 +22,11 @@ SHORT_HOURS = 1 / 6
 SEIZURE_S = 270  # paging from here passes through a seizure, whose traces are the slowest to draw
 REST_MS = 250
 
+# A topic's promise resolves once its answer is drawn.
 # A timer set in an animation frame fires after that frame's paint.
-_TIME_IT = """async ([figures, key, threshold]) => {
-  const drawn = figures.map((name) => new Promise((resolve) =>
-    document.querySelector(`#explore-${name} .js-plotly-plot`).once("plotly_react", resolve)));
+_TIME_IT = """async ([topics, key, threshold]) => {
+  const { asked } = explore.state();
+  const before = { ...asked };
   const start = performance.now();
   if (key) {
     document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
@@ -34,15 +35,18 @@ _TIME_IT = """async ([figures, key, threshold]) => {
     Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, threshold);
     slider.dispatchEvent(new Event("input", { bubbles: true }));
   }
-  await Promise.all(drawn);
-  await Promise.all(Object.values(explore.state().asked));
+  for (const topic of topics) {
+    while (asked[topic] === before[topic]) await new Promise((resolve) => setTimeout(resolve));
+    const { error } = await asked[topic];
+    if (error) throw new Error(error);
+  }
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - start;
 }"""
 
 
 class Traffic:
-    """The bytes of callback answers, after any decompression."""
+    """The bytes of the answers to the page, after any decompression."""
 
     def __init__(self, page):
         self._responses = []
@@ -50,7 +54,9 @@ class Traffic:
 
     def take_kb(self):
         answers, self._responses = self._responses, []
-        wanted = [a for a in answers if a.url.endswith("/_dash-update-component") and a.status == 200]
+        wanted = [
+            a for a in answers if a.url.endswith(("/_explore", "/_dash-update-component")) and a.status == 200
+        ]
         return sum(len(answer.body()) for answer in wanted) / 1000
 
 
@@ -63,9 +69,9 @@ def seed(workspace, hours):
 def measure_explore(page, url, recording_id, repeats):
     """Milliseconds of each action, and kilobytes of one."""
 
-    def timed(figures, key=None, threshold=None):
+    def timed(topics, key=None, threshold=None):
         page.wait_for_timeout(REST_MS)
-        return page.evaluate(_TIME_IT, [figures, key, threshold])
+        return page.evaluate(_TIME_IT, [topics, key, threshold])
 
     traffic = Traffic(page)
     page.goto(f"{url}/explore?recording={recording_id}&t={SEIZURE_S}")
@@ -78,11 +84,13 @@ def measure_explore(page, url, recording_id, repeats):
     page.wait_for_timeout(4 * REST_MS)
     times_ms, sent_kb = {}, {"Opening the page": traffic.take_kb()}
 
-    times_ms["Page turn"] = [timed(["traces", "strips"], key="PageDown") for _ in range(repeats)]
+    times_ms["Page turn"] = [timed(["page"], key="PageDown") for _ in range(repeats)]
     sent_kb["Page turn"] = traffic.take_kb() / repeats
     # Each threshold is new, so none is answered from memory.
     thresholds = [f"{0.3 + 0.4 * i / repeats:.2f}" for i in range(repeats)]
-    times_ms["Threshold change"] = [timed(["traces", "strips", "overview"], threshold=x) for x in thresholds]
+    times_ms["Threshold change"] = [
+        timed(["page", "decision", "detail", "events"], threshold=x) for x in thresholds
+    ]
     sent_kb["Threshold change"] = traffic.take_kb() / repeats
 
     page.get_by_role("tab", name="Segments").click()

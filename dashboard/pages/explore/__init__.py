@@ -4,7 +4,7 @@ The view lives in the browser (assets/explore.js), which mirrors it in the addre
 whatever a change makes stale.
 """
 
-from dashboard.pages.explore import callbacks
+from dashboard.pages.explore import answers
 from dashboard.pages.explore.page import layout
 
-__all__ = ["callbacks", "layout"]
+__all__ = ["answers", "layout"]

@@ -10,7 +10,7 @@ from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.scene import Scene
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.ui.ids import Shell
-from dashboard.ui.jobs import job_view, watch
+from dashboard.ui.jobs import job_view
 from dashboard.ui.recordings import starting_parameters
 
 
@@ -25,7 +25,6 @@ def analyse(scene: Scene) -> str:
     baseline_id = scene.run.baseline_id if scene.run else None
     parameters = starting_parameters(scene.stored, scene.run)
     job = current_jobs().analyse(scene.stored.id, parameters, current_person(), baseline_id)
-    watch()
     return job.id
 
 

@@ -27,8 +27,9 @@ def summary(scene: Scene) -> str:
     kinds = Counter(row.event.kind for row in scene.rows)
     if not kinds:
         return "No events at this threshold" if scene.result else "No events yet"
+    reviewed = sum(row.status != "unreviewed" for row in scene.rows)
     found = ", ".join(ui.counted(kinds[kind], kind) for kind in ("seizure", "discharge") if kinds[kind])
-    return f"{found} · {sum(row.status != 'unreviewed' for row in scene.rows):,} reviewed"
+    return f"{found}; {reviewed:,}\N{NO-BREAK SPACE}reviewed"
 
 
 def event_details(scene: Scene, row: EventRow | None) -> list[Any]:

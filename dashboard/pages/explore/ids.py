@@ -36,24 +36,3 @@ class Id(StrEnum):
     FINISHED = "explore-finished"
     WARNINGS = "explore-warnings"
     HELP = "explore-help"
-
-
-class Topic(StrEnum):
-    """What the browser asks the server about. Each has a store for the question, and one for the answer."""
-
-    PAGE = "page"
-    DECISION = "decision"
-    DETAIL = "detail"
-    INSPECTOR = "inspector"
-    CHANNELS = "channels"
-    EVENTS = "events"
-    SEGMENTS = "segments"
-    COMMAND = "command"
-
-    @property
-    def question(self) -> str:
-        return f"explore-ask-{self}"
-
-    @property
-    def answer(self) -> str:
-        return f"explore-answer-{self}"

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from dash import dcc, html
+from dash import ClientsideFunction, Input, Output, dcc, html
 
 from analysis.errors import InputError
 from dashboard import ui
 from dashboard.pages.explore import overview, signals
 from dashboard.pages.explore.analysing import job_to_watch
 from dashboard.pages.explore.controls import action, view_select
-from dashboard.pages.explore.ids import Id, Topic
+from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.panel import side_panel
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.strips import swatch
@@ -42,8 +42,7 @@ def layout(**query: str) -> html.Div:
     view = View.parse(query, scene.recording, usual_uv)
     view = replace(view, montage="recorded") if unavailable[view.montage] else view
     watched = job_to_watch(scene, named_run=bool(query.get("run")))
-    stores = [dcc.Store(id=store) for topic in Topic for store in (topic.question, topic.answer)]
-    stores += [dcc.Store(id=Id.START, data=_start(scene, view, usual_uv))]
+    stores = [dcc.Store(id=Id.START, data=_start(scene, view, usual_uv))]
     stores += [dcc.Store(id=Id.STARTED), dcc.Store(id=Id.FINISHED)]
     return html.Div(
         [
@@ -52,6 +51,7 @@ def layout(**query: str) -> html.Div:
             html.Div([_stage(scene, view), side_panel(scene, view)], className="explore-body"),
             dcc.Store(id=Id.WATCHED, data=watched),
             *stores,
+            html.Div(ui.graph(), hidden=True),  # makes Dash load plotly.js, with which the script draws
         ],
         id=Id.ROOT,
         className="page full",
@@ -83,6 +83,7 @@ def _start(scene: Scene, view: View, usual_uv: float) -> dict[str, Any]:
         "clock": scene.clock,
         "screens": bool(scene.result and scene.result.parameters.screens),
         "most_rows": MOST_ROWS,
+        "config": ui.graph().to_plotly_json()["props"]["config"],
     }
 
 
@@ -105,14 +106,14 @@ def _stage(scene: Scene, view: View) -> html.Div:
         ]
     caption.append(html.Div(id=Id.LEGEND, className="legend"))
     chart = [
-        html.Div(ui.graph(Id.TRACES, height="100%", config={"staticPlot": True}), className="traces"),
-        html.Div(ui.graph(Id.STRIPS, height="100%"), className="strips", hidden=not scene.result),
+        html.Div(id=Id.TRACES, className="traces"),
+        html.Div(id=Id.STRIPS, className="strips", hidden=not scene.result),
         html.Div([html.Span()], className="cursor", hidden=True),
         html.Div([html.Span()], className="brush", hidden=True),
         html.Div(_brush_actions(), className="brush-actions", hidden=True),
     ]
     keys = [swatch(colour, name) for name, colour in overview.MARKS.items()]
-    whole = [ui.graph(Id.OVERVIEW, height="100%"), html.Div(html.Div(), className="window")]
+    whole = [html.Div(id=Id.OVERVIEW), html.Div(html.Div(), className="window")]
     sizes: Any = {"--sources": count}
     return html.Div(
         [
@@ -142,3 +143,9 @@ def _brush_actions() -> list[html.Button]:
         action("Add discharge", "addBrushed", "discharge"),
         action("Retime selected event", "retimeBrushed", className="retime"),
     ]
+
+
+# Dash makes no first call of a callback that has no output.
+ui.clientside_callback(
+    ClientsideFunction("explore", "start"), Output(Id.STARTED, "data"), Input(Id.START, "data")
+)

@@ -14,7 +14,7 @@ from analysis.result import Result
 from analysis.sources import Source, source_signals
 from dashboard.pages.explore.view import MONTAGES, MOST_ROWS, SCALES_UV, View, is_eeg
 
-MOST_POINTS = 2600  # of one trace: a 10 s page at 256 Hz is drawn sample by sample
+_NARROWEST_PX, _WIDEST_PX = 600, 2000
 _USUAL_SCALE_UV = 100.0
 _PROBES, _PROBE_SAMPLES = 5, 2048
 
@@ -66,7 +66,8 @@ class Montage:
     def unhidden(self, view: View) -> list[int]:
         return [i for i, row in enumerate(self.rows) if row.name not in view.hidden]
 
-    def page(self, view: View) -> Page:
+    def page(self, view: View, pixels: float | None = None) -> Page:
+        """With two points at most for each of the `pixels` across the page."""
         picks = self.unhidden(view)
         top = min(view.row, max(len(picks) - MOST_ROWS, 0))
         picks, rate_hz = picks[top : top + MOST_ROWS], self.signals.rate_hz
@@ -77,7 +78,7 @@ class Montage:
         samples = shown.read(first, stop, picks)
         if not view.highpass:  # a DC offset would throw the trace off the page
             samples = samples - _means(samples)
-        samples, stride = extremes(samples, MOST_POINTS)
+        samples, stride = extremes(samples, 2 * int(np.clip(pixels or _WIDEST_PX, _NARROWEST_PX, _WIDEST_PX)))
         return Page([self.rows[i] for i in picks], first / rate_hz, stride / rate_hz, samples)
 
 
@@ -123,7 +124,7 @@ def suitable_scale_uv(recording: Recording) -> float:
         wanted_uv = 1.8 * np.percentile(sizes, 99.9)
     else:
         wanted_uv = 6 * np.median(sizes)
-        if _USUAL_SCALE_UV / 3 <= wanted_uv <= _USUAL_SCALE_UV:
+        if _USUAL_SCALE_UV / 4 <= wanted_uv <= _USUAL_SCALE_UV:
             return _USUAL_SCALE_UV
     return next((scale for scale in SCALES_UV if scale >= wanted_uv), SCALES_UV[-1])
 

@@ -87,7 +87,7 @@ def map_traces(result: Result, start_s: float, end_s: float, columns: int, measu
         scale = [[i / 2, colour] for i, colour in enumerate(VERDICT_SHADES.values())]
         colouring = {"z": ui.packed(found.shades), "zmin": -1, "zmax": 1, "colorscale": scale}
         colouring["customdata"], value = ui.packed(found.values), "customdata"
-    hover = f"{found.label}: %{{{value}:.3~r}} at %{{x:.1f}} s<extra></extra>"
+    hover = f"{found.label}: %{{{value}:.3~f}} at %{{x:.1f}} s<extra></extra>"
     traces = [place | colouring | {"name": "map", "hovertemplate": hover}]
     recorded = start_s + found.step_s * np.arange(columns) < result.duration_s
     if (undefined := np.isnan(found.values) & recorded).any():

@@ -105,7 +105,7 @@ def _warnings(scene: Scene) -> html.Div:
     button = ui.button(
         label, small=True, className="warnings", title="\n".join(warnings), **ui.opens(Id.WARNINGS)
     )
-    return html.Div([button, dialog], className="grow")
+    return html.Div([button, dialog], className="grow warned")
 
 
 def _runs(scene: Scene, chosen: Run) -> html.Label:
@@ -133,7 +133,9 @@ def _threshold(result: Result, run: Run) -> html.Div:
     return html.Div(
         [
             html.Label([html.Span(text), ui.number_input(Id.THRESHOLD, value)], className="explore-field"),
-            html.Label([html.Span("Slide to re-decide", className="visually-hidden"), slider]),
+            html.Label(
+                [html.Span("Slide to re-decide", className="visually-hidden"), slider], className="slider"
+            ),
             action("↺", "resetThreshold", kind="quiet", **named(f"Back to the run's own {own:g}")),
         ],
         className="threshold",
@@ -154,6 +156,6 @@ def _exports(scene: Scene, run: Run, result: Result) -> html.Details:
 
 
 def _help() -> html.Dialog:
-    rows = [([html.Kbd(key) for key in keys.split()], text) for keys, text in _KEYS.items()]
+    rows = [html.Li([html.Kbd("  ".join(keys.split())), text]) for keys, text in _KEYS.items()]
     close = html.Div(ui.button("Close", **ui.CLOSES), className="row end")
-    return ui.dialog(Id.HELP, "Keys", ui.table(["Key", "Does"], rows), html.P(_POINTER), close)
+    return ui.dialog(Id.HELP, "Keys", html.Ul(rows), html.P(_POINTER), close)

@@ -22,7 +22,7 @@ _TEXT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": "#855600"}
 _MOST_BORDERS = 150  # of one source on a page; more would be a grey wash
 _CHARACTERS_A_PAGE = 135  # how much label text fits side by side on a laptop
 _LONGEST_NOTE = 48
-_NARROWEST = 1 / 300  # of the page: a briefer event is widened, so that it shows
+_NARROWEST = 1 / 50  # of the page: a briefer event is widened, so that its outline clears the wave
 
 Trace = dict[str, Any]
 Box = tuple[float, float, float, float]  # left, right, bottom, top
@@ -48,8 +48,8 @@ class _Sheet:
     def touches(self, start_s: float, end_s: float) -> bool:
         return start_s < self.view.end_s and end_s >= self.view.t
 
-    def column(self, start_s: float, end_s: float) -> Box:
-        spare_s = max(self.view.span * _NARROWEST - (end_s - start_s), 0) / 2
+    def column(self, start_s: float, end_s: float, narrowest: float = 0) -> Box:
+        spare_s = max(self.view.span * narrowest - (end_s - start_s), 0) / 2
         return start_s - spare_s, end_s + spare_s, self.bottom - 1, self.top + 1
 
 
@@ -93,11 +93,11 @@ def _signals(sheet: _Sheet, colours: Sequence[str]) -> Iterator[Trace]:
 
 def _events(sheet: _Sheet, rows: Sequence[EventRow], selected: EventRow | None) -> Iterator[Trace]:
     def columns(chosen: Iterable[EventRow]) -> list[Box]:
-        return [sheet.column(row.event.onset_s, row.event.end_s) for row in chosen]
+        return [sheet.column(row.event.onset_s, row.event.end_s, _NARROWEST) for row in chosen]
 
     for kind, colour in KIND_COLOURS.items():
         standing = (row for row in rows if row.event.kind == kind and row.status != "rejected")
-        yield _boxes(kind, columns(standing), tint(colour, 0.06 if kind == "seizure" else 0.2))
+        yield _boxes(kind, columns(standing), tint(colour, 0.06 if kind == "seizure" else 0.16))
     rejected = columns(row for row in rows if row.status == "rejected")
     yield _boxes("rejected", rejected, None, width=1, color=ui.Colour.ARTEFACT, dash="dot")
     if selected and sheet.touches(selected.event.onset_s, selected.event.end_s):
@@ -111,10 +111,12 @@ def _onsets(sheet: _Sheet, selected: EventRow | None) -> Iterator[Trace]:
         return
     event, points = selected.event, []
     onsets_s = event.channel_onsets_s or (event.onset_s,) * len(event.channels)
+    brief = event.duration_s < sheet.view.span * _NARROWEST
+    lead_s = sheet.view.span * _NARROWEST / 2 if brief else 0  # beside a spike, not on it
     for i, row in enumerate(sheet.page.rows):
         joins_s = [t for name, t in zip(event.channels, onsets_s, strict=True) if row.shows([name])]
         if joins_s and sheet.touches(min(joins_s), min(joins_s)):
-            points.append((min(joins_s), -i))
+            points.append((min(joins_s) - lead_s, -i))
     marker = {"symbol": "triangle-right", "size": 9, "color": KIND_COLOURS[event.kind]}
     yield _points("onsets", points, mode="markers", marker=marker | {"line": {"width": 1, "color": "#fff"}})
 

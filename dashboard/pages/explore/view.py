@@ -113,7 +113,7 @@ def last_start_s(duration_s: float, span_s: float) -> float:
 
 def start_showing(onset_s: float, end_s: float, view: View) -> float:
     """Where the page starts so that the stretch's onset shows with what leads up to it."""
-    if view.t + view.span / 20 <= onset_s and end_s <= view.end_s:
+    if view.t + view.span / 10 <= onset_s and end_s <= view.end_s - view.span / 10:
         return view.t
     lead_s = min(max((view.span - (end_s - onset_s)) / 2, view.span / 5), view.span / 2)
     return max(round(onset_s - lead_s, 0 if view.span >= 5 else 1), 0.0)

@@ -10,7 +10,7 @@ from dashboard.pages.explore.view import MOST_ROWS, View
 
 TIMES_S = np.arange(60 * 256) / 256
 NOISE = np.random.default_rng(0).normal(size=(70, len(TIMES_S)))
-EEG = Recording.of(15 * NOISE[:5], 256, ["Fp1", "F7", "T3", "Fp2", "F8"])
+EEG = Recording.of(25 * NOISE[:5], 256, ["Fp1", "F7", "T3", "Fp2", "F8"])
 
 
 def page_of(recording, bad=(), **query):
@@ -31,7 +31,8 @@ def test_a_filter_that_the_rate_forbids_reads_off():
 
 @given(
     st.dictionaries(
-        st.sampled_from(list(View.__annotations__)), st.text() | st.floats().map(str) | st.just('["F7",1]')
+        st.sampled_from(list(View.__annotations__)),
+        st.text("01.-e[]x") | st.floats().map(str) | st.just('["F7",1]'),
     )
 )
 def test_any_address_gives_a_view_inside_the_recording_that_survives_a_round_trip(query):

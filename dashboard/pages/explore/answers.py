@@ -1,0 +1,113 @@
+"""The server's answers to the script. Each question brings the view with it, so the server keeps none.
+
+They travel by a route of their own. As callbacks they would pass through Dash's store, which visits every
+component of the page at each step and took longer than drawing the traces.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from dash import hooks, html
+from flask import Response, request
+from plotly.io.json import to_json_plotly
+
+from analysis.errors import InputError
+from dashboard import ui
+from dashboard.pages.explore import cards, commands, tables
+from dashboard.pages.explore.analysing import analyse
+from dashboard.pages.explore.ids import Id
+from dashboard.pages.explore.inspector import inspector
+from dashboard.pages.explore.overview import overview_figure
+from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.strips import legend, strips_figure
+from dashboard.pages.explore.traces import traces_figure
+from dashboard.pages.explore.view import View, number
+from dashboard.server import current_person, current_workspace
+
+_log = logging.getLogger(__name__)
+
+Question = dict[str, Any]
+Answer = dict[
+    str, Any
+]  # `figures` and `children` go to the components that they name; the rest to the script
+
+
+@hooks.route("_explore", methods=("POST",))
+def _answer() -> Response:
+    question = request.get_json()
+    try:
+        if not isinstance(question, dict) or not isinstance(question.get("view"), dict):
+            raise InputError("The page sent a request that this server cannot read. Reload the page.")
+        scene = Scene.open(current_workspace(), question["view"])
+        answer = _TOPICS[question["topic"]](scene, View.parse(question["view"], scene.recording), question)
+    except InputError as error:
+        answer = {"error": str(error)}
+    except Exception:
+        _log.exception("Explore failed")
+        answer = {"error": "Ictoscope met a fault of its own. The server's log has the details."}
+    return Response(to_json_plotly(answer), mimetype="application/json")
+
+
+def _page(scene: Scene, view: View, question: Question) -> Answer:
+    try:
+        montage = scene.montage(view)
+        page = montage.page(view, number(question.get("pixels")))
+    except InputError as error:  # the last page must not stay under the new time
+        return {"error": str(error), "figures": dict.fromkeys((Id.TRACES, Id.STRIPS), ui.blank_figure())}
+    sources, figures = [row.source for row in page.rows], {Id.TRACES: traces_figure(scene, view, page)}
+    if scene.result:
+        figures[Id.STRIPS] = strips_figure(scene.result, view, scene.clock, sources)
+    rows = len(montage.unhidden(view))
+    return {"figures": figures, "sources": sources, "rows": rows, "revision": scene.revision}
+
+
+def _decision(scene: Scene, view: View, _: Question) -> Answer:
+    children = {Id.LEGEND: legend(scene.result, view.measure)} if scene.result else {}
+    if view.tab == "score":
+        children[Id.SCORE] = cards.score_card(scene)
+    figures = {Id.OVERVIEW: overview_figure(scene, view.measure)}
+    return {"figures": figures, "children": children, "summary": cards.summary(scene)}
+
+
+def _detail(scene: Scene, view: View, _: Question) -> Answer:
+    row = scene.find(view.event)
+    return {"form": commands.form_of(row), "children": {Id.DETAIL: cards.event_details(scene, row)}}
+
+
+def _inspector(scene: Scene, view: View, _: Question) -> Answer:
+    if scene.result and (chosen := scene.segment(view)):
+        return {"children": {Id.INSPECTOR: inspector(scene.recording, scene.result, *chosen)}}
+    hint = "Click a trace, λ(t) or the map to open the segment there."
+    text = hint if scene.result else "Segments come from an analysis."
+    return {"children": {Id.INSPECTOR: html.P(text, className="hint")}}
+
+
+def _channels(scene: Scene, view: View, _: Question) -> Answer:
+    return {"children": {Id.CHANNELS: cards.channel_list(scene, view)}}
+
+
+def _events(scene: Scene, _: View, question: Question) -> Answer:
+    return tables.event_block(scene, tables.Listing.parse(question["listing"]), question["first"])
+
+
+def _segments(scene: Scene, view: View, question: Question) -> Answer:
+    return tables.segment_block(scene, view, tables.Listing.parse(question["listing"]), question["first"])
+
+
+def _command(scene: Scene, view: View, question: Question) -> Answer:
+    if question["name"] == "analyse":
+        return {"job": analyse(scene)}
+    return commands.perform(scene, view, current_person(), question)
+
+
+_TOPICS: dict[str, Callable[[Scene, View, Question], Answer]] = {
+    "page": _page,
+    "decision": _decision,
+    "detail": _detail,
+    "inspector": _inspector,
+    "channels": _channels,
+    "events": _events,
+    "segments": _segments,
+    "command": _command,
+}
