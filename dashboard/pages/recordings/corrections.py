@@ -1,5 +1,6 @@
 """From the import preview's controls to the options with which a file is read."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
@@ -9,7 +10,7 @@ from analysis.readers import OPTIONS, ReadOptions
 # One field serves both of the readers' rates, and the channels' boxes serve `keep` and `drop`.
 FIELDS = tuple(name for name in OPTIONS if name not in ("true_rate_hz", "keep", "drop"))
 _KINDS = {".npy": {"matrix"}, ".mat": {"matrix", "mat"}}
-_WITH_A_HEADER = {".edf", ".bdf", ".rec", ".vhdr", ".set", ".fif", ".gz", ".eeg", ".data", ".lay"}
+_WITH_A_HEADER = {".edf", ".bdf", ".rec", ".vhdr", ".set", ".fif", ".gz", ".lay"}
 
 
 def applies(name: str, file: str | None) -> bool:
@@ -19,6 +20,11 @@ def applies(name: str, file: str | None) -> bool:
     suffix = PurePath(file).suffix.lower()
     kinds = set() if suffix in _WITH_A_HEADER else _KINDS.get(suffix, {"matrix", "table"})
     return OPTIONS[name].applies in {"all", *kinds}
+
+
+def without_flags(message: str) -> str:
+    """A reader's message, less its hint for the command line: here the option has a field."""
+    return re.sub(r" \(option \w+, --[\w-]+\)", "", message)
 
 
 def text_of(name: str, options: Mapping[str, Any]) -> str:

@@ -9,7 +9,14 @@ from analysis.errors import InputError
 from analysis.readers import OPTIONS, QuestionError, ReadOptions
 from analysis.recording import Recording
 from dashboard import ui
-from dashboard.pages.recordings.corrections import FIELDS, applies, channel_choice, read_options, text_of
+from dashboard.pages.recordings.corrections import (
+    FIELDS,
+    applies,
+    channel_choice,
+    read_options,
+    text_of,
+    without_flags,
+)
 from dashboard.pages.recordings.ids import Id
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import StoredRecording
@@ -40,12 +47,15 @@ def layout(stored: StoredRecording) -> html.Div:
     boxes = dcc.Checklist([], [], id=Id.CHANNELS, className="chips")
     side_cards = [
         ui.card("Corrections", *main, more, hidden=stored.file is None),
-        ui.card("Channels", ui.field("Ticked channels are analysed", boxes), html.Div(id=Id.DROPPED)),
+        ui.card("Channels", ui.field("Ticked channels are analysed", boxes), className="import-channels"),
     ]
     start = ui.field("From (s)", ui.number_input(Id.START, 0), inline=True)
     trace = ui.graph(Id.TRACE, ui.blank_figure("Reading…"), height="max(360px, 100vh - 270px)")
     view = ui.card(
-        None, html.Div([html.Dl(id=Id.FACTS, className="facts grow"), start], className="row"), trace
+        None,
+        html.Div([html.Dl(id=Id.FACTS, className="facts grow"), start], className="row"),
+        trace,
+        html.Div(id=Id.DROPPED),
     )
     choice: dict[str, Any] = {name: stored.options.get(name, []) for name in ("keep", "drop")} | {"kept": []}
     return html.Div(
@@ -80,7 +90,8 @@ def _bar(stored: StoredRecording) -> html.Div:
 
 def _field(name: str, stored: StoredRecording) -> html.Div:
     option, text = OPTIONS[name], text_of(name, stored.options)
-    control: Any = ui.text_input(Id.OPTION.of(name), text, debounce=True, placeholder="From the file")
+    usual = "" if name == stored.question_field else "From the file"
+    control: Any = ui.text_input(Id.OPTION.of(name), text, debounce=True, placeholder=usual)
     if option.choices:
         choices = {"": "From the file"} | {choice: choice for choice in option.choices}
         control = ui.select(Id.OPTION.of(name), choices, text, placeholder="From the file")
@@ -158,7 +169,7 @@ def _unread(error: InputError) -> dict[str, Any]:
         set_props(Id.MORE, {"open": True})
     hint = f"Answer here: {', '.join(choices)}." if choices else "Answer here."
     return {
-        "messages": ui.notice(str(error), "warning" if field else "error"),
+        "messages": ui.notice(without_flags(str(error)), "warning" if field else "error"),
         "problems": [hint if name == field else None for name in FIELDS],
         "unchanged": True,
         "facts": None,
@@ -170,7 +181,7 @@ def _unread(error: InputError) -> dict[str, Any]:
 
 
 def _messages(recording: Recording, outdates_runs: bool) -> list[Any]:
-    notices = [ui.notice(warning, "warning") for warning in recording.warnings]
+    notices = [ui.notice(without_flags(warning), "warning") for warning in recording.warnings]
     if outdates_runs:
         notices.append(ui.notice("Runs made before these corrections will be hidden until they are undone."))
     return notices

@@ -13,6 +13,7 @@ from analysis.readers import ReadOptions
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.pages.recordings import rows
+from dashboard.pages.recordings.corrections import without_flags
 from dashboard.pages.recordings.ids import Id
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.ui import jobs
@@ -120,7 +121,7 @@ def _announce(upload: dict[str, Any]) -> Any:
     for stored in added:
         if stored.id not in chosen:
             answer = ui.link("Answer", ui.address("/", recording=stored.id))
-            notices.append(ui.notice([stored.question, " ", answer], "warning"))
+            notices.append(ui.notice([without_flags(stored.question), " ", answer], "warning"))
     if chosen:
         notices.insert(0, ui.notice(f"Added and selected {ui.counted(len(chosen), 'recording')}.", "success"))
     nothing = ui.notice("These files hold no recording. Add one in a format listed above.", "warning")
@@ -128,6 +129,7 @@ def _announce(upload: dict[str, Any]) -> Any:
 
 
 def _failure(name: str, cause: str) -> html.Div:
+    cause = without_flags(cause)
     return ui.notice(cause if name in cause else f"{name}: {cause}", "error")
 
 

@@ -133,7 +133,7 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
         [
             html.Div([html.H3(findings(run)), explore], className="card-head"),
             html.P(
-                f"{segments} · {ui.counted(shared.count(False), 'event')} not in {other_name}",
+                f"{segments} · {ui.counted(shared.count(False), 'event')} only in this run",
                 className="muted",
             ),
             ui.graph(None, figure, height=min(76 + 22 * len(result.sources), 560)),

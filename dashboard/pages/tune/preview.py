@@ -28,13 +28,18 @@ def panel() -> list[Any]:
     waiting = ui.blank_figure("Preparing the preview. The first after installing takes longer.")
     return [
         html.Div(id=Id.PREVIEW_NOTE, className="stack"),
-        ui.graph(Id.PREVIEW, waiting, height="max(420px, 56vh)"),
+        ui.graph(Id.PREVIEW, waiting, height=_height(1)),
         html.Div(id=Id.PREVIEW_TABLE),
     ]
 
 
+def _height(sources: int) -> str:
+    return f"max(420px, 56vh, {min(22 * sources, 2000)}px)"
+
+
 @ui.callback(
     Output(Id.PREVIEW, "figure"),
+    Output(Id.PREVIEW, "style"),
     Output(Id.PREVIEW_NOTE, "children"),
     Output(Id.PREVIEW_TABLE, "children"),
     Input(Id.SETTLED, "data"),
@@ -55,8 +60,14 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
         span_s = stretch.chosen(recording, start_s, length_s)
         found = preview(recording, parameters, *span_s, workspace.cache, baseline)
     except InputError as error:
-        return ui.blank_figure("No preview"), ui.notice(str(error), "warning"), None
-    return preview_figure(found, parameters), _notes(found, parameters, span_s), _table(found, parameters)
+        return ui.blank_figure("No preview"), no_update, ui.notice(str(error), "warning"), None
+    style = {"height": _height(len(found.sources))}
+    return (
+        preview_figure(found, parameters),
+        style,
+        _notes(found, parameters, span_s),
+        _table(found, parameters),
+    )
 
 
 def _notes(found: "Preview", parameters: Parameters, span_s: tuple[float, float]) -> list[Any]:

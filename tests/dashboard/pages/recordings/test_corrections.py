@@ -1,7 +1,14 @@
 import pytest
 
 from analysis.readers import QuestionError, ReadOptions
-from dashboard.pages.recordings.corrections import FIELDS, applies, channel_choice, read_options, text_of
+from dashboard.pages.recordings.corrections import (
+    FIELDS,
+    applies,
+    channel_choice,
+    read_options,
+    text_of,
+    without_flags,
+)
 
 
 def typed(stored, **texts):
@@ -22,6 +29,7 @@ def test_a_rate_that_is_no_number_is_asked_for_again():
     with pytest.raises(QuestionError) as question:
         typed({}, rate_hz="fast")
     assert question.value.field == "rate_hz"
+    assert without_flags(str(question.value)).endswith("Enter a number above 0.")
 
 
 def test_ticking_keeps_and_unticking_drops_and_undoing_leaves_no_trace():
