@@ -27,12 +27,12 @@ RECORDS_PER_SET = 10
 
 
 def timed(work, repeats):
-    """The best of a few runs in seconds, and the result. Both sides are given the same chance."""
+    """The best of a few runs in CPU seconds, and the result. Other load would slow only the longer runs."""
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     return min(seconds), result
 
 
