@@ -65,10 +65,10 @@
   });
 
   // The navigation leads back to the tab, parameters and sweep that were last open.
-  function remember(query) {
+  function remember() {
     const link = document.querySelector('.header nav a[href*="/evaluate"]');
-    if (link && query) link.search = new URLSearchParams(query);
+    if (link?.pathname === location.pathname) link.search = location.search;
   }
 
-  window.dash_clientside = { ...window.dash_clientside, evaluate: { remember } };
+  addEventListener("click", remember, true);
 })();

@@ -20,10 +20,10 @@ Axes = Mapping[str, Sequence[Any]]
 MOST_SETTINGS = 100
 # What can be swept, with values to start from. A single channel has no sources to choose among.
 SUGGESTED: dict[str, tuple[Any, ...]] = {
-    "scale_uv": (25, 35, 50, 70, 100),
+    "scale_uv": (20, 25, 35, 50, 70),
     "window": (30, 50, 70, 100),
     "pooling": (1, 3, 7, 15, 31),
-    "threshold": (-0.8, -0.6, -0.4, -0.2, 0),
+    "threshold": (-2, -1.5, -1, -0.5, 0),
     "tau": (1, 2, 4, 8),
     "dimension": (3, 5, 8, 10),
     "max_error": (0.05, 0.1, 0.2, 0.5, 1),
@@ -31,7 +31,7 @@ SUGGESTED: dict[str, tuple[Any, ...]] = {
     "scaling": ("fixed", "standard"),
     "forecast": ("iterated", "one-step"),
     "hidden": (2, 3, 5, 8),
-    "epochs": (10, 25, 50, 100),
+    "epochs": (5, 15, 30, 50),
     "learning_rate": (0.01, 0.02, 0.05, 0.1),
     "horizon": (5, 10, 30, 60),
     "seed": (0, 1, 2, 3, 4),

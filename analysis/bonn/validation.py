@@ -50,10 +50,10 @@ class Trial:
     ) -> "Trial":
         class_of = {name: index for index, group in enumerate(task.split("-")) for name in group}
         rows = np.flatnonzero([record.set in class_of for record in records])
-        labels = np.array([class_of[records[row].set] for row in rows])
+        labels = np.array([class_of[records[row].set] for row in rows.tolist()])
         if shuffle_seed is not None:
             labels = np.random.default_rng(shuffle_seed).permutation(labels)
-        even = np.array([not records[row].calibrates for row in rows])
+        even = np.array([not records[row].calibrates for row in rows.tolist()])
         return cls(
             task,
             rows,

@@ -55,6 +55,13 @@ def test_own_files_are_evaluated_and_a_miss_opens_in_explore(page, server, tmp_p
     result = Workspace(server.data_dir).load_result(query(page)["run"])
     assert result.parameters == Parameters.preset("published", threshold=threshold) and not result.events
     expect(page.get_by_text("Bonn S002").first).to_be_visible()
+    page.go_back()
+    expect(matrix).to_have_text(["0", "2", "0", "4"])
+    expect(page.locator(".evaluate-tables tr", has_text="current")).to_contain_text("Preset published")
+    page.get_by_role("link", name="Recordings").click()
+    expect(page.get_by_role("link", name="Evaluate", exact=True)).to_have_attribute(
+        "href", re.compile("published")
+    )
 
 
 def test_a_click_on_the_sweep_adopts_that_setting(page, server):

@@ -37,6 +37,7 @@ class Id(StrEnum):
     LYAPUNOV = "evaluate-lyapunov"
     AMPLITUDE = "evaluate-amplitude"
     WHY = "evaluate-why"
+    LEFT_AT = "evaluate-left-at"
     RECORDS = "evaluate-records"
 
     FIRST = "evaluate-first"

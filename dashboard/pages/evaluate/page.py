@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update
+from dash import Input, Output, State, dcc, html, no_update
 
 from analysis.bonn import export
 from analysis.bonn.dataset import CREDIT
@@ -76,6 +76,7 @@ def layout(**query: str) -> html.Div:
             dcc.Store(id=Id.SHOWN, data=_shown(results)),
             # With no `data` at all: even None would set off their callbacks as the page is drawn.
             *(dcc.Store(id=store) for store in (Id.RUN, Id.EXPORT, Id.UPLOADED)),
+            dcc.Store(id=Id.LEFT_AT, storage_type="session"),
             dcc.Download(id=Id.FILE),
         ],
         className="page evaluate",
@@ -140,9 +141,6 @@ def follow_jobs(_jobs: Any, shown: list[Any], query: dict[str, str]) -> tuple[An
         return waiting, no_update, no_update, no_update, no_update
     controls = no_update if now[0] == shown[0] else _controls(results)  # keep what is being typed
     return waiting, now, data_tab.badge(results.dataset), controls, _body(results)
-
-
-ui.clientside_callback(ClientsideFunction("evaluate", "remember"), Input(Id.VIEW, "data"))
 
 
 @ui.callback(Input(Id.RUN, "data"), State(Id.VIEW, "data"), prevent_initial_call=True)

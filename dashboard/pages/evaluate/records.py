@@ -99,21 +99,22 @@ def open_record(results: Results, name: str, parameters: Parameters) -> str:
 _SETTING = (State(Id.DETECTOR, "value"), State(Id.THRESHOLD, "value"), State(Id.VIEW, "data"))
 
 
-@ui.callback(Input(Id.RECORDS, "cellClicked"), *_SETTING, prevent_initial_call=True)
-def open_row(cell: dict[str, Any], detector: str, threshold: float, query: dict[str, str]) -> None:
-    results = Results.of(query)
-    ui.navigate(open_record(results, cell["rowId"], parameters_at(results, detector, threshold)))
-
-
 @ui.callback(
+    Output(Id.LEFT_AT, "data"),
+    Input(Id.RECORDS, "cellClicked"),
     *(Input(graph, "clickData") for graph in (Id.DISTRIBUTIONS, Id.LYAPUNOV, Id.AMPLITUDE)),
     *_SETTING,
     prevent_initial_call=True,
 )
-def open_dot(*values: Any) -> None:
-    click = ctx.triggered[0]["value"]
-    if click and (name := click["points"][0].get("customdata")):
-        open_row({"rowId": name}, *values[-len(_SETTING) :])
+def open_clicked(*values: Any) -> Any:
+    """Open a row's or a dot's record, and note where the slider stood, for the way back."""
+    click, (detector, threshold, query) = ctx.triggered[0]["value"] or {}, values[-len(_SETTING) :]
+    name = click["points"][0].get("customdata") if "points" in click else click.get("rowId")
+    if not name:
+        return no_update
+    results = Results.of(query)
+    ui.navigate(open_record(results, name, parameters_at(results, detector, threshold)))
+    return {"detector": detector, "parameters": query["parameters"], "threshold": threshold}
 
 
 @ui.callback(

@@ -82,7 +82,8 @@ class Results:
         if (scored := documents[1] if len(documents) > 1 else own) is None:
             return presets
         at_threshold = Scores.of(scored, presets["records"]).at(parameters.threshold)
-        current = scored | at_threshold | {"name": "current", "parameters": parameters.to_dict()}
+        values = scored["parameters"] | {"threshold": parameters.threshold}
+        current = scored | at_threshold | {"name": "current", "parameters": values}
         return export.headline(current) | presets | {"detectors": [current, *presets["detectors"]]}
 
     def detector(self, name: str) -> tuple[Document, Scores, Scores]:

@@ -70,7 +70,7 @@ def cards(document: Document) -> list[html.Section]:
     ]
 
 
-def slider_range(entry: Document) -> dict[str, float]:
+def slider_range(entry: Document) -> dict[str, Any]:
     """Wide enough to flag every record or none, in steps of 0.01."""
     threshold = entry["threshold"]
     if entry["rule"] == "screening":
@@ -109,7 +109,7 @@ def confusion(scores: Scores, threshold: float, half: Half, others: str) -> list
             [part for name, text in shares for part in (html.Dt(name), html.Dd(text))],
             className="evaluate-shares",
         ),
-        note(f"{_HALVES[half]} records flagged: {flagged}."),
+        note(f"Flagged here: {flagged}. Filled dots are test records, hollow ones calibration records."),
     ]
 
 
@@ -147,11 +147,16 @@ def explanation(entry: Document, sd_uv: NDArray[np.float64]) -> str:
     *(Output(Id.THRESHOLD, name) for name in ("min", "max", "value")),
     Output(Id.ADOPT, "disabled"),
     Input(Id.DETECTOR, "value"),
+    State(Id.LEFT_AT, "data"),
     State(Id.VIEW, "data"),
 )
-def choose_detector(detector: str, query: dict[str, str]) -> tuple[float, float, float, bool]:
+def choose_detector(
+    detector: str, left_at: Document | None, query: dict[str, str]
+) -> tuple[float, float, float, bool]:
     entry = Results.of(query).detector(detector)[0]
     limits = slider_range(entry)
+    if left_at and (left_at["detector"], left_at["parameters"]) == (detector, query["parameters"]):
+        limits["value"] = left_at["threshold"]
     return limits["min"], limits["max"], limits["value"], entry["parameters"] is None
 
 
