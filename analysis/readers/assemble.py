@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from analysis.readers.amplitude import settle_units
 from analysis.readers.bounds import limits
 from analysis.readers.disk import content_hash
-from analysis.readers.labels import Name, name_channels
+from analysis.readers.labels import SCALP_MONTAGE, Name, name_channels
 from analysis.readers.options import ReadOptions, ask, how
 from analysis.readers.signals import Channel, Signals, counted, listed
 from analysis.readers.timeline import Timeline
@@ -121,9 +121,10 @@ def _reasons(
             for i in matches:
                 reasons[i] = reason
     strangers = [n.text for n, why in zip(names, reasons, strict=True) if why == "not a 10–20 electrode"]
-    if len(strangers) > reasons.count("") > 0:
+    # A full scalp montage nearly always comes with a few other inputs, which need no warning.
+    if strangers and 0 < reasons.count("") < max(len(strangers), SCALP_MONTAGE):
         warnings.append(
-            f"Most channels have no 10–20 name and are left out: {listed(strangers)}. "
+            f"Left out, because they have no 10–20 name and others do: {listed(strangers)}. "
             f"Keep those that are EEG {how('keep')}."
         )
     return reasons

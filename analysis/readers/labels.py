@@ -33,10 +33,12 @@ _NOT_EEG = {
     "auxiliary input": r"AUX|ANALOG|DIGITAL|OTHER|UNUSED|USED|MISC|ERGO?|GSR|EDA|TEMP(ERATURE)?|VNS|BP",
 }
 _NOT_EEG_WORDS = {reason: re.compile(pattern) for reason, pattern in _NOT_EEG.items()}
+# Short names of sensors that also name depth electrodes: ACC1 to ACC8 lie in the anterior cingulate.
+_SHAFT = re.compile(r"(ACC|CO|EM|EO|HR|ID|[LR]OC|MAG|MOT|PG|PM|POS|PR|TEMP)'?\d+")
 _BAND_POWER = re.compile(r"(DELTA|THETA|ALPHA|BETA|GAMMA)_[A-Z]{1,2}\d+")
 _COUNTER = re.compile(r"(SAMPLES?|ROW|FRAME)[ _]?(#|N[OR]\.?|NUM(BER)?)?|N[OR]\.?|#")
 # With this many 10–20 names a file is a scalp recording, whatever else it holds.
-_SCALP_MONTAGE = 8
+SCALP_MONTAGE = 8
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,13 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
         parts[i] = _Parts(_as_contact(_bare(parts[i].label)) if parts[i].site else parts[i].label)
     names = [_name(part, text) for part, text in zip(parts, _texts(parts), strict=True)]
     scalp = sum(name.on_scalp for name in names)
+    shafts = Counter(match[1] for part in parts if (match := _SHAFT.fullmatch(_bare(part.label).upper())))
+    for i, part in enumerate(parts):
+        match = _SHAFT.fullmatch(_bare(part.label).upper())
+        if match and shafts[match[1]] > 4 and scalp < SCALP_MONTAGE:
+            names[i] = Name(_bare(part.label))
     unknown = [i for i, name in enumerate(names) if not name.not_eeg and not parts[i].site]
-    if scalp >= _SCALP_MONTAGE or scalp > len(unknown):
+    if scalp >= SCALP_MONTAGE or scalp > len(unknown):
         for i in unknown:
             names[i] = replace(names[i], not_eeg="not a 10–20 electrode")
         for i, part in enumerate(parts):

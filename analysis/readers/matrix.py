@@ -18,6 +18,7 @@ from analysis.recording import Loader, Samples
 # An unlabelled matrix must be this many times longer than wide for its long side to be surely time.
 _CLEARLY_LONGER = 3
 _WINDOWS, _WINDOW = 8, 512
+_UNREAD = ("text, not numbers", "empty")
 _MOST_HOLES = 100_000
 
 
@@ -60,7 +61,8 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     timing = Timing(matrix.rate_hz)
     if time is not None:
         reasons[time] = "time"
-        _refuse_faults(matrix, [time])
+        if time in matrix.faults:
+            raise ask("time_column", matrix.faults[time], "Correct the cell, or set the time column to none")
         unit = "s" if time in matrix.clocks else time_unit(matrix.units[time]) or time_unit(labels[time])
         timing = from_column(
             lambda a, b: matrix.loader(a, b, [time])[0], matrix.n_samples, unit, matrix.rate_hz, options, name
@@ -70,6 +72,10 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
                 f"Column {time + 1} has no name and rises evenly, so it was taken as time. If it is not, "
                 f"set the time column to none {how('time_column')}."
             )
+    if empty := [
+        label for label, why in zip(labels, reasons, strict=True) if why in _UNREAD and is_electrode(label)
+    ]:
+        timing.warnings.append(f"Left out, because the file has no numbers for them: {listed(empty)}.")
     names = list(matrix.labels)
     numbers = iter(range(1, count + 1))
     for i, label in enumerate(names):
@@ -149,7 +155,7 @@ def _reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[st
         elif values.size > 64 and len(np.unique(values)) <= 8 and (steps == 0).mean() > 0.9:
             reasons[i] = "constant or marker values"
     if all(reasons):
-        return [why if why in ("text, not numbers", "time", "empty") else "" for why in reasons]
+        return [why if why in (*_UNREAD, "time") else "" for why in reasons]
     return reasons
 
 

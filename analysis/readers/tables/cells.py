@@ -18,8 +18,8 @@ _MISSING = re.compile(
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?")
 # Thousands separated by one mark, with any decimals after the other.
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
-_LOOKALIKES = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
-_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
+_LOOKALIKES = str.maketrans("−–‐‑－＋．，\xa0\u202f\u2009’", "-----+.,   '")
+_DATE = r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}|(?:\w{3,9},? )?(?:\d\d?\.? \w{3,9}|\w{3,9}\.? \d\d?),? \d{4})"
 _CLOCK = re.compile(
     rf"\[?(?:{_DATE}[ T_,]+|(\d+) days? )?(?:(\d{{1,4}}):)?(\d{{1,4}}):(\d\d)(?:[.,:](\d+))?"
     rf" ?([AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?(?: {_DATE})?\]?",

@@ -21,6 +21,7 @@ from analysis.recording import Samples
 _SHORTEST_EMPTY_GAP = 3
 # Totals, a signature or a line cut short may follow the data, but no more lines than this.
 _LONGEST_FOOTER = 10
+_LONGEST_NOTE = 10  # lines
 _BROKEN_SHARE = 0.01
 
 
@@ -102,7 +103,7 @@ class ColumnParser:
     def _irregular(self, lines: list[str], first_line: int) -> None:
         rows: list[Sequence[str]] = []
         numbers: list[int] = []
-        for number, line in enumerate(lines, first_line):
+        for number, line in self._records(lines, first_line):
             if not line.strip(' \t,;|"\xa0'):
                 if self._width == 1 or line.strip(" \xa0"):
                     self._empty_run += 1
@@ -114,6 +115,17 @@ class ColumnParser:
                 rows.append(row)
                 numbers.append(number)
         self._convert(rows, numbers)
+
+    def _records(self, lines: list[str], first_line: int) -> Iterator[tuple[int, str]]:
+        """Numbered lines, joined where a quoted note holds line breaks."""
+        i = 0
+        while i < len(lines):
+            last = i
+            if lines[i].count('"') % 2 and re.search(r'(^|[,;|\t])"[^"]*(""[^"]*)*$', lines[i]):
+                ahead = range(i + 1, min(i + _LONGEST_NOTE, len(lines)))
+                last = next((j for j in ahead if lines[j].count('"') % 2), i)
+            yield first_line + i, " ".join(lines[i : last + 1])
+            i = last + 1
 
     def _row(self, line: str) -> Sequence[str] | None:
         """None for a line that is no sample."""

@@ -1,6 +1,5 @@
 """Where a table's data start, how they lie, and what its columns are called: judged from its first lines."""
 
-import re
 from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +13,8 @@ from analysis.readers.matrix import channels_in_rows
 from analysis.readers.options import ReadOptions
 from analysis.readers.tables.cells import is_clock, is_missing, is_number
 from analysis.readers.tables.dialect import COMMENT, cells_of, find_delimiter, find_marks
-from analysis.readers.tables.names import find_names, is_numbering
+from analysis.readers.tables.names import find_names, is_known, is_numbering
+from analysis.readers.tables.preamble import stated_rates
 from analysis.readers.tables.text import PIECE, line_pieces, open_text, skip, visible
 
 Kind = Literal["number", "clock", "text"]
@@ -138,27 +138,31 @@ def _start(rows: dict[int, list[str]], kinds: Sequence[Kind], fallback: int) -> 
     def is_names(row: list[str]) -> bool:
         return len(row) >= len(kinds) - 1 and not any(map(_is_value, filter(None, row)))
 
-    def is_data(row: list[str]) -> bool:
+    def is_data(row: list[str], below_names: bool) -> bool:
         cells = [row[j] for j in columns if j < len(row)]
-        words = sum(not _is_value(cell) for cell in cells)
-        # A first row with a bad cell is still data, and is reported; "Rate,256,," is not.
-        sound = not words or 2 * sum(map(is_number, cells)) > len(columns) + (not _is_value(row[0]))
-        return sound and 2 * len(cells) > len(columns) and any(cells) and not is_numbering(row)
+        words, numbers = sum(not _is_value(cell) for cell in cells), sum(map(is_number, cells))
+        if 2 * len(cells) <= len(columns) or not "".join(cells).strip("-–—"):
+            return False
+        if not below_names and is_numbering(row):
+            return False
+        # A first row with a bad cell is still data, so that it is reported; "Rate,256,," is not.
+        return not words or (numbers > (0 if below_names else words) and not stated_rates([" ".join(row)]))
 
     order = list(rows)
+    below_names = False
     for place, line in enumerate(order):
-        if not is_data(rows[line]):
-            continue
         # Numbers above the row of names, such as a date or a count, belong to the title.
-        named_before = any(_has_names(rows[i]) for i in order[:place])
-        later = [rows[i] for i in order[place + 1 : place + 6]]
-        if named_before or not any(is_names(row) and _has_names(row) for row in later):
+        later = (rows[i] for i in order[place + 1 : place + 6])
+        if is_data(rows[line], below_names) and (
+            below_names or not any(is_names(row) and _has_names(row) for row in later)
+        ):
             return line
+        below_names |= is_names(rows[line]) and _has_names(rows[line])
     return fallback
 
 
 def _has_names(row: Sequence[str]) -> bool:
-    known = [is_electrode(cell) or bool(re.match(r"(?i)(ch|eeg|exg)\D*\d", cell)) for cell in row]
+    known = [is_known(cell) for cell in row]
     return any(known) and 2 * sum(
         k or bool(not_eeg(cell)) for k, cell in zip(known, row, strict=True)
     ) >= len(row)

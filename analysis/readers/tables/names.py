@@ -54,13 +54,11 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
         readings = list(_readings(lines[i], delimiter))
         row = next((row for cells in readings if (row := _fitted(cells, data))), None)
         if row is None:
-            if misfit is None and 2 * sum(map(_is_known, readings[0])) > max(len(readings[0]), 2):
+            if misfit is None and 2 * sum(map(is_known, readings[0])) > max(len(readings[0]), 2):
                 misfit = (i, len(readings[0]))
         elif _is_units(row) and unit_line is None:
             units, unit_line = row, i
-        elif (score := sum(map(_is_known, row))) > best and (
-            score or _may_be_names(lines[i], row, delimiter)
-        ):
+        elif (score := sum(map(is_known, row))) > best and (score or _may_be_names(lines[i], row, delimiter)):
             header, header_line, best = row, i, score
     preamble = [line for i, line in enumerate(lines) if i not in (unit_line, header_line)]
     if best <= 0 and (stated := stated_labels(lines, width)):
@@ -92,7 +90,7 @@ def _readings(line: str, delimiter: str) -> Iterator[list[str]]:
         yield re.findall(r"(?:(?:EEG|POL|Elapsed|Channel) )?\S+(?: #| ?[(\[][^)\]]*[)\]])?", line)
         yield re.split(r"\s{2,}|\t", line.strip())
     for other in "\t;, ":
-        if other != delimiter and 2 * sum(map(_is_known, cells := cells_of(line, other))) > len(cells):
+        if other != delimiter and 2 * sum(map(is_known, cells := cells_of(line, other))) > len(cells):
             yield cells
 
 
@@ -113,7 +111,7 @@ def _fitted(cells: list[str], data: Sequence[Sequence[str]]) -> list[str] | None
     return None
 
 
-def _is_known(cell: str) -> bool:
+def is_known(cell: str) -> bool:
     label = split_unit(cell)[0]
     return is_electrode(label) or (len(label) < 30 and names_time(label)) or bool(_GENERIC.fullmatch(label))
 
@@ -135,5 +133,5 @@ def _may_be_names(line: str, row: Sequence[str], delimiter: str) -> bool:
     if re.search(r"(?i)patient|subject |\bname\b|record|export", line):
         return False
     if len(row) == 1:
-        return len(split_unit(row[0])[0].split()) == 1
+        return bool(re.fullmatch(r"\w\S*", split_unit(row[0])[0]))
     return 2 * sum(map(bool, row)) > len(row) or (len(row) == 2 and not row[0])

@@ -16,6 +16,9 @@ from analysis.readers.tables.names import split_unit
 from analysis.readers.tables.text import PIECE, line_pieces
 from analysis.readers.units import spell_unit
 
+# A name, a type and a unit may come before the samples; a line with more words is text.
+_MOST_WORDS = 4
+
 
 def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parsed:
     """Writes one channel of float64 after another to `out`."""
@@ -31,7 +34,7 @@ def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parse
         batches = _cells(chain([first], pieces), layout, name)
         cells = next(batches)
         words = _leading_words(cells)
-        if not any(is_number(bare(cell)) or is_clock(bare(cell)) for cell in cells[:1000]) and len(words) > 2:
+        if len(words) == len(cells) or len(words) == _MOST_WORDS:
             parsed.warnings.append(f"Line {line} holds no numbers and was left out.")
             limits().check("channels", len(parsed.warnings), f"{name} has at least")
             for _ in batches:
@@ -66,7 +69,7 @@ def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parse
 
 def _leading_words(cells: list[str]) -> list[str]:
     words = []
-    for cell in map(bare, cells[:4]):
+    for cell in map(bare, cells[:_MOST_WORDS]):
         if is_number(cell) or is_clock(cell) or (is_missing(cell) and (words or cell != "-")):
             break
         words.append(cell)

@@ -80,5 +80,5 @@ def _parse(
     if cache_dir is None:
         return store.in_temporary_file(parse)
     # The name is part of the key because the messages that are kept mention it.
-    key = hashlib.sha256(repr((_VERSION, content_hash(path), path.name, encoding, layout, use_time)).encode())
-    return store.in_cache(parse, cache_dir / f"{key.hexdigest()[:32]}.table")
+    key = hashlib.sha256(repr((_VERSION, path.name, encoding, layout, use_time)).encode())
+    return store.in_cache(parse, cache_dir, content_hash(path), key.hexdigest())
