@@ -3,6 +3,8 @@
 (() => {
   const TOAST_MS = 5000;
   const LEAVING_MS = 2000; // requests that fail this soon after leaving the page were only cut off
+  const NAMING_MS = 250;
+  const UNNAMED = "button.dash-dropdown, [role=slider], .dash-range-slider-input";
   const KEPT_KEYS = ["recording", "run", "t", "montage"];
   const navLinks = () => [...document.querySelectorAll(".header nav a")];
   const here = () => ({ path: location.pathname, search: location.search, nonce: Math.random() });
@@ -118,6 +120,24 @@
     else if (list) dash_clientside.set_props("shell-jobs-open", { data: Math.random() });
   }
 
+  // Dash names a dropdown by its value alone and a slider not at all, so tie each to its field's label.
+  let labels = 0;
+  let naming;
+  function nameControls() {
+    naming = null;
+    for (const control of document.querySelectorAll(`.field :is(${UNNAMED}):not([data-named])`)) {
+      const label = control.closest(".field").querySelector(".field-label");
+      if (!label) continue;
+      label.id ||= `field-label-${++labels}`;
+      control.setAttribute("aria-labelledby", `${label.id} ${control.getAttribute("aria-labelledby") ?? ""}`.trim());
+      control.dataset.named = "true";
+    }
+  }
+
+  new MutationObserver(() => (naming ??= setTimeout(nameControls, NAMING_MS))).observe(document.body, {
+    childList: true,
+    subtree: true,
+  });
   watchConnection();
   document.addEventListener("toggle", ({ target }) => target.matches(".queue") && drawJobs(), true);
   addEventListener("popstate", render);

@@ -79,7 +79,7 @@ def _event_bands(
             "y": [low, high, high, low, None] * len(spans),
             "fill": "toself",
             "fillcolor": f"{colour}26",
-            "line": {"width": 0},
+            "line": {"width": 1, "color": colour},  # a spike's band alone is too thin to see
             "hoverinfo": "skip",
         }
         for kind, colour in _EVENT_COLOURS.items()

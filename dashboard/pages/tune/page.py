@@ -71,11 +71,10 @@ def _picker(ready: list[StoredRecording], chosen_id: str | None) -> dcc.Dropdown
 
 
 def _bar(stored: StoredRecording, ready: list[StoredRecording]) -> html.Div:
-    name = html.Span("Recording", className="visually-hidden")
     return html.Div(
         [
             html.H1("Tune"),
-            html.Label([name, _picker(ready, stored.id)], className="tune-picker"),
+            ui.field("Recording", _picker(ready, stored.id), className="tune-picker"),
             html.Span(facts(stored), className="muted"),
             *([ui.badge("Synthetic", "warning")] if stored.synthetic else []),
             html.Span(className="grow"),
