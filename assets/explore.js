@@ -21,7 +21,8 @@
   const root = () => document.getElementById("explore");
   const all = (selector) => [...(root()?.querySelectorAll(selector) ?? [])];
   const one = (selector) => root()?.querySelector(selector);
-  const isOpen = (state = page) => Boolean(state) && state === page && state.root === root();
+  // A page whose address has been left is about to be replaced, and must no longer write to it.
+  const isOpen = (state = page) => state === page && state?.root === root() && state.href === location.href;
   const tell = (name, detail) => document.dispatchEvent(new CustomEvent(`explore-${name}`, { detail }));
   const on = (name, listener) => document.addEventListener(`explore-${name}`, ({ detail }) => listener(detail));
 
@@ -76,6 +77,7 @@
     }
     try {
       ictoscope.setAddress(query, push);
+      page.href = location.href;
     } catch {
       // Safari refuses more than 100 changes of address in a few seconds, as a held key makes.
       clearTimeout(page.retry);
@@ -126,12 +128,15 @@
   }
 
   function openRun(run) {
+    tell("leave");
     ictoscope.setAddress({ run, threshold: null, segment: null }, Boolean(page.view.run));
     ictoscope.go(location.href, true);
   }
 
   function start(given) {
-    if (!root()) return void (location.pathname === "/explore" && requestAnimationFrame(() => start(given)));
+    // The callback can come before React has put the new page in place of the old.
+    if (location.pathname !== "/explore") return;
+    if (!root() || root() === page?.root) return void requestAnimationFrame(() => start(given));
     page = { ...given, root: root(), asked: {}, shown: {}, busy: new Set(), queue: [], turnedAt: -Infinity };
     noteInAddress([]);
     tell("start");
@@ -144,6 +149,9 @@
     set(changes);
     page.replacing = false;
   }
+
+  addEventListener("popstate", () => tell("leave"));
+  addEventListener("click", ({ target }) => target.closest(".header a") && tell("leave"), true);
 
   on("page", ({ revision }) => revision > page.view.revision && adjust({ revision }));
   on("decision", ({ summary }) => summary && (one("#explore-summary").textContent = summary));

@@ -107,6 +107,14 @@
 
   on("start", () => fill(null));
 
+  on("leave", async () => {
+    if (!isDirty() || !form.ref) return;
+    const [edit, { comment }] = [{ name: "edit", ref: form.ref, ...typed }, typed];
+    typed = {};
+    const { error } = await explore.post({ ...edit, topic: "command", view: state().view });
+    if (error) ictoscope.toast(comment ? `${error} You had written: ${comment}` : error, "error");
+  });
+
   // Somebody else's review, or another threshold, reaches the editor only while nothing is typed into it.
   on("detail", ({ form: fresh, current, error }) => {
     if (error || !current || isDirty() || state().queue.length) return;

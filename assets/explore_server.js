@@ -64,5 +64,5 @@
     sizes = new ResizeObserver(refit);
   });
 
-  explore.ask = ask;
+  Object.assign(explore, { ask, post });
 })();

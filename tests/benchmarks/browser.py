@@ -19,7 +19,7 @@ from tests.browser.conftest import CHROMIUM_FLAGS, _serving
 
 TARGETS_MS = {"Page turn": 350, "Threshold change": 300, "Tune's preview": 1000}
 SHORT_HOURS = 1 / 6
-SEIZURE_S = 270  # paging from here passes through a seizure, whose traces are the slowest to draw
+SEIZURE_S = 300  # paging passes through this seizure, whose traces are the slowest to draw
 REST_MS = 250
 
 # A topic's promise resolves once its answer is drawn.
@@ -74,7 +74,7 @@ def measure_explore(page, url, recording_id, repeats):
         return page.evaluate(_TIME_IT, [topics, key, threshold])
 
     traffic = Traffic(page)
-    page.goto(f"{url}/explore?recording={recording_id}&t={SEIZURE_S}")
+    page.goto(f"{url}/explore?recording={recording_id}&t={SEIZURE_S - 30}")
     for figure in (
         "#explore-traces .scatterlayer .trace",
         "#explore-overview .hm",
@@ -86,7 +86,10 @@ def measure_explore(page, url, recording_id, repeats):
 
     times_ms["Page turn"] = [timed(["page"], key="PageDown") for _ in range(repeats)]
     sent_kb["Page turn"] = traffic.take_kb() / repeats
-    # Each threshold is new, so none is answered from memory.
+    # At the seizure's onset, which moves with the threshold. Each value is new, so none comes from memory.
+    page.evaluate(f"explore.set({{t: {SEIZURE_S - 3}}})")
+    page.wait_for_timeout(4 * REST_MS)
+    traffic.take_kb()
     thresholds = [f"{0.3 + 0.4 * i / repeats:.2f}" for i in range(repeats)]
     times_ms["Threshold change"] = [
         timed(["page", "decision", "detail", "events"], threshold=x) for x in thresholds

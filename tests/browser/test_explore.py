@@ -139,6 +139,12 @@ def test_a_conflict_is_shown_and_the_typed_text_survives_it(page, seeded, worksp
     expect(page.locator("#explore-detail")).to_contain_text("local,")
     assert workspace.reviews.rows(seeded, EVENTS)[1].comment == "mine"
 
+    page.get_by_label("Comment").fill("typed, and then left")
+    with page.expect_response("**/_explore"):
+        page.get_by_role("link", name="Recordings").click()
+    page.go_back()
+    expect(page.get_by_label("Comment")).to_have_value("typed, and then left")
+
 
 def test_the_pointer_adds_an_event_and_opens_a_segment(page, seeded, workspace):
     open_explore(page, seeded, 20)

@@ -46,6 +46,7 @@ def fixed_axis(low: float, high: float, **more: Any) -> dict[str, Any]:
         "automargin": False,
         "showgrid": False,
         "ticks": "",
+        "ticklabeloverflow": "allow",  # else plotly measures every label, on every page
         "tickfont": {"size": 10, "color": ui.Colour.MUTED},
     } | more
 

@@ -50,4 +50,4 @@ def view_select(label: str, name: str, choices: Mapping[Any, str], value: Any, *
 
 def filter_select(label: str, name: str, choices: Mapping[Any, str]) -> html.Select:
     """Filters the table beside it."""
-    return native_select(choices, **{"data-filter": name}, **named(label))
+    return native_select(choices, **named(label) | {"data-filter": name})

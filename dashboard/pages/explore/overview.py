@@ -33,7 +33,7 @@ _LONGEST_NOTE = 60
 def overview_figure(scene: Scene, measure: Measure) -> Figure:
     duration_s, result = scene.recording.duration_s, scene.result
     colours = [[i / (len(MARKS) - 1), colour] for i, colour in enumerate(MARKS.values())]
-    lanes = {"type": "heatmap", "name": "marks", "z": ui.packed(marks(scene)), "y": list(range(len(LANES)))}
+    lanes: dict[str, Any] = {"type": "heatmap", "name": "marks", "z": ui.packed(marks(scene))}
     lanes |= {"x0": duration_s / COLUMNS / 2, "dx": duration_s / COLUMNS, "ygap": 2, "hoverinfo": "skip"}
     lanes |= {"zmin": 0, "zmax": len(MARKS) - 1, "colorscale": colours, "showscale": False}
     traces, axes, split = [lanes, _note_pins(scene.notes, duration_s)], {}, 0.0

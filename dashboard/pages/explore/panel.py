@@ -33,7 +33,7 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
     ]
     sections = [
         html.Section(
-            panes[name], role="tabpanel", hidden=name != view.tab, **_tab(name), **{"aria-label": text}
+            panes[name], role="tabpanel", hidden=name != view.tab, **_tab(name) | {"aria-label": text}
         )
         for name, text in TABS.items()
     ]

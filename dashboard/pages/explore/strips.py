@@ -43,9 +43,7 @@ def strips_figure(result: Result, view: View, clock: bool, on_page: Collection[i
         if count <= _MOST_NAMES or i in on_page
     ]
     shown = np.concatenate([*(curve.values for curve in curves), value_range(result.tracks, "curve")])
-    notes = [{"text": "λ(t), nats<br>per step", "x": 0, "xanchor": "left", "xshift": 6 - MARGIN["l"]}]
-    if not any(np.isfinite(curve.values).any() for curve in curves):
-        notes.append({"text": "λ is undefined on this page", "x": 0.5})
+    defined = any(np.isfinite(curve.values).any() for curve in curves)
     if not result.parameters.screens:
         threshold = result.parameters.threshold
         shown = np.append(shown, threshold)
@@ -55,14 +53,14 @@ def strips_figure(result: Result, view: View, clock: bool, on_page: Collection[i
     low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
     spare, split = 0.08 * (high - low) or 0.1, 0.085 * min(count, _MOST_NAMES) + 0.01
     columns = min(max(_MAP_VALUES // count, 100), 800)
-    style = {"xref": "paper", "yref": "paper", "y": (1.04 + split) / 2, "yanchor": "middle", "align": "left"}
-    style |= {"showarrow": False, "font": {"size": 10, "color": ui.Colour.MUTED}}
+    note = {"text": "λ is undefined on this page", "showarrow": False, "font": {"color": ui.Colour.MUTED}}
+    note |= {"xref": "paper", "x": 0.5, "yref": "y domain", "y": 0.5}
     return ui.figure(
         [*lines, *map_traces(result, view.t, view.end_s, columns, view.measure)],
         xaxis=time_axis(view.t, view.end_s, clock, showticklabels=False),
         yaxis=fixed_axis(low - spare, high + spare, domain=[split + 0.04, 1], nticks=4, showgrid=True),
         yaxis2=map_axis(result, domain=[0, split]),
-        annotations=[style | note for note in notes],
+        annotations=[] if defined else [note],
         margin=MARGIN | {"t": 4, "b": 2},
         dragmode=False,
     )
