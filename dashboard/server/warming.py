@@ -12,7 +12,6 @@ _SLOW_IMPORTS = (
     "analysis.pipeline",
     "analysis.demos",
     "analysis.ica",
-    "pandas",
 )
 _PAUSE_S = 0.3  # of quiet before an import, so that a page's burst of requests is not cut in two
 
