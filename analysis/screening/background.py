@@ -12,6 +12,7 @@ _CHUNK_S = 10
 _QUIETEST_REACH = 180  # chunks either way: half an hour
 _SIDE = 60  # chunks that make up "before" or "after": ten minutes
 _SHORTEST_SIDE = 24  # less than four minutes may be just a seizure's aftermath
+_NEAR = 9  # chunks either way, so that a state which lasts two minutes is its own background
 _STRIDE = 3  # chunks between estimates
 
 
@@ -43,7 +44,7 @@ def following(levels: NDArray, clean: Mask) -> NDArray:
     out = np.full(levels.shape, np.nan, np.float32)
     for row, centres_s, medians in _chunks(levels, clean):
         around = _windows(medians, _SIDE)[::_STRIDE]
-        level = quantile(around, _TYPICAL)
+        level = np.fmax(quantile(around, _TYPICAL), quantile(_windows(medians, _NEAR)[::_STRIDE], _TYPICAL))
         for side in np.array_split(around, 2, axis=1):
             long_enough = np.isfinite(side).sum(axis=1) >= _SHORTEST_SIDE
             level = np.where(long_enough, np.fmax(level, quantile(side, _TYPICAL)), level)

@@ -105,7 +105,7 @@ def read_block(recording: Recording, start_s: int, seconds: int) -> Block:
 
 
 def _flat_and_clipped(stuck: Floats, dead: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    """A plateau is flat where it fills a second, or leads into one that it fills. Otherwise it is clipping."""
+    """A plateau is flat where it fills a second, or leads into one that it fills. Otherwise it is a clip."""
     full = dead | (stuck > 0.95)
     near = full.copy()
     near[:, 1:] |= full[:, :-1]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -45,7 +46,7 @@ def contacts_of(channel: str) -> tuple[str, ...]:
 
 
 def derive(channels: Sequence[str]) -> tuple[Derivation, ...]:
-    """The double banana as far as it goes; each other electrode joins its neighbours; the rest as recorded."""
+    """The double banana as far as it goes. Other electrodes join their neighbours; the rest stay as is."""
     single: dict[str, int] = {}
     recorded: dict[frozenset[str], Derivation] = {}
     for i, name in enumerate(channels):
@@ -78,6 +79,7 @@ def _pairs(electrodes: Sequence[str]) -> list[tuple[str, str]]:
     return pairs
 
 
+@cache
 def _place(channel: str) -> tuple[float, float]:
     return position(channel) or (math.nan, math.nan)
 

@@ -9,22 +9,22 @@ from scipy import ndimage, signal
 
 from analysis.screening import foci, transients
 from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats, band_gain
-from analysis.screening.derivations import eye_sides
+from analysis.screening.derivations import eye_sides, frontal
 from analysis.screening.transients import RATE_HZ
 
-# Points per octave of each term of `terms`: a logistic regression's, rounded. It was fitted to simulated spikes
-# against the transients of the eegmat recordings; `ictoscope evaluate scalp` repeats it without each subject.
+# Points per octave of each term of `terms`: a logistic regression's, rounded. It was fitted to simulated
+# spikes against the transients of eegmat; `ictoscope evaluate scalp` repeats it without each subject.
 WEIGHTS = {
-    "size": 1.0,
-    "contrast": 3.0,
-    "prominence": 2.0,
-    "isolation": 1.5,
-    "muscle": 2.5,
-    "unrest": 1.5,
-    "skew": 2.0,
-    "balance": 2.0,
+    "contrast": 2.25,
+    "prominence": 1.75,
+    "visibility": 1.25,
+    "isolation": 1.25,
+    "muscle": 1.5,
+    "unrest": 1.0,
+    "balance": 2.25,
+    "slow wave": 0.5,
 }
-OFFSET = 1.5
+OFFSET = 2.0  # which leaves eegmat one discharge in three minutes
 
 _WIDTHS_S = (0.0065, 0.15)  # at half height, of waves that last 20–200 ms. Narrower is a one-sample glitch
 _HEARTBEAT_S, _HEARTBEAT_RATIO = 0.045, 2.0  # a narrow wave that nearly every second has is the ECG
@@ -32,7 +32,8 @@ _SMALLEST_UV = 5.0
 _LARGEST_UV = 2500.0  # even under the skull
 _POP_UV = 30.0
 _BLINK_UV, _BLINK_SD = 35.0, 4.0
-_BLINK_WIDTHS_S = (0.09, 0.6)
+_BLINK_WIDTHS_S = (0.055, 0.6)  # at half height
+_SURE_BLINK_S = 0.09  # a narrower wave is a blink only if the forehead goes positive, as the cornea makes it
 _BLINK_HZ = 64
 
 
@@ -56,7 +57,7 @@ class Briefs:
 
 
 def terms(shapes: NDArray) -> NDArray:
-    """Candidates × WEIGHTS, in octaves. All but the first are shortfalls from what nine spikes in ten have."""
+    """Candidates × WEIGHTS, in octaves. All but the first and last are shortfalls from a clear spike."""
 
     def short(values: NDArray, needed: float) -> NDArray:
         return np.minimum(np.log2(np.maximum(values, 1e-3) / needed), 0)
@@ -64,15 +65,16 @@ def terms(shapes: NDArray) -> NDArray:
     def over(values: NDArray, allowed: float) -> NDArray:
         return np.minimum(np.log2(allowed / np.maximum(values, 1e-3)), 0)
 
+    stir = np.sqrt(np.clip(shapes["contrast"] / 20, 1, 4))  # a very large discharge disturbs its own flanks
     columns = {
-        "size": np.log2(np.minimum(shapes["contrast"], 40) / 10),
-        "contrast": short(shapes["contrast"], 9.5),
+        "contrast": np.log2(np.minimum(shapes["contrast"], 40) / 10),
         "prominence": short(shapes["prominence"], 6.5),
+        "visibility": short(shapes["visibility"], 5.5),
         "isolation": over(shapes["before"], 0.2),
-        "muscle": over(shapes["muscle"], 1.1),
-        "unrest": over(shapes["unrest"], 1.2),
-        "skew": over(shapes["skew"], 1.9),
+        "muscle": over(shapes["muscle"] / stir, 1.1),
+        "unrest": over(shapes["unrest"] / stir, 1.2),
         "balance": short(shapes["balance"], 0.75),
+        "slow wave": np.log2(np.clip(shapes["after"], 0.15, 0.45) / 0.15),
     }
     return np.column_stack([columns[name] for name in WEIGHTS])
 
@@ -114,6 +116,8 @@ def of_block(block: Block, channels: tuple[str, ...], rate_hz: float) -> Briefs:
         return Brief(max(float(peaks_s[i] - min(1.5 * found["rise_s"][i], 0.07)), 0.0), duration_s, names)
 
     found["height_uv"] = sizes_uv.max(axis=1)  # as the reviewer will see it, not as the focus heard it
+    sd_uv = transients.scale_of(traces, heard.usable)[:, found["peak"] // RATE_HZ].T
+    found["visibility"] = (sizes_uv / sd_uv).max(axis=1)
     lengths_s = np.clip(2 * widths_s, 0.02, 0.2).tolist()
     return Briefs(
         [brief(i, sizes_uv[i], lengths_s[i]) for i in np.flatnonzero(is_candidate)],
@@ -124,8 +128,9 @@ def of_block(block: Block, channels: tuple[str, ...], rate_hz: float) -> Briefs:
 
 
 def _abrupt(found: NDArray) -> NDArray[np.bool_]:
-    """A jump within 12 ms that is not taken back as fast, which no neurons produce."""
-    return (found["jump"] > 0.55) & ((found["skew"] > 2.6) | (found["balance"] < 0.35))
+    """A jump within 12 ms that decays slowly, stays, or is held and then dropped. No neurons do that."""
+    square = found["jump"] * np.minimum(found["rise_s"], found["fall_s"]) > 0.02
+    return (found["jump"] > 0.5) & ((found["skew"] > 2.6) | (found["balance"] < 0.35) | square)
 
 
 def _lone(sizes_uv: Floats, names: tuple[str, ...]) -> NDArray[np.bool_]:
@@ -135,22 +140,29 @@ def _lone(sizes_uv: Floats, names: tuple[str, ...]) -> NDArray[np.bool_]:
 
 
 def _blinks(block: Block, heard: foci.Foci) -> list[Brief]:
-    """Smooth waves of 0.2–1 s, above both eyes at once, and larger there than anywhere else."""
+    """Smooth waves of 0.1–1 s, above both eyes at once, and larger there than anywhere else."""
     sides = eye_sides(heard.names)
     if not sides:
         return []
-    size_uv = np.abs(block.waves(heard.channels, band_gain(block.hz, 0.5, 14, 2), _BLINK_HZ))
-    eyes = np.any(sides, axis=0)
+    waves_uv = block.waves(heard.channels, band_gain(block.hz, 0.5, 14, 2), _BLINK_HZ)
+    size_uv, eyes = np.abs(waves_uv), np.any(sides, axis=0)
     both_uv = np.min([size_uv[side].max(axis=0) for side in sides], axis=0)
     usable = np.repeat(heard.usable, _BLINK_HZ)
     # The lower quartile is about half the median, and holds up under constant blinking.
     sd_uv = 2 * SD_PER_MEDIAN * np.quantile(both_uv[usable], 0.25)
     least_uv = np.maximum(max(_BLINK_UV, _BLINK_SD * sd_uv), ndimage.maximum_filter1d(both_uv, _BLINK_HZ) / 2)
     peaks, shape = signal.find_peaks(
-        both_uv, least_uv, distance=_BLINK_HZ // 5, width=np.array(_BLINK_WIDTHS_S) * _BLINK_HZ, wlen=2 * _BLINK_HZ
+        both_uv,
+        least_uv,
+        distance=_BLINK_HZ // 5,
+        width=np.array(_BLINK_WIDTHS_S) * _BLINK_HZ,
+        wlen=2 * _BLINK_HZ,
     )
-    leading = size_uv[eyes][:, peaks].max(axis=0) > 1.1 * size_uv[~eyes][:, peaks].max(axis=0, initial=0)
-    kept = leading & usable[peaks]
+    at_peaks, positive = size_uv[:, peaks], waves_uv[:, peaks][eyes].sum(axis=0) > 0
+    # A headset has no Fp1 or Fp2, and its F7 and F8 may see more of a blink than AF3 and AF4 do.
+    rivals = at_peaks * np.where(frontal(heard.names)[:, None] & positive, 0.6, 1.1)
+    leading = at_peaks[eyes].max(axis=0) > rivals[~eyes].max(axis=0, initial=0)
+    kept = leading & usable[peaks] & (positive | (shape["widths"] >= _SURE_BLINK_S * _BLINK_HZ))
     names = tuple(name for name, near in zip(heard.names, eyes, strict=True) if near)
     centres_s, widths_s = block.start_s - MARGIN_S + peaks / _BLINK_HZ, shape["widths"] / _BLINK_HZ
     return [

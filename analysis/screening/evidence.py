@@ -49,7 +49,7 @@ DISCHARGE = np.dtype(
         ("height_uv", "f4"),
         ("width_s", "f4"),  # at half height
         ("contrast", "f4"),
-        ("slow_wave", "?"),
+        ("waves", "i4"),  # spike-wave complexes; 0 for a spike with no slow wave
         ("names", "i4"),
     ]
 )
@@ -97,7 +97,7 @@ def listed(names: Sequence[str] | NDArray, most: int = 6) -> str:
 
 
 def rows_of(evidence: Evidence, channels: Sequence[str]) -> NDArray[np.intp]:
-    """The derivations that lie within these channels or bear their names; failing that, those that touch them."""
+    """The derivations within these channels or of these names; failing that, those that touch them."""
     members, chosen = evidence["members"], np.isin(evidence["channels"], list(channels))
     within = ~(members & ~chosen).any(axis=1) | np.isin(evidence["derivations"], list(channels))
     return np.flatnonzero(within if within.any() else (members & chosen).any(axis=1))

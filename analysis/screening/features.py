@@ -84,7 +84,9 @@ def rhythm(windows: Floats, rate_hz: int, lowest_hz: float) -> tuple[Floats, Flo
     peaks = (middle > left) & (middle >= right) & (np.minimum.accumulate(middle, axis=-1) < 0)
     # The tilt prefers a period to its multiples.
     best = np.where(peaks, middle * (1 - lags[1:-1] / (4 * count)), -1).argmax(axis=-1)[..., None]
-    left, middle, right, found = (np.take_along_axis(v, best, -1)[..., 0] for v in (left, middle, right, peaks))
+    left, middle, right, found = (
+        np.take_along_axis(v, best, -1)[..., 0] for v in (left, middle, right, peaks)
+    )
     shift = found * (left - right) / (2 * np.minimum(left - 2 * middle + right, -1e-6))
     return found * np.clip(middle - (left - right) * shift / 4, 0, 1), rate_hz / (best[..., 0] + 1 + shift)
 
@@ -109,6 +111,7 @@ def _fluttering(features: NDArray, names: Sequence[str]) -> NDArray[np.bool_]:
         return np.zeros(features.shape, bool)
     slow, eyes = features["slow"].astype(np.float32), np.any(sides, axis=0)
     at_eyes = np.min([slow[side].max(axis=0) for side in sides], axis=0)
-    smooth = features["fast"][eyes].max(axis=0) < at_eyes - 2
+    fast = features["fast"].astype(np.float32)  # which spike-wave raises, and blinks do not
+    smooth = fast[eyes].mean(axis=0) < np.maximum(at_eyes - 2, np.median(fast, axis=0) + 0.5)
     leading = at_eyes > slow[~eyes].max(axis=0, initial=-np.inf) + 0.2
     return leading & smooth & (features["slow_hz"] < 4) & (frontal(names)[:, None] | (slow < at_eyes - 2))

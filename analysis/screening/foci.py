@@ -12,8 +12,8 @@ from analysis.screening.blocks import Block, Floats, band_gain
 from analysis.screening.derivations import FEWEST_TO_PAIR, contacts_of
 
 _FIELD_WIDTH = 0.33  # σ in head radii: a spike is about half as large at the next 10–20 electrode
-# Added to the covariance, as a share of its mean power. It keeps a filter from trusting an exact field, or the
-# empty directions that ICA cleaning leaves.
+# Added to the covariance, as a share of its mean power. It keeps a filter from trusting an exact field, or
+# the empty directions that ICA cleaning leaves.
 _LOADING = 0.1
 _CALM_SHARE = 0.75  # the covariance comes from the calmest seconds, so that it holds no spikes
 _MOST_BAD = 0.1  # of a second's samples
@@ -29,7 +29,7 @@ class Foci:
 
 
 def of_block(block: Block, channels: Sequence[str]) -> Foci | None:
-    """Minimum-variance filters for a point and for a broad field at each electrode. None if nothing is usable."""
+    """Minimum-variance filters for a point and a broad field at each electrode; None if none is usable."""
     bad = block.missing + block.flat + block.clipped > _MOST_BAD
     live = ~bad.all(axis=0)
     kept = np.flatnonzero(bad[:, live].sum(axis=1) <= _MOST_BAD_SECONDS * live.sum())
@@ -71,7 +71,9 @@ def _reference_and_fields(names: Sequence[str]) -> tuple[NDArray, NDArray]:
     if placed.sum() >= FEWEST_TO_PAIR:
         distances = np.linalg.norm(places[:, None] - places[placed], axis=2)
         fields = np.hstack([fields, fields @ np.nan_to_num(np.exp(-0.5 * (distances / _FIELD_WIDTH) ** 2))])
-    single = np.array([len(pair) == 1 and position(name) is not None for name, pair in zip(names, ends, strict=True)])
+    single = np.array(
+        [len(pair) == 1 and position(name) is not None for name, pair in zip(names, ends, strict=True)]
+    )
     reference = np.eye(len(names))
     if single.sum() >= FEWEST_TO_PAIR:
         reference -= np.outer(single, single) / single.sum()

@@ -30,7 +30,7 @@ def of_block(block: Block) -> Mask:
 
 
 def muscle(features: NDArray) -> Mask:
-    """Fast activity well above the background, or large throughout, that is not the edge of large slow waves."""
+    """Fast activity, well above the background or large throughout, that is not the edge of slow waves."""
     size = features["muscle_rms"]
     raised = (size > _MUSCLE_LEAST) & (size > _usual(features, "muscle") + _MUSCLE_RISE)
     steady = features["muscle"] > size - 1.25  # one spike has fast power too, but for a moment only
@@ -53,7 +53,7 @@ def seconds_of(brief: Brief, margin_s: float) -> slice:
 
 
 def stretches(mask: Mask, names: Sequence[str], separately: bool) -> Iterator[Brief]:
-    """Runs of marked seconds. `separately` keeps apart channels whose runs differ, as faults of one lead do."""
+    """Runs of marked seconds. `separately` keeps apart channels whose runs differ, as a lead's faults do."""
     if not separately:
         for start, stop in runs(mask.any(axis=0)):
             rows = np.flatnonzero(mask[:, start:stop].any(axis=1))

@@ -10,7 +10,7 @@ from scipy import ndimage
 from analysis.errors import InputError
 from analysis.parallel import Progress, part_of
 from analysis.recording import Recording
-from analysis.screening import background, discharges, marks, seizures
+from analysis.screening import background, complexes, marks, seizures
 from analysis.screening.derivations import Derivation, derive, match
 from analysis.screening.discharges import Brief
 from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, DISCHARGE, Evidence, NameLists, listed
@@ -21,7 +21,6 @@ _SHORTEST_BACKGROUND_S = 4
 _SURE_BACKGROUND_S = 70
 _SHORTEST_SEIZURE_S = 3
 _FAINTEST_POINTS = -4.6  # a score of 0.01: fainter candidates are not stored
-_SLOW_WAVE = 0.3  # of the spike's height
 _SEIZURE_MARGIN_S = 2
 
 
@@ -50,13 +49,14 @@ def from_baseline(recording: Recording, baseline: Recording, progress: Progress)
     matched = match(derivations, baseline.channels)
     if not matched:
         raise InputError(
-            f"The baseline has the channels {listed(baseline.channels)}, which cannot give the recording's "
-            f"{listed([d.name for d in derivations])}. Choose a baseline with the same electrodes and montage."
+            f"The baseline has the channels {listed(baseline.channels)}, which cannot give the "
+            f"recording's {listed([d.name for d in derivations])}. "
+            "Choose a baseline with the same electrodes and montage."
         )
     if baseline.rate_hz < LOWEST_RATE_HZ:
         raise InputError(
-            f"The baseline is sampled at {baseline.rate_hz:g} Hz, and screening needs {LOWEST_RATE_HZ:g} Hz or "
-            "more. Check its rate, or choose another."
+            f"The baseline is sampled at {baseline.rate_hz:g} Hz, and screening needs "
+            f"{LOWEST_RATE_HZ:g} Hz or more. Check its rate, or choose another."
         )
     measured = survey(baseline, progress, list(matched.values()), brief_waves=False).features
     levels = {band: np.full((len(derivations), 1), np.nan, np.float32) for band in BANDS}
@@ -110,24 +110,28 @@ def _during(brief: Brief, seconds: NDArray[np.bool_]) -> bool:
 
 
 def _discharges(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
-    rows, shapes = [], surveyed.briefs.shapes
-    for brief, shape, points in zip(surveyed.briefs.candidates, shapes, discharges.points(shapes), strict=True):
+    rows = []
+    for brief, shape, points, count in complexes.gathered(surveyed.briefs):
         if points >= _FAINTEST_POINTS and not _during(brief, ictal):
             duration_s = min(brief.duration_s, surveyed.duration_s - brief.onset_s)
             measures = shape["height_uv"], shape["rise_s"] + shape["fall_s"], shape["contrast"]
-            slow_wave = shape["after"] >= _SLOW_WAVE
-            rows.append((brief.onset_s, duration_s, points, *measures, slow_wave, lists.number(brief.channels)))
+            waves = count if shape["after"] >= complexes.SLOW_WAVE else 0
+            rows.append((brief.onset_s, duration_s, points, *measures, waves, lists.number(brief.channels)))
     return np.array(rows, DISCHARGE)
 
 
 def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
     names, briefs = [derivation.name for derivation in surveyed.derivations], surveyed.briefs
+    clipped = surveyed.faults[marks.CHANNEL_KINDS.index("clipped")]
+    sound = np.array([~clipped[list(derivation.members)].any(axis=0) for derivation in surveyed.derivations])
     # A seizure's own waves would pass for blinks, pops or movement.
     kinds = {
         "blink": [blink for blink in briefs.blinks if not _during(blink, ictal)],
         "pop": [pop for pop in briefs.pops if not _during(pop, ictal)],
-        "muscle": marks.stretches(marks.muscle(surveyed.features), names, False),
-        "movement": marks.stretches(marks.movement(surveyed.features, names, briefs.blinks) & ~ictal, names, False),
+        "muscle": marks.stretches(marks.muscle(surveyed.features) & sound, names, False),
+        "movement": marks.stretches(
+            marks.movement(surveyed.features, names, briefs.blinks) & sound & ~ictal, names, False
+        ),
     }
     for kind, mask in zip(marks.CHANNEL_KINDS, surveyed.faults, strict=True):
         kinds[kind] = marks.stretches(mask, surveyed.channels, kind != "mains")
@@ -149,10 +153,10 @@ def _warnings(surveyed: Survey, named: NamedBackground | None, calm_s: int, rate
         )
         return
     if surveyed.duration_s < _SHORTEST_SEIZURE_S:
-        yield f"At {surveyed.duration_s:.2g} s, the recording is too short to screen for seizures. Give a longer one."
+        yield f"At {surveyed.duration_s:.2g} s, this is too short to hold a seizure. Give a longer recording."
         return
     if not usable.any():
-        yield "Every channel is flat, clipped or missing, so nothing could be screened. Check the file and its unit."
+        yield "Every channel is flat, clipped or missing, so nothing was screened. Check the file's unit."
         return
     if (lost := usable.sum(axis=1) < usable.any(axis=0).sum() / 2).any():
         yield f"Mostly flat, clipped or missing, and screened only where they are not: {listed(names[lost])}."

@@ -20,15 +20,15 @@ class Rules:
     They are round values from a coarse search on the recordings that `ictoscope evaluate scalp` uses.
     """
 
-    offset: float = 0.55  # for a rise and a rhythm that are just enough
+    offset: float = 0.8  # for a rise and a rhythm that are just enough
     rise: float = 3.0  # per octave short of RISE_NEEDED. More earns nothing: artefacts rise most
     rhythm: float = 3.0  # per unit of autocorrelation
     steadiness: float = 2.0  # per octave of crest
     drift: float = 1.25  # per octave of 0.5–2 Hz above the slow band
     muscle: float = 1.0  # per octave of 25–45 Hz above the slow band
-    broadband: float = 1.0  # where drift and muscle rise as much as the slow band does
+    broadband: float = 1.5  # where every band rises alike, so that the spectrum keeps its shape
     alpha: float = 3.0
-    blinking: float = 2.5
+    blinking: float = 4.0
     popping: float = 2.0
     evolution: bool = True  # an alpha-band rhythm that changes its frequency is no alpha rhythm
     fast: bool = True
@@ -39,10 +39,13 @@ class Rules:
 
 _FAST_HANDICAP = 1.0  # normal rhythms lie in this band, and few seizures stay in it
 _ALPHA_TOP_HZ = 13.5
+_ALPHA_REMAINS = (
+    0.35  # of the alpha doubt, where the rhythm is slower but the normal alpha still outweighs it
+)
 _EVOLVING_OCTAVES = 0.15  # in 8 s. Alpha wanders by about a third of this
-# Sustained high voltage, in log2 µV: 52 µV in the slow band, and 35 µV as the geometric mean of it and beta.
+# Sustained high voltage, in log2 µV: 45 µV in the slow band, and 32 µV as the geometric mean of it and beta.
 # Set between the odd-numbered Bonn records of set E and those of the other sets.
-_HIGH_SLOW, _HIGH_SHARP = 5.7, 5.15
+_HIGH_SLOW, _HIGH_SHARP = 5.5, 5.0
 
 
 def of_seconds(features: NDArray, background: Levels, sustained: NDArray, rules: Rules) -> NDArray:
@@ -81,17 +84,26 @@ def _ramp(values: NDArray, zero_at: float, one_at: float) -> NDArray:
 
 
 def _support(rise: NDArray, rhythm: NDArray, rules: Rules) -> NDArray:
-    return rules.offset + rules.rise * np.minimum(rise - RISE_NEEDED, 0) + rules.rhythm * (rhythm - RHYTHM_NEEDED)
+    return (
+        rules.offset
+        + rules.rise * np.minimum(rise - RISE_NEEDED, 0)
+        + rules.rhythm * (rhythm - RHYTHM_NEEDED)
+    )
 
 
 def _slow_doubts(f: Levels, rises: Levels, rules: Rules) -> dict[str, NDArray]:
-    everything = np.minimum(rises["drift"], rises["muscle"]) - rises["slow"]
+    # An alpha rhythm near 7 Hz straddles the two bands, and either may be the one that names its frequency.
+    slow_alpha = _ramp(f["slow_hz"], 6.7, 7.3)
+    slow_alpha = np.maximum(slow_alpha, _ramp(f["fast_hz"], 8.5, 8) * _ramp(f["fast_rhythm"], 0.5, 0.7))
+    reshaping = sum(np.abs(running_median(rises[band] - rises["slow"], 5)) for band in BANDS[1:]) / 3
     return {
         "drift": rules.drift * np.maximum(f["drift"] - f["slow"], -0.5),
         "muscle": rules.muscle * np.maximum(f["muscle"] - f["slow"], 0),
         "isolated": rules.steadiness * np.maximum(f["slow_crest"], -0.35),
-        "broadband": rules.broadband * _ramp(everything, -1, 0) * _ramp(f["slow_rhythm"], 0.75, 0.55),
-        "alpha": rules.alpha * _ramp(f["slow_hz"], 6.7, 7.3) * _ramp(f["alpha"] - f["slow"], -0.5, 0.5),
+        "broadband": rules.broadband * _ramp(reshaping, 0.7, 0.35),
+        "alpha": rules.alpha
+        * _ramp(f["alpha"] - f["slow"], -0.5, 0.5)
+        * np.maximum(slow_alpha, _ALPHA_REMAINS),
         "blinking": rules.blinking * f["fluttering"],
         "popping": rules.popping * f["popping"],
     }
@@ -100,7 +112,9 @@ def _slow_doubts(f: Levels, rises: Levels, rules: Rules) -> dict[str, NDArray]:
 def _fast_doubts(f: Levels, rules: Rules) -> dict[str, NDArray]:
     alpha = _ramp(f["fast_hz"], _ALPHA_TOP_HZ + 0.5, _ALPHA_TOP_HZ - 0.5)
     if rules.evolution:
-        alpha *= _ramp(_glide(f["fast_hz"], f["fast_rhythm"]), _EVOLVING_OCTAVES + 0.05, _EVOLVING_OCTAVES - 0.05)
+        alpha *= _ramp(
+            _glide(f["fast_hz"], f["fast_rhythm"]), _EVOLVING_OCTAVES + 0.05, _EVOLVING_OCTAVES - 0.05
+        )
     return {
         "muscle": 2 * rules.muscle * np.maximum(f["muscle"] - f["fast"] + 1, 0),
         "isolated": rules.steadiness * np.maximum(f["fast_crest"], -0.35),
@@ -124,12 +138,16 @@ def _high_voltage(f: Levels, rise: NDArray, rhythm: NDArray, sustained: NDArray)
     alpha = np.maximum(f["alpha"] - f["slow"] - 0.3, 0) * (f["fast_hz"] < _ALPHA_TOP_HZ)
     muscle = 2 * np.maximum(f["muscle"] - f["slow"] + 1, 0)
     points = 1.5 * np.minimum(size, sharpness) + 2 * (rhythm - 0.45) - alpha - muscle
-    return np.minimum(points, np.minimum(3 * (rise - 0.9), 2))
+    return np.minimum(points, np.minimum(3 * (rise - 0.7), 2))
 
 
 def running_median(values: NDArray, length: int, beyond: float | None = None) -> NDArray:
     """Along each row. Past the ends lies `beyond`, or the row's mirror image."""
     widths = ((0, 0), (length, length))
-    padded = np.pad(values, widths, "reflect") if beyond is None else np.pad(values, widths, constant_values=beyond)
+    padded = (
+        np.pad(values, widths, "reflect")
+        if beyond is None
+        else np.pad(values, widths, constant_values=beyond)
+    )
     # As one long row, since scipy's one-dimensional filter is many times faster.
     return ndimage.median_filter(padded.ravel(), length).reshape(padded.shape)[:, length:-length]

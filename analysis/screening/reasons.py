@@ -40,7 +40,9 @@ def of_seizure(
     evidence: Evidence, seconds: NDArray, joined: NDArray[np.bool_], names: Sequence[str], start_s: int
 ) -> tuple[str, ...]:
     """`seconds` and `joined` have a row for each of `names`, over the seizure."""
-    lead = int(np.where(joined, np.maximum(seconds["points"].astype(np.float32), -1) + 2, 0).sum(axis=1).argmax())
+    lead = int(
+        np.where(joined, np.maximum(seconds["points"].astype(np.float32), -1) + 2, 0).sum(axis=1).argmax()
+    )
     at = np.flatnonzero(joined[lead])
     own = seconds[lead, at]
     texts = [f"{finding.name} in {names[lead]}: {finding.text}" for finding in _measures(evidence, own)]
@@ -60,12 +62,13 @@ def of_seizure(
 
 
 def of_discharge(
-    height_uv: float, width_s: float, contrast: float, slow_wave: bool, channels: Sequence[str]
+    height_uv: float, width_s: float, contrast: float, waves: int, channels: Sequence[str]
 ) -> tuple[str, ...]:
     shape = "Spike" if width_s < _SPIKE_S else "Sharp wave"
     return (
         f"{shape} of {height_uv:.0f} µV in {channels[0]}, {1000 * width_s:.0f} ms wide at half height"
-        + (", followed by a slow wave" if slow_wave else ""),
+        + (", followed by a slow wave" if waves else "")
+        + (f"; one of a burst of {waves}" if waves > 1 else ""),
         f"It stands {contrast:.0f} SD out of the waves of its width around it",
     )
 
@@ -110,7 +113,9 @@ def _measures(evidence: Evidence, own: NDArray) -> Iterator[Finding]:
         yield Finding("Amplitude", f"{size}, sharp and sustained: too large to be a background", True)
     else:
         capped = not fast and abs(_middle(own["level"] - own["rise"]) - math.log2(CEILING_UV)) < 0.01
-        against = f"the {CEILING_UV:g} µV that stand in for a background" if capped else evidence["background"]
+        against = (
+            f"the {CEILING_UV:g} µV that stand in for a background" if capped else evidence["background"]
+        )
         yield Finding("Amplitude", f"{size}, {2**rise:.1f} × {against}", rise >= RISE_NEEDED - 0.25)
     if rhythm >= RHYTHM_NEEDED:
         yield Finding("Rhythm", f"{_middle(own['hz']):.1f} Hz, autocorrelation {rhythm:.2f}", True)
@@ -126,12 +131,16 @@ def _brief_findings(evidence: Evidence, start_s: float, end_s: float, names: set
         return [row for row in during.tolist() if not names.isdisjoint(lists[row[-1]])]
 
     strongest = sorted(overlapping(evidence["discharges"]), key=lambda row: -row[2])[:_DISCHARGES_SHOWN]
-    for onset_s, _, points, height_uv, width_s, contrast, slow_wave, number in strongest:
-        text = of_discharge(height_uv, width_s, contrast, slow_wave, lists[number])[0]
-        yield Finding("Transient", f"{text}, at {onset_s:.2f} s; score {to_score(points):.2f}", points >= 0 or None)
+    for onset_s, _, points, height_uv, width_s, contrast, waves, number in strongest:
+        text = of_discharge(height_uv, width_s, contrast, waves, lists[number])[0]
+        yield Finding(
+            "Transient", f"{text}, at {onset_s:.2f} s; score {to_score(points):.2f}", points >= 0 or None
+        )
     kinds: dict[str, dict[str, None]] = {}
     for _, _, kind, number in overlapping(evidence["artefacts"]):
-        kinds.setdefault(ARTEFACT_KINDS[kind], {}).update(dict.fromkeys(n for n in lists[number] if n in names))
+        kinds.setdefault(ARTEFACT_KINDS[kind], {}).update(
+            dict.fromkeys(n for n in lists[number] if n in names)
+        )
     for kind, where in kinds.items():
         yield Finding("Artefact", f"{kind} in {listed(list(where))}", False)
 

@@ -27,13 +27,20 @@ def events(evidence: Evidence, threshold: float) -> tuple[Event, ...]:
     found = [_seizure(evidence, start, stop, least) for start, stop in runs(ictal)]
 
     table, lists = evidence["discharges"], name_lists(evidence)
-    ends = (np.minimum(s, len(ictal) - 1).astype(int) for s in (table["onset_s"], table["onset_s"] + table["duration_s"]))
+    ends = (
+        np.minimum(s, len(ictal) - 1).astype(int)
+        for s in (table["onset_s"], table["onset_s"] + table["duration_s"])
+    )
     table = table[(table["points"].astype(float) >= least) & ~(ictal[next(ends)] & ictal[next(ends)])]
     for row, score in zip(table.tolist(), to_score(table["points"]).tolist(), strict=True):
         onset_s, duration_s, _, *shape, names = row
         onset_s, channels = round(onset_s, 3), lists[names]
         why = reasons.of_discharge(*shape, channels)
-        found.append(Event(onset_s, round(duration_s, 3), "discharge", channels, score, why, (onset_s,) * len(channels)))
+        found.append(
+            Event(
+                onset_s, round(duration_s, 3), "discharge", channels, score, why, (onset_s,) * len(channels)
+            )
+        )
     return tuple(sorted(found, key=lambda event: event.onset_s))
 
 

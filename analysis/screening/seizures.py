@@ -1,8 +1,9 @@
 """From the points of single seconds to seizures: background, persistence, spread and extent."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,17 @@ from analysis.screening.derivations import FEWEST_TO_PAIR, Derivation
 from analysis.screening.evidence import CEILING_UV, JOINING_POINTS, LOWEST_POINTS, SECOND, runs
 from analysis.screening.points import BANDS, Levels, Rules
 
+# Rows of features -> each band's background, and the slow level that the recording keeps up throughout.
+BackgroundOf = Callable[[NDArray], tuple[Levels, NDArray]]
+
+_NOT_SUSTAINED = np.array(np.nan, np.float32)
+_LONG_DISCOUNT = 2.5  # octaves: over minutes, irregular waves must keep above about 130 µV
 _TRUSTED_S = 120  # with this much calm signal, the recording's own background holds, however large
+_UNDER_HEAD = 0.25  # octaves. A far quieter pair is bridged, and any normal rhythm would tower over it
 _FEWEST_CALM_S = 10
-_CLEAR_POINTS = 0.7  # a first pass keeps what reaches this out of the background
+# A first pass compares with the quietest stretch, raised by some octaves.
+# What is clear even so is kept out of the background.
+_CLEAR_POINTS, _OVER_QUIETEST = 1.2, 0.5
 _AFTERMATH_S = 30  # and this much on either side
 _BRIEF_S, _BRIEF_HANDICAP = 5, 1.4  # a shorter median lets the clearest 3 s absences through
 _FEW_HANDICAP = 0.3  # with few channels, no other electrode can confirm a rhythm
@@ -47,44 +56,75 @@ def decide(
     size = max(_MOST_VALUES // features.shape[1], 1)
     groups = [slice(row, row + size) for row in range(0, len(features), size)]
 
-    def score(calm: NDArray[np.bool_] | None) -> NDArray[np.float32]:
+    head = _head(features)
+
+    def score(background_of: BackgroundOf, chosen: Levels | None = None) -> NDArray[np.float32]:
+        floor = background_of(head)[0]
         for rows in groups:
-            levels, sustained = _own_background(features[rows], calm, rules)
-            if named and calm is not None:
-                levels = {b: np.where(np.isnan(named[b][rows]), levels[b], named[b][rows]) for b in BANDS}
+            own, sustained = background_of(features[rows])
+            levels = {band: np.fmax(own[band], floor[band] - _UNDER_HEAD) for band in BANDS}
+            if chosen:
+                levels = {b: np.where(np.isnan(chosen[b][rows]), levels[b], chosen[b][rows]) for b in BANDS}
             part = points.of_seconds(features[rows], levels, sustained, rules)
             each = part["points"].astype(np.float32) + (0 if extra is None else extra[rows])
             part["points"] = _persistent(each, features["usable"][rows], rules)
             seconds[rows] = part
         return _joint(seconds["points"].astype(np.float32), features["usable"], derivations, rules)
 
-    calm = ~ndimage.maximum_filter1d(score(None) >= _CLEAR_POINTS, 2 * _AFTERMATH_S + 1)
-    joint = score(calm)
     present = features["usable"].any(axis=0)
-    return Verdict(seconds, _extended(joint, present), int((calm & present).sum()))
+    clear = score(_quietest) >= _CLEAR_POINTS
+    calm = present & ~ndimage.maximum_filter1d(clear, 2 * _AFTERMATH_S + 1)
+    trusted = calm.sum() >= (_AFTERMATH_S if clear.any() else _TRUSTED_S) or not rules.absolute
+    if (
+        trusted
+        and rules.absolute
+        and (background.typical(features["slow"], calm) > math.log2(CEILING_UV)).any()
+    ):
+        # What looks calm may be one unbroken seizure. Over minutes, only the plainest counts as such.
+        ictal = score(partial(_capped, calm=calm, discount=_LONG_DISCOUNT)) >= 0
+        if ictal[calm].mean() > 0.5:
+            trusted, calm = False, calm & ~ictal
+    joint = score(partial(_following if trusted else _capped, calm=calm), named)
+    return Verdict(seconds, _extended(joint, present), int(calm.sum()))
 
 
-def _own_background(features: NDArray, calm: NDArray | None, rules: Rules) -> tuple[Levels, NDArray]:
-    """Each band's background, and the slow level kept up by rows that lack a trusted one.
-
-    `calm` is None on the first pass, which compares with the quietest stretch.
-    """
-    usable = features["usable"]
-    clean = usable & (False if calm is None else calm)
-    calm_s = clean.sum(axis=1, keepdims=True)
-    trusted, some = calm_s >= _TRUSTED_S, calm_s >= _FEWEST_CALM_S
-    levels = {}
+def _head(features: NDArray) -> NDArray:
+    """One row of features, whose levels are the median over the derivations."""
+    head = features[:1].copy()
+    head["usable"] = features["usable"].any(axis=0)
     for band in BANDS:
-        level = np.broadcast_to(background.typical(features[band], clean), features.shape)
-        if not some.all():
-            level = np.where(some, level, background.quietest(features[band], usable))
-        if trusted.any():
-            level = np.where(trusted, background.following(features[band], clean), level)
-        levels[band] = level
-    if not rules.absolute:
-        return levels, np.full(trusted.shape, np.nan, np.float32)
-    levels["slow"] = np.where(trusted, levels["slow"], np.fmin(levels["slow"], math.log2(CEILING_UV)))
-    return levels, np.where(trusted, np.nan, background.typical(features["slow"], usable))
+        head[band] = background.quantile(
+            np.where(features["usable"], features[band], np.nan).T.astype("f4"), 0.49
+        )
+    return head
+
+
+def _quietest(features: NDArray) -> tuple[Levels, NDArray]:
+    usable = features["usable"]
+    return {
+        band: background.quietest(features[band], usable) + _OVER_QUIETEST for band in BANDS
+    }, _NOT_SUSTAINED
+
+
+def _following(features: NDArray, calm: NDArray[np.bool_]) -> tuple[Levels, NDArray]:
+    clean = _clean(features, calm)
+    return {band: background.following(features[band], clean) for band in BANDS}, _NOT_SUSTAINED
+
+
+def _capped(features: NDArray, calm: NDArray[np.bool_], discount: float = 0) -> tuple[Levels, NDArray]:
+    """For a recording with too little calm signal to trust: amplitude in µV counts too."""
+    if calm.sum() >= _FEWEST_CALM_S:
+        levels = {band: background.typical(features[band], _clean(features, calm)) for band in BANDS}
+    else:
+        levels = {band: background.quietest(features[band], features["usable"]) for band in BANDS}
+    levels["slow"] = np.fmin(levels["slow"], math.log2(CEILING_UV))
+    return levels, background.typical(features["slow"], features["usable"]) - discount
+
+
+def _clean(features: NDArray, calm: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The calm seconds of each row, or all that it has if those are too few."""
+    clean = features["usable"] & calm
+    return np.where(clean.sum(axis=1, keepdims=True) >= _FEWEST_CALM_S, clean, features["usable"])
 
 
 def _persistent(each: NDArray, usable: NDArray[np.bool_], rules: Rules) -> NDArray:

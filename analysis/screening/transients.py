@@ -14,7 +14,8 @@ RATE_HZ = 256
 _TEMPLATES = ((0.005, 256), (0.014, 128), (0.036, 64))
 _CANDIDATE_Z = 5.0
 _SCALE_S = 9  # a wave is compared with this much of its surroundings
-_FLANK_S = (0.15, 0.75)  # and with what lies just before and after, so that a burst cannot pass as a spike
+# And with its flanks, so that a burst cannot pass as a spike. The later one leaves room for a slow wave.
+_FLANK_S, _FLANK_GAPS_S = 0.6, (0.2, 0.4)
 _FLANK_ALLOWANCE = 1.4  # so short a stretch exceeds the scale by this much by chance
 _APART = round(0.2 * RATE_HZ)  # closer peaks, at any focus, are one transient
 _SHADOW = round(0.6 * RATE_HZ)  # within this, a far weaker peak is a larger one's ringing or slow wave
@@ -32,6 +33,7 @@ TRANSIENT = np.dtype(
         ("prominence", "f4"),  # the smaller of its rise and its fall, in SDs of the trace
         ("balance", "f4"),  # the smaller over the larger: near 0 for a step
         ("height_uv", "f4"),
+        ("visibility", "f4"),  # its height in the plain channels, in their SDs
         ("rise_s", "f4"),  # from half height to the peak
         ("fall_s", "f4"),
         ("skew", "f4"),  # the steeper side's slope over the other's
@@ -56,7 +58,7 @@ def find(block: Block, foci: Foci, rate_hz: float) -> NDArray:
     """TRANSIENT rows for the block, in order of time."""
     traces, hz = trace(block, foci.spectra, rate_hz), block.hz
     whitened = foci.spectra * _whitening(block, traces, foci.usable)
-    trace_sd = _scale(traces, foci.usable)
+    trace_sd = scale_of(traces, foci.usable)
     responses, parts = [], []
     for number, (sigma_s, filter_hz) in enumerate(_TEMPLATES):
         exponent = 2 * (np.pi * sigma_s * hz) ** 2 + (hz / min(80.0, 0.42 * rate_hz)) ** 8
@@ -66,7 +68,9 @@ def find(block: Block, foci: Foci, rate_hz: float) -> NDArray:
         parts[-1]["template"] = number
         _add_prominence(parts[-1], traces, trace_sd, sigma_s)
     found = _strongest(np.concatenate(parts))
-    found = found[(found["peak"] >= block.inner.start * RATE_HZ) & (found["peak"] < block.inner.stop * RATE_HZ)]
+    found = found[
+        (found["peak"] >= block.inner.start * RATE_HZ) & (found["peak"] < block.inner.stop * RATE_HZ)
+    ]
     _add_shape(found, traces)
     _add_context(found, responses, foci.usable)
     return found
@@ -88,7 +92,9 @@ def _whitening(block: Block, traces: Floats, usable: NDArray[np.bool_]) -> Float
 
 def _nearby(per_second: NDArray, usable: NDArray[np.bool_], share: float) -> NDArray:
     """A quantile of the usable seconds around each."""
-    padded = np.pad(np.where(usable, per_second, np.nan), ((0, 0), (_SCALE_S // 2,) * 2), constant_values=np.nan)
+    padded = np.pad(
+        np.where(usable, per_second, np.nan), ((0, 0), (_SCALE_S // 2,) * 2), constant_values=np.nan
+    )
     return np.fmax(quantile(sliding_window_view(padded, _SCALE_S, axis=1), share), _FLOOR_UV)
 
 
@@ -97,7 +103,7 @@ def _rms(values: Floats, seconds: int) -> Floats:
     return np.sqrt(np.einsum("ijk,ijk->ij", by_second, by_second) / by_second.shape[-1])
 
 
-def _scale(values: Floats, usable: NDArray[np.bool_]) -> Floats:
+def scale_of(values: Floats, usable: NDArray[np.bool_]) -> Floats:
     """A robust SD around each second."""
     return _nearby(_rms(values, len(usable)), usable, 0.5)
 
@@ -107,7 +113,7 @@ def _around(values: Floats, rows: NDArray, centres: NDArray, half: int) -> Float
 
 
 def _peaks(response: Floats, usable: NDArray[np.bool_], seconds: int) -> NDArray:
-    rate_hz, scale, size = response.shape[1] // len(usable), _scale(response, usable), np.abs(response)
+    rate_hz, scale, size = response.shape[1] // len(usable), scale_of(response, usable), np.abs(response)
     by_second = size.reshape(len(size), -1, rate_hz)
     limit = np.where(usable, _CANDIDATE_Z * scale, np.float32(np.inf))
     limit[:, : MARGIN_S - 1] = limit[:, MARGIN_S + seconds + 1 :] = np.inf
@@ -115,9 +121,11 @@ def _peaks(response: Floats, usable: NDArray[np.bool_], seconds: int) -> NDArray
     crest = (size[rows, at] >= size[rows, at - 1]) & (size[rows, at] > size[rows, at + 1])
     rows, at = rows[crest], at[crest]
 
-    near, far = (round(s * rate_hz) for s in _FLANK_S)
-    around, peak, sd = _around(size, rows, at, far), size[rows, at], scale[rows, at // rate_hz]
-    flanks = np.sort(np.stack([around[:, : far - near], around[:, near - far :]]))[..., (far - near) // 2]
+    half, before, after = (round(s * rate_hz) for s in (_FLANK_S / 2, *_FLANK_GAPS_S))
+    peak, sd = size[rows, at], scale[rows, at // rate_hz]
+    flanks = np.sort(
+        [_around(size, rows, centre, half) for centre in (at - before - half, at + after + half)]
+    )[..., half]
     found = np.zeros(len(rows), TRANSIENT)
     found["row"], found["peak"], found["z"] = rows, at * (RATE_HZ // rate_hz), peak / sd
     found["sign"] = np.sign(response[rows, at])
@@ -134,7 +142,9 @@ def _add_prominence(found: NDArray, traces: Floats, trace_sd: Floats, sigma_s: f
     half = 4 * unit + 3
     shape = sign * _around(traces, rows, found["peak"], half)
     top = shape[:, half - unit // 4 : half + unit // 4 + 1].mean(axis=1)
-    sides = top - np.array([shape[:, : half - 2 * unit].mean(axis=1), shape[:, 2 * unit - half :].mean(axis=1)])
+    sides = top - np.array(
+        [shape[:, : half - 2 * unit].mean(axis=1), shape[:, 2 * unit - half :].mean(axis=1)]
+    )
     smaller, larger = np.maximum(np.sort(sides, axis=0), _FLOOR_UV)
     found["balance"] = smaller / larger
     found["prominence"] = smaller / trace_sd[rows, found["peak"] // RATE_HZ]
@@ -152,7 +162,9 @@ def _strongest(found: NDArray) -> NDArray:
 
 def _clearance(found: NDArray) -> NDArray:
     """Samples from each peak to where its own wave has ended."""
-    return np.array([min(round(2.5 * sigma_s * RATE_HZ) + 10, 30) for sigma_s, _ in _TEMPLATES])[found["template"]]
+    return np.array([min(round(2.5 * sigma_s * RATE_HZ) + 10, 30) for sigma_s, _ in _TEMPLATES])[
+        found["template"]
+    ]
 
 
 def _add_shape(found: NDArray, traces: Floats) -> None:
@@ -166,9 +178,13 @@ def _add_shape(found: NDArray, traces: Floats) -> None:
     found["jump"] = np.maximum(up, down)
     found["skew"] = np.maximum(found["jump"] / np.maximum(np.minimum(up, down), 0.01), 1)
     offsets = np.arange(-_HALF, _HALF + 1)
-    found["before"] = (np.abs(shape) * ((offsets >= -100) & (offsets < -_clearance(found)[:, None]))).max(axis=1)
+    found["before"] = (np.abs(shape) * ((offsets >= -100) & (offsets < -_clearance(found)[:, None]))).max(
+        axis=1
+    )
     late = ndimage.uniform_filter1d(shape, 25)
-    found["after"] = (np.abs(late) * ((offsets <= 90) & (offsets > _clearance(found)[:, None] + 10))).max(axis=1)
+    found["after"] = (np.abs(late) * ((offsets <= 90) & (offsets > _clearance(found)[:, None] + 10))).max(
+        axis=1
+    )
 
 
 def _to_half(slopes: Floats) -> Floats:
@@ -182,7 +198,9 @@ def _to_half(slopes: Floats) -> Floats:
 
 def _add_context(found: NDArray, responses: list[Floats], usable: NDArray[np.bool_]) -> None:
     narrow, middle = responses[:2]
-    usual = [np.maximum(np.median(_rms(r, len(usable))[:, usable], axis=1), _FLOOR_UV) for r in (narrow, middle)]
+    usual = [
+        np.maximum(np.median(_rms(r, len(usable))[:, usable], axis=1), _FLOOR_UV) for r in (narrow, middle)
+    ]
     offsets = np.abs(np.arange(-_HALF, _HALF + 1))
     flanks = offsets > _clearance(found)[:, None] + 5
 
@@ -192,4 +210,6 @@ def _add_context(found: NDArray, responses: list[Floats], usable: NDArray[np.boo
     own = _around(narrow, found["row"], found["peak"], _HALF) / usual[0][found["row"], None]
     found["muscle"] = flank_rms(own**2, flanks & (offsets <= 100))
     head = np.einsum("ij,ij,i->j", middle, middle, 1 / usual[1] ** 2 / len(middle))[None]
-    found["unrest"] = flank_rms(_around(head, found["row"] * 0, found["peak"] // 2, _HALF // 2), flanks[:, ::2])
+    found["unrest"] = flank_rms(
+        _around(head, found["row"] * 0, found["peak"] // 2, _HALF // 2), flanks[:, ::2]
+    )

@@ -82,19 +82,23 @@ def with_nuisance(recording: Recording, kind: str, onset_s: float, duration_s: f
     rng, rate_hz, rows = np.random.default_rng(seed), recording.rate_hz, len(recording.channels)
     times_s = np.arange(round(duration_s * rate_hz)) / rate_hz
     hz = np.fft.rfftfreq(len(times_s), 1 / rate_hz)
-    period_s, first = rng.uniform(0.5, 1.5), round(onset_s * rate_hz)
+    period_s, first = rng.uniform(0.3, 1.0), round(onset_s * rate_hz)
 
     def noise(gain: Samples, count: int = rows) -> Samples:
         return _noise(rng, count, len(times_s), gain)
 
     makers: dict[str, Callable[[], Samples]] = {
-        "blinks": lambda: 250 * _field(recording, (0, 1), 0.45) * _bump(times_s % period_s, 0.25, 0.07),
+        "blinks": lambda: (
+            250 * _field(recording, (0, 1), 0.45) * _bump(times_s % period_s, period_s / 2, 0.07)
+        ),
         "muscle": lambda: 80 * noise(1.0 * (hz > 20)) * (1 + np.sin(2 * np.pi * times_s / period_s)) / 2,
         "movement": lambda: 200 * noise((hz > 0.2) / (1 + (hz / 1.5) ** 4)),
         "pops": lambda: 200 * np.eye(rows)[:, [rng.integers(rows)]] * np.exp(-(times_s % period_s) / 0.1),
         "mains": lambda: rng.uniform(30, 150, (rows, 1)) * np.sin(2 * np.pi * rng.choice((50, 60)) * times_s),
         "gain": lambda: 3 * signal.detrend(recording.read(first, first + len(times_s))),
-        "alpha": lambda: 60 * _field(recording, (0, -0.7), 0.45) * noise(_bump(hz, rng.uniform(8, 12), 0.3), 1),
+        "alpha": lambda: (
+            60 * _field(recording, (0, -0.7), 0.45) * noise(_bump(hz, rng.uniform(8, 12), 0.3), 1)
+        ),
         "slow sleep": lambda: 50 * noise((hz > 0.4) / (1 + (hz / 1.5) ** 2) ** 0.75),
     }
     return _added(recording, onset_s, makers[kind](), fade=kind != "pops")
