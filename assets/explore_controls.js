@@ -26,6 +26,8 @@
     g: ["askTime"],
     n: ["step", 1],
     p: ["step", -1],
+    s: ["step", 1, { kind: "seizure" }],
+    "Shift+S": ["step", -1, { kind: "seizure" }],
     a: ["verdict", "accepted"],
     r: ["verdict", "rejected"],
     c: ["comment"],

@@ -76,7 +76,7 @@
   }
 
   Object.assign(actions, {
-    step: afterSaving((by) => command("step", { by })),
+    step: afterSaving((by, only) => command("step", { by, ...only })),
     select: afterSaving((event) => command("select", { event })),
     selectAt: afterSaving((t) => command("selectAt", { t })),
     add: afterSaving((event) => command("add", event)),

@@ -82,6 +82,8 @@ def _select_at(request: Request) -> Answer:
 def _step(request: Request) -> Answer:
     """The next or previous event of the table. Once the reader has paged away, it counts from the page."""
     scene, view, listing = request.scene, request.view, request.listing
+    if kind := request.given.get("kind"):  # whatever the table lists
+        listing = Listing(kind=kind)
     forward = request.given.get("by") != -1
     rows, current = listing.ordered(scene)[:: 1 if forward else -1], scene.find(view.event)
     by_time = listing.sort in ("", "onset")
@@ -93,7 +95,7 @@ def _step(request: Request) -> Answer:
         rows = [row for row in rows if row.event.onset_s < view.end_s]
     found = next(filter(listing.admits, rows), None)
     if found is None:
-        return {"say": f"There is no {'next' if forward else 'previous'} event in the list."}
+        return {"say": f"There is no {'next' if forward else 'previous'} {kind or 'event in the list'}."}
     return _selecting(request, found, show=True)
 
 

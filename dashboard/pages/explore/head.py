@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.electrodes import position
+from analysis.electrodes import electrodes_of, position
 from analysis.events import Event
 from dashboard import ui
 from dashboard.pages.explore.axis import fixed_axis
@@ -25,9 +25,9 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
     delays = {name: delay_s for name, delay_s in delays_s(event).items() if position(name)}
     if not delays:
         return None
-    size = 12 if len(channels) <= 32 else 7
+    size = 10 if len(channels) <= 32 else 7
     longest_s = max(delays.values())
-    quiet = [name for name in channels if name not in delays and position(name)]
+    electrodes = list(dict.fromkeys(name for channel in channels for name in electrodes_of(channel)))
     first = [name for name, delay_s in delays.items() if delay_s < _LEAST_SPREAD_S]
     joined = {
         "size": size,
@@ -52,7 +52,8 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
     ring = {"size": size + 5, "color": "#fff", "line": {"width": 1.2, "color": _SPREAD_SCALE[0][1]}}
     traces = [
         _outline(),
-        _dots(quiet, {"size": size / 2.5, "color": "#b9c2cb"}, [f"{n}: not involved" for n in quiet]),
+        _links(list(delays)),
+        _dots(electrodes, {"size": size / 2.5, "color": "#b9c2cb"}, electrodes) | {"hoverinfo": "skip"},
         _dots(first, ring, first) | {"name": "onset", "hoverinfo": "skip"},
         _dots(list(delays), joined, [f"{n}: +{s:.2f} s" for n, s in delays.items()]) | {"name": "spread"},
         {"x": [-1, 1], "y": [0.95, 0.95], "text": ["L", "R"], "mode": "text", "hoverinfo": "skip"},
@@ -75,6 +76,20 @@ def _dots(names: Sequence[str], marker: dict[str, Any], notes: Sequence[str]) ->
         "marker": marker,
         "hovertext": [ui.plain(note) for note in notes],
         "hoverinfo": "text",
+    }
+
+
+def _links(channels: Sequence[str]) -> dict[str, Any]:
+    """A line between the two electrodes of each pair."""
+    pairs = [pair for pair in map(electrodes_of, channels) if len(pair) == 2]
+    points = [position(name) or (None, None) for pair in pairs for name in (*pair, "")]
+    line = {"width": 1, "color": "#d9a5bd"}
+    return {
+        "x": [x for x, _ in points],
+        "y": [y for _, y in points],
+        "mode": "lines",
+        "line": line,
+        "hoverinfo": "skip",
     }
 
 

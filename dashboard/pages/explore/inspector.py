@@ -40,7 +40,9 @@ def inspector(recording: Recording, result: Result, source: int, index: int) -> 
             [_finding(f.name, f.text, f.supports) for f in result.explain(source, index)],
             className="findings",
         ),
-        _captioned("Signal, and forecast ± Δx_max", forecast_figure(inside)),
+        _captioned(
+            ["Signal and ", html.Span("forecast ± Δx_max", className="forecast")], forecast_figure(inside)
+        ),
         html.Div([_captioned(title, figure) for title, figure in figures.items()], className="columns"),
         _captioned("Spectrum", spectrum_figure(samples_uv, recording.rate_hz)),
     ]
@@ -141,7 +143,7 @@ def _finding(name: str, text: str, supports: bool | None) -> html.Li:
     )
 
 
-def _captioned(title: str, figure: Figure) -> html.Figure:
+def _captioned(title: Any, figure: Figure) -> html.Figure:
     return html.Figure([html.Figcaption(title), ui.graph(figure=figure, height="var(--inspector-graph)")])
 
 

@@ -30,7 +30,11 @@ class Row:
     bad: bool
 
     def shows(self, channels: Collection[str]) -> bool:
-        return any(name in channels for name in (self.name, *self.channels))
+        """By name or by electrodes: a detector may name pairs where the page has none, or the reverse."""
+        own = {electrode for channel in self.channels for electrode in electrodes_of(channel)}
+        theirs = [set(electrodes_of(name)) for name in channels]
+        by_place = any(own and other and (other <= own or own <= other) for other in theirs)
+        return by_place or any(name in channels for name in (self.name, *self.channels))
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ _KEYS = {
     "M": "Next montage",
     "F": "Traces only, and back",
     "N P": "Next, previous event of the list",
+    "S": "Next seizure (with Shift, the previous)",
     "A R": "Accept, reject the event",
     "C": "Comment on the event (Enter saves)",
     "E": "Add an event",

@@ -38,6 +38,10 @@ def test_next_and_previous_walk_the_events_and_bring_each_onto_the_page(reader):
     assert reader.query["t"] == 43
 
 
+def test_the_next_seizure_is_found_whatever_the_table_lists(reader):
+    assert reader.does("step", by=1, kind="seizure", listing={"kind": "discharge"})["form"]["onset_s"] == 45
+
+
 def test_after_paging_away_the_next_event_counts_from_the_page(reader):
     reader.steps(1)
     reader.query["t"] = 67

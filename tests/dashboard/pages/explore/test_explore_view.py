@@ -75,6 +75,18 @@ def test_a_bad_channel_greys_its_pairs_and_leaves_the_average():
     assert np.abs(average.samples_uv.sum(axis=0)).max() < 1e-6
 
 
+@pytest.mark.parametrize(
+    ("montage", "named", "marked"),
+    [
+        ("recorded", "F7-T7", ["F7", "T3"]),
+        ("banana", "F7-T7", ["F7-T3"]),
+        ("banana", "F7", ["Fp1-F7", "F7-T3"]),
+    ],
+)
+def test_a_detectors_channel_is_found_in_any_montage(montage, named, marked):
+    assert [row.name for row in page_of(EEG, montage=montage).rows if row.shows([named])] == marked
+
+
 def test_many_channels_scroll_and_hidden_ones_take_no_row():
     rows = page_of(Recording.of(NOISE, 256), row=1000, hidden='["Ch70"]').rows
     assert (len(rows), rows[-1].name) == (MOST_ROWS, "Ch69")
