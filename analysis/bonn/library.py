@@ -11,7 +11,7 @@ class Library:
     """One zip, replaced whole, so that a reader never meets half of a change."""
 
     def __init__(self, data_dir: Path) -> None:
-        self.path = Path(data_dir, "bonn", "records.zip")
+        self.path = Path(data_dir, "bonn.zip")
 
     def dataset(self) -> Dataset | None:
         try:
@@ -24,7 +24,6 @@ class Library:
         """Keep these records beside those already here, so that the sets can arrive one by one."""
         kept = self.dataset()
         merged = kept.updated(found) if kept else found
-        self.path.parent.mkdir(parents=True, exist_ok=True)
         merged.save(self.path)
         return merged
 
