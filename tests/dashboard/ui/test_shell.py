@@ -12,6 +12,7 @@ from analysis.recording import Recording
 from analysis.systems import henon
 from dashboard import pages
 from dashboard.app import create_app
+from dashboard.jobs.runner import run_all_here
 from dashboard.pages import Page
 from dashboard.server import current_jobs, current_person
 from dashboard.storage import LOCAL, Person, Workspace
@@ -112,3 +113,15 @@ with app.server.test_request_context():
 print([name for name in ("numba", "mne", "sklearn", "scipy.signal", "pandas") if name in sys.modules])
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_a_failed_job_shows_its_cause(app, workspace):
+    stored, baseline = (
+        workspace.recordings.add_samples(Recording.of(henon(300, seed=seed), 100), LOCAL) for seed in (0, 1)
+    )
+    job = current_jobs().analyse(stored.id, Parameters(), current_person(), baseline.id)
+    workspace.recordings.delete(baseline.id, LOCAL)
+    run_all_here(current_jobs())
+    shown = text(jobs.job_view(current_jobs().get(job.id)))
+    assert "The baseline recording was deleted" in shown
+    assert '"Retry"' in shown
