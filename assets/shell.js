@@ -3,6 +3,7 @@
 (() => {
   const TOAST_MS = 5000;
   const LEAVING_MS = 2000; // requests that fail this soon after leaving the page were only cut off
+  const PROXY_FAILURES = [502, 503, 504];
   const NAMING_MS = 250;
   const UNNAMED = "button.dash-dropdown, [role=slider], .dash-range-slider-input";
   const KEPT_KEYS = ["recording", "run", "t", "montage"];
@@ -96,20 +97,25 @@
     let leftAt = -Infinity;
     let lost = false;
     addEventListener("beforeunload", () => (leftAt = performance.now()));
+
+    function note(answers) {
+      if (lost === answers) toast(...(answers ? ["The server answers again."] : [LOST, "error"]));
+      lost = !answers;
+      // The poll pauses itself while it waits, and a failure would leave it so.
+      if (lost) dash_clientside.set_props("shell-tick", { disabled: false });
+    }
+
     window.fetch = async (url, options) => {
-      if (!String(url).endsWith("/_dash-update-component")) return send(url, options);
-      let response;
+      if (!String(url).includes("/_dash-update-component")) return send(url, options);
       try {
-        response = await send(url, options);
+        const response = await send(url, options);
+        note(!PROXY_FAILURES.includes(response.status));
+        return response;
       } catch (error) {
         if (performance.now() - leftAt < LEAVING_MS) return never;
-        if (!lost) toast(LOST, "error");
-        lost = true;
+        note(false);
         throw error;
       }
-      if (lost) toast("The server answers again.");
-      lost = false;
-      return response;
     };
   }
 

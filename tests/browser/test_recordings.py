@@ -125,3 +125,15 @@ def test_a_cancelled_upload_leaves_nothing(page, workspace, server, tmp_path):
     expect(page.get_by_text("The upload was cancelled")).to_be_visible()
     assert not any((server.data_dir / "incoming").iterdir())
     assert path.name not in [stored.name for stored in workspace.recordings.all()]
+
+
+def test_a_lost_server_is_named_and_the_page_carries_on_when_it_returns(page, faults):
+    page.goto("/nowhere")
+    expect(page.get_by_text("There is no page at this address")).to_be_visible()
+    page.route("**/_dash-update-component*", lambda route: route.abort())
+    expect(page.get_by_role("alert")).to_contain_text("The server does not answer")
+    page.unroute("**/_dash-update-component*")
+
+    expect(page.get_by_text("The server answers again")).to_be_visible()
+    assert any("ERR_FAILED" in fault for fault in faults)
+    faults[:] = [fault for fault in faults if not re.search("ERR_FAILED|did not respond", fault)]
