@@ -41,7 +41,7 @@ def is_archive(path: Path) -> bool:
 
 
 def unpack(archive: str | Path, folder: str | Path) -> list[Path]:
-    """Unpack a zip or gzip into `folder` and list the files. It overwrites nothing, and on failure leaves nothing."""
+    """Unpack a zip or gzip and list its files. It overwrites nothing, and on failure leaves nothing."""
     archive, folder = Path(archive), Path(folder)
     made: list[Path] = []
     try:

@@ -104,11 +104,13 @@ def _reasons(
 ) -> list[str]:
     """Why each channel stays out; "" for those that are kept."""
     reasons = []
+    states_volts = any(spell_unit(channel.unit) for channel in channels)
     for channel, name in zip(channels, names, strict=True):
         unit = channel.unit.strip()
-        foreign = unit.lower() in _OTHER_UNITS and not spell_unit(unit) and not name.on_scalp
+        unknown = states_volts and unit.lower() not in ("", "-", "n/a") and unit.isprintable()
+        foreign = (unknown or unit.lower() in _OTHER_UNITS) and not spell_unit(unit) and not name.on_scalp
         by_label = "" if channel.typed_eeg else name.not_eeg
-        reasons.append(channel.not_eeg or by_label or (f"measured in {unit}" if foreign else ""))
+        reasons.append(channel.not_eeg or by_label or (f"measured in {unit[:12]}" if foreign else ""))
     if any((c.rate_hz or 0) >= _SLOWEST_EEG_HZ for c, why in zip(channels, reasons, strict=True) if not why):
         for i, channel in enumerate(channels):
             if not reasons[i] and channel.rate_hz and channel.rate_hz < _SLOWEST_EEG_HZ:

@@ -25,12 +25,13 @@ def beside(main: Path, *names: str) -> Path | None:
     """The first of these files that lies beside `main`, in any case of letters."""
     entries = {path.name: path for path in sorted(main.parent.iterdir())}
     folded = {name.casefold(): path for name, path in entries.items()}
-    # Where the main file is itself a link, as in a DataLad data set, its companions will be too.
     for name in map(base_name, names):
         path = entries.get(name) or folded.get(name.casefold())
-        if path and path != main and path.is_file():
-            if main.is_symlink() or path.resolve().parent == main.parent.resolve():
-                return path
+        if not path or path == main or not path.is_file():
+            continue
+        # Where the main file is itself a link, as in a DataLad data set, its companions will be too.
+        if main.is_symlink() or path.resolve().parent == main.parent.resolve():
+            return path
     return None
 
 

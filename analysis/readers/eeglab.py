@@ -101,7 +101,7 @@ def _data_file(eeg: dict[str, Any], path: Path) -> list[Path]:
 
 
 def _records(value: Any, key: str) -> list[dict[str, Any]]:
-    """A structure array, which pymatreader gives as a list for each field, or plainly if it has one element."""
+    """A structure array. pymatreader gives a list for each field, unless there is one element."""
     if not isinstance(value, dict) or key not in value:
         return []
     if not isinstance(value[key], list):

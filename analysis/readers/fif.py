@@ -64,8 +64,8 @@ def read(path: Path) -> Signals:
     found = stream.n_samples - torn_bytes // (sample_bytes * len(raw.ch_names))
     stream = replace(stream, n_samples=found, holes=[hole for hole in stream.holes if hole[1] <= found])
     warning = (
-        f"The file is cut short after {found / raw.info['sfreq']:.6g} s. FIF states no length, so how much is "
-        "missing is unknown."
+        f"The file is cut short after {found / raw.info['sfreq']:.6g} s. FIF states no length, so how "
+        "much is missing is unknown."
     )
     return replace(signals, stream=lambda rate, kept: stream, warnings=[*signals.warnings, warning])
 
@@ -100,7 +100,7 @@ def _walk(path: Path) -> tuple[bool, int]:
             raise damaged
     if not has_samples:
         raise InputError(
-            f"{path.name} holds no continuous samples: it is cut short, or holds epochs, averages or a model. "
-            "Open the raw recording."
+            f"{path.name} holds no continuous samples: it is cut short, or holds epochs, averages or a "
+            "model. Open the raw recording."
         )
     return closed, torn_bytes

@@ -13,6 +13,8 @@ from analysis.recording import Loader, Samples
 # (offset, size) -> bytes. Called from several threads.
 Bytes = Callable[[int, int], NDArray[np.uint8]]
 
+_HUGE = 1e30
+
 
 def file_bytes(path: Path, skip: int = 0) -> Bytes:
     def read(offset: int, size: int) -> NDArray[np.uint8]:
@@ -23,8 +25,8 @@ def file_bytes(path: Path, skip: int = 0) -> Bytes:
 
 
 def finite(samples: Samples) -> Samples:
-    """The same array, with infinities made missing."""
-    if (infinite := np.isinf(samples)).any():
+    """The same array, with infinities made missing, and the huge numbers that some formats write for them."""
+    if (infinite := (samples > _HUGE) | (samples < -_HUGE)).any():
         samples[infinite] = np.nan
     return samples
 

@@ -20,7 +20,7 @@ from analysis.readers.tables.text import is_binary, start_of
 
 @dataclass(frozen=True)
 class Format:
-    """`read` takes the main file, the options and a cache folder; `files` lists the main file's companions."""
+    """`read` takes the main file, the options and a cache folder; `files` lists its companions."""
 
     read: Callable[[Path, ReadOptions, Path | None], Signals]
     files: Callable[[Path], list[Path]] = lambda path: []
@@ -87,8 +87,8 @@ def format_of(path: Path) -> Format:
     if suffix in OWNERS:
         names = " or ".join(path.stem + owner for owner in OWNERS[suffix])
         raise InputError(
-            f"{path.name} is only part of a recording: {names} is missing. Keep them in one folder, or upload "
-            "them together."
+            f"{path.name} is only part of a recording: {names} is missing. Keep them in one folder, or "
+            "upload them together."
         )
     if suffix in (".xlsx", ".ods"):
         raise InputError(f"{path.name} is a spreadsheet workbook. Save its sheet as CSV.")
@@ -97,6 +97,6 @@ def format_of(path: Path) -> Format:
     if is_text and suffix not in (".json", ".md", ".hea", ".ini", ".py", ".m", ".yaml", ".yml"):
         return _TABLE
     raise InputError(
-        f"{path.name} is in no format that can be read. Export it as EDF, BDF, BrainVision, EEGLAB, FIF, CSV, "
-        ".mat or .npy."
+        f"{path.name} is in no format that can be read. Export it as EDF, BDF, BrainVision, EEGLAB, FIF, "
+        "CSV, .mat or .npy."
     )

@@ -12,13 +12,14 @@ from analysis.readers.disk import BLOCK_BYTES
 from analysis.readers.labels import is_electrode
 from analysis.readers.options import ReadOptions, ask, how
 from analysis.readers.signals import Channel, Signals, Stream, counted, listed
-from analysis.readers.timing import Timing, from_column, names_time, time_unit
+from analysis.readers.timing import Timing, from_column, is_epoch, names_time, time_unit
 from analysis.recording import Loader, Samples
 
 # An unlabelled matrix must be this many times longer than wide for its long side to be surely time.
 _CLEARLY_LONGER = 3
 _WINDOWS, _WINDOW = 8, 512
 _UNREAD = ("text, not numbers", "empty")
+_LONGEST_STEP_S = 0.05  # 20 Hz
 _MOST_HOLES = 100_000
 
 
@@ -69,7 +70,7 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
         )
         if guessed and timing.measured:
             timing.warnings.append(
-                f"Column {time + 1} has no name and rises evenly, so it was taken as time. If it is not, "
+                f"Column {time + 1} has no name and rises like a clock, so it was taken as time. If it is not, "
                 f"set the time column to none {how('time_column')}."
             )
     if empty := [
@@ -198,12 +199,11 @@ def _time_column(
         return max(
             usable, key=lambda i: round(float((_steps(windows[i]) > 0).sum()) / windows[i].size, 1)
         ), False
-    for i, label in enumerate(labels[:2]):
+    for i, label in enumerate(labels):
         if reasons[i] == "index or counter" and re.fullmatch(r"\d*|Unnamed.*", label):
             steps = _steps(windows[i])
-            even = np.abs(steps - np.median(steps)) <= 0.3 * np.median(steps)
-            if even.mean() > 0.8 and (
-                options.time_unit or np.median(steps) <= 0.05 or windows[i, 0, 0] > 3e8
-            ):
+            even = (np.abs(steps - np.median(steps)) <= 0.3 * np.median(steps)).mean() > 0.8
+            in_seconds = i < 2 and even and (options.time_unit or np.median(steps) <= _LONGEST_STEP_S)
+            if in_seconds or is_epoch(windows[i, 0, 0]):
                 return i, True
     return None, False

@@ -9,7 +9,7 @@ from analysis.recording import Annotation, Loader
 
 @dataclass(frozen=True)
 class Channel:
-    """`unit` is as the file spells it. `not_eeg` is the reason, if the format itself rules the channel out."""
+    """`unit` is as the file spells it. `not_eeg` says why, if the format itself rules the channel out."""
 
     label: str
     unit: str = ""

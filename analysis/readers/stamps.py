@@ -16,7 +16,7 @@ _MOST_JUMPS = 100_000
 # milliseconds, with steps of 3 and 4, just does.
 _REGULAR_SHARE, _REGULAR_SPREAD = 0.8, 0.3
 # Where stamps are irregular, a stall shorter than this many samples cannot be told from late delivery.
-_SHORTEST_STALL = 64
+_SHORTEST_STALL = 16
 
 
 class DisorderError(Exception):
@@ -56,7 +56,7 @@ def study(column: Column, n_rows: int) -> Stamps | None:
         if not step > 0:
             raise DisorderError(int(rows[1:][steps < 0][0]))
         tolerance = max(usual, _SHORTEST_STALL * step)
-        reach = min(round(4 * tolerance / step), _BLOCK)
+        reach = min(max(round(4 * tolerance / step), 16 * _SHORTEST_STALL), _BLOCK)
     jumps, backwards = _jumps(column, n_rows, step, tolerance)
     if backwards:
         # A repeated or swapped stamp is forgiven; a clock that starts again is not.

@@ -76,7 +76,8 @@ def seam_warnings(seams: Sequence[int], n_samples: int, rate_hz: float) -> list[
         return []
     return [
         f"The recording was cut or paused in {counted(len(inside), 'place')}, the first at "
-        f"{inside[0] / rate_hz:.6g} s. Times leave out what is missing there, and nothing is computed across one."
+        f"{inside[0] / rate_hz:.6g} s. Times leave out what is missing there, and nothing is "
+        "computed across one."
     ]
 
 

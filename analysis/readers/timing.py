@@ -17,15 +17,16 @@ _SPELLINGS = {
     "min": r"mins?|minutes?",
     "h": r"h|hours?",
 }
-_TIME_WORD = re.compile(
-    r"(date|unix)?time(stamp)?s?|ts|elapsed|clock|zeit(stempel)?|temps|tiempo|tempo|время"
-)
+_TIME_WORD = re.compile(r"(date|unix)?time(stamp)?s?|elapsed|clock|zeit(stempel)?|temps|tiempo|tempo|время")
+_BEFORE_UNIT = ("t", "ts", "epoch", "unix")
 # With no unit stated, a unit is accepted only if it gives a rate in its range. No two ranges can both hold.
 _BELIEVABLE_HZ = {"s": (20, 20_000), "ms": (50, 2500), "us": (50, 2500), "ns": (50, 2500)}
 _EPOCH_S = (3e8, 5e9)  # 1979 to 2128
 # A computer's clock and an amplifier's differ by up to about this much.
 _CLOCK_DRIFT = 5e-4
-_DISAGREEMENT = 0.02
+# Shares of the rate: beyond the first a difference matters, and beyond the second an estimate is worthless.
+_DISAGREEMENT, _HOPELESS = 0.02, 0.1
+_USUAL_HZ = (100, 125, 128, 160, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ def names_time(label: str) -> bool:
     if any(character.isdigit() for character in label):
         return False
     if len(words) == 1:
-        return words == ["t"] or (len(words[0]) > 1 and bool(time_unit(label)))
-    return len(words) == 2 and words[0] in ("t", "epoch", "unix") and bool(time_unit(label))
+        return words[0] in ("t", "ts") or (len(words[0]) > 1 and bool(time_unit(label)))
+    return len(words) == 2 and (words[1] == "ts" or (words[0] in _BEFORE_UNIT and bool(time_unit(label))))
 
 
 def from_column(
@@ -81,7 +82,7 @@ def from_column(
         if unit is None:
             cause = f"The time column of {name} advances by {stamps.step:.6g} a sample and states no unit."
             raise ask("rate_hz", cause, f"Give its unit {how('time_unit')}, or enter the rate in Hz")
-        if unit != "s" and not given_hz and not _is_epoch(stamps, unit):
+        if unit != "s" and not given_hz and not _counts_from_1970(stamps, unit):
             warnings.append(
                 f"The time column states no unit. It was taken as {unit}, the only one that gives a rate of "
                 f"EEG. If that is wrong, set it {how('time_unit')}."
@@ -99,24 +100,34 @@ def from_column(
             )
             raise ask("true_rate_hz", cause, "Enter the true rate", (f"{header_hz:g}", f"{rate_hz:.5g}"))
         return Timing(header_hz, False, pauses, warnings)
-    slack = max(error_share, _CLOCK_DRIFT if _is_epoch(stamps, unit) else 1e-9)
+    slack = max(error_share, _CLOCK_DRIFT if _counts_from_1970(stamps, unit) else 1e-9)
     if options.rate_hz and math.isclose(options.rate_hz, rate_hz, rel_tol=slack):
         return Timing(options.rate_hz, True, pauses, warnings)
+    if error_share > _HOPELESS:
+        if given_hz:
+            return Timing(pauses=pauses, warnings=warnings)
+        cause = f"The time stamps of {name} are too coarse or uneven to give a rate (about {rate_hz:.3g} Hz)."
+        raise ask("rate_hz", cause, "If the samples are evenly spaced, enter the rate in Hz")
     if error_share > _DISAGREEMENT:
         warnings.append(
-            f"The time stamps are too coarse or few to give the rate to better than {error_share:.0%}. "
+            f"The time stamps are too coarse or uneven to give the rate to better than {error_share:.0%}. "
             f"If you know it, enter it {how('rate_hz')}."
         )
     return Timing(_roundest(rate_hz, slack), True, pauses, warnings)
 
 
-def _is_epoch(stamps: Stamps, unit: str) -> bool:
+def is_epoch(stamp: float) -> bool:
+    """Whether a number is a date of our time, in any unit since 1970."""
+    return any(_EPOCH_S[0] < stamp * _SECONDS[unit] < _EPOCH_S[1] for unit in _BELIEVABLE_HZ)
+
+
+def _counts_from_1970(stamps: Stamps, unit: str) -> bool:
     return _EPOCH_S[0] < stamps.first * _SECONDS[unit] < _EPOCH_S[1]
 
 
 def _likely_unit(stamps: Stamps, given_hz: float | None) -> str | None:
     for unit in _BELIEVABLE_HZ:
-        if _is_epoch(stamps, unit) and 1e-5 < stamps.step * _SECONDS[unit] < 0.1:
+        if _counts_from_1970(stamps, unit) and 1e-5 < stamps.step * _SECONDS[unit] < 0.1:
             return unit
     if math.isclose(stamps.step, 1, rel_tol=1e-6):
         return None  # milliseconds, seconds, or just the sample's number
@@ -127,8 +138,6 @@ def _likely_unit(stamps: Stamps, given_hz: float | None) -> str | None:
 
 
 def _roundest(rate_hz: float, slack: float) -> float:
-    """The rate with the fewest decimals that the stamps cannot tell from the measured one."""
-    for decimals in range(7):
-        if math.isclose(round(rate_hz, decimals), rate_hz, rel_tol=slack):
-            return round(rate_hz, decimals)
-    return rate_hz
+    """The most usual, or else the shortest, rate that the stamps cannot tell from the measured one."""
+    rates = [min(_USUAL_HZ, key=lambda usual: abs(usual - rate_hz)), *(round(rate_hz, n) for n in range(7))]
+    return next((rate for rate in rates if math.isclose(rate, rate_hz, rel_tol=slack)), rate_hz)

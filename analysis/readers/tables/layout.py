@@ -1,5 +1,6 @@
 """Where a table's data start, how they lie, and what its columns are called: judged from its first lines."""
 
+import re
 from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from analysis.errors import InputError
 from analysis.readers.bounds import limits
 from analysis.readers.labels import is_electrode, not_eeg
 from analysis.readers.matrix import channels_in_rows
-from analysis.readers.options import ReadOptions
+from analysis.readers.options import ReadOptions, ask
 from analysis.readers.tables.cells import is_clock, is_missing, is_number
 from analysis.readers.tables.dialect import COMMENT, cells_of, find_delimiter, find_marks
 from analysis.readers.tables.names import find_names, is_known, is_numbering
@@ -43,64 +44,127 @@ class Layout:
     header: Sequence[str] = field(default=(), repr=False)
 
 
+@dataclass(frozen=True)
+class _Sample:
+    """The first lines. `rows` has the cells of those with content, and `body` lists the typical ones."""
+
+    lines: list[str]
+    whole: bool
+    delimiter: str
+    rows: dict[int, list[str]]
+    numeric: list[int]
+    body: list[int]
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[self.body[0]])
+
+    def marks(self, start: int, options: ReadOptions, name: str) -> str:
+        return find_marks([self.rows[i] for i in self.numeric if i >= start], self.delimiter, options, name)
+
+
 def find_layout(path: Path, encoding: str, options: ReadOptions) -> Layout:
-    name, skipped = path.name, options.skip_lines or 0
-    lines, whole = _first_lines(path, encoding, skipped)
-    filled = [i for i, line in enumerate(lines) if line.strip(' \t,;|"') and not COMMENT.match(line)]
-    delimiter = find_delimiter([lines[i] for i in filled], options, name)
-    most = limits().channels + 2
-    rows = {i: cells_of(lines[i][: 40 * most], delimiter)[:most] for i in filled}
-    numeric = [i for i in filled if any(is_number(cell) or is_clock(cell) for cell in rows[i])]
-    if not numeric:
-        raise InputError(
-            f"{name} holds no table of numbers{' in its first lines' * (not whole)}. "
-            "A recording has a column or a row of numbers for each channel."
-        )
-    # Weighting by width keeps a few lines of title from outvoting a few very long rows.
-    widths = Counter(len(rows[i]) for i in numeric[-_ROWS_JUDGED:])
-    width = max(widths, key=lambda n: (widths[n] * n, n))
-    body = [i for i in numeric if len(rows[i]) == width]
-    kinds = [_kind([rows[i][j] for i in body[-_ROWS_JUDGED:]]) for j in range(width)]
-
-    def marks(first: int) -> str:
-        return find_marks([rows[i] for i in numeric if i >= first], delimiter, options, name)
-
-    def in_rows() -> Layout:
-        first = next((i for i in numeric if 2 * sum(map(_is_value, rows[i])) >= width), body[0])
-        trailing = all(lines[i].endswith(delimiter) for i in body)
-        named: Kind = "text" if any(not _is_value(rows[i][0]) for i in body) else "number"
-        return Layout(delimiter, marks(first), skipped + first, lines[:first], True, trailing, kinds=[named])
-
-    row_names = sum(is_electrode(rows[i][0]) for i in body)
-    if options.channels_in == "rows":
-        return in_rows()
-    if width > limits().channels and not options.channels_in and len(body) <= limits().channels:
-        return in_rows()
-    if not options.channels_in and 2 * row_names >= len(body) and width > 2:
-        if len({rows[i][0] for i in body}) * 2 > len(body):
-            return in_rows()
-        raise InputError(
-            f"{name} names a channel on each line, with one sample a line. Reshape it to one column a channel."
-        )
+    name, sample = path.name, _sample(path, encoding, options)
+    rows, body, width = sample.rows, sample.body, sample.width
+    if options.channels_in == "rows" or (not options.channels_in and _plainly_in_rows(sample)):
+        return _row_layout(sample, options, name)
     if width > limits().channels:
-        raise limits().refusal("channels", f"{name} has too many channels, in rows or in columns")
+        raise limits().refusal("channels", f"{name} has too many channels")
+    kinds = [_kind([rows[i][j] for i in body[-_ROWS_JUDGED:]]) for j in range(width)]
+    if sample.delimiter == " " and 2 * kinds.count("text") > width:
+        raise _no_table(name, True)
     start = _start(rows, kinds, body[0])
     data = [rows[i] for i in body if i >= start] or [rows[body[-1]]]
-    names = find_names(lines[:start], data, delimiter, name)
-    count = sum(i >= start for i in filled)
-    if whole and not names.header and channels_in_rows(count, width, options, name):
-        return in_rows()
+    names = find_names(sample.lines[:start], data, sample.delimiter, name)
+    count = sum(i >= start for i in rows)
+    unnamed = not names.header or (width > count and _may_number_samples(names.header))
+    if sample.whole and unnamed and channels_in_rows(count, width, options, name):
+        return _row_layout(sample, options, name)
+    _check_shape(data, kinds, names.labels, sample.delimiter, options, name)
+    # Empty rows between the names and the first numbers are the parser's to judge, like any others.
+    while names.header and width > 1 and re.fullmatch(r"[,;|\t]+", sample.lines[start - 1]):
+        start -= 1
     return Layout(
-        delimiter,
-        marks(start),
-        skipped + start,
+        sample.delimiter,
+        sample.marks(start, options, name),
+        (options.skip_lines or 0) + start,
         names.preamble,
         least_width=max(j + 1 for row in data for j, cell in enumerate(row) if cell),
-        kinds=[*kinds, "text"] if len(names.labels) > width else kinds[: len(names.labels)],
+        kinds=[*kinds, "text"] if len(names.labels) > width else kinds,
         labels=names.labels,
         units=names.units,
         header=names.header,
     )
+
+
+def _sample(path: Path, encoding: str, options: ReadOptions) -> _Sample:
+    lines, whole = _first_lines(path, encoding, options.skip_lines or 0)
+    filled = [i for i, line in enumerate(lines) if line.strip(' \t,;|"') and not COMMENT.match(line)]
+    delimiter = find_delimiter([lines[i] for i in filled], options, path.name)
+    most = limits().channels + 2
+    rows = {i: cells_of(lines[i][: 40 * most], delimiter)[:most] for i in filled}
+    numeric = [i for i in filled if any(is_number(cell) or is_clock(cell) for cell in rows[i])]
+    if not numeric:
+        raise _no_table(path.name, whole)
+    # Weighting by width keeps a few lines of title from outvoting a few very long rows.
+    widths = Counter(len(rows[i]) for i in numeric[-_ROWS_JUDGED:])
+    width = max(widths, key=lambda n: (widths[n] * n, n))
+    return _Sample(lines, whole, delimiter, rows, numeric, [i for i in numeric if len(rows[i]) == width])
+
+
+def _no_table(name: str, whole: bool) -> InputError:
+    return InputError(
+        f"{name} holds no table of numbers{'' if whole else ' in its first lines'}. "
+        "A recording has a column or a row of numbers for each channel."
+    )
+
+
+def _plainly_in_rows(sample: _Sample) -> bool:
+    """Too wide for its columns to be channels, or with another electrode at the start of each row."""
+    firsts = [sample.rows[i][0] for i in sample.body]
+    if sample.width > limits().channels:
+        return len(firsts) <= limits().channels
+    return sample.width > 2 and 2 * sum(map(is_electrode, firsts)) >= len(firsts) < 2 * len(set(firsts))
+
+
+def _may_number_samples(header: Sequence[str]) -> bool:
+    """As 0, 1, 2 or t1, t2, t3 do, and ch1, ch2, ch3 do not."""
+    return is_numbering([re.sub(r"(?i)^(t|s|x|v|time|sample)_?(?=\d)", "", cell) for cell in header])
+
+
+def _row_layout(sample: _Sample, options: ReadOptions, name: str) -> Layout:
+    rows, body = sample.rows, sample.body
+    start = next((i for i in sample.numeric if 2 * sum(map(_is_value, rows[i])) >= sample.width), body[0])
+    corner = not rows[start][0] and is_numbering(rows[start])
+    return Layout(
+        sample.delimiter,
+        sample.marks(start, options, name),
+        (options.skip_lines or 0) + start,
+        sample.lines[:start],
+        in_rows=True,
+        ends_in_delimiter=all(sample.lines[i].rstrip(" ").endswith(sample.delimiter) for i in body),
+        kinds=["text" if corner or any(not _is_value(rows[i][0]) for i in body) else "number"],
+    )
+
+
+def _check_shape(
+    data: Sequence[Sequence[str]],
+    kinds: Sequence[Kind],
+    labels: Sequence[str],
+    delimiter: str,
+    options: ReadOptions,
+    name: str,
+) -> None:
+    """Refuse the tables that parse well and yet do not have a channel in each column."""
+    if _is_long_format(data, kinds, labels):
+        raise InputError(f"{name} names a channel on each line. Reshape it to one column for each channel.")
+    if delimiter == "," and len(kinds) % 2 == 0 and not any(labels) and options.decimal != "point":
+        pairs = [f"{row[j]},{row[j + 1]}" for row in data[:_ROWS_JUDGED] for j in range(0, len(row), 2)]
+        if all(re.fullmatch(r"-?\d+,\d+", p) for p in pairs) and any(
+            re.search(r",0\d|^-0,", p) for p in pairs
+        ):
+            cause = f"{name} seems to use commas both between its cells and as its decimal mark."
+            raise ask("decimal", cause, "Export it with semicolons, or choose point if its numbers are whole")
 
 
 def _first_lines(path: Path, encoding: str, skipped: int) -> tuple[list[str], bool]:
@@ -129,6 +193,17 @@ def _kind(cells: Sequence[str]) -> Kind:
     if 2 * sum(map(is_number, filled)) >= len(filled):
         return "number"
     return "clock" if 2 * sum(map(is_clock, filled)) >= len(filled) else "text"
+
+
+def _is_long_format(data: Sequence[Sequence[str]], kinds: Sequence[Kind], labels: Sequence[str]) -> bool:
+    """Whether a column says which channel each line belongs to, as in "time, channel, value"."""
+    for j, (kind, label) in enumerate(zip(kinds, labels, strict=False)):
+        cells = [row[j] for row in data[:_ROWS_JUDGED]]
+        if kind == "text" and 2 * sum(map(is_electrode, cells)) > len(cells) and len(set(cells)) > 1:
+            return True
+        if label.lower() in ("channel", "electrode", "sensor") and kinds.count("number") > 1:
+            return 1 < len(set(cells)) <= len(cells) // 3 and not any("." in cell for cell in cells)
+    return False
 
 
 def _start(rows: dict[int, list[str]], kinds: Sequence[Kind], fallback: int) -> int:

@@ -58,7 +58,9 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
                 misfit = (i, len(readings[0]))
         elif _is_units(row) and unit_line is None:
             units, unit_line = row, i
-        elif (score := sum(map(is_known, row))) > best and (score or _may_be_names(lines[i], row, delimiter)):
+        elif (score := sum(map(_familiarity, row))) > best and (
+            score or _may_be_names(lines[i], row, delimiter)
+        ):
             header, header_line, best = row, i, score
     preamble = [line for i, line in enumerate(lines) if i not in (unit_line, header_line)]
     if best <= 0 and (stated := stated_labels(lines, width)):
@@ -114,6 +116,11 @@ def _fitted(cells: list[str], data: Sequence[Sequence[str]]) -> list[str] | None
 def is_known(cell: str) -> bool:
     label = split_unit(cell)[0]
     return is_electrode(label) or (len(label) < 30 and names_time(label)) or bool(_GENERIC.fullmatch(label))
+
+
+def _familiarity(cell: str) -> int:
+    """Electrodes count double, so that a row of names beats one that says EEG above every column."""
+    return is_known(cell) + is_electrode(split_unit(cell)[0])
 
 
 def _is_units(row: Sequence[str]) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from analysis.readers.timing import time_unit
 from analysis.readers.units import spell_unit
 
-_NUMBER = r"(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d\d?)?)(?![\d/:]|[.,]\d)"
+_NUMBER = r"(\d{1,9}(?:[.,]\d+)?(?:e[-+]?\d\d?)?)(?![\d/:]|[-.,]\d)"
 _BETWEEN = r"""[\s:=,;|"']*(?:(?:is|of|at|was)\s+)?"""
 _RATE = re.compile(
     r"(?:sampl(?:e|ing)[ _.-]?(?:rate|freq(?:uency)?)|sampled|\bsampling|\b(?:fs|f_s|srate|sfreq)"

@@ -88,5 +88,5 @@ def _cells(pieces: Iterator[str], layout: Layout, name: str) -> Iterator[list[st
             raise InputError(f"{name} has a cell far too long to be a number. Check the file.")
         yield split(text[:cut], delimiter)
         text = text[cut + 1 :] + piece
-    text = text.rstrip("\n")
+    text = text.rstrip(" \n")
     yield split(text.removesuffix(delimiter) if trailing else text, delimiter)

@@ -1,4 +1,4 @@
-"""A text table from end to end: its layout is judged, its numbers parsed once, and then read like an array."""
+"""A text table from end to end: its layout judged, its numbers parsed once, then read like an array."""
 
 import hashlib
 from pathlib import Path
