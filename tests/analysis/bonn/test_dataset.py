@@ -88,8 +88,9 @@ def test_a_path_that_does_not_exist_is_named(tmp_path):
         load(tmp_path / "absent")
 
 
-def test_a_zip_that_inflates_beyond_the_bound_is_refused(tmp_path):
-    bomb = made.zipped({f"{number}/Z001.txt": bytes(1 << 18) for number in range(520)})
+def test_a_zip_that_inflates_beyond_the_bound_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.bonn.dataset._TOTAL_BYTES", 1 << 20)
+    bomb = made.zipped({f"{number}/Z001.txt": bytes(1 << 18) for number in range(5)})
     with pytest.raises(InputError, match="far more"):
         load(made.write(tmp_path, {"bonn.zip": bomb}))
 

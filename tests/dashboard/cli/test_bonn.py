@@ -32,7 +32,7 @@ def test_one_json_object_is_printed_and_exported_with_its_tables(bonn, tmp_path,
     assert document["flagged"] == {"A": 0, "B": 0, "C": 0, "D": 0, "E": 10}
     assert document["flagged_test"]["E"] == document["flagged_calibration"]["E"] == 5
     assert not document["data"]["complete"] and "Set B (O) is missing" in messages
-    assert all(entry["task"] == "A-E" and 0.5 < entry["accuracy"] <= 1 for entry in document["classifiers"])
+    assert all(entry["task"] == "A-E" and 0.95 < entry["accuracy"] <= 1 for entry in document["classifiers"])
     assert json.loads((out / "bonn.json").read_text()) == document
     assert json.loads(table(out / "bonn-detectors.csv")[0]["parameters"])["pooling"] == 9
     assert (
