@@ -24,21 +24,20 @@ from dashboard.storage import Workspace
 from dashboard.ui.ids import Shell
 from tests.benchmarks.recordings import long_edf
 from tests.browser.conftest import CHROMIUM_FLAGS
-from tests.hosting import ADMIN, PASSWORD, direct_session, ended, serving
+from tests.hosting import ADMIN, PASSWORD, PATIENCE_S, direct_session, ended, serving
 
 TARGET_MS = 500
 ANALYSES = 2
 THINK_S = 1.0  # between one action's last answer and the next action
 POLL_S = 0.4  # as the header polls while jobs run
 SETTLED_S = 1.0  # a page that has sent nothing for this long has finished an action
-CALLBACK = "/_dash-update-component"
 KEYS = [*["PageDown"] * 8, "n", *["PageDown"] * 4, "+", "PageUp", "n", *["PageDown"] * 4]
 
 
 @dataclass
 class Tour:
-    steps: list = field(default_factory=list)  # (name, the bodies of its callbacks)
-    poll: str = ""
+    steps: list = field(default_factory=list)  # (title, the address and body of each of its callbacks)
+    poll: tuple = ()
 
 
 def note_tour(browser, url, name, recording_id, start_s):
@@ -47,47 +46,52 @@ def note_tour(browser, url, name, recording_id, start_s):
     page = browser.new_page(base_url=url, viewport={"width": 1920, "height": 1080})
 
     def note(request):
-        if request.url.endswith(CALLBACK):
-            if f"{Shell.TICK}.interval" in request.post_data_json["output"]:
-                tour.poll = request.post_data
-            elif tour.steps:
-                tour.steps[-1][1].append(request.post_data)
+        if request.method == "POST":  # Dash's callbacks, and Explore's own
+            if f"{Shell.TICK}.interval" in request.post_data_json.get("output", ""):
+                tour.poll = (request.url, request.post_data)
+            else:
+                tour.steps[-1][1].append((request.url, request.post_data))
                 pending.add(request)
 
     def step(title, action, *arguments):
-        bodies, seen = [], 0
-        tour.steps.append((title, bodies))
-        with page.expect_request(lambda request: request.url.endswith(CALLBACK) and bodies, timeout=120_000):
-            action(*arguments)
-        while pending or seen < len(bodies):
-            seen = len(bodies)
+        calls, seen = [], -1
+        tour.steps.append((title, calls))
+        action(*arguments)
+        while pending or seen < len(calls):
+            seen = len(calls)
             page.wait_for_timeout(SETTLED_S * 1000)
+
+    def visit(address, drawn):
+        page.goto(address)
+        page.locator(drawn).first.wait_for(state="attached", timeout=PATIENCE_S * 1000)
 
     page.on("request", note)
     page.on("requestfinished", lambda request: pending.discard(request))
     page.on("requestfailed", lambda request: pending.discard(request))
-    page.request.post("/login", form={"username": name, "password": PASSWORD})
-    step("Recordings", page.goto, "/")
-    step("Explore", page.goto, f"/explore?recording={recording_id}&t={start_s}")
+    assert page.request.post("/login", form={"username": name, "password": PASSWORD}).ok
+    step("Recordings", visit, "/", "main .page")
+    step("Explore", visit, f"/explore?recording={recording_id}&t={start_s}", "#explore-traces .trace")
     for key in KEYS:
         step("Explore, a key", page.keyboard.press, key)
-    step("Tune", page.goto, f"/tune?recording={recording_id}&t={start_s}")
-    step("Evaluate", page.goto, "/evaluate")
+    step("Tune", visit, f"/tune?recording={recording_id}&t={start_s}", "main .trace")
+    step("Evaluate", visit, "/evaluate", "main .page")
     page.close()
+    idle = [title for title, calls in tour.steps if not calls]
+    assert len(idle) <= KEYS.count("n") and tour.poll, f"the pages did not react: {idle}"
     return tour
 
 
 class Visitor:
     def __init__(self, url, name):
-        self.url, self.session = url, direct_session()
+        self.session = direct_session()
         self.session.post(f"{url}/login", {"username": name, "password": PASSWORD}).raise_for_status()
         self.timings, self.failures = [], []
 
-    def send(self, title, body):
+    def send(self, title, url, body):
         started = time.perf_counter()
         try:
             headers = {"Content-Type": "application/json"}
-            response = self.session.post(self.url + CALLBACK, body.encode(), headers=headers, timeout=30)
+            response = self.session.post(url, body.encode(), headers=headers, timeout=30)
             self.timings.append((title, 1000 * (time.perf_counter() - started)))
             response.raise_for_status()
             if response.content and reports_an_error(response.json()):
@@ -96,18 +100,18 @@ class Visitor:
             self.failures.append(f"{title}: {error}")
 
     def repeat(self, steps, first, pause_s, deadline):
-        for title, bodies in itertools.islice(itertools.cycle(steps), first, None):
+        for title, calls in itertools.islice(itertools.cycle(steps), first, None):
             if time.monotonic() > deadline:
                 return
-            for body in bodies:
-                self.send(title, body)
+            for url, body in calls:
+                self.send(title, url, body)
             time.sleep(pause_s)
 
 
 def reports_an_error(answer):
     """A callback that fails still answers 200, with its cause for the page to show."""
     updates = {**answer.get("response", {}), **answer.get("sideUpdate", {})}
-    stores = [update["data"] for update in updates.values() if isinstance(update.get("data"), dict)]
+    stores = [answer, *(u["data"] for u in updates.values() if isinstance(u.get("data"), dict))]
     failed_page = "cannot show this" in json.dumps(updates.get(Shell.PAGE))
     return failed_page or any(store.get("error") or store.get("kind") == "error" for store in stores)
 
