@@ -13,7 +13,7 @@ from analysis.screening.evidence import runs
 SLOW_WAVE = 0.3  # of the spike's height
 _PERIODS_S = (0.2, 0.5)  # 2–5 Hz
 _WIDTHS_S = (0.012, 0.06)  # at half height. Muscle potentials are narrower
-_CONTRAST, _PROMINENCE = 5.0, 6.5
+_Z, _CONTRAST, _PROMINENCE = 7.0, 3.0, 6.5  # contrast is low, since each spike lies on another's flank
 _POINTS = (-0.5, 1.0, 2.0)  # for two complexes, three, and more
 
 
@@ -23,6 +23,7 @@ def gathered(briefs: Briefs) -> Iterator[tuple[Brief, np.void, float, int]]:
     points, widths_s = discharges.points(shapes), shapes["rise_s"] + shapes["fall_s"]
     complex_like = (
         (shapes["after"] >= SLOW_WAVE)
+        & (shapes["z"] >= _Z)
         & (shapes["contrast"] >= _CONTRAST)
         & (shapes["prominence"] >= _PROMINENCE)
         & (widths_s >= _WIDTHS_S[0])

@@ -7,9 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
+from analysis.recording import Recording
 from analysis.screening import foci, transients
 from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats, band_gain
-from analysis.screening.derivations import eye_sides, frontal
+from analysis.screening.derivations import contacts_of, eye_sides, frontal
 from analysis.screening.transients import RATE_HZ
 
 # Points per octave of each term of `terms`: a logistic regression's, rounded. It was fitted to simulated
@@ -30,7 +31,8 @@ _WIDTHS_S = (0.0065, 0.15)  # at half height, of waves that last 20–200 ms. Na
 _HEARTBEAT_S, _HEARTBEAT_RATIO = 0.045, 2.0  # a narrow wave that nearly every second has is the ECG
 _SMALLEST_UV = 5.0
 _LARGEST_UV = 2500.0  # even under the skull
-_POP_UV = 30.0
+_POP_UV, _POP_CONTRAST = 20.0, 4.0
+_EDGE_S = 0.15  # at the recording's ends, filters ring
 _BLINK_UV, _BLINK_SD = 35.0, 4.0
 _BLINK_WIDTHS_S = (0.055, 0.6)  # at half height
 _SURE_BLINK_S = 0.09  # a narrower wave is a blink only if the forehead goes positive, as the cornea makes it
@@ -83,12 +85,14 @@ def points(shapes: NDArray) -> NDArray:
     return OFFSET + (terms(shapes) * list(WEIGHTS.values())).sum(axis=1)
 
 
-def of_block(block: Block, channels: tuple[str, ...], rate_hz: float) -> Briefs:
-    heard = foci.of_block(block, channels)
+def of_block(block: Block, recording: Recording) -> Briefs:
+    rate_hz, heard = recording.rate_hz, foci.of_block(block, recording.channels)
     if heard is None:
         return Briefs([], np.zeros(0, transients.TRANSIENT), [], [])
     origin_s = block.start_s - MARGIN_S
     found = transients.find(block, heard, rate_hz)
+    from_middle_s = np.abs(origin_s + found["peak"] / RATE_HZ - recording.duration_s / 2)
+    found = found[from_middle_s < recording.duration_s / 2 - _EDGE_S]
     traces = transients.trace(block, heard.channels, rate_hz)
     blinks = _blinks(block, heard)
     peaks_s, widths_s = origin_s + found["peak"] / RATE_HZ, found["rise_s"] + found["fall_s"]
@@ -97,9 +101,9 @@ def of_block(block: Block, channels: tuple[str, ...], rate_hz: float) -> Briefs:
         in_blink |= (peaks_s >= blink.onset_s) & (peaks_s <= blink.onset_s + blink.duration_s)
 
     around = sliding_window_view(traces, 161, axis=1)[:, found["peak"] - 80]
-    sizes_uv = np.abs(around[..., 79:82].mean(axis=2) - np.sort(around)[..., 80]).T
+    sizes_uv = _fields(around[..., 79:82].mean(axis=2).T - np.sort(around)[..., 80].T, heard.names)
     steps_uv = np.abs(around[..., 71:93] - around[..., 68:90]).max(axis=2).T
-    is_pop = _abrupt(found) & _lone(steps_uv, heard.names) & (steps_uv.max(axis=1) >= _POP_UV * 0.7)
+    is_pop = _abrupt(found) & _lone(steps_uv, heard.names) & (steps_uv.max(axis=1) >= _POP_UV)
     is_candidate = (
         ~is_pop
         & ~in_blink
@@ -127,15 +131,32 @@ def of_block(block: Block, channels: tuple[str, ...], rate_hz: float) -> Briefs:
     )
 
 
+def _fields(heights_uv: Floats, names: tuple[str, ...]) -> Floats:
+    """Transients × channels, unsigned. Against an average, the far side only mirrors the focus, and is 0."""
+    sizes_uv = np.abs(heights_uv)
+    if _bipolar(names):
+        return sizes_uv
+    leading = np.take_along_axis(heights_uv, sizes_uv.argmax(axis=1)[:, None], axis=1)
+    return sizes_uv * (heights_uv * leading > 0)
+
+
+def _bipolar(names: tuple[str, ...]) -> bool:
+    return any(len(contacts_of(name)) == 2 for name in names)
+
+
 def _abrupt(found: NDArray) -> NDArray[np.bool_]:
     """A jump within 12 ms that decays slowly, stays, or is held and then dropped. No neurons do that."""
     square = found["jump"] * np.minimum(found["rise_s"], found["fall_s"]) > 0.02
-    return (found["jump"] > 0.5) & ((found["skew"] > 2.6) | (found["balance"] < 0.35) | square)
+    return (
+        (found["jump"] > 0.5)
+        & (found["contrast"] > _POP_CONTRAST)
+        & ((found["skew"] > 2.6) | (found["balance"] < 0.35) | square)
+    )
 
 
 def _lone(sizes_uv: Floats, names: tuple[str, ...]) -> NDArray[np.bool_]:
     """Whether one electrode explains it. In a bipolar montage, one electrode is in up to three channels."""
-    explained = 3 if any("-" in name for name in names) else 1
+    explained = 3 if _bipolar(names) else 1
     return (sizes_uv >= sizes_uv.max(axis=1, keepdims=True) / 2).sum(axis=1) <= explained
 
 

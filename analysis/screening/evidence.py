@@ -28,7 +28,7 @@ CEILING_UV = 25.0  # a short clip's slow band may be all seizure, so no more tha
 RHYTHM_NEEDED = 0.55  # background noise gives about 0.4
 JOINING_POINTS = 0.75  # this far under the threshold, a second or a channel still belongs to a seizure
 
-DOUBTS = ("drift", "muscle", "isolated", "broadband", "alpha", "blinking", "popping")
+DOUBTS = ("drift", "muscle", "broadband", "alpha", "blinking", "popping")
 SECOND = np.dtype(
     [
         ("points", "f2"),

@@ -14,11 +14,9 @@ from analysis.screening.derivations import Derivation, combine, eye_sides, front
 FEATURES = np.dtype(
     [
         ("slow", "f2"),  # 2.5–7.3 Hz, where most seizures show
-        ("slow_crest", "f2"),  # log2 of RMS over the level: high for isolated waves, negative for a rhythm
         ("slow_rhythm", "f2"),
         ("slow_hz", "f2"),
         ("fast", "f2"),  # 7.5–24 Hz
-        ("fast_crest", "f2"),
         ("fast_rhythm", "f2"),
         ("fast_hz", "f2"),
         ("drift", "f2"),  # 0.5–2 Hz
@@ -49,10 +47,9 @@ def of_block(block: Block, derivations: Sequence[Derivation]) -> NDArray:
         every = sliding_window_view(block.waves(spectra, gain, rate_hz), 2 * rate_hz, axis=1)
         return every[:, first::rate_hz][:, : block.seconds]
 
-    slow, fast = windows(_slow_gain(hz, 2.5, 8), 32), windows(band_gain(hz, 7.5, 24), 128)
-    for name, band in (("slow", slow), ("fast", fast)):
-        level_uv = _level_uv(band)
-        out[name], out[f"{name}_crest"] = np.log2(level_uv), np.log2(_rms_uv(band) / level_uv)
+    fast = windows(band_gain(hz, 7.5, 24), 128)
+    out["slow"] = np.log2(_level_uv(windows(_slow_gain(hz, 2.5, 8), 32)))
+    out["fast"] = np.log2(_level_uv(fast))
     # Rhythm is sought in a wider band than amplitude: any noise looks rhythmic through a narrow filter.
     out["slow_rhythm"], out["slow_hz"] = rhythm(windows(_slow_gain(hz, 1.5, 4), 64), 64, 1.3)
     out["fast_rhythm"], out["fast_hz"] = rhythm(fast, 128, 6.4)

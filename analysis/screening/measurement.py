@@ -122,8 +122,9 @@ def _discharges(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) ->
 
 def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
     names, briefs = [derivation.name for derivation in surveyed.derivations], surveyed.briefs
-    clipped = surveyed.faults[marks.CHANNEL_KINDS.index("clipped")]
-    sound = np.array([~clipped[list(derivation.members)].any(axis=0) for derivation in surveyed.derivations])
+    flat, clipped, _ = surveyed.faults
+    stuck = ndimage.maximum_filter1d(flat | clipped, 5)  # the jumps around a fault are part of it
+    sound = np.array([~stuck[list(derivation.members)].any(axis=0) for derivation in surveyed.derivations])
     # A seizure's own waves would pass for blinks, pops or movement.
     kinds = {
         "blink": [blink for blink in briefs.blinks if not _during(blink, ictal)],

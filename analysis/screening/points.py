@@ -20,10 +20,9 @@ class Rules:
     They are round values from a coarse search on the recordings that `ictoscope evaluate scalp` uses.
     """
 
-    offset: float = 0.8  # for a rise and a rhythm that are just enough
+    offset: float = 0.85  # for a rise and a rhythm that are just enough
     rise: float = 3.0  # per octave short of RISE_NEEDED. More earns nothing: artefacts rise most
     rhythm: float = 3.0  # per unit of autocorrelation
-    steadiness: float = 2.0  # per octave of crest
     drift: float = 1.25  # per octave of 0.5–2 Hz above the slow band
     muscle: float = 1.0  # per octave of 25–45 Hz above the slow band
     broadband: float = 1.5  # where every band rises alike, so that the spectrum keeps its shape
@@ -99,7 +98,6 @@ def _slow_doubts(f: Levels, rises: Levels, rules: Rules) -> dict[str, NDArray]:
     return {
         "drift": rules.drift * np.maximum(f["drift"] - f["slow"], -0.5),
         "muscle": rules.muscle * np.maximum(f["muscle"] - f["slow"], 0),
-        "isolated": rules.steadiness * np.maximum(f["slow_crest"], -0.35),
         "broadband": rules.broadband * _ramp(reshaping, 0.7, 0.35),
         "alpha": rules.alpha
         * _ramp(f["alpha"] - f["slow"], -0.5, 0.5)
@@ -117,7 +115,6 @@ def _fast_doubts(f: Levels, rules: Rules) -> dict[str, NDArray]:
         )
     return {
         "muscle": 2 * rules.muscle * np.maximum(f["muscle"] - f["fast"] + 1, 0),
-        "isolated": rules.steadiness * np.maximum(f["fast_crest"], -0.35),
         "alpha": rules.alpha * alpha,
     }
 

@@ -25,7 +25,6 @@ from analysis.screening.evidence import (
 _DOUBT_TEXTS = {
     "drift": "waves under 2 Hz are larger, as in movement or deep sleep",
     "muscle": "activity at 25–45 Hz is as large, as in muscle",
-    "isolated": "the waves are isolated, not a steady train",
     "broadband": "every band rose alike, as with noise or a change of gain",
     "alpha": "the rhythm stays in the alpha band",
     "blinking": "the waves are smooth and largest above both eyes, as in blinking",

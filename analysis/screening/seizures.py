@@ -24,9 +24,9 @@ _UNDER_HEAD = 0.25  # octaves. A far quieter pair is bridged, and any normal rhy
 _FEWEST_CALM_S = 10
 # A first pass compares with the quietest stretch, raised by some octaves.
 # What is clear even so is kept out of the background.
-_CLEAR_POINTS, _OVER_QUIETEST = 1.2, 0.5
+_CLEAR_POINTS, _OVER_QUIETEST = 1.05, 0.5
 _AFTERMATH_S = 30  # and this much on either side
-_BRIEF_S, _BRIEF_HANDICAP = 5, 1.4  # a shorter median lets the clearest 3 s absences through
+_BRIEF_S, _BRIEF_HANDICAP = 5, 1.25  # a shorter median lets the clearest 3 s absences through
 _FEW_HANDICAP = 0.3  # with few channels, no other electrode can confirm a rhythm
 _LONE_HANDICAP = 2.0  # among many, a rhythm under one electrode alone is nearly always that electrode's fault
 _FRINGE_S = 10  # how far a seizure extends into weaker evidence

@@ -44,7 +44,7 @@ def survey(
     def work(span: tuple[int, int]) -> tuple[int, Briefs]:
         block, seconds = blocks.read_block(recording, *span), slice(span[0], sum(span))
         measured[:, seconds], faults[..., seconds] = features.of_block(block, chosen), marks.of_block(block)
-        found = discharges.of_block(block, recording.channels, recording.rate_hz) if brief_waves else parts[0]
+        found = discharges.of_block(block, recording) if brief_waves else parts[0]
         return seconds.stop, found
 
     for done, found in ordered_map(work, blocks.plan(recording) if readable else []):

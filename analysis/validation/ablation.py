@@ -27,7 +27,6 @@ _WITHOUT = {
     "Without absolute amplitude": replace(_RULES, absolute=False),
     "Without the fast band": replace(_RULES, fast=False),
     "Without evolution": replace(_RULES, evolution=False),
-    "Without steadiness": replace(_RULES, steadiness=0),
     "Without the drift check": replace(_RULES, drift=0),
     "Without the muscle check": replace(_RULES, muscle=0),
     "Without the broadband check": replace(_RULES, broadband=0),

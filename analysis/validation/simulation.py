@@ -74,7 +74,7 @@ def with_seizure(
     return _added(recording, onset_s, 70 * field * (np.sin(phase) + 0.3 * np.sin(2 * phase)))
 
 
-NUISANCES = ("blinks", "muscle", "movement", "pops", "mains", "gain", "alpha", "slow sleep")
+NUISANCES = ("blinks", "muscle", "hiss", "movement", "pops", "mains", "gain", "alpha", "slow sleep")
 
 
 def with_nuisance(recording: Recording, kind: str, onset_s: float, duration_s: float, seed: int) -> Recording:
@@ -92,6 +92,7 @@ def with_nuisance(recording: Recording, kind: str, onset_s: float, duration_s: f
             250 * _field(recording, (0, 1), 0.45) * _bump(times_s % period_s, period_s / 2, 0.07)
         ),
         "muscle": lambda: 80 * noise(1.0 * (hz > 20)) * (1 + np.sin(2 * np.pi * times_s / period_s)) / 2,
+        "hiss": lambda: 150 * noise(1.0 * (hz < 100)),
         "movement": lambda: 200 * noise((hz > 0.2) / (1 + (hz / 1.5) ** 4)),
         "pops": lambda: 200 * np.eye(rows)[:, [rng.integers(rows)]] * np.exp(-(times_s % period_s) / 0.1),
         "mains": lambda: rng.uniform(30, 150, (rows, 1)) * np.sin(2 * np.pi * rng.choice((50, 60)) * times_s),

@@ -1,0 +1,147 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from analysis import montage, screening
+from analysis.errors import InputError
+from analysis.recording import Recording
+
+HEADSET = ("Fp1", "F7", "F3", "T7", "P7", "O1", "O2", "P8", "T8", "F4", "F8", "Fp2")
+EIGHT = ("F7", "F8", "T7", "T8", "P7", "P8", "O1", "O2")
+
+
+def spans(recording, **options):
+    events = screening.events(screening.measure(recording, **options), 0.5)
+    return [(event.onset_s, event.end_s) for event in events if event.kind == "seizure"]
+
+
+def near(*expected, within=2):
+    return [pytest.approx(span, abs=within) for span in expected]
+
+
+def test_the_demos_seizure_is_found_once_and_starts_in_the_left_temporal_region(demo):
+    recording, evidence = demo
+    (truth,) = [note for note in recording.annotations if "seizure" in note.text]
+    (found,) = [event for event in screening.events(evidence, 0.5) if event.kind == "seizure"]
+    assert (found.onset_s, found.duration_s) == pytest.approx((truth.onset_s, truth.duration_s), abs=2)
+    assert "T7" in found.channels[0]
+    assert list(found.channel_onsets_s) == sorted(found.channel_onsets_s)
+    assert found.channel_onsets_s[-1] > found.onset_s + 5
+    assert any(reason.startswith("Evolution: from 6") for reason in found.reasons)
+
+
+@pytest.mark.parametrize("hz", [(2.5, 2), (3, 3), (7, 4), (12, 8), (20, 15)])
+def test_a_seizure_is_found_at_any_frequency(scene, hz):
+    assert spans(scene(70).seizure(25, 45, hz).recording()) == near((25, 45), within=5)
+
+
+@pytest.mark.parametrize("rate_hz", [100, 173.61, 500, 2048])
+def test_the_rate_does_not_matter(scene, rate_hz):
+    samples = scene().seizure(20, 32).recording(EIGHT).read()
+    resampled = signal.resample(samples, round(40 * rate_hz), axis=1)
+    assert spans(Recording.of(resampled, rate_hz, EIGHT)) == near((20, 32))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        montage.double_banana,
+        montage.average,
+        lambda r: Recording.of(r.read() - r.read()[r.channels.index("Cz")], r.rate_hz, r.channels),
+        lambda r: Recording.of(r.read() / 10 + 4000, r.rate_hz, r.channels),
+        lambda r: Recording.of(r.read(), r.rate_hz),
+        lambda r: r.without([name for name in r.channels if name not in HEADSET]),
+        lambda r: r.without([name for name in r.channels if name not in ("T7", "T8", "Fp1", "Fp2")]),
+        lambda r: r.without([name for name in r.channels if name != "T7"]),
+    ],
+    ids=["bipolar", "average", "Cz", "gain and offset", "unnamed", "headset", "four", "one"],
+)
+def test_the_montage_does_not_matter(scene, change):
+    assert spans(change(scene().seizure(20, 32).recording())) == near((20, 32))
+
+
+def test_a_three_second_absence_is_found(scene):
+    made = scene()
+    assert spans(made.seizure(20, 23.5, (3, 3), 250, made.field("Fz", 0.6)).recording()) == near(
+        (20, 23.5), within=1
+    )
+
+
+def test_a_clip_that_is_all_seizure_is_found_and_warns_of_its_background(scene):
+    evidence = scene(12).seizure(0, 12, (3, 3), 250).evidence()
+    (event,) = screening.events(evidence, 0.5)
+    assert (event.kind, event.onset_s, event.end_s) == ("seizure", 0, 12)
+    assert "little calm signal" in screening.warnings(evidence)[0]
+
+
+def test_a_long_recording_that_is_all_seizure_is_found(scene):
+    assert spans(scene(200).seizure(0, 200, (3, 3), 250).recording(EIGHT)) == near((0, 200))
+
+
+def test_the_background_follows_drift_and_steps_without_absorbing_a_long_seizure(scene):
+    made = scene(2400).seizure(600, 1500)
+    made.samples *= np.geomspace(0.5, 2, len(made.times_s)) * np.where(made.times_s > 2000, 4, 1)
+    assert spans(made.recording(("T7", "T8"))) == near((600, 1500))
+
+
+@pytest.mark.parametrize("hz", [8, 10, 12.5])
+def test_closing_the_eyes_is_no_seizure(scene, hz):
+    made = scene(60)
+    alpha = made.noise(lambda f: np.exp(-0.5 * ((f - hz) / 0.3) ** 2))
+    assert made.add(made.field("Oz", 0.5), 70 * alpha, 30, 55).events() == ()
+
+
+def test_a_rhythm_under_one_electrode_needs_a_lower_threshold_than_one_with_a_field(scene):
+    def score(field):
+        events = screening.events(scene().seizure(15, 30, field=field).evidence(), 0.1)
+        return max(event.score for event in events if event.kind == "seizure")
+
+    assert score("T7") < score(None) - 0.1
+
+
+def test_a_rhythm_in_the_reference_is_no_seizure(scene):
+    assert scene().seizure(15, 30, field=np.ones(19)).events() == ()
+
+
+def test_a_seizure_never_crosses_a_gap(scene):
+    made = scene(90).seizure(30, 60)
+    made.samples[:, (made.times_s >= 44) & (made.times_s < 46)] = np.nan
+    first, second = spans(made.recording())
+    assert first[0] == pytest.approx(30, abs=2)
+    assert first[1] <= 44 < 46 <= second[0] < 49
+
+
+def test_a_quiet_stretch_or_a_baseline_reveals_a_small_seizure_that_fills_the_clip(scene):
+    made = scene(60).seizure(6, 60, size_uv=55)
+    assert spans(made.recording().crop(6, 60)) == []
+    assert spans(made.recording(), quiet_s=(0, 5)) == near((6, 60))
+    assert spans(made.recording().crop(6, 60), baseline=scene(20, seed=1).recording()) == near((0, 54))
+
+
+def test_a_baseline_is_matched_across_rate_order_and_montage(scene):
+    quiet = scene(20, seed=1)
+    other = Recording.of(signal.resample_poly(quiet.samples[::-1], 2, 1, axis=1), 256, quiet.channels[::-1])
+    clip = montage.double_banana(scene(20).seizure(0, 20, size_uv=55).recording())
+    assert spans(clip, baseline=other) == near((0, 20))
+
+
+def test_channels_that_the_baseline_lacks_are_named(scene):
+    evidence = scene(10).evidence(baseline=scene(10, seed=1).recording().without(["O2"]))
+    assert screening.warnings(evidence) == (
+        "Not in the baseline recording, so compared with their own background: P8-O2, P4-O2.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"baseline": Recording.of(np.ones((2, 1280)), 128)}, "same electrodes"),
+        ({"baseline": Recording.of(np.ones(1280), 128, ["T7"])}, "neither flat nor missing"),
+        ({"baseline": Recording.of(np.arange(100.0), 1, ["T7"])}, "50 Hz or more"),
+        ({"quiet_s": (3, 4)}, "Choose a longer one"),
+        ({"quiet_s": (50, 90)}, "Choose a longer one"),
+    ],
+)
+def test_a_background_that_cannot_serve_is_refused_with_the_remedy(scene, options, message):
+    with pytest.raises(InputError, match=message):
+        screening.measure(scene(10).recording(["T7"]), **options)
