@@ -1,9 +1,11 @@
 """The time axis that the traces, λ(t) and the maps share, and times in words."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from dashboard import ui
+from dashboard.ui.figures import Figure
 
 # Equal in every figure, so that their times line up. The browser reads them to turn a pointer into a time.
 MARGIN = {"l": 92, "r": 14, "pad": 0, "autoexpand": False}
@@ -38,6 +40,14 @@ def time_axis(start_s: float, end_s: float, clock: bool, page: bool = True, **mo
     )
 
 
+def time_figure(traces: Sequence[dict[str, Any]], **layout: Any) -> Figure:
+    """Without the theme's axes: to place their titles, plotly would measure every label on every page."""
+    figure = ui.figure(traces, **layout)
+    theme = figure["layout"]["template"]["layout"]
+    figure["layout"]["template"] = {"layout": {k: v for k, v in theme.items() if k not in ("xaxis", "yaxis")}}
+    return figure
+
+
 def fixed_axis(low: float, high: float, **more: Any) -> dict[str, Any]:
     return {
         "type": "linear",
@@ -45,6 +55,8 @@ def fixed_axis(low: float, high: float, **more: Any) -> dict[str, Any]:
         "fixedrange": True,
         "automargin": False,
         "showgrid": False,
+        "gridcolor": ui.Colour.GRID,
+        "zeroline": False,
         "ticks": "",
         "ticklabeloverflow": "allow",  # else plotly measures every label, on every page
         "tickfont": {"size": 10, "color": ui.Colour.MUTED},

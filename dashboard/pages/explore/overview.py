@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from analysis.maps import Measure
 from analysis.recording import Annotation
 from dashboard import ui
-from dashboard.pages.explore.axis import MARGIN, NOTE_COLOUR, fixed_axis, time_axis, tint
+from dashboard.pages.explore.axis import MARGIN, NOTE_COLOUR, fixed_axis, time_axis, time_figure, tint
 from dashboard.pages.explore.scene import Scene
-from dashboard.pages.explore.strips import map_axis, map_traces
+from dashboard.pages.explore.strips import map_axis, map_traces, row_lines
 from dashboard.ui.figures import Figure
 
 COLUMNS = 400
@@ -34,9 +34,10 @@ def overview_figure(scene: Scene, measure: Measure) -> Figure:
     duration_s, result = scene.recording.duration_s, scene.result
     colours = [[i / (len(MARKS) - 1), colour] for i, colour in enumerate(MARKS.values())]
     lanes: dict[str, Any] = {"type": "heatmap", "name": "marks", "z": ui.packed(marks(scene))}
-    lanes |= {"x0": duration_s / COLUMNS / 2, "dx": duration_s / COLUMNS, "ygap": 2, "hoverinfo": "skip"}
+    lanes |= {"x0": duration_s / COLUMNS / 2, "dx": duration_s / COLUMNS, "hoverinfo": "skip"}
     lanes |= {"zmin": 0, "zmax": len(MARKS) - 1, "colorscale": colours, "showscale": False}
-    traces, axes, split = [lanes, _note_pins(scene.notes, duration_s)], {}, 0.0
+    traces = [lanes, row_lines(len(LANES), 0, duration_s, "y"), _note_pins(scene.notes, duration_s)]
+    axes, split = {}, 0.0
     if result:
         count = len(result.sources)
         traces += map_traces(result, 0, duration_s, COLUMNS, measure)
@@ -44,7 +45,7 @@ def overview_figure(scene: Scene, measure: Measure) -> Figure:
         axes["yaxis2"] = map_axis(result, domain=[0, split - 0.01])
     names = {"tickvals": list(range(len(LANES))), "ticktext": [f"{name} " for name in LANES]}
     font = {"size": 9.5, "color": ui.Colour.MUTED}
-    return ui.figure(
+    return time_figure(
         traces,
         xaxis=time_axis(
             0, duration_s, scene.clock, page=False, anchor="y2" if result else "y", gridcolor=ui.Colour.GRID

@@ -14,7 +14,7 @@ from analysis.maps import Measure
 from analysis.network.track import Track
 from analysis.result import Result
 from dashboard import ui
-from dashboard.pages.explore.axis import MARGIN, fixed_axis, label, time_axis
+from dashboard.pages.explore.axis import MARGIN, fixed_axis, label, time_axis, time_figure
 from dashboard.pages.explore.signals import side_of
 from dashboard.pages.explore.view import View
 from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES, Figure
@@ -55,7 +55,7 @@ def strips_figure(result: Result, view: View, clock: bool, on_page: Collection[i
     columns = min(max(_MAP_VALUES // count, 100), 800)
     note = {"text": "λ is undefined on this page", "showarrow": False, "font": {"color": ui.Colour.MUTED}}
     note |= {"xref": "paper", "x": 0.5, "yref": "y domain", "y": 0.5}
-    return ui.figure(
+    return time_figure(
         [*lines, *map_traces(result, view.t, view.end_s, columns, view.measure)],
         xaxis=time_axis(view.t, view.end_s, clock, showticklabels=False),
         yaxis=fixed_axis(low - spare, high + spare, domain=[split + 0.04, 1], nticks=4, showgrid=True),
@@ -74,7 +74,6 @@ def map_traces(result: Result, start_s: float, end_s: float, columns: int, measu
     found = _merged(found, merged, np.fmin if low_is_abnormal else np.fmax)
     place = {"type": "heatmap", "yaxis": "y2", "x0": start_s + found.step_s / 2, "dx": found.step_s}
     place |= {"y0": (merged - 1) / 2, "dy": merged, "showscale": False, "hoverongaps": False}
-    place["ygap"] = 1 if len(found.names) <= _MOST_NAMES else 0
     if found.shades is None:
         low, high = value_range(result.tracks, measure)
         # Dark is what the rule would flag: a low λ, and a large amplitude.
@@ -91,7 +90,18 @@ def map_traces(result: Result, start_s: float, end_s: float, columns: int, measu
     if (undefined := np.isnan(found.values) & recorded).any():
         grey = {"z": ui.packed(np.where(undefined, 1, np.nan)), "colorscale": flat_scale(ui.Colour.UNDEFINED)}
         traces.append(place | grey | {"name": "undefined", "hovertemplate": "undefined<extra></extra>"})
-    return traces
+    return (
+        [*traces, row_lines(len(found.names), start_s, end_s, "y2")]
+        if len(found.names) <= _MOST_NAMES
+        else traces
+    )
+
+
+def row_lines(count: int, start_s: float, end_s: float, axis: str) -> dict[str, Any]:
+    """White between a heat map's rows. Its own `ygap` would have plotly paint it cell by cell."""
+    heights = [y for i in range(count - 1) for y in (i + 0.5, i + 0.5, None)]
+    style = {"mode": "lines", "line": {"width": 1, "color": "#fff"}, "hoverinfo": "skip"}
+    return {"x": [start_s, end_s, None] * (count - 1), "y": heights, "yaxis": axis, **style}
 
 
 def _merged(found: maps.RegionMap, count: int, worst: np.ufunc) -> maps.RegionMap:

@@ -7,7 +7,16 @@ from typing import Any
 import numpy as np
 
 from dashboard import ui
-from dashboard.pages.explore.axis import MARGIN, NOTE_COLOUR, SIDE_COLOURS, fixed_axis, label, time_axis, tint
+from dashboard.pages.explore.axis import (
+    MARGIN,
+    NOTE_COLOUR,
+    SIDE_COLOURS,
+    fixed_axis,
+    label,
+    time_axis,
+    time_figure,
+    tint,
+)
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.signals import Page
 from dashboard.pages.explore.view import SCALES_UV, View
@@ -62,7 +71,7 @@ def traces_figure(scene: Scene, view: View, page: Page) -> Figure:
     bar, bar_label = _scale_bar(sheet)
     marks = [*_artefacts(sheet), *_events(sheet, rows, selected), *_segments(sheet), *_notes(sheet)]
     traces = [*marks, *_signals(sheet, colours), *_onsets(sheet, selected), *_headings(sheet, rows), bar]
-    return ui.figure(
+    return time_figure(
         [trace for trace in traces if trace.get("x", True)],
         xaxis=time_axis(view.t, view.end_s, scene.clock),
         yaxis=fixed_axis(
