@@ -32,7 +32,9 @@ def quietest(levels: NDArray, usable: Mask) -> NDArray:
     out = np.full(levels.shape, np.nan, np.float32)
     for row, centres_s, medians in _chunks(levels, usable):
         around = _windows(medians, _QUIETEST_REACH)[:: 2 * _STRIDE]
-        out[row] = np.interp(np.arange(out.shape[1]), centres_s[:: 2 * _STRIDE], quantile(around, _QUIETEST))
+        out[row] = np.interp(
+            np.arange(levels.shape[1]), centres_s[:: 2 * _STRIDE], quantile(around, _QUIETEST)
+        )
     return out
 
 
@@ -48,7 +50,7 @@ def following(levels: NDArray, clean: Mask) -> NDArray:
         for side in np.array_split(around, 2, axis=1):
             long_enough = np.isfinite(side).sum(axis=1) >= _SHORTEST_SIDE
             level = np.where(long_enough, np.fmax(level, quantile(side, _TYPICAL)), level)
-        out[row] = np.interp(np.arange(out.shape[1]), centres_s[::_STRIDE], level)
+        out[row] = np.interp(np.arange(levels.shape[1]), centres_s[::_STRIDE], level)
     return out
 
 

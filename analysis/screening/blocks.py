@@ -10,7 +10,7 @@ from scipy import fft
 from analysis.quality import flat_or_clipped
 from analysis.recording import Recording
 
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating]  # float32 in practice, which halves the time
 
 SD_PER_MEDIAN = 1.4826  # of |x|, for Gaussian noise
 MARGIN_S = 8  # read on either side: the slowest filter and the widest context fit in it

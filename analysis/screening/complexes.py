@@ -32,7 +32,8 @@ def gathered(briefs: Briefs) -> Iterator[tuple[Brief, np.void, float, int]]:
     periods_s = np.diff([brief.onset_s for brief in candidates])
     same_place = np.array([a.channels[0] in b.channels for a, b in pairwise(candidates)], bool)
     linked = complex_like[:-1] & complex_like[1:] & same_place & (np.diff(shapes["sign"]) == 0)
-    last_of = dict(map(tuple, runs(linked & (periods_s >= _PERIODS_S[0]) & (periods_s <= _PERIODS_S[1]))))
+    in_time = (periods_s >= _PERIODS_S[0]) & (periods_s <= _PERIODS_S[1])
+    last_of = {run[0]: run[1] for run in runs(linked & in_time)}
     first = 0
     while first < len(candidates):
         last = last_of.get(first, first)

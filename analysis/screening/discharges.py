@@ -124,9 +124,9 @@ def of_block(block: Block, recording: Recording) -> Briefs:
     found["visibility"] = (sizes_uv / sd_uv).max(axis=1)
     lengths_s = np.clip(2 * widths_s, 0.02, 0.2).tolist()
     return Briefs(
-        [brief(i, sizes_uv[i], lengths_s[i]) for i in np.flatnonzero(is_candidate)],
+        [brief(i, sizes_uv[i], lengths_s[i]) for i in np.flatnonzero(is_candidate).tolist()],
         found[is_candidate],
-        [brief(i, steps_uv[i], 0.3) for i in np.flatnonzero(is_pop)],
+        [brief(i, steps_uv[i], 0.3) for i in np.flatnonzero(is_pop).tolist()],
         [b for b in blinks if 0 <= b.onset_s + b.duration_s / 2 - block.start_s < block.seconds],
     )
 

@@ -38,7 +38,7 @@ def of_block(block: Block, channels: Sequence[str]) -> Foci | None:
     usable = ~broken & ~ndimage.maximum_filter1d(broken & ~block.outside, 3)
     if not kept.size or not usable.any():
         return None
-    names = tuple(channels[i] for i in kept)
+    names = tuple(channels[i] for i in kept.tolist())
     reference, fields = _reference_and_fields(names)
     spectra = _mixed(reference, block.spectra[kept])
     if len(names) == 1:

@@ -55,8 +55,8 @@ def seconds_of(brief: Brief, margin_s: float) -> slice:
 def stretches(mask: Mask, names: Sequence[str], separately: bool) -> Iterator[Brief]:
     """Runs of marked seconds. `separately` keeps apart channels whose runs differ, as a lead's faults do."""
     if not separately:
-        for start, stop in runs(mask.any(axis=0)):
-            rows = np.flatnonzero(mask[:, start:stop].any(axis=1))
+        for start, stop in runs(mask.sum(axis=0) > 0):
+            rows = np.flatnonzero(mask[:, start:stop].any(axis=1)).tolist()
             yield Brief(start, stop - start, tuple(names[row] for row in rows))
         return
     together: dict[tuple[int, int], list[str]] = {}

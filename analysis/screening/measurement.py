@@ -37,7 +37,7 @@ def measure(
         raise InputError("Both a quiet stretch and a baseline recording are given. Choose one.")
     share = baseline.duration_s / (baseline.duration_s + 3 * recording.duration_s) if baseline else 0.0
     # The baseline comes first, so that one that does not fit is refused at once.
-    named = baseline and from_baseline(recording, baseline, part_of(progress, 0, share))
+    named = from_baseline(recording, baseline, part_of(progress, 0, share)) if baseline else None
     surveyed = survey(recording, part_of(progress, share, 1))
     if quiet_s and recording.rate_hz >= LOWEST_RATE_HZ:
         named = _from_stretch(surveyed, *quiet_s)

@@ -94,7 +94,9 @@ def _slow_doubts(f: Levels, rises: Levels, rules: Rules) -> dict[str, NDArray]:
     # An alpha rhythm near 7 Hz straddles the two bands, and either may be the one that names its frequency.
     slow_alpha = _ramp(f["slow_hz"], 6.7, 7.3)
     slow_alpha = np.maximum(slow_alpha, _ramp(f["fast_hz"], 8.5, 8) * _ramp(f["fast_rhythm"], 0.5, 0.7))
-    reshaping = sum(np.abs(running_median(rises[band] - rises["slow"], 5)) for band in BANDS[1:]) / 3
+    reshaping = np.mean(
+        [np.abs(running_median(rises[band] - rises["slow"], 5)) for band in BANDS[1:]], axis=0
+    )
     return {
         "drift": rules.drift * np.maximum(f["drift"] - f["slow"], -0.5),
         "muscle": rules.muscle * np.maximum(f["muscle"] - f["slow"], 0),

@@ -33,9 +33,9 @@ def events(evidence: Evidence, threshold: float) -> tuple[Event, ...]:
     )
     table = table[(table["points"].astype(float) >= least) & ~(ictal[next(ends)] & ictal[next(ends)])]
     for row, score in zip(table.tolist(), to_score(table["points"]).tolist(), strict=True):
-        onset_s, duration_s, _, *shape, names = row
+        onset_s, duration_s, _, height_uv, width_s, contrast, waves, names = row
         onset_s, channels = round(onset_s, 3), lists[names]
-        why = reasons.of_discharge(*shape, channels)
+        why = reasons.of_discharge(height_uv, width_s, contrast, waves, channels)
         found.append(
             Event(
                 onset_s, round(duration_s, 3), "discharge", channels, score, why, (onset_s,) * len(channels)

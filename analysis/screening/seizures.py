@@ -71,7 +71,7 @@ def decide(
             seconds[rows] = part
         return _joint(seconds["points"].astype(np.float32), features["usable"], derivations, rules)
 
-    present = features["usable"].any(axis=0)
+    present = head["usable"][0]
     clear = score(_quietest) >= _CLEAR_POINTS
     calm = present & ~ndimage.maximum_filter1d(clear, 2 * _AFTERMATH_S + 1)
     trusted = calm.sum() >= (_AFTERMATH_S if clear.any() else _TRUSTED_S) or not rules.absolute

@@ -51,7 +51,7 @@ def peaks(cases: Sequence[Case], rules: Rules = _RULES, extra: Extra | None = No
     """The most points that each case reaches."""
 
     def peak(case: Case) -> float:
-        surveyed, levels = case.clip.surveyed, case.background and case.background.levels
+        surveyed, levels = case.clip.surveyed, case.background.levels if case.background else None
         added = extra(case) if extra else None
         return float(
             seizures.decide(surveyed.features, surveyed.derivations, levels, rules, added).joint.max()

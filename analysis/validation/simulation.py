@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy import signal
 
 from analysis.electrodes import position
@@ -84,7 +85,7 @@ def with_nuisance(recording: Recording, kind: str, onset_s: float, duration_s: f
     hz = np.fft.rfftfreq(len(times_s), 1 / rate_hz)
     period_s, first = rng.uniform(0.3, 1.0), round(onset_s * rate_hz)
 
-    def noise(gain: Samples, count: int = rows) -> Samples:
+    def noise(gain: NDArray, count: int = rows) -> Samples:
         return _noise(rng, count, len(times_s), gain)
 
     makers: dict[str, Callable[[], Samples]] = {
@@ -121,10 +122,10 @@ def _field(recording: Recording, centre: tuple[float, float], width: float) -> S
     return np.nan_to_num(_bump(distances, 0, width))
 
 
-def _bump(values: Samples, centre: float, width: float) -> Samples:
+def _bump(values: NDArray, centre: float, width: float) -> Samples:
     return np.exp(-0.5 * np.square((values - centre) / width))
 
 
-def _noise(rng: Generator, rows: int, length: int, gain: Samples) -> Samples:
+def _noise(rng: Generator, rows: int, length: int, gain: NDArray) -> Samples:
     noise = np.fft.irfft(np.fft.rfft(rng.standard_normal((rows, length))) * gain, length)
     return noise / noise.std(axis=1, keepdims=True)
