@@ -93,7 +93,7 @@ def read_mat(path: Path, options: ReadOptions) -> Signals:
     labels = next((found for found in names if len(found) in data.shape), [])
     if labels and not options.channels_in and data.shape[0] != data.shape[1]:
         data = data if len(labels) == len(data) else data.T
-    elif not channels_in_rows(*data.shape, options, path.name):
+    elif not channels_in_rows(len(data), data.shape[1], options, path.name):
         data = data.T
     limits().check("channels", len(data), f"{path.name} has")
     labels = labels if len(labels) == len(data) else [""] * len(data)

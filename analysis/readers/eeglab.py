@@ -18,7 +18,7 @@ from analysis.readers.flat import Flat, array_loader, file_bytes
 from analysis.readers.labels import not_eeg
 from analysis.readers.signals import Channel, Signals, Stream
 from analysis.readers.timeline import break_at, seam_warnings
-from analysis.recording import Annotation
+from analysis.recording import Annotation, Loader
 
 
 def structure(variables: dict[str, Any]) -> dict[str, Any] | None:
@@ -46,6 +46,7 @@ def signals(eeg: dict[str, Any], path: Path) -> Signals:
     limits().check("channels", count, f"{path.name} has")
     if count < 1 or not 0 < rate_hz < np.inf:
         raise InputError(f"{path.name} gives no valid rate or number of channels. Save it again.")
+    loader: Loader
     if data_files := _data_file(eeg, path):
         found = data_files[0].stat().st_size // (4 * count)
         if found > stated:

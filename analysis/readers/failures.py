@@ -35,6 +35,10 @@ def blaming(name: str) -> Iterator[None]:
         yield
     except (InputError, ImportError):
         raise
+    except PermissionError:
+        raise InputError(
+            f"Permission was denied while reading {name}. Check its files and folders."
+        ) from None
     except Exception as error:
         if isinstance(error, OSError) and error.errno in _HOST_ERRORS:
             raise

@@ -47,7 +47,7 @@ def channels_in_rows(n_rows: int, n_columns: int, options: ReadOptions, name: st
         return options.channels_in == "rows"
     short, long = sorted((n_rows, n_columns))
     if short > 1 and long < _CLEARLY_LONGER * short and long <= limits().channels:
-        cause = f"{name} has {n_rows} rows and {n_columns} columns, and no labels to tell which are channels."
+        cause = f"{name} has {n_rows} rows and {n_columns} columns, either of which may be the channels."
         raise ask("channels_in", cause, "Say whether channels are in columns or in rows")
     return n_columns > n_rows
 

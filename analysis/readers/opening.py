@@ -62,14 +62,19 @@ def from_array(
     """
     options = _merged(None, {"rate_hz": rate_hz, "unit": unit, **overrides})
     try:
-        array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)  # type: ignore[union-attr]
+        array = (
+            np.ma.filled(data.astype(float), np.nan)
+            if isinstance(data, np.ma.MaskedArray)
+            else np.asarray(data)
+        )
     except ValueError:
         raise InputError("The array's channels differ in length. Pad them with NaN.") from None
     array = array.reshape(plane(array.shape, array.dtype, "The array"))
-    if channels is None and all(isinstance(name, str) for name in getattr(data, "columns", [0])):
-        channels, array = list(data.columns), array.T  # type: ignore[union-attr]
+    columns = list(getattr(data, "columns", ()))  # of a pandas table
+    if channels is None and columns and all(isinstance(name, str) for name in columns):
+        channels, array = columns, array.T
     labels = [] if channels is None else [channels] if isinstance(channels, str) else list(map(str, channels))
-    if _is_transposed(*array.shape, len(labels), options):
+    if _is_transposed(len(array), array.shape[1], len(labels), options):
         array = array.T
     if labels and len(labels) != len(array):
         raise InputError(

@@ -123,7 +123,9 @@ def _plainly_in_rows(sample: _Sample) -> bool:
     """Too wide for its columns to be channels, or with another electrode at the start of each row."""
     firsts = [sample.rows[i][0] for i in sample.body]
     if sample.width > limits().channels:
-        return len(firsts) <= limits().channels
+        above = [row for i, row in sample.rows.items() if i < sample.body[0] and len(row) == sample.width]
+        named = any(_has_names(row) and not _may_number_samples(row[:-1]) for row in above)
+        return len(firsts) <= limits().channels and not named
     return sample.width > 2 and 2 * sum(map(is_electrode, firsts)) >= len(firsts) < 2 * len(set(firsts))
 
 

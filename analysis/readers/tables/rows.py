@@ -68,7 +68,7 @@ def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parse
 
 
 def _leading_words(cells: list[str]) -> list[str]:
-    words = []
+    words: list[str] = []
     for cell in map(bare, cells[:_MOST_WORDS]):
         if is_number(cell) or is_clock(cell) or (is_missing(cell) and (words or cell != "-")):
             break

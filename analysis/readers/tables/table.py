@@ -1,6 +1,7 @@
 """A text table from end to end: its layout judged, its numbers parsed once, then read like an array."""
 
 import hashlib
+import re
 from pathlib import Path
 from typing import IO
 
@@ -14,6 +15,7 @@ from analysis.readers.options import ReadOptions, ask, how
 from analysis.readers.signals import Signals, listed
 from analysis.readers.tables import store
 from analysis.readers.tables.columns import ColumnParser, Parsed
+from analysis.readers.tables.dialect import COMMENT
 from analysis.readers.tables.layout import Layout, find_layout
 from analysis.readers.tables.preamble import stated_rates, stated_unit
 from analysis.readers.tables.rows import parse_rows
@@ -41,6 +43,10 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
             f"name the encoding {how('encoding')}."
         )
     rates_hz = stated_rates(layout.preamble)
+    # With one column and no name, a spoilt first sample looks just like a title.
+    title = layout.preamble[-1] if layout.preamble and list(layout.labels) == [""] else ""
+    if re.search(r"\d", title) and not COMMENT.match(title) and not stated_rates([title]):
+        warnings.append(f"Line {layout.start} is not a number, and was taken as a title.")
     if len(rates_hz) > 1 and not (options.rate_hz or options.true_rate_hz):
         choices = tuple(f"{rate:g}" for rate in rates_hz[:8])
         raise ask(

@@ -215,6 +215,17 @@ def test_commas_that_are_both_delimiter_and_decimal_mark_are_noticed(open_table)
         open_table([f"{a + 0.8:.2f},{b:.2f}".replace(".", ",") for a, b, _ in DATA.T])
 
 
+def test_too_many_named_columns_are_refused_and_not_taken_for_samples(open_table):
+    with pytest.raises(InputError, match="limit is 512 channels"):
+        open_table(
+            [",".join(f"ch{i}" for i in range(600)), *(",".join(map(str, row)) for row in eeg(9, 600))]
+        )
+
+
+def test_a_spoilt_first_sample_of_a_lone_column_is_not_lost_silently(open_table):
+    assert warned(open_table(["about 12", *map(str, DATA[0])]), "Line 1", "title")
+
+
 def test_prose_with_numbers_in_it_is_no_table(open_table):
     with pytest.raises(InputError, match="no table of numbers"):
         open_table([f"Number of seizures in file: {i}" for i in range(9)])
