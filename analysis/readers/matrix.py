@@ -70,7 +70,7 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
         )
         if guessed and timing.measured:
             timing.warnings.append(
-                f"Column {time + 1} has no name and rises like a clock, so it was taken as time. If it is not, "
+                f"Column {time + 1} has no name and rises like a clock, so it was taken as time. If not, "
                 f"set the time column to none {how('time_column')}."
             )
     if empty := [
