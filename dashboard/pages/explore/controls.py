@@ -50,4 +50,5 @@ def view_select(label: str, name: str, choices: Mapping[Any, str], value: Any, *
 
 def filter_select(label: str, name: str, choices: Mapping[Any, str]) -> html.Select:
     """Filters the table beside it."""
-    return native_select(choices, **named(label) | {"data-filter": name})
+    props: dict[str, Any] = named(label) | {"data-filter": name}
+    return native_select(choices, **props)

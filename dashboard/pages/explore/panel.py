@@ -28,13 +28,11 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
         "score": [html.Div(id=Id.SCORE, className="scroll")],
     }
     tabs = [
-        html.Button(text, role="tab", **_tab(name), **does("set", {"tab": name}))
+        html.Button(text, role="tab", **_tab(name, text), **does("set", {"tab": name}))
         for name, text in TABS.items()
     ]
     sections = [
-        html.Section(
-            panes[name], role="tabpanel", hidden=name != view.tab, **_tab(name) | {"aria-label": text}
-        )
+        html.Section(panes[name], role="tabpanel", hidden=name != view.tab, **_tab(name, text))
         for name, text in TABS.items()
     ]
     return html.Aside(
@@ -43,8 +41,8 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
     )
 
 
-def _tab(name: str) -> dict[str, Any]:
-    return {"data-tab": name}
+def _tab(name: str, text: str) -> dict[str, Any]:
+    return {"data-tab": name, "aria-label": text}
 
 
 def _events() -> list[Any]:
