@@ -51,3 +51,6 @@ def test_our_classifier_tells_the_real_sets_apart_and_not_their_shuffled_labels(
     for task, least in {"ABCD-E": 0.99, "AB-CD-E": 0.985, "A-B-C-D-E": 0.935}.items():
         assert Trial.folds(task, records).run(model, table)["accuracy"] >= least
     assert Trial.folds("A-B-C-D-E", records, shuffle_seed=0).run(model, table)["accuracy"] < 0.26
+    pair = np.r_[:100, 400:500]  # A and E, where one shuffle alone strays several points from chance
+    shuffled = [Trial.folds("A-E", records, seed).run(model, table[pair])["accuracy"] for seed in range(15)]
+    assert np.mean(shuffled) == pytest.approx(0.5, abs=0.03)
