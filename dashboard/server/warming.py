@@ -13,7 +13,9 @@ _SLOW_IMPORTS = (
     "analysis.demos",
     "analysis.ica",
 )
-_PAUSE_S = 0.3  # of quiet before an import, so that a page's burst of requests is not cut in two
+# The quiet before an import, so that a page's requests are not cut in two. It is longer until the first
+# callback, since the browser is then silent while it reads its scripts.
+_PAUSE_S, _FIRST_PAUSE_S = 0.3, 3.0
 
 
 class Warming:
@@ -24,7 +26,7 @@ class Warming:
 
     def __init__(self, app: Callable[..., Iterable[bytes]]) -> None:
         self._app, self._changed = app, threading.Condition()
-        self._requests, self._importing = 0, False
+        self._requests, self._importing, self._pause_s = 0, False, _FIRST_PAUSE_S
 
     def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
         if environ["PATH_INFO"].startswith(("/assets/", "/_dash-component-suites/")):
@@ -38,6 +40,8 @@ class Warming:
         finally:
             with self._changed:
                 self._requests -= 1
+                if environ.get("REQUEST_METHOD") == "POST":
+                    self._pause_s = _PAUSE_S
                 self._changed.notify_all()
 
     def load(self, compiled: threading.Event) -> None:
@@ -49,9 +53,9 @@ class Warming:
 
     def _import(self, name: str) -> None:
         with self._changed:
-            while self._changed.wait(_PAUSE_S) or self._requests:
+            while self._changed.wait(self._pause_s) or self._requests:
                 pass
-            self._importing = True
+            self._importing, self._pause_s = True, _PAUSE_S
         try:
             import_module(name)
         finally:

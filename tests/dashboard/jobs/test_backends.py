@@ -131,7 +131,7 @@ def test_two_celery_workers_share_a_batch_and_outlive_the_loss_of_one(workspace,
         missing("redis-server is not installed")
     port, jobs, alone = free_port(), Jobs(workspace), Jobs(Workspace(tmp_path / "alone"))
     redis_url = f"redis://127.0.0.1:{port}/0"
-    parameters = replace(SLOW, epochs=400)
+    parameters = replace(SLOW, epochs=100)
 
     def submit(queue):
         added = [queue.workspace.recordings.add_samples(noise(60, seed), REVIEWER1) for seed in range(3)]

@@ -1,15 +1,16 @@
 import io
 import re
+import subprocess
 import time
 
 import pytest
 from flask import Flask
 
 from dashboard.app import create_app
-from dashboard.cli import main
+from dashboard.cli import build_parser, main
 from dashboard.server import create_server, login, throttle
 from dashboard.storage import Workspace, users
-from tests.hosting import PASSWORD
+from tests.hosting import PASSWORD, ROOT
 
 OPEN = {"/login", "/health", "/assets/theme.css", "/assets/login.css", "/assets/icon.svg"}
 
@@ -261,3 +262,10 @@ def test_a_reachable_server_without_accounts_refuses_to_start_and_says_how_to_ad
     assert status == 1
     assert "ictoscope user add" in said
     assert "ICTOSCOPE_ADMIN_PASSWORD" in said
+
+
+def test_the_procfile_always_requires_accounts():
+    line = (ROOT / "Procfile").read_text().splitlines()[0].removeprefix("web: ictoscope ")
+    words = subprocess.check_output(["sh", "-c", f"PORT=8123; echo {line}"], text=True).split()
+    arguments = build_parser().parse_args(words)
+    assert (arguments.accounts, arguments.port) == (True, 8123)

@@ -12,6 +12,7 @@ def test_a_request_never_runs_during_an_import(monkeypatch):
         steps.append("imported")
 
     monkeypatch.setattr(warming, "import_module", slow_import)
+    monkeypatch.setattr(warming, "_FIRST_PAUSE_S", 0)
     app = warming.Warming(lambda environ, _: steps.append(environ["PATH_INFO"]))
     threading.Thread(target=app._import, args=("scipy",)).start()
     importing.wait()

@@ -105,6 +105,16 @@ def test_deleting_the_cache_loses_nothing(workspace, rateless):
         assert analysis.detect(opened.open_recording(rateless.id), QUICK).to_dict() == before
 
 
+def test_a_large_table_stays_readable_when_its_parsed_copy_is_deleted(workspace, tmp_path):
+    (tmp_path / "long.csv").write_bytes(b"C3,C4\n" + b"10.25,-20.5\n-30.5,40.25\n" * 200_000)
+    stored = workspace.uploads.add_files([tmp_path / "long.csv"], REVIEWER1, rate_hz=128).added[0]
+    opened = workspace.open_recording(stored.id)
+    (parsed,) = workspace.data_dir.glob("cache/tables/*/*")
+    shutil.rmtree(parsed.parents[2])
+    for recording in (opened, Workspace(workspace.data_dir).open_recording(stored.id)):
+        assert recording.read(300_000, 300_001).tolist() == [[10.25], [-20.5]]
+
+
 def test_the_oldest_parsed_tables_go_when_the_cache_is_over_its_limit(workspace):
     for name in "abc":
         (workspace.data_dir / "cache/tables" / name).mkdir(parents=True)
