@@ -12,7 +12,7 @@ from analysis.screening.reports import artefacts, events, region_scores, warning
 
 __all__ = ["VERSION", "Evidence", "artefacts", "events", "explain", "measure", "region_scores", "warnings"]
 
-VERSION = 3  # for cache keys: raise it whenever `measure` gives something else
+VERSION = 4  # for cache keys: raise it whenever `measure` gives something else
 
 
 def measure(

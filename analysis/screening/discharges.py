@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
+from analysis.electrodes import position
 from analysis.recording import Recording
 from analysis.screening import foci, transients
 from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats, band_gain
@@ -28,6 +29,7 @@ WEIGHTS = {
 OFFSET = 2.0  # which leaves eegmat one discharge in three minutes
 
 _WIDTHS_S = (0.0065, 0.15)  # at half height, of waves that last 20–200 ms. Narrower is a one-sample glitch
+_WIDEST_UNPLACED_S = 0.065  # where no electrode's place is known, a wider wave cannot be told from a blink
 _HEARTBEAT_S, _HEARTBEAT_RATIO = 0.045, 2.0  # a narrow wave that nearly every second has is the ECG
 _SMALLEST_UV = 5.0
 _LARGEST_UV = 2500.0  # even under the skull
@@ -108,7 +110,7 @@ def of_block(block: Block, recording: Recording) -> Briefs:
         ~is_pop
         & ~in_blink
         & (widths_s >= _WIDTHS_S[0])
-        & (widths_s <= _WIDTHS_S[1])
+        & (widths_s <= (_WIDTHS_S[1] if any(map(position, heard.names)) else _WIDEST_UNPLACED_S))
         & ((widths_s > _HEARTBEAT_S) | (found["beat"] > _HEARTBEAT_RATIO))
         & (sizes_uv.max(axis=1) > _SMALLEST_UV)
         & (sizes_uv.max(axis=1) < _LARGEST_UV)

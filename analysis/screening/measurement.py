@@ -22,6 +22,7 @@ _SURE_BACKGROUND_S = 70
 _SHORTEST_SEIZURE_S = 3
 _FAINTEST_POINTS = -4.6  # a score of 0.01: fainter candidates are not stored
 _SEIZURE_MARGIN_S = 2
+_POP_MARGIN_S = 2  # a loose electrode makes spikes of every shape around its pops
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,16 @@ def _during(brief: Brief, seconds: NDArray[np.bool_]) -> bool:
 
 
 def _discharges(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
+    popping = {name: np.zeros(len(ictal), bool) for name in surveyed.channels}
+    for pop in surveyed.briefs.pops:
+        popping[pop.channels[0]][marks.seconds_of(pop, _POP_MARGIN_S)] = True
     rows = []
     for brief, shape, points, count in complexes.gathered(surveyed.briefs):
-        if points >= _FAINTEST_POINTS and not _during(brief, ictal):
+        if (
+            points >= _FAINTEST_POINTS
+            and not _during(brief, ictal)
+            and not _during(brief, popping[brief.channels[0]])
+        ):
             duration_s = min(brief.duration_s, surveyed.duration_s - brief.onset_s)
             measures = shape["height_uv"], shape["rise_s"] + shape["fall_s"], shape["contrast"]
             waves = count if shape["after"] >= complexes.SLOW_WAVE else 0

@@ -80,7 +80,7 @@ def table(all_cases: Sequence[Case], progress: Progress) -> dict[str, Any]:
         return (
             {"variant": name}
             | {key: int(wrong[mask].sum()) for key, mask in columns.items()}
-            | {"errors": int(wrong.sum())}
+            | {"errors": int(wrong.sum()), "errors_at_default": int(((points >= 0) != truth).sum())}
         )
 
     def variants() -> Iterator[dict[str, Any]]:

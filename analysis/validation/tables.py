@@ -164,9 +164,14 @@ def _ablation(ablation: Figures) -> str:
         "Variant",
         *(f"{title} (of {ablation['cases'][key]})" for key, title in titles.items()),
         "Errors",
+        "Errors at 0.5",
     )
     return _table(
-        header, [(row["variant"], *(row[key] for key in titles), row["errors"]) for row in ablation["rows"]]
+        header,
+        [
+            (row["variant"], *(row[key] for key in titles), row["errors"], row["errors_at_default"])
+            for row in ablation["rows"]
+        ],
     )
 
 

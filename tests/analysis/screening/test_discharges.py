@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from analysis import montage, screening
+from analysis.recording import Recording
 
 
 def test_every_spike_of_the_demo_is_found_and_nothing_else(demo):
@@ -63,3 +64,18 @@ def test_the_edges_of_a_gap_are_no_discharges_even_where_the_offset_jumps(scene)
     made.samples[:, (made.times_s > 15.3) & (made.times_s < 15.7)] = np.nan
     evidence = made.evidence()
     assert screening.events(evidence, 0.5) == screening.artefacts(evidence) == ()
+
+
+def test_without_electrode_names_a_spike_is_found_and_a_blink_is_not(scene):
+    made = scene(30)
+    made.add(made.field("C4", 0.3), -150 * made.bump(10, 0.015))
+    made.add(made.field("Fpz", 0.4), 200 * made.bump(20, 0.045))
+    events = screening.events(screening.measure(Recording.of(made.samples, made.rate_hz)), 0.5)
+    assert [round(event.onset_s) for event in events] == [10]
+
+
+def test_a_spike_beside_a_pop_of_its_own_electrode_is_no_discharge(scene):
+    made = scene(30)
+    made.add("C3", 250 * np.exp(-np.abs(made.times_s - 10) / 0.1), start_s=10)
+    made.add("C3", -150 * (made.bump(11.5, 0.015) + made.bump(20, 0.015)))
+    assert [round(event.onset_s) for event in made.events()] == [20]
