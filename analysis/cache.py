@@ -4,14 +4,14 @@ import hashlib
 import io
 import json
 import sqlite3
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
 import diskcache
-from diskcache.core import MODE_PICKLE
+from diskcache.core import DBNAME, MODE_PICKLE
 
 from analysis import archive
 
@@ -40,11 +40,28 @@ class StageCache:
     def __init__(self, folder: str | PathLike[str], size_limit_bytes: int = DEFAULT_SIZE_LIMIT_BYTES) -> None:
         self.folder = Path(folder)
         self.size_limit_bytes = size_limit_bytes
+        self._cache: diskcache.Cache | None = None
 
-    def _open(self) -> diskcache.Cache:
-        # Opened per use, so that the folder can be deleted at any time and no connection crosses a fork.
-        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return diskcache.Cache(str(self.folder), disk=_NoPickleDisk, size_limit=self.size_limit_bytes)
+    @contextmanager
+    def _open(self) -> Iterator[diskcache.Cache]:
+        """Connected per use, so that the folder can be deleted at any time and no connection crosses a fork."""
+        cache = self._cache
+        if cache is None or not (self.folder / DBNAME).exists():
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            cache = self._cache = diskcache.Cache(
+                self.folder, disk=_NoPickleDisk, size_limit=self.size_limit_bytes
+            )
+        try:
+            with cache:
+                yield cache
+        except _UNAVAILABLE:
+            self._cache = None
+            raise
+
+    def __contains__(self, key: str) -> bool:
+        with suppress(*_UNAVAILABLE), self._open() as cache:
+            return key in cache
+        return False
 
     def get_or_compute(
         self, key: str, recording_key: str, compute: Callable[[], T], classes: Iterable[type] = ()

@@ -41,11 +41,11 @@ def settling_samples(sections: Samples) -> int:
     return math.ceil(math.log(_SETTLED) / math.log(max(radius, 0.5)))
 
 
-def apply(samples: Samples, sections: Samples) -> Samples:
-    """Filter channels × samples forwards and backwards, each run between NaNs by itself."""
-    if not len(sections):
-        return samples
-    reach = settling_samples(sections) // 4
+def apply(samples: Samples, sections: Samples, reach: int) -> Samples:
+    """Filter channels × samples forwards and backwards, each run between NaNs by itself.
+
+    A run is padded by up to `reach` samples.
+    """
     out = np.full(samples.shape, np.nan)
     present = np.isfinite(samples)
     alike = bool((present == present[:1]).all())
@@ -69,7 +69,9 @@ def filtered(
 
     def load(start: int, stop: int, picks: Sequence[int]) -> Samples:
         first, last = max(start - margin, 0), min(stop + margin, recording.n_samples)
-        return apply(recording.loader(first, last, picks), sections)[:, start - first : stop - first]
+        return apply(recording.loader(first, last, picks), sections, margin // 4)[
+            :, start - first : stop - first
+        ]
 
     return replace(
         recording, loader=load, fingerprint=lambda: f"{recording.key}{(highpass_hz, lowpass_hz, notch_hz)}"

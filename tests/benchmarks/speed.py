@@ -10,12 +10,13 @@ import sys
 import tempfile
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
 from tests.benchmarks.recordings import long_edf
 
-REPEATS = 5
+REPEATS = 7
 MIB = 1 << 20
 COMMAND = Path(sys.executable).with_name("ictoscope")
 
@@ -82,6 +83,8 @@ def pipeline_rows():
     pairs = [(measure(hour, 1), measure(hour, 2)) for _ in range(REPEATS)]
     one, two = (medians(runs) for runs in zip(*pairs, strict=True))
     identical = len({run["digest"] for pair in pairs for run in pair}) == 1
+    with ThreadPoolExecutor(2) as pool:
+        apart = medians([run for _ in range(3) for run in pool.map(measure, [hour, hour], [1, 1])])
     long = measure(ten_hours, 2)
     whole_s = median(command_s("detect", hour, "--json") for _ in range(3))
     gain = one["first_s"] / two["first_s"]
@@ -97,7 +100,8 @@ def pipeline_rows():
     yield (
         "The same on two threads",
         f"one thread ({one['first_s']:.2f} s)",
-        f"{gain:.2f} ×, results {'identical' if identical else 'DIFFER'}",
+        f"{gain:.2f} ×, results {'identical' if identical else 'DIFFER'}; "
+        f"two separate processes gain {2 * one['first_s'] / apart['first_s']:.2f} ×",
         "1.7 ×, identical",
         gain >= 1.7 and identical,
     )
