@@ -37,13 +37,20 @@ def spell_unit(text: str) -> str | None:
 
 def spread(window: Samples) -> Samples:
     """Each channel's standard deviation, less any straight drift. NaN where it is flat or missing."""
-    spreads = np.full(len(window), np.nan)
-    for i, row in enumerate(window):
-        at = np.flatnonzero(np.isfinite(row))
-        if len(at) > 2 and np.ptp(row[at]) > 0:
-            time, values = at - at.mean(), row[at] - row[at].mean()
-            spreads[i] = np.std(values - time * (time * values).sum() / (time * time).sum())
-    return spreads
+    present = np.isfinite(window)
+    counts = present.sum(axis=1, keepdims=True)
+
+    def centred(values: Samples) -> Samples:
+        known = np.where(present, values, 0)
+        return (known - known.sum(axis=1, keepdims=True) / np.maximum(counts, 1)) * present
+
+    time, values = centred(np.arange(window.shape[1], dtype=float)), centred(window)
+    slopes = (time * values).sum(axis=1) / np.maximum((time * time).sum(axis=1), 1)
+    squares = np.square(values - time * slopes[:, None]).sum(axis=1)
+    varies = window.max(axis=1, where=present, initial=-np.inf) > window.min(
+        axis=1, where=present, initial=np.inf
+    )
+    return np.where((counts[:, 0] > 2) & varies, np.sqrt(squares / np.maximum(counts[:, 0], 1)), np.nan)
 
 
 def likelier_unit(unit: str, typical: float) -> str:

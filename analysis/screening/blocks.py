@@ -85,6 +85,8 @@ def read_block(recording: Recording, start_s: int, seconds: int) -> Block:
     samples = recording.read(first, first + edges[-1])
 
     def share(mask: NDArray) -> Floats:
+        if recording.rate_hz % 1 == 0:  # the usual case, and unlike reduceat it releases the GIL
+            return mask.reshape(len(mask), padded_s, -1).mean(axis=2, dtype=np.float32)
         return np.add.reduceat(mask, edges[:-1], axis=1, dtype=np.float32) / np.diff(edges).astype(np.float32)
 
     # Working on steps joins the two sides of a gap without a jump, and drops any offset.
