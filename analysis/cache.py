@@ -44,7 +44,7 @@ class StageCache:
 
     @contextmanager
     def _open(self) -> Iterator[diskcache.Cache]:
-        """Connected per use, so that the folder can be deleted at any time and no connection crosses a fork."""
+        """Connected per use: the folder may be deleted at any time, and no connection may cross a fork."""
         cache = self._cache
         if cache is None or not (self.folder / DBNAME).exists():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -8,6 +8,14 @@ from typing import Literal
 
 Side = Literal["left", "right", "middle"]
 
+BANANA_CHAINS = (
+    ("Fp1", "F7", "T7", "P7", "O1"),
+    ("Fp2", "F8", "T8", "P8", "O2"),
+    ("Fp1", "F3", "C3", "P3", "O1"),
+    ("Fp2", "F4", "C4", "P4", "O2"),
+    ("Fz", "Cz", "Pz"),
+)
+
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "T1": "FT9", "T2": "FT10"}
 # Rows of the 10–10 grid, front to back.
 _ROWS = {

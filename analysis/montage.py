@@ -7,17 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.electrodes import electrodes_of
+from analysis.electrodes import BANANA_CHAINS, electrodes_of
 from analysis.errors import InputError
 from analysis.recording import Recording, Samples
-
-_BANANA_CHAINS = (
-    ("Fp1", "F7", "T7", "P7", "O1"),
-    ("Fp2", "F8", "T8", "P8", "O2"),
-    ("Fp1", "F3", "C3", "P3", "O1"),
-    ("Fp2", "F4", "C4", "P4", "O2"),
-    ("Fz", "Cz", "Pz"),
-)
 
 
 def combine(recording: Recording, names: Sequence[str], weights: NDArray[np.float64]) -> Recording:
@@ -52,7 +44,7 @@ def double_banana(recording: Recording) -> Recording:
         index.setdefault(electrodes_of(channel), i)
     identity = np.eye(len(recording.channels))
     rows = {}
-    for chain in _BANANA_CHAINS:
+    for chain in BANANA_CHAINS:
         rows |= {
             recording.channels[index[pair]]: identity[index[pair]]
             for pair in pairwise(chain)

@@ -9,15 +9,8 @@ from itertools import combinations, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.electrodes import electrodes_of, position
+from analysis.electrodes import BANANA_CHAINS, electrodes_of, position
 
-_CHAINS = (
-    ("Fp1", "F7", "T7", "P7", "O1"),
-    ("Fp2", "F8", "T8", "P8", "O2"),
-    ("Fp1", "F3", "C3", "P3", "O1"),
-    ("Fp2", "F4", "C4", "P4", "O2"),
-    ("Fz", "Cz", "Pz"),
-)
 # Fewer electrodes lie too far apart for their differences to be local, and are used as recorded.
 FEWEST_TO_PAIR = 6
 # In head radii. 10–20 neighbours are 0.4–0.5 apart; much closer ones cancel the brain's field.
@@ -67,7 +60,9 @@ def derive(channels: Sequence[str]) -> tuple[Derivation, ...]:
 
 
 def _pairs(electrodes: Sequence[str]) -> list[tuple[str, str]]:
-    pairs = [(a, b) for chain in _CHAINS for a, b in pairwise(chain) if a in electrodes and b in electrodes]
+    pairs = [
+        (a, b) for chain in BANANA_CHAINS for a, b in pairwise(chain) if a in electrodes and b in electrodes
+    ]
     chained = {electrode for pair in pairs for electrode in pair}
     lacking = {electrode: 0 if electrode in chained else 2 for electrode in electrodes}
     front_first = sorted(electrodes, key=lambda electrode: (-_place(electrode)[1], electrode))
