@@ -71,7 +71,7 @@ def _noise(rng: Generator, rows: int, length: int, gain: Samples) -> Samples:
 
 
 def _background(rng: Generator, length: int, rate_hz: float) -> Samples:
-    hz = np.fft.rfftfreq(length, 1 / rate_hz)
+    hz = np.fft.rfftfreq(length, 1 / rate_hz).astype(np.float64)
     pink = hz / (0.5 + hz) / (1 + hz) ** 0.75 / np.sqrt(1 + (hz / 30) ** 4)
     spread = np.array([_field(tuple(place), 0.3) for place in _PLACES])
     spread /= np.linalg.norm(spread, axis=1, keepdims=True)

@@ -43,7 +43,7 @@ def double_banana(recording: Recording) -> Recording:
     for i, channel in enumerate(recording.channels):
         index.setdefault(electrodes_of(channel), i)
     identity = np.eye(len(recording.channels))
-    rows = {}
+    rows: dict[str, Samples] = {}
     for chain in BANANA_CHAINS:
         rows |= {
             recording.channels[index[pair]]: identity[index[pair]]

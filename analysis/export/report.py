@@ -9,7 +9,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from analysis import montage
-from analysis.electrodes import side
+from analysis.electrodes import Side, side
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.export.contents import Contents
@@ -37,7 +37,7 @@ class Page:
     """An event's traces, in the units of an SVG whose plot is `width` wide."""
 
     width: int
-    traces: list[tuple[str, str, str]]  # name, side, path
+    traces: list[tuple[str, Side, str]]  # name, side, path
     ticks: list[Tick]
     event_span: tuple[float, float]
     row_uv: float
