@@ -64,6 +64,11 @@
     input.click();
   });
 
+  // The grid keeps the keyboard on its cells, so Enter does what a click on one does.
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Enter" && target.matches("#evaluate-records .ag-cell")) target.click();
+  });
+
   // The navigation leads back to the tab, parameters and sweep that were last open.
   function remember() {
     const link = document.querySelector('.header nav a[href*="/evaluate"]');

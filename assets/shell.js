@@ -153,6 +153,16 @@
     if (key === "Escape") document.querySelector(".queue")?.removeAttribute("open");
   });
 
+  // A grid would lead Tab through every one of its cells. The arrows do that, and Tab leaves it.
+  function leaveGrid(event) {
+    const grid = event.key === "Tab" && event.target.closest(".ag-root-wrapper-body");
+    if (!grid) return;
+    event.stopPropagation();
+    grid.inert = true; // while the browser looks for the next control
+    setTimeout(() => (grid.inert = false));
+  }
+  addEventListener("keydown", leaveGrid, true);
+
   window.ictoscope = { ...window.ictoscope, forget, go, setAddress, toast };
   window.dash_clientside = {
     ...window.dash_clientside,

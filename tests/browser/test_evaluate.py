@@ -50,7 +50,9 @@ def test_own_files_are_evaluated_and_a_miss_opens_in_explore(page, server, tmp_p
         page.get_by_role("button", name="Export JSON").click()
     assert json.loads(download.value.path().read_text())["flagged"]["E"] == 4
 
-    page.get_by_role("row").filter(has_text="S002").get_by_text("Missed seizure").click()
+    page.get_by_role("row").filter(has_text="S002").get_by_role("gridcell", name="Missed seizure").press(
+        "Enter"
+    )
     page.wait_for_url(re.compile("/explore"))
     result = Workspace(server.data_dir).load_result(query(page)["run"])
     assert result.parameters == Parameters.preset("published", threshold=threshold) and not result.events

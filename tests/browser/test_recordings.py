@@ -105,6 +105,9 @@ def test_a_batch_is_added_analysed_and_deleted_and_a_bad_file_is_named(page, wor
     added = {stored.name: stored for stored in workspace.recordings.all()}
     assert [added[name].rate_hz for name in ("batch-a.csv", "batch-b.csv")] == pytest.approx([100, 125])
 
+    rows.first.locator("[col-id=name]").press("Tab")
+    expect(page.locator("#recordings-grid .ag-root :focus")).to_have_count(0)
+
     page.get_by_role("button", name="Delete…").click()
     expect(page.get_by_role("dialog")).to_contain_text("batch-a.csv")
     page.get_by_role("dialog").get_by_role("button", name="Delete").click()

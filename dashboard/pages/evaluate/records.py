@@ -37,7 +37,7 @@ _COLUMNS: list[dict[str, Any]] = [
 
 
 def card() -> html.Section:
-    options = {"rowClass": "clickable", "suppressCellFocus": True}
+    options = {"rowClass": "clickable"}
     return ui.card(
         "Every record",
         ui.grid(Id.RECORDS, _COLUMNS, [], height=370, options=options, getRowId="params.data.record"),

@@ -14,13 +14,13 @@ def _column(field: str, header: str, width: int, flex: float = 0, **more: Any) -
 
 
 COLUMNS = [
-    _column("name", "Recording", 220, 5),
+    _column("name", "Recording", 208, 5),
     _column("duration", "Duration", 98),
     _column("channels", "Channels", 85),
-    _column("rate", "Rate", 82),
+    _column("rate", "Rate", 94),
     _column("status", "Status", 135),
-    _column("run", "Latest run", 165, 4),
-    _column("added", "Added by", 205, 2),
+    _column("run", "Latest run", 200, 4),
+    _column("added", "Added by", 170, 2),
     _column("reading", "Import", 92, sortable=False),
     _column("tune", "", 56, sortable=False),
 ]
@@ -30,10 +30,15 @@ def row(stored: StoredRecording, run: Run | None, job: Job | None, reviewed: int
     """`job` is the recording's active one, or else its last."""
     preview, explore, tune = (ui.address(path, recording=stored.id) for path in ("/", "/explore", "/tune"))
     reading = ui.counted(len(stored.warnings), "warning") if stored.warnings else "Preview"
+    added = ui.when(stored.created_at)
     shown: dict[str, Any] = {
         "name": {"text": stored.name, "href": explore if run else preview},
         "status": _status(stored, run, job),
-        "added": {"text": stored.created_by, "note": ui.when(stored.created_at)},
+        "added": {
+            "text": stored.created_by,
+            "note": added.split()[0],
+            "title": f"{stored.created_by}, {added}",
+        },
         "reading": {"text": "Answer" if stored.question else reading, "href": preview},
     }
     if stored.ready:
