@@ -37,7 +37,12 @@ class Jobs:
 
         recordings = self.workspace.recordings
         stored = recordings.get(recording_id)
-        baseline = recordings.get(baseline_id) if baseline_id else None
+        try:
+            baseline = recordings.get(baseline_id) if baseline_id else None
+        except NotFoundError as error:
+            raise InputError(
+                "The baseline recording was deleted. Choose another background in Tune."
+            ) from error
         if baseline and baseline.question:
             raise InputError(baseline.question)
         bad = dict.fromkeys(

@@ -194,3 +194,10 @@ def test_one_persons_batch_does_not_hold_up_the_next_person(jobs, kinds):
         jobs.evaluate("note", {"number": number}, "Noting", person)
     run_all_here(jobs)
     assert order == [0, 3, 1, 2]
+
+
+def test_a_deleted_baseline_is_named_as_the_cause(jobs, workspace, stored):
+    baseline = workspace.recordings.add_samples(noise(), REVIEWER1)
+    workspace.recordings.delete(baseline.id, REVIEWER1)
+    with pytest.raises(InputError, match="baseline recording was deleted"):
+        jobs.analyse(stored.id, QUICK, REVIEWER1, baseline.id)
