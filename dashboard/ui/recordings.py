@@ -4,8 +4,11 @@ from dataclasses import replace
 
 from analysis.demos import DEMOS
 from analysis.parameters import Parameters
-from dashboard.storage import Run, StoredRecording
+from dashboard.storage import Run, StoredRecording, Workspace
+from dashboard.storage.database import NotFoundError
 from dashboard.ui.wording import counted, duration
+
+REGULAR = "regular"
 
 
 def facts(stored: StoredRecording) -> str:
@@ -19,12 +22,57 @@ def findings(run: Run) -> str:
     return tally(run.seizures, run.discharges, run.parameters)
 
 
+def finds_regularity(parameters: Parameters) -> bool:
+    """`dynamics` flags regular motion in any series, so its events are neither seizures nor discharges."""
+    return parameters.preset_name == "dynamics"
+
+
+def kind_names(parameters: Parameters | None) -> dict[str, str]:
+    """What a legend or a filter calls each kind of event."""
+    if parameters and finds_regularity(parameters):
+        return {"seizure": REGULAR, "discharge": f"{REGULAR}, brief"}
+    return {"seizure": "seizure", "discharge": "discharge"}
+
+
 def tally(seizures: int, discharges: int, parameters: Parameters) -> str:
-    """1 seizure, 12 discharges. `dynamics` flags regular motion in any series, so it names no kind."""
+    """1 seizure, 12 discharges."""
     counts = {"seizure": seizures, "discharge": discharges}
-    if parameters.preset_name == "dynamics":
+    if finds_regularity(parameters):
         counts = {"event": seizures + discharges}
     return ", ".join(counted(count, kind) for kind, count in counts.items() if count) or "No events"
+
+
+def baseline_name(workspace: Workspace, baseline_id: str) -> str:
+    try:
+        return workspace.recordings.get(baseline_id).name
+    except NotFoundError:
+        return "a deleted recording"
+
+
+def method(workspace: Workspace, run: Run) -> str:
+    """screening, or screening against quiet.edf."""
+    against = f" against {baseline_name(workspace, run.baseline_id)}" if run.baseline_id else ""
+    return run.parameters.preset_name + against
+
+
+def baseline_doubts(workspace: Workspace, stored: StoredRecording, baseline_id: str | None) -> list[str]:
+    """Signs of a wrongly chosen baseline, against which a seizure can pass for normal."""
+    try:
+        baseline = workspace.recordings.get(baseline_id or "")
+    except NotFoundError:
+        return []
+    doubts, run = [], workspace.runs.choose(baseline.id)
+    if run and run.seizures and not finds_regularity(run.parameters):
+        doubts.append(
+            f"The latest run of the baseline {baseline.name} found {counted(run.seizures, 'seizure')}. "
+            "Seizures in a baseline can hide those here: choose a quiet recording."
+        )
+    if (baseline.rate_hz, set(baseline.channels)) != (stored.rate_hz, set(stored.channels)):
+        doubts.append(
+            f"The baseline {baseline.name} has other channels or another rate than this recording. "
+            "Check that it is of the same person."
+        )
+    return doubts
 
 
 def starting_parameters(stored: StoredRecording, run: Run | None) -> Parameters:

@@ -17,6 +17,7 @@ from dashboard.pages.explore.tables import length_text, time_text
 from dashboard.pages.explore.view import MONTAGES, View
 from dashboard.storage import EventRow
 from dashboard.ui.controls import Tone
+from dashboard.ui.recordings import REGULAR
 
 _TONES: dict[str, Tone] = {"accepted": "success", "rejected": "error"}
 _MOST_NAMES = 8
@@ -24,12 +25,13 @@ _TOGETHER_S = 0.05  # channels that join within this time share the onset
 
 
 def summary(scene: Scene) -> str:
-    kinds = Counter(row.event.kind for row in scene.rows)
+    kinds = Counter(map(scene.kind_of, scene.rows))
     if not kinds:
         return "No events at this threshold" if scene.result else "No events yet"
     reviewed = sum(row.status != "unreviewed" for row in scene.rows)
-    found = ", ".join(ui.counted(kinds[kind], kind) for kind in ("seizure", "discharge") if kinds[kind])
-    return f"{found}; {reviewed:,}\N{NO-BREAK SPACE}reviewed"
+    found = [ui.counted(kinds[kind], kind) for kind in ("seizure", "discharge") if kinds[kind]]
+    found += [f"{kinds[REGULAR]:,} {REGULAR}"] if kinds[REGULAR] else []
+    return f"{', '.join(found)}; {reviewed:,}\N{NO-BREAK SPACE}reviewed"
 
 
 def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
@@ -41,7 +43,7 @@ def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
         return [html.P([*advice, "Drag across the traces to measure, or to add an event."], className="hint")]
     event, head = row.event, head_figure(row.detection or row.event, scene.recording.channels)
     onset = time_text(event.onset_s, scene.clock)
-    title = f"{event.kind.capitalize()} at {onset}, {length_text(event.duration_s)}"
+    title = f"{scene.kind_of(row).capitalize()} at {onset}, {length_text(event.duration_s)}"
     badges = [ui.badge(row.status, _TONES.get(row.status))]
     lines = [html.P(line) for line in (*_spread(row), *_origin(row, scene))]
     if row.review:
@@ -74,7 +76,8 @@ def _origin(row: EventRow, scene: Scene) -> list[Any]:
     elif row.retimed:
         found = row.detection
         place = f"{time_text(found.onset_s, scene.clock)}, {length_text(found.duration_s)}"
-        lines.append(f"Edited; detected as a {found.kind} at {place}.")
+        kind = REGULAR if scene.finds_regularity else f"a {found.kind}"
+        lines.append(f"Edited; detected as {kind} at {place}.")
     return lines
 
 

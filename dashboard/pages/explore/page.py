@@ -112,7 +112,7 @@ def _stage(scene: Scene, view: View) -> html.Div:
         html.Div([html.Span()], className="brush", hidden=True),
         html.Div(_brush_actions(), className="brush-actions", hidden=True),
     ]
-    keys = [swatch(colour, name) for name, colour in overview.MARKS.items()]
+    keys = [swatch(colour, scene.kind_names.get(name, name)) for name, colour in overview.MARKS.items()]
     whole = [html.Div(id=Id.OVERVIEW), html.Div(html.Div(), className="window")]
     sizes: Any = {"--sources": count}
     return html.Div(

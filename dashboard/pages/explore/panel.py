@@ -21,7 +21,7 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
         action("Next segment ›", "inspect", {"by": 1}),
     ]
     panes = {
-        "events": _events(),
+        "events": _events(scene),
         "segments": _segments(scene),
         "inspector": [html.Div(steps, className="row"), html.Div(id=Id.INSPECTOR, className="scroll")],
         "channels": [html.Div(id=Id.CHANNELS, className="scroll")],
@@ -45,7 +45,7 @@ def _tab(name: str, text: str) -> dict[str, Any]:
     return {"data-tab": name, "aria-label": text}
 
 
-def _events() -> list[Any]:
+def _events(scene: Scene) -> list[Any]:
     head = [
         html.Span(id=Id.SUMMARY, className="grow small", role="status"),
         action("‹", "step", -1, **named("Previous event (P)")),
@@ -53,8 +53,9 @@ def _events() -> list[Any]:
         action("Add", "draft", **named("Add an event (E)")),
         action("Undo", "undo", title="Undo my last review (U)"),
     ]
+    kinds = {kind: name.capitalize() for kind, name in scene.kind_names.items()}
     filters = [
-        filter_select("Kind of event", "kind", {"": "Any kind", **_KINDS}),
+        filter_select("Kind of event", "kind", {"": "Any kind", **kinds}),
         filter_select("Review of event", "status", _STATUSES),
         _unseen_label("Search events", ui.text_input(Id.SEARCH, placeholder="Search")),
     ]
@@ -64,11 +65,11 @@ def _events() -> list[Any]:
         html.Div(filters, className="row tight filters"),
         _grid(Id.EVENTS, tables.EVENT_COLUMNS, rowClassRules=rules),
         html.Div(id=Id.DETAIL, className="scroll"),
-        _editor(),
+        _editor(scene),
     ]
 
 
-def _editor() -> html.Div:
+def _editor(scene: Scene) -> html.Div:
     verdicts = [
         action("Accept", "verdict", "accepted", title="Accept (A)", className="accept"),
         action("Reject", "verdict", "rejected", title="Reject (R)", className="reject"),
@@ -80,7 +81,7 @@ def _editor() -> html.Div:
     fields = [
         ui.field("Onset (s)", ui.number_input(Id.ONSET)),
         ui.field("Length (s)", ui.number_input(Id.DURATION)),
-        ui.field("Kind", native_select(_KINDS, id=Id.KIND)),
+        ui.field("Accept as" if scene.finds_regularity else "Kind", native_select(_KINDS, id=Id.KIND)),
     ]
     comment = html.Textarea(id=Id.COMMENT, rows=1, placeholder="Comment", **named("Comment"))
     return html.Div(

@@ -13,6 +13,7 @@ from analysis.result import Result
 from dashboard.pages.explore.signals import Montage
 from dashboard.pages.explore.view import View, is_eeg, number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
+from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
 
 _KEPT = 12  # about one for each person of a team
 _deciding = threading.Lock()  # a new threshold brings several questions at once, and one decision serves all
@@ -44,6 +45,19 @@ class Scene:
     def rows(self) -> Sequence[EventRow]:
         """The events in order of time, with their reviews."""
         return _rows(self.workspace, self.recording, self.stored.id, self.result, self.revision)
+
+    @property
+    def finds_regularity(self) -> bool:
+        return self.result is not None and finds_regularity(self.result.parameters)
+
+    @property
+    def kind_names(self) -> dict[str, str]:
+        return kind_names(self.result.parameters if self.result else None)
+
+    def kind_of(self, row: EventRow) -> str:
+        """A regular stretch becomes a seizure or a discharge only when a reviewer says so."""
+        unclaimed = row.detection and row.status != "accepted" and row.event.kind == row.detection.kind
+        return REGULAR if self.finds_regularity and unclaimed else row.event.kind
 
     @property
     def clock(self) -> bool:

@@ -22,6 +22,7 @@ from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES, Figure
 _MAP_VALUES, _CURVE_VALUES = 2400, 3600  # on one page, over all sources
 _MOST_NAMES, _MOST_MAP_ROWS = 6, 24
 _TAIL_PERCENT = 0.2  # left out of a scale's range at each end, so that one outlier does not flatten it
+_CURVE_TAIL_PERCENT = 2  # more, since λ(t)'s axis widens on a page that needs it
 
 
 def strips_figure(result: Result, view: View, clock: bool, on_page: Collection[int | None] = ()) -> Figure:
@@ -155,6 +156,7 @@ def value_range(tracks: tuple[Track, ...], name: str) -> tuple[float, float]:
     values = values[np.isfinite(values)]
     if not values.size:
         return 0.0, 1.0
-    low, high = np.percentile(values, [_TAIL_PERCENT, 100 - _TAIL_PERCENT]).tolist()
+    tail = _CURVE_TAIL_PERCENT if name == "curve" else _TAIL_PERCENT
+    low, high = np.percentile(values, [tail, 100 - tail]).tolist()
     low = 0.0 if name == "amplitude" else low
     return low, max(high, low + 0.01)

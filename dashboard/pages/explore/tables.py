@@ -85,7 +85,7 @@ def event_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
     rows = listing.events(scene)
     return {
         "count": len(rows),
-        "rows": [_event_cells(row, scene.clock) for row in rows[first : first + BLOCK]],
+        "rows": [_event_cells(row, scene) for row in rows[first : first + BLOCK]],
     }
 
 
@@ -121,14 +121,14 @@ def length_text(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s" if seconds < 100 else f"{seconds:.0f} s"
 
 
-def _event_cells(row: EventRow, clock: bool) -> dict[str, Any]:
+def _event_cells(row: EventRow, scene: Scene) -> dict[str, Any]:
     event = row.event
     status = "added" if row.added and row.status == "accepted" else row.status
     return {
         "id": event_id(row),
-        "onset": time_text(event.onset_s, clock),
+        "onset": time_text(event.onset_s, scene.clock),
         "duration": length_text(event.duration_s),
-        "kind": event.kind,
+        "kind": scene.kind_of(row),
         "score": "–" if math.isnan(event.score) else f"{event.score:.2f}",
         "status": ("–" if status == "unreviewed" else status) + (" ✎" if row.comment else ""),
         "state": row.status,

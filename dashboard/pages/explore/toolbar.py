@@ -15,7 +15,7 @@ from dashboard.pages.explore.strips import value_range
 from dashboard.pages.explore.view import MONTAGES, SCALES_UV, View, filter_choices, spans
 from dashboard.server import download_url
 from dashboard.storage import Run
-from dashboard.ui.recordings import facts, findings
+from dashboard.ui.recordings import baseline_doubts, facts, findings, method
 
 _FILTERS = {"highpass": "High-pass", "lowpass": "Low-pass", "notch": "Notch"}
 _GAIN_RANGE = 100  # the gain goes this many times up and down from where it starts
@@ -98,6 +98,8 @@ def _warnings(scene: Scene) -> html.Div:
     warnings = [
         text for text in said if not text.startswith("This recording is synthetic")
     ]  # the badge says so
+    if scene.run:
+        warnings[:0] = baseline_doubts(scene.workspace, scene.stored, scene.run.baseline_id)
     if not warnings:
         return html.Div(className="grow")
     label = [html.Strong(f"{ui.counted(len(warnings), 'warning')}:"), html.Span(warnings[0])]
@@ -112,7 +114,7 @@ def _warnings(scene: Scene) -> html.Div:
 def _runs(scene: Scene, chosen: Run) -> html.Label:
     runs = sorted(scene.workspace.runs.of(scene.stored.id), key=lambda run: run.created_at)
     names = {
-        run.id: f"{i + 1}. {run.parameters.preset_name}: {findings(run).lower()}"
+        run.id: f"{i + 1}. {method(scene.workspace, run)}: {findings(run).lower()}"
         for i, run in enumerate(runs)
     }
     props: dict[str, Any] = {"data-run": "true", "aria-label": "Run"}

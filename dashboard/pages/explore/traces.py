@@ -198,7 +198,7 @@ def _headings(sheet: _Sheet, rows: Sequence[EventRow]) -> Iterator[Trace]:
     labels = [
         (
             row.event.onset_s,
-            row.event.kind.capitalize() + STATUS_SIGNS.get(row.status, ""),
+            sheet.scene.kind_of(row).capitalize() + STATUS_SIGNS.get(row.status, ""),
             ui.Colour.MUTED if row.status == "rejected" else _TEXT_COLOURS[row.event.kind],
         )
         for row in sorted(rows, key=lambda row: row.event.kind != "seizure")

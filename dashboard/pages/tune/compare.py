@@ -17,7 +17,7 @@ from dashboard.server import current_workspace
 from dashboard.storage import Run
 from dashboard.ui.figures import VERDICT_SHADES
 from dashboard.ui.ids import Shell
-from dashboard.ui.recordings import findings
+from dashboard.ui.recordings import REGULAR, baseline_name, findings, finds_regularity, kind_names
 
 if TYPE_CHECKING:
     from analysis.result import Result
@@ -73,8 +73,7 @@ def _draw(id_a: str | None, id_b: str | None, tab: str) -> Any:
     workspace = current_workspace()
     runs = [workspace.runs.get(run_id) for run_id in (id_a, id_b)]
     a, b = (workspace.load_result(run.id) for run in runs)
-    names = {stored.id: stored.name for stored in workspace.recordings.all()}
-    settings_a, settings_b = (_settings(run, names) for run in runs)
+    settings_a, settings_b = (_settings(run) for run in runs)
     changed = [
         [name, text, settings_b[name]] for name, text in settings_a.items() if text != settings_b[name]
     ]
@@ -82,13 +81,14 @@ def _draw(id_a: str | None, id_b: str | None, tab: str) -> Any:
         ui.table(("What differs", "Run A", "Run B"), changed)
         if changed
         else ui.notice("The parameters are the same."),
-        _key(),
+        _key(runs),
         html.Div([_side(runs[0], a, b, "B"), _side(runs[1], b, a, "A")], className="columns"),
     ]
 
 
-def _key() -> html.Div:
-    colours = {**VERDICT_SHADES, "undefined": ui.Colour.UNDEFINED, "discharge": ui.Colour.DISCHARGE}
+def _key(runs: Sequence[Run]) -> html.Div:
+    brief = " or ".join(dict.fromkeys(kind_names(run.parameters)["discharge"] for run in runs))
+    colours = {**VERDICT_SHADES, "undefined": ui.Colour.UNDEFINED, brief: ui.Colour.DISCHARGE}
     swatches = [
         html.Span([html.I(style={"background": colour}), name], className="tune-key")
         for name, colour in colours.items()
@@ -96,10 +96,10 @@ def _key() -> html.Div:
     return html.Div(swatches, className="row muted small")
 
 
-def _settings(run: Run, recording_names: dict[str, str]) -> dict[str, str]:
+def _settings(run: Run) -> dict[str, str]:
     parameters, background = run.parameters, "automatic"
     if run.baseline_id:
-        background = recording_names.get(run.baseline_id, "a deleted recording")
+        background = baseline_name(current_workspace(), run.baseline_id)
     elif parameters.quiet_s:
         background = "{:g} to {:g} s".format(*parameters.quiet_s)
     groups = "; ".join(f"{name}: {', '.join(channels)}" for name, channels in parameters.groups)
@@ -137,14 +137,15 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
                 className="muted",
             ),
             ui.graph(None, figure, height=min(76 + 22 * len(result.sources), 560)),
-            *_events(result.events, shared, other_name),
+            *_events(result, shared, other_name),
         ],
         className="stack",
     )
 
 
-def _events(events: Sequence[Event], shared: Sequence[bool], other_name: str) -> list[Any]:
+def _events(result: "Result", shared: Sequence[bool], other_name: str) -> list[Any]:
     """If there are too many to list: seizures first, then what the other run lacks."""
+    events, regular = result.events, finds_regularity(result.parameters)
     if not events:
         return []
     ranked = sorted(zip(events, shared, strict=True), key=lambda pair: (pair[0].kind != "seizure", pair[1]))
@@ -152,14 +153,17 @@ def _events(events: Sequence[Event], shared: Sequence[bool], other_name: str) ->
         {
             "onset": round(event.onset_s, 2),
             "length": round(event.duration_s, 2),
-            "kind": event.kind,
+            "kind": REGULAR if regular else event.kind,
             "score": round(event.score, 2),
             "shared": "yes" if both else "no",
         }
         for event, both in sorted(ranked[:_MOST_EVENTS], key=lambda pair: pair[0].onset_s)
     ]
     headers = ("Onset (s)", "Length (s)", "Kind", "Score", f"In {other_name}")
-    columns = [{"field": field, "headerName": header} for field, header in zip(rows[0], headers, strict=True)]
+    columns = [
+        {"field": field, "headerName": header, "flex": flex, "minWidth": 50}
+        for field, header, flex in zip(rows[0], headers, (5, 5, 5, 4, 3), strict=True)
+    ]
     height = min(34 + 28 * len(rows), 260)
     grid = ui.grid(
         Id.COMPARISON.of(other_name), columns, rows, height=height, defaultColDef={"filter": False}

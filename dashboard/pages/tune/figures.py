@@ -15,6 +15,7 @@ from analysis.recording import Recording
 from analysis.sources import Source
 from dashboard import ui
 from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES, Figure
+from dashboard.ui.recordings import kind_names
 from dashboard.ui.traces import lanes, time_axis
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def _event_bands(
     low, high = heights
     return [
         {
-            "name": "Flagged" if parameters.preset_name == "dynamics" else kind.capitalize(),
+            "name": kind_names(parameters)[kind].capitalize(),
             "mode": "lines",
             "x": [x for e in spans for x in (e.onset_s, e.onset_s, e.end_s, e.end_s, None)],
             "y": [low, high, high, low, None] * len(spans),

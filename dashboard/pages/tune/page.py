@@ -17,7 +17,7 @@ from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Run, StoredRecording
 from dashboard.ui import jobs
 from dashboard.ui.ids import Shell
-from dashboard.ui.recordings import facts, findings, starting_parameters
+from dashboard.ui.recordings import facts, findings, method, starting_parameters
 
 
 def layout(recording: str = "", run: str = "", t: str = "", parameters: str = "", baseline: str = "") -> Any:
@@ -146,7 +146,7 @@ def _status(_jobs: Any, recording_id: str) -> list[Any]:
 
 
 def _latest(run: Run) -> html.Section:
-    about = f"{run.parameters.preset_name}, by {run.created_by}, {ui.when(run.created_at)}"
+    about = f"{method(current_workspace(), run)}, by {run.created_by}, {ui.when(run.created_at)}"
     href = ui.address("/explore", recording=run.recording_id, run=run.id)
     parts = [
         html.H2(f"Latest run: {findings(run).lower()}"),

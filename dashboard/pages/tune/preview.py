@@ -15,7 +15,7 @@ from dashboard.pages.tune.choices import settled_parameters
 from dashboard.pages.tune.figures import preview_figure
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_workspace
-from dashboard.ui.recordings import tally
+from dashboard.ui.recordings import baseline_doubts, tally
 
 if TYPE_CHECKING:
     from analysis.preview import Preview
@@ -62,10 +62,11 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
     except InputError as error:
         return ui.blank_figure("No preview"), no_update, ui.notice(str(error), "warning"), None
     style = {"height": _height(len(found.sources))}
+    doubts = baseline_doubts(workspace, workspace.recordings.get(recording_id), settled["baseline"])
     return (
         preview_figure(found, parameters),
         style,
-        _notes(found, parameters, span_s),
+        [*(ui.notice(doubt, "warning") for doubt in doubts), *_notes(found, parameters, span_s)],
         _table(found, parameters),
     )
 

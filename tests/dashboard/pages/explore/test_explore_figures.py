@@ -7,6 +7,7 @@ from plotly.io.json import to_json_plotly
 
 from analysis.electrodes import position
 from analysis.events import Artefact, Event
+from analysis.parameters import Parameters
 from analysis.recording import Annotation
 from dashboard import ui
 from dashboard.pages.explore import cards, overview, tables
@@ -14,6 +15,7 @@ from dashboard.pages.explore.head import head_figure
 from dashboard.pages.explore.inspector import inspector, spectrum_figure
 from dashboard.pages.explore.strips import map_traces, strips_figure
 from dashboard.pages.explore.traces import traces_figure
+from dashboard.storage import LOCAL
 
 
 def unpacked(packed):
@@ -159,3 +161,19 @@ def test_the_score_is_against_the_annotations(look):
         "1.00",
         "+2.0 s",
     )
+
+
+def test_what_dynamics_flags_is_called_regular_until_a_reviewer_accepts_it(look):
+    scene, view = look(t=43)
+    result = replace(scene.result, parameters=Parameters.preset("dynamics"))
+
+    def names():
+        now = replace(look()[0], result=result)
+        cells = tables.event_block(now, tables.Listing(), 0)["rows"]
+        title = cards.event_details(now, now.rows[1])[0].children[0].children
+        heading = by_name(drawn(now, view))["headings"]["text"][0]
+        return [row["kind"] for row in cells], cards.summary(now).split(";")[0], title[:7], heading[:7]
+
+    assert names() == (["regular"] * 3, "3 regular", "Regular", "Regular")
+    scene.workspace.reviews.edit(scene.stored.id, scene.rows[1].ref, LOCAL, status="accepted")
+    assert names() == (["regular", "seizure", "regular"], "1 seizure, 2 regular", "Seizure", "Seizure")

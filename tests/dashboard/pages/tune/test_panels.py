@@ -36,7 +36,7 @@ def test_the_preview_draws_borders_events_and_the_threshold_at_their_true_times(
 
     named = {trace.get("name"): trace for trace in figure["data"]}
     assert set(named["Segment border"]["x"]) == {36_000.4}
-    assert set(named["Flagged"]["x"]) == {36_000.5, 36_000.75, None}
+    assert set(named["Regular"]["x"]) == {36_000.5, 36_000.75, None}
     assert named["Threshold"]["y"] == [-0.5, -0.5]
     assert unpacked(named["&lt;i&gt;"]["y"]).tolist() == [0.25, 0.25, -0.75, -0.75]
 
