@@ -66,6 +66,11 @@ def cautions(
                 f"The network sees {point_rate_hz:.0f} points a second, far from the calibration's rate. "
                 f"τ = {max(round(recording.rate_hz / _BONN_RATE_HZ), 1)} comes closest."
             )
+    if parameters.preset_name == "dynamics":
+        yield (
+            "Under the dynamics preset an event only marks regular dynamics, which healthy EEG has too. "
+            "Files list it as a seizure or a discharge by its length alone."
+        )
     if left_out := list(dict.fromkeys(name for source in sources for name in source.left_out)):
         yield f"Mostly flat or missing, and left out of the sources: {_listed(left_out)}."
     grouped = {name for source in sources for name in (*source.channels, *source.left_out)}

@@ -34,6 +34,7 @@ _ROWS = {
 }
 _SPELLING = {row.upper(): row for row in _ROWS}
 _NAME = re.compile(r"([A-Z]{1,2})(Z|10|[1-9])")
+_SPHENOIDAL_X = {"SP1": -1.0, "SP2": 1.0}  # they have a side, but no place on the scalp
 _RING_RADIUS = 0.8  # of the ring through Fp1, T7 and O1, where the head's outline is 1
 
 
@@ -85,7 +86,7 @@ def position(channel: str) -> tuple[float, float] | None:
 
 def side(channel: str) -> Side:
     """The hemisphere; "middle" also serves channels with no known place."""
-    x = (position(channel) or (0.0, 0.0))[0]
+    x = (position(channel) or (_SPHENOIDAL_X.get(channel.upper(), 0.0), 0.0))[0]
     return "left" if x < -0.01 else "right" if x > 0.01 else "middle"
 
 

@@ -20,6 +20,7 @@ def test_old_names_pairs_and_duplicates_give_their_electrodes(channel, expected)
 
 def test_odd_electrodes_are_left_and_the_nose_is_up():
     assert [side(name) for name in ("F3", "T10", "Cz", "Ch1")] == ["left", "right", "middle", "middle"]
+    assert (side("SP1"), side("Sp2")) == ("left", "right")
     assert position("Cz") == pytest.approx((0, 0))
     assert position("T7") == pytest.approx((-0.8, 0))
     assert position("Fp1")[1] > position("F3")[1] > position("P3")[1] > position("O1")[1]

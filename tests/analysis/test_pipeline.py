@@ -154,3 +154,9 @@ def test_a_preview_has_the_full_runs_delays_and_events(recording, result, tmp_pa
 def test_a_previews_events_are_timed_from_the_recordings_start(recording):
     events = preview(recording, Parameters.preset("published", threshold=3), 65, 75).events
     assert [(event.onset_s, event.end_s) for event in events] == [(65, 75)]
+
+
+@pytest.mark.parametrize(("preset", "caveat"), [("published", "amplitude"), ("dynamics", "regular dynamics")])
+def test_the_exponent_presets_say_what_their_events_mean(recording, preset, caveat):
+    result = analysis.detect(recording.crop(0, 3), Parameters.preset(preset))
+    assert any(caveat in warning for warning in result.warnings)
