@@ -58,11 +58,6 @@ class StageCache:
             self._cache = None
             raise
 
-    def __contains__(self, key: str) -> bool:
-        with suppress(*_UNAVAILABLE), self._open() as cache:
-            return key in cache
-        return False
-
     def get_or_compute(
         self, key: str, recording_key: str, compute: Callable[[], T], classes: Iterable[type] = ()
     ) -> T:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -12,7 +11,7 @@ from analysis.cache import StageCache, make_key
 from analysis.cautions import cautions, check
 from analysis.errors import InputError, ParameterError
 from analysis.network.track import Track
-from analysis.parallel import Progress, no_progress, part_of, side_by_side
+from analysis.parallel import Progress, no_progress, part_of
 from analysis.parameters import Parameters
 from analysis.recording import Recording
 from analysis.result import Result
@@ -23,12 +22,8 @@ __all__ = ["cached_sources", "cached_stage", "check", "detect", "run_key", "sign
 
 T = TypeVar("T")
 
-# For the progress bar, from an hour of EEG: sources and segments take this share of screening's whole run,
-_SEGMENTS_SHARE = 0.3
-_ICA_SHARE = 0.1  # and the sources this share of that
-_SIDE_BY_SIDE_VALUES = 1 << 20  # a shorter recording is done before more threads would pay
-# Loaded before the stages run side by side: two threads that import SciPy at once can each get half a module.
-_LAZY_MODULES = ("analysis.ica", "analysis.network.segmentation", "analysis.screening.measurement")
+# Where each stage starts on the progress bar, from their shares of a few hours of EEG.
+_SEGMENTS_START, _EVIDENCE_START = 0.02, 0.27
 
 
 def detect(
@@ -51,31 +46,30 @@ def detect(
         raise ParameterError(problems)
     good = recording.without(parameters.bad_channels)
 
-    def segment(progress: Progress) -> tuple[tuple[Source, ...], tuple[Track, ...]]:
-        progress(0.0, "Separating sources")
-        found = cached_sources(recording, parameters, cache)
-        inputs = ["segments", network.VERSION, signal_inputs(parameters), parameters.of_stage("segments")]
-        compute = partial(tracks_of, recording, found, parameters, part_of(progress, _ICA_SHARE, 1.0))
-        return found, cached_stage(cache, recording, inputs, compute, [Track])
+    progress(0.0, "Separating sources")
+    found = cached_sources(recording, parameters, cache)
 
-    def measure(progress: Progress) -> screening.Evidence:
+    segments_end = _EVIDENCE_START if parameters.screens else 1.0
+    segment = partial(
+        tracks_of, recording, found, parameters, part_of(progress, _SEGMENTS_START, segments_end)
+    )
+    inputs = ["segments", network.VERSION, signal_inputs(parameters), parameters.of_stage("segments")]
+    tracks = cached_stage(cache, recording, inputs, segment, [Track])
+
+    evidence: screening.Evidence = {}
+    if parameters.screens:
         background = quiet and quiet.without(parameters.bad_channels)
-        compute = partial(screening.measure, good, parameters.quiet_s, background, progress)
-        return cached_stage(cache, recording, evidence_inputs, compute)
-
-    evidence_inputs: list[Any] = ["evidence", screening.VERSION, cache and quiet and quiet.key]
-    evidence_inputs += [parameters.of_stage("channels"), parameters.of_stage("evidence")]
-    short = recording.n_samples * len(good.channels) < _SIDE_BY_SIDE_VALUES
-    if not parameters.screens:
-        (found, tracks), evidence = segment(progress), {}
-    elif short or (cache and _stage_key(recording, evidence_inputs) in cache):
-        found, tracks = segment(part_of(progress, 0, _SEGMENTS_SHARE))
-        evidence = measure(part_of(progress, _SEGMENTS_SHARE, 1))
-    else:
-        for module in _LAZY_MODULES:
-            import_module(module)
-        (found, tracks), evidence = side_by_side(segment, measure, progress, _SEGMENTS_SHARE)
-    notes = screening.warnings(evidence) if parameters.screens else ()
+        measure = partial(
+            screening.measure, good, parameters.quiet_s, background, part_of(progress, segments_end, 1)
+        )
+        inputs = [
+            "evidence",
+            screening.VERSION,
+            parameters.of_stage("channels"),
+            parameters.of_stage("evidence"),
+        ]
+        evidence = cached_stage(cache, recording, [*inputs, cache and quiet and quiet.key], measure)
+    notes = screening.warnings(evidence) if evidence else ()
 
     result = Result(
         parameters,
@@ -140,11 +134,7 @@ def cached_stage(
     """`compute()`, kept under the recording's content and the stage's `inputs`."""
     if cache is None:
         return compute()
-    return cache.get_or_compute(_stage_key(recording, inputs), recording.key, compute, classes)
-
-
-def _stage_key(recording: Recording, inputs: list[Any]) -> str:
-    return make_key(recording.key, __version__, inputs)
+    return cache.get_or_compute(make_key(recording.key, __version__, inputs), recording.key, compute, classes)
 
 
 def _as_recording(data: Any, rate_hz: float | None) -> Recording:

@@ -72,7 +72,6 @@ def test_names_and_annotations_decide_nothing(recording, result):
 @pytest.mark.parametrize("threads", ["1", "3"])
 def test_any_number_of_threads_gives_the_same_result(recording, result, monkeypatch, threads):
     monkeypatch.setenv("ICTOSCOPE_THREADS", threads)
-    monkeypatch.setattr("analysis.pipeline._SIDE_BY_SIDE_VALUES", 0)
     assert analysis.detect(recording).to_dict() == result.to_dict()
 
 

@@ -16,7 +16,7 @@ from statistics import median
 
 from tests.benchmarks.recordings import long_edf
 
-REPEATS = 7
+REPEATS = 5
 MIB = 1 << 20
 COMMAND = Path(sys.executable).with_name("ictoscope")
 
@@ -85,7 +85,7 @@ def pipeline_rows():
     identical = len({run["digest"] for pair in pairs for run in pair}) == 1
     with ThreadPoolExecutor(2) as pool:
         apart = medians([run for _ in range(3) for run in pool.map(measure, [hour, hour], [1, 1])])
-    long = measure(ten_hours, 2)
+    long, long_alone = measure(ten_hours, 2), measure(ten_hours, 1)
     whole_s = median(command_s("detect", hour, "--json") for _ in range(3))
     gain = one["first_s"] / two["first_s"]
     time_ratio, memory_ratio = long["first_s"] / two["first_s"], long["peak_mib"] / two["peak_mib"]
@@ -101,6 +101,7 @@ def pipeline_rows():
         "The same on two threads",
         f"one thread ({one['first_s']:.2f} s)",
         f"{gain:.2f} ×, results {'identical' if identical else 'DIFFER'}; "
+        f"{long_alone['first_s'] / long['first_s']:.2f} × on ten hours; "
         f"two separate processes gain {2 * one['first_s'] / apart['first_s']:.2f} ×",
         "1.7 ×, identical",
         gain >= 1.7 and identical,
