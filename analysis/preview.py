@@ -59,8 +59,8 @@ def preview(
             stretch, found[index : index + 1], replace(parameters, tau=tau, dimension=dimension)
         )[0]
 
-    inputs = ["embedding", network.VERSION, signal_inputs(parameters), parameters.tau, parameters.dimension]
-    embeddings = cached_stage(cache, recording, [*inputs, parameters.window], resolve)
+    inputs = ["embedding", network.VERSION, signal_inputs(parameters), parameters.of_stage("segments")]
+    embeddings = cached_stage(cache, recording, inputs, resolve)
     tracks = tuple(ordered_map(track, range(len(found))))
     if parameters.screens:
         origin_s, events = _screen(recording, parameters, start_s, end_s, cache, baseline)

@@ -159,3 +159,11 @@ def test_a_previews_events_are_timed_from_the_recordings_start(recording):
 def test_the_exponent_presets_say_what_their_events_mean(recording, preset, caveat):
     result = analysis.detect(recording.crop(0, 3), Parameters.preset(preset))
     assert any(caveat in warning for warning in result.warnings)
+
+
+def test_a_preview_finds_its_delays_again_when_the_scaling_changes(recording, tmp_path):
+    def delays(cache, scaling):
+        return [track.tau for track in preview(recording, Parameters(scaling=scaling), 0, 20, cache).tracks]
+
+    fixed = delays(StageCache(tmp_path), "fixed")
+    assert delays(StageCache(tmp_path), "standard") == delays(None, "standard") != fixed
