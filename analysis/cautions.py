@@ -1,6 +1,7 @@
 """How parameters suit a recording: what forbids a run, and what the user should know after one."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from analysis.network.track import Track
 from analysis.parameters import Parameters
 from analysis.recording import Recording
 from analysis.sources import Source, plan_groups
+from analysis.wording import listed
 
 _BONN_RATE_HZ = 173.61
-_NAMES_SHOWN = 8
+_listed = partial(listed, most=8)
 
 
 def check(recording: Recording, parameters: Parameters, has_baseline: bool = False) -> dict[str, str]:
@@ -83,8 +85,3 @@ def cautions(
         else:
             cause = "the signal is flat, clipped or broken by gaps."
         yield f"λ is undefined throughout {_listed(empty)}: {cause}"
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -1,7 +1,7 @@
 """Files, arrays and MNE objects in; a `Recording` in µV out. docs/formats.md states the rules.
 
 Each format's reader gives `Signals`: what the file says. `assemble` alone chooses the channels, the unit and
-the rate, so that all formats follow the same rules. MNE, pandas and SciPy load on first use.
+the rate, so that all formats follow the same rules. MNE and SciPy load on first use.
 """
 
 from analysis.readers.archives import unpack

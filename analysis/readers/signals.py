@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from analysis import wording
 from analysis.recording import Annotation, Loader
 
 
@@ -49,9 +50,8 @@ class Signals:
 
 
 def listed(names: Sequence[str], shown: int = 6) -> str:
-    """Names for a message."""
-    more = len(names) - shown
-    return ", ".join(name[:40] for name in names[:shown]) + (f" and {more} more" if more > 0 else "")
+    """Names for a message, cut short: a damaged file's can be of any length."""
+    return wording.listed([name[:40] for name in names], shown)
 
 
 def counted(count: int, noun: str) -> str:

@@ -91,11 +91,6 @@ def runs(mask: NDArray[np.bool_]) -> list[list[int]]:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
-def listed(names: Sequence[str] | NDArray, most: int = 6) -> str:
-    more = len(names) - most
-    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
-
-
 def rows_of(evidence: Evidence, channels: Sequence[str]) -> NDArray[np.intp]:
     """The derivations within these channels or of these names; failing that, those that touch them."""
     members, chosen = evidence["members"], np.isin(evidence["channels"], list(channels))

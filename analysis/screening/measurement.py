@@ -13,9 +13,10 @@ from analysis.recording import Recording
 from analysis.screening import background, complexes, marks, seizures
 from analysis.screening.derivations import Derivation, derive, match
 from analysis.screening.discharges import Brief
-from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, DISCHARGE, Evidence, NameLists, listed
+from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, DISCHARGE, Evidence, NameLists
 from analysis.screening.points import BANDS, Levels
 from analysis.screening.survey import LOWEST_RATE_HZ, Survey, survey
+from analysis.wording import listed
 
 _SHORTEST_BACKGROUND_S = 4
 _SURE_BACKGROUND_S = 70

@@ -16,11 +16,11 @@ from analysis.screening.evidence import (
     RHYTHM_NEEDED,
     RISE_NEEDED,
     Evidence,
-    listed,
     name_lists,
     rows_of,
     to_score,
 )
+from analysis.wording import listed
 
 _DOUBT_TEXTS = {
     "drift": "waves under 2 Hz are larger, as in movement or deep sleep",

@@ -15,3 +15,11 @@ class Shell(StrEnum):
     JOBS_SUMMARY = "shell-jobs-summary"
     JOBS_LIST = "shell-jobs-list"
     JOB_ACTION = "shell-job-action"
+
+
+class PageId(StrEnum):
+    """The base of a page's ids."""
+
+    def of(self, name: str) -> str:
+        """One of a family of components, such as the field of one parameter."""
+        return f"{self}-{name}"

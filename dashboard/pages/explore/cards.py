@@ -8,6 +8,7 @@ from dash import html
 
 from analysis.errors import InputError
 from analysis.validation import scoring
+from analysis.wording import listed
 from dashboard import ui
 from dashboard.pages.explore.controls import action
 from dashboard.pages.explore.head import delays_s, head_figure
@@ -62,7 +63,11 @@ def _spread(row: EventRow) -> list[list[Any]]:
         "Starts at ": [name for name, delay_s in delays.items() if delay_s < _TOGETHER_S],
         "Spreads to ": [name for name, delay_s in delays.items() if delay_s >= _TOGETHER_S],
     }
-    return [[html.Span(words, className="muted"), _listed(names)] for words, names in groups.items() if names]
+    return [
+        [html.Span(words, className="muted"), listed(names, _MOST_NAMES)]
+        for words, names in groups.items()
+        if names
+    ]
 
 
 def _origin(row: EventRow, scene: Scene) -> list[Any]:
@@ -79,11 +84,6 @@ def _origin(row: EventRow, scene: Scene) -> list[Any]:
         kind = REGULAR if scene.finds_regularity else f"a {found.kind}"
         lines.append(f"Edited; detected as {kind} at {place}.")
     return lines
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
 
 
 def channel_list(scene: Scene, view: View) -> list[Any]:

@@ -1,9 +1,9 @@
 """The components of the Recordings page. assets/recordings.js names some of them too."""
 
-from enum import StrEnum
+from dashboard.ui.ids import PageId
 
 
-class Id(StrEnum):
+class Id(PageId):
     DROP = "recordings-drop"
     PICK = "recordings-pick"
     UPLOADED = "recordings-uploaded"
@@ -40,7 +40,3 @@ class Id(StrEnum):
     SAVE = "import-save"
     TUNE = "import-tune"
     ACCEPT = "import-accept"
-
-    def of(self, name: str) -> str:
-        """One of a family of components, such as the field of one reading option."""
-        return f"{self}-{name}"

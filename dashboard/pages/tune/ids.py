@@ -2,8 +2,10 @@
 
 from enum import StrEnum
 
+from dashboard.ui.ids import PageId
 
-class Id(StrEnum):
+
+class Id(PageId):
     RECORDING = "tune-recording"
     PICKER = "tune-picker"
     RUN = "tune-run"
@@ -69,10 +71,6 @@ class Id(StrEnum):
     RUN_B = "tune-run-b"
     RUN_PICKERS = "tune-run-pickers"
     COMPARISON = "tune-comparison"
-
-    def of(self, name: str) -> str:
-        """One of a family of components, such as the field of one parameter."""
-        return f"{self}-{name}"
 
 
 class Tab(StrEnum):

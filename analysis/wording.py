@@ -1,0 +1,10 @@
+"""Pieces of messages."""
+
+from collections.abc import Collection
+from itertools import islice
+
+
+def listed(names: Collection[str], most: int = 6) -> str:
+    """The first names, and how many more there are."""
+    more = len(names) - most
+    return ", ".join(islice(names, most)) + (f" and {more} more" if more > 0 else "")
