@@ -14,7 +14,7 @@ from analysis.version import __version__
 if TYPE_CHECKING:
     from analysis.cache import StageCache
     from analysis.errors import InputError, ParameterError
-    from analysis.events import Artefact, Event
+    from analysis.events import Artefact, BadChannel, Event, Family
     from analysis.parameters import Parameters
     from analysis.pipeline import detect
     from analysis.readers import ReadOptions, from_array, from_mne, read
@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 __all__ = [
     "Annotation",
     "Artefact",
+    "BadChannel",
     "Event",
+    "Family",
     "InputError",
     "ParameterError",
     "Parameters",
@@ -42,7 +44,7 @@ __all__ = [
 _MODULES = {
     "cache": ("StageCache",),
     "errors": ("InputError", "ParameterError"),
-    "events": ("Artefact", "Event"),
+    "events": ("Artefact", "BadChannel", "Event", "Family"),
     "parameters": ("Parameters",),
     "pipeline": ("detect",),
     "readers": ("ReadOptions", "from_array", "from_mne", "read"),

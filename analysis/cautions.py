@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from analysis.errors import ParameterError
+from analysis.events import BadChannel
 from analysis.network.track import Track
 from analysis.parameters import Parameters
 from analysis.recording import Recording
@@ -49,10 +50,13 @@ def cautions(
     parameters: Parameters,
     sources: Sequence[Source],
     tracks: Sequence[Track],
+    faulty: Sequence[BadChannel] = (),
 ) -> Iterator[str]:
     """Warnings on a finished run."""
     if recording.synthetic:
         yield "This recording is synthetic: a simulation, not a person's EEG."
+    for channel in faulty:
+        yield f"{channel.name} was left out as a bad channel: {channel.reason}."
     if baseline and parameters.screens:
         yield from (f"Baseline: {warning}" for warning in baseline.warnings)
     if not parameters.screens and (baseline or parameters.quiet_s):
@@ -76,6 +80,7 @@ def cautions(
     if left_out := list(dict.fromkeys(name for source in sources for name in source.left_out)):
         yield f"Mostly flat or missing, and left out of the sources: {_listed(left_out)}."
     grouped = {name for source in sources for name in (*source.channels, *source.left_out)}
+    grouped |= {channel.name for channel in faulty}
     if outside := [name for name in recording.channels if name not in {*grouped, *parameters.bad_channels}]:
         yield f"In no group, so without segments: {_listed(outside)}. Group them, or analyse each channel."
     if empty := [s.name for s, t in zip(sources, tracks, strict=True) if not np.isfinite(t.lyapunov).any()]:

@@ -1,5 +1,7 @@
 """What a detector reports."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,7 +13,8 @@ class Event:
     """A seizure or a brief discharge.
 
     `channels` come earliest first, and `channel_onsets_s` gives the time at which each joins. `score` lies
-    between 0 and 1, and orders events by strength: it is not a probability.
+    between 0 and 1, and orders events by strength: it is not a probability. `family` names the group of
+    discharges that share this one's field and waveform.
     """
 
     onset_s: float
@@ -21,6 +24,7 @@ class Event:
     score: float
     reasons: tuple[str, ...] = ()
     channel_onsets_s: tuple[float, ...] = ()
+    family: str | None = None
 
     @property
     def end_s(self) -> float:
@@ -29,6 +33,39 @@ class Event:
     def shifted(self, by_s: float) -> "Event":
         onsets_s = tuple(onset_s + by_s for onset_s in self.channel_onsets_s)
         return replace(self, onset_s=self.onset_s + by_s, channel_onsets_s=onsets_s)
+
+
+@dataclass(frozen=True)
+class Family:
+    """Discharges of one field and waveform. `channels` are those that most of them reach, commonest first."""
+
+    name: str
+    count: int
+    per_hour: float
+    channels: tuple[str, ...]
+
+
+def families_of(events: Iterable[Event], recorded_s: float) -> tuple[Family, ...]:
+    """The families that these events name, largest first. `recorded_s` leaves out the recording's gaps."""
+    members: dict[str, list[Event]] = {}
+    for event in events:
+        if event.family:
+            members.setdefault(event.family, []).append(event)
+    families = []
+    for name, own in sorted(members.items(), key=lambda item: -len(item[1])):
+        reached = Counter(event.channels[0] for event in own)
+        reached.update(channel for event in own for channel in event.channels)
+        usual = [channel for channel, count in reached.most_common() if 2 * count > len(own)]
+        families.append(Family(name, len(own), 3600 * len(own) / recorded_s, tuple(usual or own[0].channels)))
+    return tuple(families)
+
+
+@dataclass(frozen=True)
+class BadChannel:
+    """A channel that the analysis found faulty and left out."""
+
+    name: str
+    reason: str
 
 
 @dataclass(frozen=True)

@@ -113,9 +113,13 @@ class Parameters:
     threshold: float = _field(
         0.5, "Threshold", "Screening reports scores at or above it; the other presets, λ at or below it.",
         "events", float, -10, 10)
+    discharge_threshold: float | None = _field(
+        None, "Discharge threshold", "Screening reports discharges that score at least this; auto takes the "
+        "threshold.", "events", float, 0.001, 0.999, none_means="auto")
     # fmt: on
 
     bad_channels: tuple[str, ...] = ()
+    keep_channels: tuple[str, ...] = ()  # analysed even if they are found to be bad
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()  # (name, channels): replace the regional groups
     components: tuple[tuple[str, int], ...] = ()  # (group, index from 0): override the chosen component
     quiet_s: tuple[float, float] | None = None  # a stretch that screening takes as background
@@ -222,9 +226,16 @@ def _stretch(value: Any) -> tuple[float, float] | None:
 
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Parameters) if f.metadata}
-_STRUCTURED = {"bad_channels": _names, "groups": _groups, "components": _components, "quiet_s": _stretch}
+_STRUCTURED = {
+    "bad_channels": _names,
+    "keep_channels": _names,
+    "groups": _groups,
+    "components": _components,
+    "quiet_s": _stretch,
+}
 _STRUCTURED_STAGES: dict[str, Stage] = {
     "bad_channels": "channels",
+    "keep_channels": "channels",
     "groups": "sources",
     "components": "sources",
     "quiet_s": "evidence",

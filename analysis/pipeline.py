@@ -6,10 +6,11 @@ from functools import partial
 from os import PathLike
 from typing import Any, TypeVar
 
-from analysis import network, screening, sources
+from analysis import bad_channels, network, screening, sources
 from analysis.cache import StageCache, make_key
 from analysis.cautions import cautions, check
 from analysis.errors import InputError, ParameterError
+from analysis.events import BadChannel
 from analysis.network.track import Track
 from analysis.parallel import Progress, no_progress, part_of
 from analysis.parameters import Parameters
@@ -18,7 +19,16 @@ from analysis.result import Result
 from analysis.sources import Component, Source
 from analysis.version import __version__
 
-__all__ = ["cached_sources", "cached_stage", "check", "detect", "run_key", "signal_inputs", "tracks_of"]
+__all__ = [
+    "cached_bad_channels",
+    "cached_sources",
+    "cached_stage",
+    "check",
+    "detect",
+    "run_key",
+    "signal_inputs",
+    "tracks_of",
+]
 
 T = TypeVar("T")
 
@@ -44,10 +54,12 @@ def detect(
     quiet = None if baseline is None else _as_recording(baseline, rate_hz)
     if problems := check(recording, parameters, has_baseline=quiet is not None):
         raise ParameterError(problems)
-    good = recording.without(parameters.bad_channels)
+    faulty = cached_bad_channels(recording, parameters, cache)
+    left_out = (*parameters.bad_channels, *(channel.name for channel in faulty))
+    good = recording.without(left_out)
 
     progress(0.0, "Separating sources")
-    found = cached_sources(recording, parameters, cache)
+    found = _sources(recording, parameters, faulty, cache)
 
     segments_end = _EVIDENCE_START if parameters.screens else 1.0
     segment = partial(
@@ -58,13 +70,14 @@ def detect(
 
     evidence: screening.Evidence = {}
     if parameters.screens:
-        background = quiet and quiet.without(parameters.bad_channels)
+        background = quiet and quiet.without(left_out)
         measure = partial(
             screening.measure, good, parameters.quiet_s, background, part_of(progress, segments_end, 1)
         )
         inputs = [
             "evidence",
             screening.VERSION,
+            bad_channels.VERSION,
             parameters.of_stage("channels"),
             parameters.of_stage("evidence"),
         ]
@@ -80,8 +93,13 @@ def detect(
         tracks,
         evidence,
         gaps_s=tuple((start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps),
-        warnings=(*cautions(recording, quiet, parameters, found, tracks), *recording.warnings, *notes),
+        warnings=(
+            *cautions(recording, quiet, parameters, found, tracks, faulty),
+            *recording.warnings,
+            *notes,
+        ),
         synthetic=recording.synthetic,
+        bad_channels=faulty,
     ).with_threshold(parameters.threshold)
     progress(1.0, "Done")
     return result
@@ -89,15 +107,33 @@ def detect(
 
 def run_key(recording_key: str, parameters: Parameters, baseline_key: str | None = None) -> str:
     """Equal for two requests exactly when they give the same result."""
-    versions = [__version__, sources.VERSION, network.VERSION, screening.VERSION]
+    versions = [__version__, bad_channels.VERSION, sources.VERSION, network.VERSION, screening.VERSION]
     return make_key(recording_key, parameters.to_dict(), baseline_key, versions)
+
+
+def cached_bad_channels(
+    recording: Recording, parameters: Parameters, cache: StageCache | None = None
+) -> tuple[BadChannel, ...]:
+    """The channels that are found bad and left out: those that the user has neither marked nor kept."""
+    unmarked = recording.without(parameters.bad_channels)
+    inputs = ["bad channels", bad_channels.VERSION, parameters.bad_channels]
+    found = cached_stage(cache, recording, inputs, partial(bad_channels.find, unmarked), [BadChannel])
+    return tuple(channel for channel in found if channel.name not in parameters.keep_channels)
 
 
 def cached_sources(
     recording: Recording, parameters: Parameters, cache: StageCache | None = None
 ) -> tuple[Source, ...]:
     """`find_sources` through the cache. Choosing another component does not repeat the ICA."""
-    by_rule = replace(parameters, components=())
+    faulty = cached_bad_channels(recording, parameters, cache)
+    return _sources(recording, parameters, faulty, cache)
+
+
+def _sources(
+    recording: Recording, parameters: Parameters, faulty: tuple[BadChannel, ...], cache: StageCache | None
+) -> tuple[Source, ...]:
+    left_out = (*parameters.bad_channels, *(channel.name for channel in faulty))
+    by_rule = replace(parameters, bad_channels=left_out, keep_channels=(), components=())
     found = cached_stage(
         cache,
         recording,
@@ -121,7 +157,12 @@ def tracks_of(
 
 def signal_inputs(parameters: Parameters) -> list[Any]:
     """All that decides the sources' signals, for cache keys."""
-    return [sources.VERSION, parameters.of_stage("channels"), parameters.of_stage("sources")]
+    return [
+        bad_channels.VERSION,
+        sources.VERSION,
+        parameters.of_stage("channels"),
+        parameters.of_stage("sources"),
+    ]
 
 
 def cached_stage(

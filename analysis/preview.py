@@ -9,7 +9,14 @@ from analysis.events import Event
 from analysis.network.track import Track
 from analysis.parallel import ordered_map
 from analysis.parameters import Parameters
-from analysis.pipeline import cached_sources, cached_stage, check, signal_inputs, tracks_of
+from analysis.pipeline import (
+    cached_bad_channels,
+    cached_sources,
+    cached_stage,
+    check,
+    signal_inputs,
+    tracks_of,
+)
 from analysis.recording import Recording, Samples
 from analysis.sources import Source, source_signals
 
@@ -85,11 +92,15 @@ def _screen(
 ) -> tuple[float, tuple[Event, ...]]:
     """Where the context starts, and its events. It moves in steps, so that nearby stretches share it."""
     span_s = max(start_s // _CONTEXT_S - 1, 0) * _CONTEXT_S, (end_s // _CONTEXT_S + 2) * _CONTEXT_S
-    context = recording.without(parameters.bad_channels).crop(*span_s)
+    faulty = cached_bad_channels(recording, parameters, cache)
+    left_out = (*parameters.bad_channels, *(channel.name for channel in faulty))
+    context = recording.without(left_out).crop(*span_s)
     quiet = recording.crop(*parameters.quiet_s) if parameters.quiet_s else baseline
 
     def measure() -> screening.Evidence:
-        return screening.measure(context, None, quiet and quiet.without(parameters.bad_channels))
+        return screening.measure(context, None, quiet and quiet.without(left_out))
 
     inputs = ["preview", screening.VERSION, context.key, quiet and quiet.key]
-    return span_s[0], screening.events(cached_stage(cache, recording, inputs, measure), parameters.threshold)
+    return span_s[0], screening.events(
+        cached_stage(cache, recording, inputs, measure), parameters.threshold, parameters.discharge_threshold
+    )

@@ -1,7 +1,6 @@
 """What one analysis found."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from analysis import archive, rule, screening
 from analysis.errors import InputError
-from analysis.events import Artefact, Event, Finding
+from analysis.events import Artefact, BadChannel, Event, Family, Finding, families_of
 from analysis.files import replacing
 from analysis.network.track import Status, Track
 from analysis.parameters import Parameters
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     import mne
 
 # Of the saved file. Raise it, and migrate in `load`, when a saved class or the evidence changes shape.
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -57,12 +56,17 @@ class Result:
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
     version: str = __version__
+    bad_channels: tuple[BadChannel, ...] = ()  # those found unaided, beside `parameters.bad_channels`
 
-    def with_threshold(self, threshold: float) -> "Result":
-        """The events at another threshold. Nothing is trained or measured again."""
-        parameters = replace(self.parameters, threshold=threshold)
+    def with_threshold(self, threshold: float, discharge_threshold: float | None = None) -> "Result":
+        """The events at another threshold. Nothing is trained or measured again.
+
+        Without `discharge_threshold`, discharges keep the one that they had, or else follow `threshold`.
+        """
+        own = self.parameters.discharge_threshold if discharge_threshold is None else discharge_threshold
+        parameters = replace(self.parameters, threshold=threshold, discharge_threshold=own)
         if parameters.screens:
-            events = screening.events(self.evidence, parameters.threshold)
+            events = screening.events(self.evidence, parameters.threshold, parameters.discharge_threshold)
         else:
             events = rule.events(self.tracks, [s.channels for s in self.sources], self.rate_hz, parameters)
         decided = replace(self, parameters=parameters, events=tuple(events))
@@ -70,6 +74,16 @@ class Result:
             if name in vars(self):
                 vars(decided)[name] = vars(self)[name]
         return decided
+
+    @property
+    def recorded_s(self) -> float:
+        """The duration less the gaps."""
+        return self.duration_s - sum(end_s - start_s for start_s, end_s in self.gaps_s)
+
+    @property
+    def families(self) -> tuple[Family, ...]:
+        """The families of the discharges, largest first."""
+        return families_of(self.events, self.recorded_s)
 
     @cached_property
     def artefacts(self) -> tuple[Artefact, ...]:
@@ -137,6 +151,8 @@ class Result:
             "parameters": self.parameters.to_dict(),
             "sources": [self._source_dict(i) for i in range(len(self.sources))],
             "events": [asdict(event) for event in self.events],
+            "families": [asdict(family) for family in self.families],
+            "bad_channels": [asdict(channel) for channel in self.bad_channels],
             "artefacts": [asdict(artefact) for artefact in self.artefacts],
             "warnings": list(self.warnings),
         }
@@ -156,7 +172,9 @@ class Result:
 
     def to_annotations(self) -> "mne.Annotations":
         """The events, timed from the first sample, for `raw.set_annotations`."""
-        return annotations_of(self.events)
+        from analysis.export.annotations import annotations_of
+
+        return annotations_of(self.events, self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result whole, or not at all."""
@@ -169,7 +187,9 @@ class Result:
         path = Path(path)
         try:
             with path.open("rb") as file:
-                result = archive.read(file, (cls, Parameters, Source, Component, Track, Event), FORMAT)
+                result = archive.read(
+                    file, (cls, Parameters, Source, Component, Track, Event, BadChannel), FORMAT
+                )
             if isinstance(result, cls):
                 return result
         except archive.NewerFormatError as error:
@@ -177,14 +197,6 @@ class Result:
         except (*archive.DAMAGED, OSError):
             pass
         raise InputError(f"{path.name} is missing, damaged or not a saved result. Run the analysis again.")
-
-
-def annotations_of(events: Sequence[Event]) -> "mne.Annotations":
-    import mne
-
-    return mne.Annotations(
-        [e.onset_s for e in events], [e.duration_s for e in events], [e.kind for e in events]
-    )
 
 
 def _defined(value: float) -> float | None:

@@ -5,9 +5,9 @@ import re
 import tempfile
 from pathlib import Path
 
+from analysis.export.annotations import annotations_of
 from analysis.export.contents import Contents
 from analysis.export.spreadsheet import as_text, to_csv
-from analysis.result import annotations_of
 
 
 def szcore(contents: Contents) -> bytes:
@@ -48,7 +48,7 @@ def annotations(contents: Contents) -> bytes:
     """For `mne.read_annotations`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "annotations.txt")
-        annotations_of(contents.standing).save(path, verbose="error")
+        annotations_of(contents.standing, contents.result).save(path, verbose="error")
         return path.read_bytes()
 
 

@@ -7,13 +7,15 @@
 | duration_s, background, warnings | a number, a phrase, sentences |
 | seconds | derivations × seconds of SECOND |
 | joint | points of the whole head, for each second |
-| discharges, artefacts | rows of DISCHARGE and ARTEFACT |
+| artefacts | rows of ARTEFACT |
+| discharges | see `discharges.reports` |
 | name_lists | lists of channel names as JSON, to which those rows refer |
 """
 
 import json
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,20 +43,25 @@ SECOND = np.dtype(
         ("doubts", "u1"),  # a bit for each of DOUBTS
     ]
 )
-DISCHARGE = np.dtype(
-    [
-        ("onset_s", "f8"),
-        ("duration_s", "f4"),
-        ("points", "f4"),
-        ("height_uv", "f4"),
-        ("width_s", "f4"),  # at half height
-        ("contrast", "f4"),
-        ("waves", "i4"),  # spike-wave complexes; 0 for a spike with no slow wave
-        ("names", "i4"),
-    ]
-)
 ARTEFACT_KINDS = ("blink", "muscle", "movement", "pop", "mains", "flat", "clipped")
 ARTEFACT = np.dtype([("onset_s", "f8"), ("duration_s", "f4"), ("kind", "u1"), ("names", "i4")])
+
+
+@dataclass(frozen=True)
+class Brief:
+    """A brief wave, timed from the recording's start."""
+
+    onset_s: float
+    duration_s: float
+    channels: tuple[str, ...]  # the largest first
+
+
+def seconds_of(brief: Brief, margin_s: float) -> slice:
+    return slice(max(int(brief.onset_s - margin_s), 0), int(brief.onset_s + brief.duration_s + margin_s) + 1)
+
+
+def during(brief: Brief, seconds: NDArray[np.bool_]) -> bool:
+    return bool(seconds[seconds_of(brief, 0)].any())
 
 
 class NameLists:
@@ -73,6 +80,13 @@ class NameLists:
 
 def name_lists(evidence: Evidence) -> list[tuple[str, ...]]:
     return [tuple(names) for names in json.loads(evidence["name_lists"].tobytes())]
+
+
+def overlapping(evidence: Evidence, key: str, start_s: float, end_s: float, names: set[str]) -> NDArray:
+    """The rows of a table that touch the stretch and any of the channels."""
+    table, lists = evidence[key], name_lists(evidence)
+    table = table[(table["onset_s"] < end_s) & (table["onset_s"] + table["duration_s"] > start_s)]
+    return table[np.array([not names.isdisjoint(lists[number]) for number in table["names"]], bool)]
 
 
 def to_score(points: NDArray) -> NDArray:

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from analysis.screening import background
 from analysis.screening.blocks import Block
 from analysis.screening.derivations import frontal
-from analysis.screening.discharges import Brief
-from analysis.screening.evidence import runs
+from analysis.screening.evidence import Brief, runs, seconds_of
 from analysis.screening.points import running_median
 
 Mask = NDArray[np.bool_]
@@ -46,10 +45,6 @@ def movement(features: NDArray, names: Sequence[str], blinks: Sequence[Brief]) -
         blinking[seconds_of(blink, 0.5)] = True
     explained = frontal(names)[:, None] & blinking | features["popping"]
     return swinging & ~explained & features["usable"]
-
-
-def seconds_of(brief: Brief, margin_s: float) -> slice:
-    return slice(max(int(brief.onset_s - margin_s), 0), int(brief.onset_s + brief.duration_s + margin_s) + 1)
 
 
 def stretches(mask: Mask, names: Sequence[str], separately: bool) -> Iterator[Brief]:

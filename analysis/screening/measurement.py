@@ -10,10 +10,10 @@ from scipy import ndimage
 from analysis.errors import InputError
 from analysis.parallel import Progress, part_of
 from analysis.recording import Recording
-from analysis.screening import background, complexes, marks, seizures
+from analysis.screening import background, marks, seizures
 from analysis.screening.derivations import Derivation, derive, match
-from analysis.screening.discharges import Brief
-from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, DISCHARGE, Evidence, NameLists
+from analysis.screening.discharges import table
+from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, Evidence, NameLists, during
 from analysis.screening.points import BANDS, Levels
 from analysis.screening.survey import LOWEST_RATE_HZ, Survey, survey
 from analysis.wording import listed
@@ -21,9 +21,7 @@ from analysis.wording import listed
 _SHORTEST_BACKGROUND_S = 4
 _SURE_BACKGROUND_S = 70
 _SHORTEST_SEIZURE_S = 3
-_FAINTEST_POINTS = -4.6  # a score of 0.01: fainter candidates are not stored
 _SEIZURE_MARGIN_S = 2
-_POP_MARGIN_S = 2  # a loose electrode makes spikes of every shape around its pops
 
 
 @dataclass(frozen=True)
@@ -97,7 +95,7 @@ def assemble(surveyed: Survey, named: NamedBackground | None, rate_hz: float) ->
         "warnings": np.array(list(_warnings(surveyed, named, verdict.calm_s, rate_hz)), dtype=str),
         "seconds": verdict.seconds,
         "joint": verdict.joint,
-        "discharges": _discharges(surveyed, ictal, lists),
+        **table.evidence(surveyed.briefs, surveyed.channels, surveyed.duration_s, ictal, lists),
         "artefacts": _artefacts(surveyed, ictal, lists),
         "name_lists": lists.to_array(),
     }
@@ -107,28 +105,6 @@ def _members(derivations: Sequence[Derivation], count: int) -> NDArray[np.bool_]
     return np.array([np.isin(np.arange(count), derivation.members) for derivation in derivations])
 
 
-def _during(brief: Brief, seconds: NDArray[np.bool_]) -> bool:
-    return bool(seconds[marks.seconds_of(brief, 0)].any())
-
-
-def _discharges(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
-    popping = {name: np.zeros(len(ictal), bool) for name in surveyed.channels}
-    for pop in surveyed.briefs.pops:
-        popping[pop.channels[0]][marks.seconds_of(pop, _POP_MARGIN_S)] = True
-    rows = []
-    for brief, shape, points, count in complexes.gathered(surveyed.briefs):
-        if (
-            points >= _FAINTEST_POINTS
-            and not _during(brief, ictal)
-            and not _during(brief, popping[brief.channels[0]])
-        ):
-            duration_s = min(brief.duration_s, surveyed.duration_s - brief.onset_s)
-            measures = shape["height_uv"], shape["rise_s"] + shape["fall_s"], shape["contrast"]
-            waves = count if shape["after"] >= complexes.SLOW_WAVE else 0
-            rows.append((brief.onset_s, duration_s, points, *measures, waves, lists.number(brief.channels)))
-    return np.array(rows, DISCHARGE)
-
-
 def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
     names, briefs = [derivation.name for derivation in surveyed.derivations], surveyed.briefs
     flat, clipped, _ = surveyed.faults
@@ -136,8 +112,8 @@ def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> 
     sound = np.array([~stuck[list(derivation.members)].any(axis=0) for derivation in surveyed.derivations])
     # A seizure's own waves would pass for blinks, pops or movement.
     kinds = {
-        "blink": [blink for blink in briefs.blinks if not _during(blink, ictal)],
-        "pop": [pop for pop in briefs.pops if not _during(pop, ictal)],
+        "blink": [blink for blink in briefs.blinks if not during(blink, ictal)],
+        "pop": [pop for pop in briefs.pops if not during(pop, ictal)],
         "muscle": marks.stretches(marks.muscle(surveyed.features) & sound, names, False),
         "movement": marks.stretches(
             marks.movement(surveyed.features, names, briefs.blinks) & sound & ~ictal, names, False

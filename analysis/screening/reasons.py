@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.events import Finding
+from analysis.screening.discharges import reports as discharges
 from analysis.screening.evidence import (
     ARTEFACT_KINDS,
     CEILING_UV,
@@ -17,6 +18,7 @@ from analysis.screening.evidence import (
     RISE_NEEDED,
     Evidence,
     name_lists,
+    overlapping,
     rows_of,
     to_score,
 )
@@ -30,9 +32,7 @@ _DOUBT_TEXTS = {
     "blinking": "the waves are smooth and largest above both eyes, as in blinking",
     "popping": "an electrode pops",
 }
-_SPIKE_S = 0.035  # at half height: a spike lasts under 70 ms, a sharp wave longer
 _EVOLVES = 1.2  # a smaller change of frequency is not worth a word
-_DISCHARGES_SHOWN = 3
 
 
 def of_seizure(
@@ -58,18 +58,6 @@ def of_seizure(
     if (count := len(evidence["derivations"])) > 1:
         texts.append(f"Spread: {len(names)} of {count} channels, {names[0]} first")
     return tuple(texts)
-
-
-def of_discharge(
-    height_uv: float, width_s: float, contrast: float, waves: int, channels: Sequence[str]
-) -> tuple[str, ...]:
-    shape = "Spike" if width_s < _SPIKE_S else "Sharp wave"
-    return (
-        f"{shape} of {height_uv:.0f} µV in {channels[0]}, {1000 * width_s:.0f} ms wide at half height"
-        + (", followed by a slow wave" if waves else "")
-        + (f"; one of a burst of {waves}" if waves > 1 else ""),
-        f"It stands {contrast:.0f} SD out of the waves of its width around it",
-    )
 
 
 def explain(evidence: Evidence, start_s: float, end_s: float, channels: Sequence[str]) -> tuple[Finding, ...]:
@@ -123,20 +111,10 @@ def _measures(evidence: Evidence, own: NDArray) -> Iterator[Finding]:
 
 
 def _brief_findings(evidence: Evidence, start_s: float, end_s: float, names: set[str]) -> Iterator[Finding]:
+    yield from discharges.findings(evidence, start_s, end_s, names)
     lists = name_lists(evidence)
-
-    def overlapping(table: NDArray) -> list[tuple]:
-        during = table[(table["onset_s"] < end_s) & (table["onset_s"] + table["duration_s"] > start_s)]
-        return [row for row in during.tolist() if not names.isdisjoint(lists[row[-1]])]
-
-    strongest = sorted(overlapping(evidence["discharges"]), key=lambda row: -row[2])[:_DISCHARGES_SHOWN]
-    for onset_s, _, points, height_uv, width_s, contrast, waves, number in strongest:
-        text = of_discharge(height_uv, width_s, contrast, waves, lists[number])[0]
-        yield Finding(
-            "Transient", f"{text}, at {onset_s:.2f} s; score {to_score(points):.2f}", points >= 0 or None
-        )
     kinds: dict[str, dict[str, None]] = {}
-    for _, _, kind, number in overlapping(evidence["artefacts"]):
+    for _, _, kind, number in overlapping(evidence, "artefacts", start_s, end_s, names).tolist():
         kinds.setdefault(ARTEFACT_KINDS[kind], {}).update(
             dict.fromkeys(n for n in lists[number] if n in names)
         )

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from analysis.events import Artefact, Event
 from analysis.screening import reasons
+from analysis.screening.discharges import reports as discharges
 from analysis.screening.evidence import (
     ARTEFACT_KINDS,
     JOINING_POINTS,
@@ -20,27 +21,17 @@ from analysis.screening.evidence import (
 )
 
 
-def events(evidence: Evidence, threshold: float) -> tuple[Event, ...]:
-    """Seizures and discharges that score at least `threshold`, in order of onset."""
+def events(
+    evidence: Evidence, threshold: float, discharge_threshold: float | None = None
+) -> tuple[Event, ...]:
+    """Seizures and discharges in order of onset. `threshold` serves both, unless discharges have one."""
     least = to_points(threshold)
     ictal = evidence["joint"].astype(float) >= least
     found = [_seizure(evidence, start, stop, least) for start, stop in runs(ictal)]
 
-    table, lists = evidence["discharges"], name_lists(evidence)
-    ends = (
-        np.minimum(s, len(ictal) - 1).astype(int)
-        for s in (table["onset_s"], table["onset_s"] + table["duration_s"])
+    found += discharges.events(
+        evidence, threshold if discharge_threshold is None else discharge_threshold, ictal
     )
-    table = table[(table["points"].astype(float) >= least) & ~(ictal[next(ends)] & ictal[next(ends)])]
-    for row, score in zip(table.tolist(), to_score(table["points"]).tolist(), strict=True):
-        onset_s, duration_s, _, height_uv, width_s, contrast, waves, names = row
-        onset_s, channels = round(onset_s, 3), lists[names]
-        why = reasons.of_discharge(height_uv, width_s, contrast, waves, channels)
-        found.append(
-            Event(
-                onset_s, round(duration_s, 3), "discharge", channels, score, why, (onset_s,) * len(channels)
-            )
-        )
     return tuple(sorted(found, key=lambda event: event.onset_s))
 
 

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from analysis.parallel import Progress, no_progress, ordered_map
 from analysis.recording import Recording
-from analysis.screening import blocks, discharges, features, marks
+from analysis.screening import blocks, features, marks
 from analysis.screening.derivations import Derivation, contacts_of, derive
-from analysis.screening.discharges import Briefs
-from analysis.screening.transients import TRANSIENT
+from analysis.screening.discharges import candidates
+from analysis.screening.discharges.candidates import Briefs
+from analysis.screening.evidence import seconds_of
 
 LOWEST_RATE_HZ = 50.0  # below it, the fast band lies beyond what the samples can hold
 
@@ -39,25 +40,20 @@ def survey(
     measured = np.zeros((len(chosen), count), features.FEATURES)
     measured["slow_hz"] = measured["fast_hz"] = 1
     faults = np.zeros((len(marks.CHANNEL_KINDS), len(recording.channels), count), bool)
-    parts = [Briefs([], np.zeros(0, TRANSIENT), [], [])]
+    parts = [Briefs.joined([])]
 
     def work(span: tuple[int, int]) -> tuple[int, Briefs]:
         block, seconds = blocks.read_block(recording, *span), slice(span[0], sum(span))
         measured[:, seconds], faults[..., seconds] = features.of_block(block, chosen), marks.of_block(block)
-        found = discharges.of_block(block, recording) if brief_waves else parts[0]
+        found = candidates.of_block(block, recording) if brief_waves else parts[0]
         return seconds.stop, found
 
     for done, found in ordered_map(work, blocks.plan(recording) if readable else []):
         parts.append(found)
         progress(done / count, "Screening")
-    briefs = Briefs(
-        [brief for part in parts for brief in part.candidates],
-        np.concatenate([part.shapes for part in parts]),
-        [brief for part in parts for brief in part.pops],
-        [brief for part in parts for brief in part.blinks],
-    )
+    briefs = Briefs.joined(parts)
     for pop in briefs.pops:
         suspects = set.intersection(*(set(contacts_of(name)) for name in pop.channels))
         rows = [row for row, derivation in enumerate(chosen) if suspects & set(derivation.contacts)]
-        measured["popping"][rows, marks.seconds_of(pop, 0.5)] = True
+        measured["popping"][rows, seconds_of(pop, 0.5)] = True
     return Survey(recording.channels, chosen, recording.duration_s, measured, faults, briefs)

@@ -9,7 +9,7 @@ from analysis import screening
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.parallel import Progress, no_progress, part_of
-from analysis.screening import discharges
+from analysis.screening.discharges import candidates as discharges
 from analysis.validation import ablation, corpus, spikes
 from analysis.validation.corpus import Case, Group
 from analysis.version import __version__

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis import screening
-from analysis.screening import discharges
+from analysis.screening.discharges import candidates as discharges
 from analysis.validation.corpus import Case, Clip
 from analysis.validation.simulation import Spike, with_spikes
 

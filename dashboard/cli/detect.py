@@ -30,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Seconds to take as background.",
     )
     parser.add_argument("--bad", metavar="A,B", help="Channels to mark bad.")
+    parser.add_argument(
+        "--not-bad", metavar="A,B", help="Channels to analyse even if they are found to be bad."
+    )
     parser.add_argument("--reference", metavar="TSV", help="Score against this SzCORE file.")
     parser.add_argument("--cache-dir", metavar="DIR", help="Keep each stage there, for a quick next run.")
     add_parameter_flags(parser)
@@ -41,11 +44,11 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.reference and len(arguments.files) > 1:
         raise InputError("A reference describes one recording. Give one file with --reference.")
     cache = StageCache(arguments.cache_dir) if arguments.cache_dir else None
-    bad = arguments.bad and [name.strip() for name in arguments.bad.split(",") if name.strip()]
+    channels = {"bad_channels": _names(arguments.bad), "keep_channels": _names(arguments.not_bad)}
     stems: set[str] = set()
 
     def work(file: str) -> Record:
-        parameters = parameters_from(arguments, quiet_s=arguments.quiet_stretch, bad_channels=bad or None)
+        parameters = parameters_from(arguments, quiet_s=arguments.quiet_stretch, **channels)
         options = read_options(arguments)
         recording = read(file, options)
         baseline = read(arguments.baseline, options) if arguments.baseline else None
@@ -60,6 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
         return record
 
     return for_each_file(arguments, work, _describe)
+
+
+def _names(text: str | None) -> list[str] | None:
+    return [name.strip() for name in (text or "").split(",") if name.strip()] or None
 
 
 def _scored(result: "Result", recording: "Recording", tsv: str | None) -> tuple["Result", Record | None]:

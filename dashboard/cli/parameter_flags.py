@@ -8,7 +8,17 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.parameters import SPECS, Parameters
 
-_COMMON = ("preset_name", "tau", "dimension", "window", "max_error", "threshold", "segmentation", "sources")
+_COMMON = (
+    "preset_name",
+    "tau",
+    "dimension",
+    "window",
+    "max_error",
+    "threshold",
+    "discharge_threshold",
+    "segmentation",
+    "sources",
+)
 
 
 def _number_or_word(text: str) -> Any:

@@ -54,7 +54,7 @@ class ParameterSets:
         name = " ".join((name or "").split())
         if not 0 < len(name) <= _LONGEST_NAME:
             raise InputError(f"Give the parameter set a name of up to {_LONGEST_NAME} characters.")
-        general = replace(parameters, bad_channels=(), components=(), quiet_s=None)
+        general = replace(parameters, bad_channels=(), keep_channels=(), components=(), quiet_s=None)
         saved = ParameterSet(name, general, person.name, time.time())
         with self._database.transaction() as connection:
             owner = _owner(connection, name)

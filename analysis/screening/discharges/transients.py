@@ -7,7 +7,7 @@ from scipy import fft, ndimage
 
 from analysis.screening.background import quantile
 from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats
-from analysis.screening.foci import Foci
+from analysis.screening.discharges.foci import Foci
 
 RATE_HZ = 256
 # (σ of a Gaussian template in seconds, the rate that it needs). Together they span waves of 20–200 ms.

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.screening import discharges
-from analysis.screening.discharges import Brief, Briefs
-from analysis.screening.evidence import runs
+from analysis.screening.discharges.candidates import Briefs
+from analysis.screening.discharges.candidates import points as points_of
+from analysis.screening.evidence import Brief, runs
 
 SLOW_WAVE = 0.3  # of the spike's height
 _PERIODS_S = (0.2, 0.5)  # 2–5 Hz
@@ -20,7 +20,7 @@ _POINTS = (-0.5, 1.0, 2.0)  # for two complexes, three, and more
 def gathered(briefs: Briefs) -> Iterator[tuple[Brief, np.void, float, int]]:
     """Each discharge in order: its extent, its clearest spike's shape, its points and its spike count."""
     shapes, candidates = briefs.shapes, briefs.candidates
-    points, widths_s = discharges.points(shapes), shapes["rise_s"] + shapes["fall_s"]
+    points, widths_s = points_of(shapes), shapes["rise_s"] + shapes["fall_s"]
     complex_like = (
         (shapes["after"] >= SLOW_WAVE)
         & (shapes["z"] >= _Z)

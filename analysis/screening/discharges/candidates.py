@@ -1,5 +1,6 @@
 """What a transient is: a discharge, with its points, or a blink, a pop, a heartbeat or a slow wave."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,11 @@ from scipy import ndimage, signal
 
 from analysis.electrodes import position
 from analysis.recording import Recording
-from analysis.screening import foci, transients
 from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats, band_gain
 from analysis.screening.derivations import contacts_of, eye_sides, frontal
-from analysis.screening.transients import RATE_HZ
+from analysis.screening.discharges import foci, transients
+from analysis.screening.discharges.transients import RATE_HZ
+from analysis.screening.evidence import Brief
 
 # Points per octave of each term of `terms`: a logistic regression's, rounded. It was fitted to simulated
 # spikes against the transients of eegmat; `ictoscope evaluate scalp` repeats it without each subject.
@@ -42,15 +44,6 @@ _BLINK_HZ = 64
 
 
 @dataclass(frozen=True)
-class Brief:
-    """A brief wave, timed from the recording's start."""
-
-    onset_s: float
-    duration_s: float
-    channels: tuple[str, ...]  # the largest first
-
-
-@dataclass(frozen=True)
 class Briefs:
     """One block's brief waves. `shapes` holds a TRANSIENT row for each candidate discharge."""
 
@@ -58,6 +51,15 @@ class Briefs:
     shapes: NDArray
     pops: list[Brief]
     blinks: list[Brief]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Briefs"]) -> "Briefs":
+        return cls(
+            [brief for part in parts for brief in part.candidates],
+            np.concatenate([np.zeros(0, transients.TRANSIENT), *(part.shapes for part in parts)]),
+            [brief for part in parts for brief in part.pops],
+            [brief for part in parts for brief in part.blinks],
+        )
 
 
 def terms(shapes: NDArray) -> NDArray:
@@ -90,7 +92,7 @@ def points(shapes: NDArray) -> NDArray:
 def of_block(block: Block, recording: Recording) -> Briefs:
     rate_hz, heard = recording.rate_hz, foci.of_block(block, recording.channels)
     if heard is None:
-        return Briefs([], np.zeros(0, transients.TRANSIENT), [], [])
+        return Briefs.joined([])
     origin_s = block.start_s - MARGIN_S
     found = transients.find(block, heard, rate_hz)
     from_middle_s = np.abs(origin_s + found["peak"] / RATE_HZ - recording.duration_s / 2)

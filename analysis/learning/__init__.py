@@ -1,0 +1,1 @@
+"""Small trained models, kept as plain arrays."""

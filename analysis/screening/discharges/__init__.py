@@ -1,0 +1,1 @@
+"""Spikes, sharp waves and spike-wave, and the blinks and electrode pops that resemble them."""
