@@ -14,7 +14,7 @@ from analysis.version import __version__
 if TYPE_CHECKING:
     from analysis.cache import StageCache
     from analysis.errors import InputError, ParameterError
-    from analysis.events import Artefact, BadChannel, Event, Family
+    from analysis.events import Artefact, BadChannel, Event, Family, Pattern
     from analysis.parameters import Parameters
     from analysis.pipeline import detect
     from analysis.readers import ReadOptions, from_array, from_mne, read
@@ -30,6 +30,7 @@ __all__ = [
     "InputError",
     "ParameterError",
     "Parameters",
+    "Pattern",
     "ReadOptions",
     "Recording",
     "Result",
@@ -44,7 +45,7 @@ __all__ = [
 _MODULES = {
     "cache": ("StageCache",),
     "errors": ("InputError", "ParameterError"),
-    "events": ("Artefact", "BadChannel", "Event", "Family"),
+    "events": ("Artefact", "BadChannel", "Event", "Family", "Pattern"),
     "parameters": ("Parameters",),
     "pipeline": ("detect",),
     "readers": ("ReadOptions", "from_array", "from_mne", "read"),

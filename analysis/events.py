@@ -61,6 +61,22 @@ def families_of(events: Iterable[Event], recorded_s: float) -> tuple[Family, ...
 
 
 @dataclass(frozen=True)
+class Pattern:
+    """A run of discharges at a steady rate. Its `count` discharges are events too."""
+
+    onset_s: float
+    duration_s: float
+    rate_hz: float
+    count: int
+    channels: tuple[str, ...]
+    family: str | None
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+
+@dataclass(frozen=True)
 class BadChannel:
     """A channel that the analysis found faulty and left out."""
 

@@ -6,11 +6,22 @@ costs milliseconds, and they import nothing but NumPy.
 
 from analysis.parallel import Progress, no_progress
 from analysis.recording import Recording
+from analysis.screening.discharges.reports import patterns
 from analysis.screening.evidence import Evidence
 from analysis.screening.reasons import explain
 from analysis.screening.reports import artefacts, events, region_scores, warnings
 
-__all__ = ["VERSION", "Evidence", "artefacts", "events", "explain", "measure", "region_scores", "warnings"]
+__all__ = [
+    "VERSION",
+    "Evidence",
+    "artefacts",
+    "events",
+    "explain",
+    "measure",
+    "patterns",
+    "region_scores",
+    "warnings",
+]
 
 VERSION = 4  # for cache keys: raise it whenever `measure` gives something else
 

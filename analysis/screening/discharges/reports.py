@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.events import Event, Finding
+from analysis.events import Event, Finding, Pattern, families_of
 from analysis.screening.evidence import Evidence, name_lists, overlapping, to_points, to_score
 
 DISCHARGE = np.dtype(
@@ -22,6 +22,8 @@ DISCHARGE = np.dtype(
 )
 _SPIKE_S = 0.035  # at half height: a spike lasts under 70 ms, a sharp wave longer
 _SHOWN = 3
+PERIODIC_RUN = np.dtype([("onset_s", "f8"), ("duration_s", "f4"), ("rate_hz", "f4")])
+FEWEST_PERIODIC = 6  # cycles, as in the ACNS definition of a periodic pattern
 
 
 def events(evidence: Evidence, threshold: float, ictal: NDArray[np.bool_]) -> list[Event]:
@@ -50,6 +52,18 @@ def events(evidence: Evidence, threshold: float, ictal: NDArray[np.bool_]) -> li
             )
         )
     return found
+
+
+def patterns(evidence: Evidence, events: Sequence[Event]) -> tuple[Pattern, ...]:
+    """The periodic runs that hold at least six of these events' discharges, in order of onset."""
+    discharges = sorted((e for e in events if e.kind == "discharge"), key=lambda event: event.onset_s)
+    onsets_s, found = [event.onset_s for event in discharges], []
+    for onset_s, duration_s, rate_hz in evidence.get("periodic_runs", np.zeros(0, PERIODIC_RUN)).tolist():
+        first, stop = np.searchsorted(onsets_s, (onset_s - 0.001, onset_s + duration_s))
+        families = families_of(discharges[first:stop], duration_s)
+        if families and (most := families[0]).count >= FEWEST_PERIODIC:
+            found.append(Pattern(onset_s, duration_s, rate_hz, most.count, most.channels, most.name))
+    return tuple(found)
 
 
 def findings(evidence: Evidence, start_s: float, end_s: float, names: set[str]) -> Iterator[Finding]:
