@@ -13,7 +13,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
+from analysis.bonn.related import calibration_half, related_groups
 from analysis.errors import InputError
 from analysis.files import replacing
 from analysis.recording import Recording, Samples
@@ -47,11 +49,15 @@ _EXPECTED = (
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """23.6 s of one channel. `set` is A to E, and `number` 1 to 100."""
+    """23.6 s of one channel. `set` is A to E, and `number` 1 to 100.
+
+    Its group and its half depend on the other records of its `Dataset`.
+    """
 
     set: str
     number: int
     samples: Samples = field(repr=False)
+    relations: "Relations | None" = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -59,9 +65,14 @@ class Record:
         return f"{FILE_LETTERS[self.set]}{self.number:03}"
 
     @property
+    def group(self) -> str:
+        """The name of the first record in its group of related records, which no split may separate."""
+        return self.relations.groups[self.name] if self.relations else self.name
+
+    @property
     def calibrates(self) -> bool:
-        """Odd records set thresholds; even records test them."""
-        return self.number % 2 == 1
+        """Whether it is in the half that sets thresholds and fits models. The other half tests them."""
+        return self.relations.calibrates[self.name] if self.relations else self.number % 2 == 1
 
     def recording(self) -> Recording:
         return replace(Recording.of(self.samples, RATE_HZ), name=f"{self.name}.txt")
@@ -72,11 +83,36 @@ class Record:
 
 
 @dataclass(frozen=True, eq=False)
+class Relations:
+    """Each record's group and half, by its name. Comparing all pairs takes seconds, so it waits for a use."""
+
+    records: tuple[Record, ...]
+
+    @cached_property
+    def groups(self) -> dict[str, str]:
+        firsts = np.unique(self._numbers, return_index=True)[1][self._numbers].tolist()
+        return {r.name: self.records[first].name for r, first in zip(self.records, firsts, strict=True)}
+
+    @cached_property
+    def calibrates(self) -> dict[str, bool]:
+        half = calibration_half(self._numbers, [record.set for record in self.records])
+        return dict(zip((record.name for record in self.records), half.tolist(), strict=True))
+
+    @cached_property
+    def _numbers(self) -> NDArray[np.intp]:
+        return related_groups([record.samples for record in self.records], RATE_HZ)
+
+
+@dataclass(frozen=True, eq=False)
 class Dataset:
     """Records in order of set and number. `skipped` says why each unusable file was left out."""
 
     records: tuple[Record, ...]
     skipped: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        relations = Relations(tuple(replace(record, relations=None) for record in self.records))
+        object.__setattr__(self, "records", tuple(replace(r, relations=relations) for r in self.records))
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self.records)
@@ -87,6 +123,11 @@ class Dataset:
     @property
     def counts(self) -> dict[str, int]:
         return {name: sum(record.set == name for record in self) for name in SETS}
+
+    @property
+    def related_groups(self) -> int:
+        """How many groups of related records there are. A record related to no other is one group."""
+        return len({record.group for record in self})
 
     @property
     def warnings(self) -> tuple[str, ...]:

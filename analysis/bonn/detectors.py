@@ -57,7 +57,8 @@ class Runs:
         return self._scores("amplitude", [record.samples.std() for record in self.records])
 
     def _scores(self, rule: Rule, values: Sequence[float]) -> Scores:
-        return Scores(rule, tuple(record.name for record in self.records), np.array(values, dtype=float))
+        names, halves = zip(*((record.name, record.calibrates) for record in self.records), strict=True)
+        return Scores(rule, names, np.array(values, dtype=float), halves)
 
 
 def is_flagged(result: Result) -> bool:
@@ -96,6 +97,7 @@ def _entry(scores: Scores, threshold: float, results: Sequence[Result] = ()) -> 
         "parameters": results[0].parameters.to_dict() if results else None,
         **scores.at(threshold),
         "scores": _listed(scores.values),
+        "calibrates": scores.calibrates.tolist(),
         "mean_lyapunov": _listed(map(_mean_lyapunov, results)) if results else None,
     }
 

@@ -23,7 +23,13 @@ def heading(dataset: Dataset | None) -> dict[str, Any]:
     if dataset is None:
         return start
     complete = all(count == RECORDS_PER_SET for count in dataset.counts.values())
-    data = {"records": dataset.counts, "complete": complete, "sha256": dataset.key, "credit": CREDIT}
+    data = {
+        "records": dataset.counts,
+        "related_groups": dataset.related_groups,
+        "complete": complete,
+        "sha256": dataset.key,
+        "credit": CREDIT,
+    }
     return start | {"data": data, "limits": LIMITS, "warnings": list(dataset.warnings)}
 
 

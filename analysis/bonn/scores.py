@@ -1,7 +1,7 @@
 """A label-free detector's score for each record, and all that follows from a threshold on it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -66,11 +66,13 @@ class Scores:
     rule: Rule
     names: tuple[str, ...]
     values: NDArray[np.float64]
+    halves: Sequence[bool] | None = None  # whether each record calibrates
 
     @classmethod
     def of(cls, detector: Mapping[str, Any], names: list[str]) -> "Scores":
         """From an entry of an evaluation's "detectors", and its "records"."""
-        return cls(detector["rule"], tuple(names), np.array(detector["scores"], dtype=float))
+        values = np.array(detector["scores"], dtype=float)
+        return cls(detector["rule"], tuple(names), values, detector.get("calibrates"))
 
     @cached_property
     def sets(self) -> NDArray[np.str_]:
@@ -78,7 +80,8 @@ class Scores:
 
     @cached_property
     def calibrates(self) -> Mask:
-        return np.array([int(name[1:]) % 2 == 1 for name in self.names])
+        """An evaluation that lists no halves calibrated on the odd-numbered records."""
+        return np.array(self.halves or [int(name[1:]) % 2 == 1 for name in self.names])
 
     def among(self, sets: str, half: Half = "all") -> Mask:
         chosen = np.isin(self.sets, list(sets))

@@ -92,7 +92,7 @@ class Results:
         for entry in document["detectors"]:
             if entry["name"] == name:
                 scores = Scores.of(entry, document["records"])
-                return entry, scores, Scores("amplitude", scores.names, np.array(document["sd_uv"]))
+                return entry, scores, replace(scores, rule="amplitude", values=np.array(document["sd_uv"]))
         raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
 
     def everything(self) -> Document:

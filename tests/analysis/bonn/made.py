@@ -29,6 +29,18 @@ def dataset(count, sets="ABCDE"):
     return Dataset(tuple(record(name, number) for name in sets for number in range(1, count + 1)))
 
 
+def channels_of_moments(moments, channels, sets="AE"):
+    """Sets that look alike. Each moment is noise of its own, which its channels share, shifted in time."""
+    rng, records = np.random.default_rng(0), []
+    for name in sets:
+        for moment in range(moments):
+            shared = lfilter([20], [1, -0.9], rng.normal(size=4097 + 100))
+            for channel in range(channels):
+                samples = (-1) ** channel * shared[rng.integers(100) :][:4097] + rng.normal(0, 5, 4097)
+                records.append(Record(name, moment * channels + channel + 1, samples))
+    return Dataset(tuple(records))
+
+
 def files(count, sets="ABCDE", name="{letter}{number:03}.txt"):
     """Each record's text, under a name made of its `set`, the authors' `letter` and its `number`."""
     return {
