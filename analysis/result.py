@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from analysis import archive, rule, screening
 from analysis.errors import InputError
-from analysis.events import Artefact, BadChannel, Event, Family, Finding, families_of
+from analysis.events import Artefact, BadChannel, Event, Family, Finding, Pattern, families_of
 from analysis.files import replacing
 from analysis.network.track import Status, Track
 from analysis.parameters import Parameters
@@ -85,6 +85,11 @@ class Result:
         """The families of the discharges, largest first."""
         return families_of(self.events, self.recorded_s)
 
+    @property
+    def patterns(self) -> tuple[Pattern, ...]:
+        """Periodic runs of discharges. Only screening describes them."""
+        return screening.patterns(self.evidence, self.events) if self.parameters.screens else ()
+
     @cached_property
     def artefacts(self) -> tuple[Artefact, ...]:
         """Only screening recognises artefacts."""
@@ -152,6 +157,7 @@ class Result:
             "sources": [self._source_dict(i) for i in range(len(self.sources))],
             "events": [asdict(event) for event in self.events],
             "families": [asdict(family) for family in self.families],
+            "patterns": [asdict(pattern) for pattern in self.patterns],
             "bad_channels": [asdict(channel) for channel in self.bad_channels],
             "artefacts": [asdict(artefact) for artefact in self.artefacts],
             "warnings": list(self.warnings),
