@@ -45,10 +45,10 @@ def events(contents: Contents) -> bytes:
 
 
 def annotations(contents: Contents) -> bytes:
-    """For `mne.read_annotations`."""
+    """For `mne.read_annotations`, in the three columns that every version of MNE reads."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "annotations.txt")
-        annotations_of(contents.standing, contents.result).save(path, verbose="error")
+        annotations_of(contents.standing, contents.result, extras=False).save(path, verbose="error")
         return path.read_bytes()
 
 
