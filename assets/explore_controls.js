@@ -92,8 +92,10 @@
     inspect: (given) => explore.command("inspect", given),
     reference: (given) => explore.command("reference", given),
     removeReference: () => explore.command("reference", { content: null }),
+    correctNote: (given) => explore.command("correctNote", given),
+    showTime: (t) => set({ t: Math.floor(t - view().span / 5) }),
     chooseReference() {
-      const input = Object.assign(document.createElement("input"), { type: "file", accept: ".tsv,.txt" });
+      const input = Object.assign(document.createElement("input"), { type: "file", accept: ".tsv,.csv,.txt" });
       input.onchange = () => {
         const [file] = input.files;
         if (file.size > LARGEST_REFERENCE_BYTES) {
@@ -153,9 +155,13 @@
   document.addEventListener("change", ({ target }) => {
     if (!isOpen()) return;
     if (target.dataset.view) act("set", { [target.dataset.view]: chosen(target) });
+    if (target.dataset.choice) {
+      const [action, field, given] = JSON.parse(target.dataset.choice);
+      act(action, { ...given, [field]: target.value });
+    }
     if (target.dataset.run) explore.openRun(target.value);
     if (target.id === "explore-threshold") setThreshold(target.valueAsNumber);
-    if (target.matches(".explore-bar select, .caption select, .filters select, [type=range]")) release(target);
+    if (target.matches(".explore-bar select, .caption select, .filters select, [data-choice], [type=range]")) release(target);
   });
 
   document.addEventListener("input", ({ target }) => {

@@ -1,5 +1,6 @@
 """Results as files. None holds anything from a recording's header but its channels and rate."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -10,7 +11,7 @@ from analysis.export.contents import Contents, Note
 from analysis.recording import Recording
 from analysis.result import Result
 
-__all__ = ["FORMATS", "Format", "Note", "render"]
+__all__ = ["FORMATS", "Format", "Note", "file_name", "render"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ FORMATS = {
     "segments": Format("Segments (CSV)", "_segments.csv", "text/csv", tables.segments),
     "report": Format("Report (HTML)", "_report.html", "text/html", report.html),
 }
+
+
+def file_name(key: str, stem: str) -> str:
+    """What to call an export of the recording `stem`. SzCORE's evaluator pairs X_eeg with X_events.tsv."""
+    return (re.sub(r"(?<=.)_i?eeg$", "", stem) if key == "szcore" else stem) + FORMATS[key].suffix
 
 
 def render(

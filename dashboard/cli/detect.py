@@ -14,8 +14,16 @@ from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:
     from analysis import Recording, Result
+    from analysis.validation.reference import Choice, Reference
 
 _CHANNELS_SHOWN = 6
+_NOTES_SHOWN = 40
+_CORRECTIONS: "dict[Choice, tuple[str, str]]" = {
+    "seizure": ("--seizure-note", "a seizure or its start"),
+    "end": ("--seizure-end-note", "a seizure's end"),
+    "none": ("--not-seizure-note", "no seizure"),
+}
+_TAKEN_AS = {"seizure": "a seizure", "start": "a seizure's start", "end": "a seizure's end"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--not-bad", metavar="A,B", help="Channels to analyse even if they are found to be bad."
     )
-    parser.add_argument("--reference", metavar="TSV", help="Score against this SzCORE file.")
+    parser.add_argument("--reference", metavar="TSV", help="Score against this SzCORE or BIDS file.")
+    for choice, (flag, meaning) in _CORRECTIONS.items():
+        text = f"Take the notes or event types with this text as {meaning}. May be repeated."
+        parser.add_argument(flag, dest=f"{choice}_notes", metavar="TEXT", action="append", help=text)
     parser.add_argument("--cache-dir", metavar="DIR", help="Keep each stage there, for a quick next run.")
     add_parameter_flags(parser)
 
@@ -45,21 +56,28 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("A reference describes one recording. Give one file with --reference.")
     cache = StageCache(arguments.cache_dir) if arguments.cache_dir else None
     channels = {"bad_channels": _names(arguments.bad), "keep_channels": _names(arguments.not_bad)}
-    stems: set[str] = set()
+    taken: set[str] = set()
 
     def work(file: str) -> Record:
         parameters = parameters_from(arguments, quiet_s=arguments.quiet_stretch, **channels)
         options = read_options(arguments)
         recording = read(file, options)
         baseline = read(arguments.baseline, options) if arguments.baseline else None
+        reference = _reference(recording, arguments)  # first, so that a wrong table costs no wait
         with progress_line(recording.name) as progress:
             result = detect(recording, parameters, baseline=baseline, cache=cache, progress=progress)
-        result, score = _scored(result, recording, arguments.reference)
-        record = result.to_dict() | {"scoring": score}
+        record: Record = {"scoring": None, "reference": None}
+        if reference:
+            result = replace(result, warnings=(*result.warnings, *reference.warnings))
+            record = _scored(result, reference, supplied=bool(arguments.reference))
+        record = result.to_dict() | record
         if arguments.out:
-            record["written"] = _write(
-                Path(arguments.out), _unused(Path(file).stem, stems), result, recording
-            )
+            paths, spared = _paths(Path(file), arguments, taken)
+            record["written"] = _write(paths, result, recording)
+            record["warnings"] += [
+                f"{path} was not replaced, as it may be a reference. Give another folder with --out."
+                for path in spared
+            ]
         return record
 
     return for_each_file(arguments, work, _describe)
@@ -69,39 +87,77 @@ def _names(text: str | None) -> list[str] | None:
     return [name.strip() for name in (text or "").split(",") if name.strip()] or None
 
 
-def _scored(result: "Result", recording: "Recording", tsv: str | None) -> tuple["Result", Record | None]:
-    from analysis.validation import scoring
+def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Reference | None":
+    """From the supplied table, or else from the file's own notes, if any of them bears on seizures."""
+    given = [
+        (text, choice) for choice in _CORRECTIONS for text in getattr(arguments, f"{choice}_notes") or ()
+    ]
+    if not (arguments.reference or recording.annotations or given):
+        return None
+    from analysis.validation.reference import Correction, reference_of_notes, same_text
 
-    if tsv:
-        return result, scoring.score(
-            result.events, scoring.read_szcore(Path(tsv)), result.duration_s
+    corrections = [Correction(text, choice) for text, choice in given]
+    if arguments.reference:
+        from analysis.validation import events_table, scoring
+
+        gaps_s = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps]
+        table = events_table.read_events_table(arguments.reference)
+        reference = table.reference(recording.duration_s, gaps_s, corrections)
+        scoring.scorable(reference, "Say what each is with --seizure-note or --not-seizure-note.")
+    else:
+        reference = reference_of_notes(recording.annotations, recording.duration_s, corrections)
+    texts = {same_text(taken.note.text) for taken in reference.notes}
+    unused = [
+        f"No note or event type reads “{text}”. Give its whole text with {_CORRECTIONS[choice][0]}."
+        for text, choice in given
+        if same_text(text) not in texts
+    ]
+    if not (arguments.reference or reference.notes or unused):
+        return None
+    return replace(reference, warnings=(*reference.warnings, *unused))
+
+
+def _scored(result: "Result", reference: "Reference", supplied: bool) -> Record:
+    """Notes that mark no seizure do not say that there was none, so they give no score."""
+    record: Record = {"scoring": None, "reference": reference.to_dict()}
+    if supplied or reference.seizures:
+        from analysis.validation.scoring import score
+
+        record["scoring"] = score(
+            result.events, reference.seizures, result.duration_s, result.gaps_s
         ).to_dict()
-    try:
-        reference = scoring.reference_from_annotations(recording.annotations, result.duration_s)
-        return result, scoring.score(
-            result.events, reference, result.duration_s
-        ).to_dict() if reference else None
-    except InputError as error:  # a fault in the file's notes must not cost its result
-        return replace(result, warnings=(*result.warnings, f"Not scored: {error}")), None
+    return record
 
 
-def _unused(stem: str, taken: set[str]) -> str:
-    """Files of one name from different folders must not overwrite each other's exports."""
-    names = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
-    name = next(name for name in names if name.casefold() not in taken)
-    taken.add(name.casefold())
-    return name
+def _paths(file: Path, arguments: argparse.Namespace, taken: set[str]) -> tuple[dict[Path, str], list[Path]]:
+    """The format to write to each path, and the paths to spare. `taken` has the names used in this call."""
+    from analysis.export import FORMATS, file_name
+
+    folder = Path(arguments.out)
+    # Files of one name from different folders must not overwrite each other's exports.
+    for stem in (file.stem if n == 1 else f"{file.stem}-{n}" for n in count(1)):
+        paths = {folder / f"{stem}{form.suffix}": key for key, form in FORMATS.items()}
+        released, bids = folder / f"{stem}{FORMATS['szcore'].suffix}", folder / file_name("szcore", stem)
+        paths[bids] = "szcore"
+        if taken.isdisjoint(names := {path.name.casefold() for path in paths}):
+            break
+    taken |= names
+    spared = [p for p in paths if arguments.reference and p.exists() and p.samefile(arguments.reference)]
+    # Beside a BIDS recording, that name is the dataset's own events, unless an earlier run wrote both names.
+    beside = bids not in (released, *spared) and bids.exists() and folder.samefile(file.parent)
+    if beside and not (released.exists() and released.read_bytes() == bids.read_bytes()):
+        spared.append(bids)
+    return {path: key for path, key in paths.items() if path not in spared}, spared
 
 
-def _write(folder: Path, stem: str, result: "Result", recording: "Recording") -> list[str]:
-    from analysis.export import FORMATS, render
+def _write(paths: dict[Path, str], result: "Result", recording: "Recording") -> list[str]:
+    from analysis.export import render
 
-    folder.mkdir(parents=True, exist_ok=True)
-    paths = {key: folder / f"{stem}{form.suffix}" for key, form in FORMATS.items()}
-    for key, path in paths.items():
+    for path, key in paths.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
             file.write(render(key, result, recording))
-    return [str(path) for path in paths.values()]
+    return [str(path) for path in paths]
 
 
 def _describe(record: Record) -> list[str]:
@@ -124,6 +180,8 @@ def _describe(record: Record) -> list[str]:
             f"score {event['score']:.2f}: {', '.join(channels[:_CHANNELS_SHOWN])}"
             + (", …" if len(channels) > _CHANNELS_SHOWN else "")
         )
+    if reference := record["reference"]:
+        lines += _describe_notes(reference["notes"])
     if score := record["scoring"]:
         names = ("sensitivity", "precision", "f1", "false_alarms_per_hour", "onset_delay_s")
         figures = (
@@ -131,3 +189,17 @@ def _describe(record: Record) -> list[str]:
         )
         lines.append(f"  against the reference: {', '.join(figures)}")
     return lines + [f"  wrote {path}" for path in record.get("written", ())]
+
+
+def _describe_notes(notes: list[Record]) -> list[str]:
+    lines = []
+    for note in notes[:_NOTES_SHOWN]:
+        verdict = f"taken as {_TAKEN_AS[note['taken_as']]}" if note["taken_as"] in _TAKEN_AS else "not taken"
+        why = "as you asked" if note["corrected"] else note["reason"]
+        lines.append(
+            f"  note      at {note['onset_s']:9.2f} s, “{note['text']}”: {verdict}" + f" ({why})" * bool(why)
+        )
+    if len(notes) > _NOTES_SHOWN:
+        lines.append(f"  and {len(notes) - _NOTES_SHOWN} more notes, which --json lists")
+    flags = ", ".join(flag for flag, _ in _CORRECTIONS.values())
+    return lines + [f"  to correct a note, give its text with one of {flags}"] * bool(notes)

@@ -48,7 +48,7 @@ def download(recording_id: str, key: str) -> Response:
     content = export.render(key, result, recording, [row.event for row in rows], notes)
     chosen = export.FORMATS[key]
     stem = _UNSAFE.sub("_", PurePosixPath(recording.name).stem)[:150].strip(". ") or "recording"
-    response = send_file(io.BytesIO(content), chosen.media_type, True, stem + chosen.suffix)
+    response = send_file(io.BytesIO(content), chosen.media_type, True, export.file_name(key, stem))
     response.headers["Content-Security-Policy"] = "sandbox"
     return response
 

@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,18 +13,25 @@ from typing import Any
 from analysis.cache import StageCache
 from analysis.errors import InputError
 from analysis.readers import ReadOptions
-from analysis.recording import Recording
+from analysis.recording import Annotation, Recording
+from analysis.validation.events_table import EventsTable, read_events_table
+from analysis.validation.reference import Correction, same_text
+from analysis.validation.scoring import score
 from dashboard.storage import contents
 from dashboard.storage.database import Database, DiskFullError, NotFoundError, naming_full_disk, new_id
 from dashboard.storage.users import Person
 
 _OPEN_RECORDINGS = 12  # about one for each person of a team
+# What has no column of its own is one JSON object in the table of settings.
+_SETTING = "recording:"
+_SELECT = f"""SELECT recordings.*, settings.value AS settings
+    FROM recordings LEFT JOIN settings ON settings.name = '{_SETTING}' || id"""
 _GONE = "This recording does not exist, or was deleted. Choose another from Recordings."
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Seizures from a SzCORE events file, as (start, end) in seconds."""
+    """A supplied events file. `seizures` are (start, end) in seconds, as read before any correction."""
 
     name: str
     seizures: tuple[tuple[float, float], ...]
@@ -52,6 +59,9 @@ class StoredRecording:
     created_at: float
     changed_by: str | None
     changed_at: float | None
+    keep_channels: tuple[str, ...] = ()  # analysed even if a run finds them bad
+    note_corrections: tuple[Correction, ...] = ()
+    reference_table: EventsTable | None = field(default=None, repr=False)  # if its rows were kept
     question: str = ""
     question_field: str = ""  # the field of `ReadOptions` that answers it
     question_choices: tuple[str, ...] = ()
@@ -76,16 +86,16 @@ class Recordings:
 
     def all(self) -> list[StoredRecording]:
         """The newest first."""
-        return [_stored(row) for row in self._database.rows("SELECT * FROM recordings ORDER BY rowid DESC")]
+        return [_stored(row) for row in self._database.rows(f"{_SELECT} ORDER BY recordings.rowid DESC")]
 
     def get(self, recording_id: str) -> StoredRecording:
-        rows = self._database.rows("SELECT * FROM recordings WHERE id = ?", recording_id)
+        rows = self._database.rows(f"{_SELECT} WHERE id = ?", recording_id)
         if not rows:
             raise NotFoundError(_GONE)
         return _stored(rows[0])
 
     def from_origin(self, origin: str) -> StoredRecording | None:
-        rows = self._database.rows("SELECT * FROM recordings WHERE origin = ?", origin)
+        rows = self._database.rows(f"{_SELECT} WHERE origin = ?", origin)
         return _stored(rows[0]) if rows else None
 
     def open(self, stored: StoredRecording) -> Recording:
@@ -138,23 +148,48 @@ class Recordings:
     def set_reference(
         self, recording_id: str, content: bytes | None, person: Person, name: str = "reference.tsv"
     ) -> StoredRecording:
-        """Attach a SzCORE events file to score against; None removes it."""
-        from analysis.validation.scoring import read_szcore, score
-
-        stored, reference = self.get(recording_id), None
+        """Attach a SzCORE or BIDS events file to score against; None removes it."""
+        stored, reference, rows = self.get(recording_id), None, None
         if content is not None:
-            seizures = read_szcore(content)
+            table = read_events_table(content, name)
+            seizures, rows = table.reference().seizures, astuple(table)
             if stored.ready:
                 score((), seizures, stored.duration_s)  # refuses the reference of a longer recording
             reference = json.dumps([name, seizures, person.name, time.time()])
-        self._update(recording_id, person, reference=reference)
+        self._update(recording_id, person, {"reference_table": rows}, reference=reference)
         return self.get(recording_id)
 
-    def _update(self, recording_id: str, person: Person, **columns: str | None) -> None:
+    def correct_note(self, recording_id: str, correction: Correction, person: Person) -> StoredRecording:
+        """Say what a note, or a reference's event type, stands for. This replaces what was said of it."""
+        kept = [
+            old
+            for old in self.get(recording_id).note_corrections
+            if same_text(old.text) != same_text(correction.text)
+            or correction.number not in (None, old.number)
+        ]
+        self._update(recording_id, person, {"note_corrections": [astuple(c) for c in (*kept, correction)]})
+        return self.get(recording_id)
+
+    def reset_notes(self, recording_id: str, person: Person) -> StoredRecording:
+        """Forget every correction."""
+        self._update(recording_id, person, {"note_corrections": None})
+        return self.get(recording_id)
+
+    def _update(
+        self, recording_id: str, person: Person, settings: dict[str, Any] | None = None, **columns: str | None
+    ) -> None:
+        """A setting of None is removed."""
         assignments = "".join(f"{name} = ?, " for name in columns)
         statement = f"UPDATE recordings SET {assignments}changed_by = ?, changed_at = ? WHERE id = ?"
-        if not self._database.change(statement, *columns.values(), person.name, time.time(), recording_id):
-            raise NotFoundError(_GONE)
+        with self._database.transaction() as connection:
+            values = (*columns.values(), person.name, time.time(), recording_id)
+            if not connection.execute(statement, values).rowcount:
+                raise NotFoundError(_GONE)
+            if settings:
+                name = _SETTING + recording_id
+                connection.execute("INSERT OR IGNORE INTO settings VALUES (?, '{}')", (name,))
+                patch = "UPDATE settings SET value = json_patch(value, ?) WHERE name = ?"
+                connection.execute(patch, (json.dumps(settings), name))
 
     def add_demo(self, key: str, person: Person) -> StoredRecording:
         """One of `analysis.demos.DEMOS`. Adding it again gives the same recording."""
@@ -211,12 +246,17 @@ class Recordings:
             raise InputError(f"Only {stored.created_by}, who added {stored.name}, or an admin can delete it.")
         self._read.cache_clear()
         try:
-            self._database.change("DELETE FROM recordings WHERE id = ?", stored.id)
+            self._delete_rows(stored.id)
         except DiskFullError:
             # Even deleting a row takes room for the journal, and deleting is how the user makes room.
             self.erase(stored)
-            self._database.change("DELETE FROM recordings WHERE id = ?", stored.id)
+            self._delete_rows(stored.id)
         self.erase(stored)
+
+    def _delete_rows(self, recording_id: str) -> None:
+        with self._database.transaction() as connection:
+            connection.execute("DELETE FROM recordings WHERE id = ?", (recording_id,))
+            connection.execute("DELETE FROM settings WHERE name = ?", (_SETTING + recording_id,))
 
     def erase(self, stored: StoredRecording) -> None:
         """Remove all that lies outside the database."""
@@ -243,4 +283,13 @@ def _stored(row: sqlite3.Row) -> StoredRecording:
     if row["reference"]:
         name, seizures, by, at = json.loads(row["reference"])
         values["reference"] = Reference(name, tuple((start, end) for start, end in seizures), by, at)
+    settings = json.loads(values.pop("settings") or "{}")
+    kept = settings.get("keep_channels", ())
+    values["keep_channels"] = tuple(name for name in summary.get("channels", ()) if name in kept)
+    values["note_corrections"] = tuple(Correction(*fields) for fields in settings.get("note_corrections", ()))
+    if table := settings.get("reference_table"):
+        rows, duration_s, warnings = table
+        values["reference_table"] = EventsTable(
+            tuple(Annotation(*r) for r in rows), duration_s, tuple(warnings)
+        )
     return StoredRecording(**values, **summary)

@@ -183,6 +183,8 @@ def test_an_unanalysed_recording_is_shown_analysed_rethresholded_and_scored(page
 
     page.get_by_role("tab", name="Score").click()
     expect(page.locator("#explore-score")).to_contain_text("1 of 1")
+    page.get_by_label("Take the note at").select_option("none")
+    expect(page.locator("#explore-score")).to_contain_text(re.compile("no seizure annotations.*corrected"))
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Choose a SzCORE").click()
     quiet = b"onset\tduration\teventType\n0\t90\tbckg\n"

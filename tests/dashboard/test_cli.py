@@ -99,6 +99,25 @@ def test_out_writes_every_format_without_the_patients_identity(run, edf, tmp_pat
     assert (record["scoring"]["f1"], record["scoring"]["onset_delay_s"]) == (1, pytest.approx(0, abs=0.01))
 
 
+def test_the_notes_taken_are_shown_and_can_be_corrected(run, edf):
+    _, (record,) = run("detect", edf)
+    assert record["reference"]["seizures"] == [{"onset_s": 60, "duration_s": 36}]
+    _, (record,) = run("detect", edf, "--not-seizure-note", "Seizure", "--seizure-note", "mistyped")
+    assert (record["scoring"], record["reference"]["notes"][0]["taken_as"]) == (None, "none")
+    assert "mistyped" in record["warnings"][-1]
+
+
+def test_a_bids_recording_gets_both_names_and_its_own_events_are_spared(run, tmp_path):
+    file = text_file(tmp_path / "run-00_eeg.txt", systems.henon(70, seed=0))
+    (tmp_path / "run-00_events.tsv").write_text("the dataset's own")
+    _, (record,) = run("detect", file, *HENON, "--out", tmp_path)
+    assert (tmp_path / "run-00_events.tsv").read_text() == "the dataset's own"
+    assert "was not replaced" in record["warnings"][-1]
+    run("detect", file, *HENON, "--out", tmp_path / "out")
+    tables = {path.name: path.read_text() for path in (tmp_path / "out").glob("*.tsv")}
+    assert tables["run-00_events.tsv"] == tables["run-00_eeg_events.tsv"]
+
+
 def test_files_of_one_name_keep_their_own_exports(run, tmp_path):
     files = [text_file(tmp_path / folder / "x.txt", systems.henon(70, seed=0)) for folder in "ab"]
     run("detect", *files, *HENON, "--out", tmp_path / "out")

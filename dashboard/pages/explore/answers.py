@@ -20,6 +20,7 @@ from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.inspector import inspector
 from dashboard.pages.explore.overview import overview_figure
 from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.score_card import score_card
 from dashboard.pages.explore.strips import legend, strips_figure
 from dashboard.pages.explore.traces import traces_figure
 from dashboard.pages.explore.view import View, number
@@ -65,7 +66,7 @@ def _page(scene: Scene, view: View, question: Question) -> Answer:
 def _decision(scene: Scene, view: View, _: Question) -> Answer:
     children = {Id.LEGEND: legend(scene.result, view.measure)} if scene.result else {}
     if view.tab == "score":
-        children[Id.SCORE] = cards.score_card(scene)
+        children[Id.SCORE] = score_card(scene)
     figures = {Id.OVERVIEW: overview_figure(scene, view.measure)}
     return {"figures": figures, "children": children, "summary": cards.summary(scene)}
 

@@ -1,4 +1,4 @@
-"""The changing parts of the side panel: the summary, an event's details, the channels and the score."""
+"""The changing parts of the side panel: the summary, an event's details and the channels."""
 
 import math
 from collections import Counter
@@ -6,13 +6,10 @@ from typing import Any
 
 from dash import html
 
-from analysis.errors import InputError
-from analysis.validation import scoring
 from analysis.wording import listed
 from dashboard import ui
 from dashboard.pages.explore.controls import action
 from dashboard.pages.explore.head import delays_s, head_figure
-from dashboard.pages.explore.inspector import shown
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.tables import length_text, time_text
 from dashboard.pages.explore.view import MONTAGES, View
@@ -116,47 +113,3 @@ def channel_list(scene: Scene, view: View) -> list[Any]:
         left_out = [html.Li(f"{channel.label}: {channel.reason}") for channel in dropped]
         parts += [html.H3("Not read as EEG"), html.Ul(left_out, className="reasons muted")]
     return parts
-
-
-def score_card(scene: Scene) -> list[Any]:
-    supplied, duration_s = scene.stored.reference, scene.recording.duration_s
-    buttons = [action("Choose a SzCORE TSV…", "chooseReference")]
-    if supplied:
-        reference, origin = (
-            supplied.seizures,
-            f"{supplied.name} ({supplied.created_by}, {ui.when(supplied.created_at)})",
-        )
-        buttons.append(action("Remove it", "removeReference", kind="danger"))
-    else:
-        reference = scoring.reference_from_annotations(scene.recording.annotations, duration_s)
-        origin = "the recording's own annotations"
-    choose = html.Div(buttons, className="row")
-    if not supplied and not reference:
-        text = "This recording has no seizure annotations. Supply a SzCORE events file to score against."
-        return [html.P(text, className="hint"), choose]
-    if scene.result is None:
-        return [html.P(f"Analyse the recording to score it against {origin}.", className="hint"), choose]
-    try:
-        score = scoring.score(scene.result.events, reference, duration_s)
-    except InputError as error:
-        return [ui.notice(str(error), "error"), choose]
-    delay = "undefined" if score.onset_delay_s is None else f"{shown(score.onset_delay_s, '+.1f')} s"
-    figures = {
-        "Seizures found": f"{score.found} of {score.reference_events}",
-        "Sensitivity": shown(score.sensitivity, ".0%"),
-        "Precision": shown(score.precision, ".0%"),
-        "F1": shown(score.f1, ".2f"),
-        "False alarms": f"{score.false_alarms}",
-        "False alarms per hour": f"{score.false_alarms_per_hour:.2f}",
-        "Onset delay (median)": delay,
-    }
-    rules = (
-        "The detector's seizures at this threshold, before any review, by SzCORE's rules: events closer than "
-        "90 s merge, and a reference seizure reaches 30 s before and 60 s after."
-    )
-    return [
-        html.P(f"Against {origin}"),
-        ui.table(["Measure", "Value"], figures.items()),
-        html.P(rules, className="hint"),
-        choose,
-    ]

@@ -8,9 +8,10 @@ import base64
 import binascii
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 from analysis.errors import InputError
+from analysis.validation.reference import Choice, Correction
 from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.tables import Listing
 from dashboard.pages.explore.view import View, number, start_showing
@@ -203,6 +204,21 @@ def _set_reference(request: Request) -> Answer:
     return {"view": {"changed": stored.changed_at}}
 
 
+def _correct_note(request: Request) -> Answer:
+    recordings, recording_id, given = (
+        request.scene.workspace.recordings,
+        request.scene.stored.id,
+        request.given,
+    )
+    if given.get("reset"):
+        return {"view": {"changed": recordings.reset_notes(recording_id, request.person).changed_at}}
+    if given.get("taken_as") not in get_args(Choice):
+        raise InputError("A note is a seizure, a seizure's end, or neither. Choose one of these.")
+    place = number(given.get("number"))
+    correction = Correction(str(given.get("text")), given["taken_as"], None if place is None else int(place))
+    return {"view": {"changed": recordings.correct_note(recording_id, correction, request.person).changed_at}}
+
+
 _COMMANDS: dict[str, Callable[[Request], Answer]] = {
     "select": _select,
     "selectAt": _select_at,
@@ -214,4 +230,5 @@ _COMMANDS: dict[str, Callable[[Request], Answer]] = {
     "inspect": _inspect,
     "toggleBad": _toggle_bad,
     "reference": _set_reference,
+    "correctNote": _correct_note,
 }

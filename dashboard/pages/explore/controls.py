@@ -14,6 +14,11 @@ def does(action: str, *arguments: Any) -> dict[str, Any]:
     return {"data-action": json.dumps([action, *arguments])}
 
 
+def chooses(action: str, field: str, **given: Any) -> dict[str, Any]:
+    """Properties for a select that calls an action with `given`, and its choice as `field`."""
+    return {"data-choice": json.dumps([action, field, given])}
+
+
 def named(text: str) -> dict[str, Any]:
     """Properties for a control that shows no words of its own."""
     return {"aria-label": text, "title": text}

@@ -10,6 +10,7 @@ from typing import Any
 
 from analysis.recording import Annotation, Recording
 from analysis.result import Result
+from analysis.validation.reference import Reference, reference_of_notes
 from dashboard.pages.explore.signals import Montage
 from dashboard.pages.explore.view import View, is_eeg, number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
@@ -65,9 +66,19 @@ class Scene:
         return is_eeg(self.recording)
 
     @cached_property
+    def reference(self) -> Reference:
+        """From the table that a user supplied, or else from the file's own notes."""
+        stored, duration_s = self.stored, self.recording.duration_s
+        if stored.reference_table:
+            return stored.reference_table.reference(duration_s, self.gaps_s, stored.note_corrections)
+        if stored.reference:
+            return Reference(stored.reference.seizures)
+        return reference_of_notes(self.recording.annotations, duration_s, stored.note_corrections)
+
+    @cached_property
     def notes(self) -> list[Annotation]:
         """The file's annotations, and the seizures of a reference that a user supplied."""
-        seizures = self.stored.reference.seizures if self.stored.reference else ()
+        seizures = self.reference.seizures if self.stored.reference else ()
         supplied = [Annotation(start_s, end_s - start_s, "Reference seizure") for start_s, end_s in seizures]
         return sorted([*self.recording.annotations, *supplied], key=lambda note: note.onset_s)
 

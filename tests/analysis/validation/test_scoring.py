@@ -27,6 +27,10 @@ def test_no_detection_scores_zero_and_no_seizure_is_undefined():
     assert (score([], [(10, 50)], 600).f1, score([], [], 600).f1) == (0, None)
 
 
+def test_a_pause_is_not_time_in_which_a_false_alarm_could_come():
+    assert score([event(100)], [], 4100, [(400, 4000)]).false_alarms_per_hour == pytest.approx(7.2)
+
+
 def test_a_long_seizure_is_split_but_has_one_onset():
     found = score([event(105, 690)], [(100, 800)], 1000)
     assert (found.reference_events, found.found, found.onset_delays_s) == (3, 3, (5,))
@@ -59,7 +63,7 @@ def test_a_szcore_file_gives_its_seizures(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"", "lacks"), (b"onset,duration,eventType\n", "lacks"), (HEADER + b"n/a\t5\tsz\n", "row 1")],
+    [(b"", "lacks"), (b"onset,duration\n", "lacks"), (HEADER + b"n/a\t5\tsz\n", "row 1")],
 )
 def test_another_file_is_refused(content, message):
     with pytest.raises(InputError, match=message):

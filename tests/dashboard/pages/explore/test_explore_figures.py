@@ -13,6 +13,7 @@ from dashboard import ui
 from dashboard.pages.explore import cards, overview, tables
 from dashboard.pages.explore.head import head_figure
 from dashboard.pages.explore.inspector import inspector, spectrum_figure
+from dashboard.pages.explore.score_card import score_card
 from dashboard.pages.explore.strips import map_traces, strips_figure
 from dashboard.pages.explore.traces import traces_figure
 from dashboard.storage import LOCAL
@@ -154,7 +155,7 @@ def test_segments_are_filtered_by_page_and_exponent(look):
 
 
 def test_the_score_is_against_the_annotations(look):
-    body = cards.score_card(look()[0])[1].children[1]
+    body = score_card(look()[0])[1].children[1]
     figures = dict([cell.children for cell in row.children] for row in body.children)
     assert (figures["Sensitivity"], figures["F1"], figures["Onset delay (median)"]) == (
         "100%",
