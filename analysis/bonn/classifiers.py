@@ -1,35 +1,36 @@
 """Every trained method on every task that the records allow, each beside the amplitude baseline."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from sklearn.base import BaseEstimator
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GridSearchCV, StratifiedShuffleSplit
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
-from analysis.bonn.dataset import Dataset, Record
+from analysis.bonn import paper_networks
+from analysis.bonn.dataset import SETS, Dataset, Record
 from analysis.bonn.detectors import Runs
-from analysis.bonn.estimators import (
-    SIGMAS,
-    KernelRidgeClassifier,
-    ProbabilisticNetwork,
-    SpectrumNetwork,
-    TimeDelayNetwork,
+from analysis.bonn.estimators import KernelRidgeClassifier
+from analysis.bonn.inputs import NETWORK, Inputs
+from analysis.bonn.names import (
+    AMPLITUDE,
+    CLASSIFIER_CAUTION,
+    GALA,
+    NETWORK_ONLY,
+    OURS,
+    TASKS,
+    WITHOUT_NETWORK,
 )
-from analysis.bonn.inputs import NETWORK, Inputs, Pairs, scale_free_entropy
-from analysis.bonn.names import AMPLITUDE, GALA, NETWORK_ONLY, OURS, TASKS, WITHOUT_NETWORK
 from analysis.bonn.papers import GOSHVARPOUR
 from analysis.bonn.validation import FOLDS, Trial
-from analysis.network.track import Track
 from analysis.parallel import Progress, no_progress, ordered_map, part_of
 
-HIDDEN_UNITS = (3, 5, 8, 12, 14)
+_FEWEST_GROUPS = 5  # of each set: three are then left in training, to choose a network's size by
 _PAPERS_TASK = "A-E"
 _GALA_TASKS = ("A-E", "D-E", "CD-E")  # it has one output, so two classes
 # Where each stage starts on the progress bar, from their shares of the full data set's time.
@@ -47,11 +48,14 @@ def evaluate(
     tasks = [task for task in TASKS if not obstacles[task]]
     found: dict[str, Any] = {
         "classifiers": [],
+        "classifier_caution": CLASSIFIER_CAUTION,
         "classifier_parameters": NETWORK.to_dict(),
         "labels_shuffled": shuffle_seed is not None,
         "skipped_tasks": {task: obstacle for task, obstacle in obstacles.items() if obstacle},
         "pnn_sweep": [],
         "tdnn_table": [],
+        "goshvarpour_records": [],
+        "gala_training": [],
         "pnn_without_amplitude": None,
         "goshvarpour": GOSHVARPOUR,
     }
@@ -67,18 +71,35 @@ def evaluate(
             part_of(progress, _FEATURES_START, _TASKS_START)(len(inputs) / len(dataset), "Features")
         for index, task in enumerate(tasks):
             part_of(progress, _TASKS_START, _PAPERS_START)(index / len(tasks), f"Classifying {task}")
-            found["classifiers"] += _ours(Trial.folds(task, dataset.records, shuffle_seed), inputs)
+            found["classifiers"] += _ours(task, dataset.records, shuffle_seed, inputs)
             if task in _GALA_TASKS:
-                found["classifiers"].append(_gala(Trial.thirds(task, dataset.records, shuffle_seed), inputs))
+                trial = Trial.thirds(task, dataset.records, shuffle_seed)
+                score, curve = paper_networks.gala(trial, [inputs[row].spectra for row in trial.rows])
+                found["classifiers"].append(_row(GALA, score, _amplitude(trial, inputs)))
+                found["gala_training"] += curve
         if _PAPERS_TASK in tasks:
             trial = Trial.thirds(_PAPERS_TASK, dataset.records, shuffle_seed)
-            _goshvarpour(found, trial, dataset.records, tracks, inputs, part_of(progress, _PAPERS_START, 1))
+            rows = trial.rows.tolist()
+            scores, tables = paper_networks.goshvarpour(
+                trial,
+                [dataset.records[row] for row in rows],
+                [tracks[row] for row in rows],
+                part_of(progress, _PAPERS_START, 1),
+            )
+            baseline = _amplitude(trial, inputs)
+            found["classifiers"] += [_row(name, score, baseline) for name, score in scores.items()]
+            found |= tables
     return found
 
 
 def _obstacle(task: str, dataset: Dataset) -> str:
-    short = [name for name, count in dataset.counts.items() if name in task and count < FOLDS]
-    return f"There are fewer than {FOLDS} records of set {' and of '.join(short)}." if short else ""
+    sets = [name for name in SETS if name in task]
+    if short := [name for name in sets if dataset.counts[name] < FOLDS]:
+        return f"There are fewer than {FOLDS} records of set {' and of '.join(short)}."
+    if alike := [name for name in sets if len({r.group for r in dataset if r.set == name}) < _FEWEST_GROUPS]:
+        where = " and in ".join(alike)
+        return f"There are fewer than {_FEWEST_GROUPS} groups of related records in set {where}."
+    return ""
 
 
 def scaled(estimator: BaseEstimator) -> Pipeline:
@@ -96,89 +117,18 @@ def _row(name: str, score: dict[str, Any], baseline: dict[str, Any]) -> dict[str
     return {"name": name, **score, **beside}
 
 
-def _ours(trial: Trial, inputs: Sequence[Inputs]) -> list[dict[str, Any]]:
+def _ours(
+    task: str, records: Sequence[Record], shuffle_seed: int | None, inputs: Sequence[Inputs]
+) -> list[dict[str, Any]]:
+    trial, model = Trial.folds(task, records, shuffle_seed), scaled(KernelRidgeClassifier())
     signal = np.array([inputs[row].signal for row in trial.rows])
     network = np.array([inputs[row].network for row in trial.rows])
     tables = {OURS: np.hstack([signal, network]), WITHOUT_NETWORK: signal, NETWORK_ONLY: network}
-    scores = ordered_map(lambda table: trial.run(scaled(KernelRidgeClassifier()), table), tables.values())
-    baseline = _amplitude(trial, inputs)
-    rows = [_row(name, score, baseline) for name, score in zip(tables, scores, strict=True)]
-    return [*rows, _row(AMPLITUDE, baseline, baseline)]
-
-
-def _gala(trial: Trial, inputs: Sequence[Inputs]) -> dict[str, Any]:
-    spectra = np.fromiter((inputs[row].spectra for row in trial.rows), dtype=object)
-    return _row(GALA, trial.run(SpectrumNetwork(), spectra), _amplitude(trial, inputs))
-
-
-def _goshvarpour(
-    found: dict[str, Any],
-    trial: Trial,
-    records: Sequence[Record],
-    tracks: Sequence[Track],
-    inputs: Sequence[Inputs],
-    progress: Progress,
-) -> None:
-    progress(0, "Rosenstein's exponents")
-    pairs = {
-        "network": [Pairs.from_network(records[row], tracks[row]) for row in trial.rows],
-        "Rosenstein": list(ordered_map(Pairs.from_rosenstein, [records[row] for row in trial.rows])),
-    }
-    baseline = _amplitude(trial, inputs)
-    for index, (exponent, each) in enumerate(pairs.items()):
-        progress((index + 1) / 3, f"PNN and TDNN on the {exponent} exponent")
-        for kind, table, (score, rows) in (
-            ("PNN", "pnn_sweep", _pnn(trial, np.array([pair.whole for pair in each]))),
-            ("TDNN", "tdnn_table", _tdnn(trial, np.array([pair.windows for pair in each]))),
-        ):
-            found["classifiers"].append(_row(f"{kind}, {exponent} exponent", score, baseline))
-            found[table] += [{"exponent": exponent, **row} for row in rows]
-    scale_free = [
-        [pair.whole[0], scale_free_entropy(records[row].samples)]
-        for pair, row in zip(pairs["Rosenstein"], trial.rows, strict=True)
-    ]
-    found["pnn_without_amplitude"] = trial.run(scaled(ProbabilisticNetwork()), np.array(scale_free))
-
-
-def _pnn(trial: Trial, table: NDArray) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """The result with σ chosen in training, and the sweep of fixed values, which chooses nothing."""
-    models = trial.fitted(make_pipeline(StandardScaler(), ProbabilisticNetwork()), table)
-    sweep = [
-        {
-            "sigma": sigma,
-            "accuracy": trial.run(make_pipeline(StandardScaler(), ProbabilisticNetwork(sigma)), table)[
-                "accuracy"
-            ],
-        }
-        for sigma in SIGMAS
-    ]
-    return trial.score(models, table) | {"chosen": {"sigma": [model[-1].sigma_ for model in models]}}, sweep
-
-
-def _tdnn(trial: Trial, series: NDArray) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """The result with the size chosen on a part of the training records, and each fixed size."""
-    search = GridSearchCV(
-        TimeDelayNetwork(),
-        {"hidden": HIDDEN_UNITS},
-        scoring=lambda model, X, y: -model.squared_error(X, y),
-        cv=StratifiedShuffleSplit(1, test_size=1 / 3, random_state=0),
+    scores = dict(
+        zip(tables, ordered_map(lambda table: trial.run(model, table), tables.values()), strict=True)
     )
-    searches = trial.fitted(search, series)
-    chosen = {"hidden": [one.best_params_["hidden"] for one in searches]}
-    return trial.score(searches, series) | {"chosen": chosen}, [_size(trial, series, n) for n in HIDDEN_UNITS]
-
-
-def _size(trial: Trial, series: NDArray, hidden: int) -> dict[str, Any]:
-    models = trial.fitted(TimeDelayNetwork(hidden), series)
-    errors = [
-        [model.squared_error(series[part], trial.labels[part]) for part in split]
-        for model, split in zip(models, trial.splits, strict=True)
-    ]
-    training_mse, test_mse = np.mean(errors, axis=0).tolist()
-    return {
-        "hidden": hidden,
-        "accuracy": trial.score(models, series)["accuracy"],
-        "training_mse": training_mse,
-        "test_mse": test_mse,
-        "training_s": float(np.mean([model.training_s_ for model in models])),
-    }
+    # The usual split by record, to measure what its leak is worth.
+    leaking = Trial.folds(task, [replace(record, relations=None) for record in records], shuffle_seed)
+    scores[OURS]["accuracy_with_leak"] = leaking.run(model, tables[OURS])["accuracy"]
+    baseline = _amplitude(trial, inputs)
+    return [_row(name, score, baseline) for name, score in (scores | {AMPLITUDE: baseline}).items()]

@@ -95,6 +95,9 @@ class Relations:
 
     @cached_property
     def calibrates(self) -> dict[str, bool]:
+        """Where no two records are related, the odd-numbered ones calibrate."""
+        if len(set(self._numbers)) == len(self.records):
+            return {record.name: record.calibrates for record in self.records}
         half = calibration_half(self._numbers, [record.set for record in self.records])
         return dict(zip((record.name for record in self.records), half.tolist(), strict=True))
 

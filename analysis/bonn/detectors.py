@@ -131,5 +131,6 @@ def evaluate(
         "detectors": detectors,
         "golovko": GOLOVKO,
         "records": list(amplitudes.names),
+        "groups": [record.group for record in runs.records],
         "sd_uv": _listed(amplitudes.values),
     }

@@ -31,16 +31,18 @@ def _one_hot(y: ArrayLike) -> tuple[NDArray, Matrix]:
 class ProbabilisticNetwork(ClassifierMixin, BaseEstimator):
     """Specht's PNN: every training sample votes for its class, with half weight at the distance `sigma`.
 
-    With `sigma=None`, σ is the one of `SIGMAS` with the least leave-one-out squared error in training.
+    With `sigma=None`, σ is the one of `SIGMAS` with the least squared error in training, where no sample
+    votes for itself or for another of its `groups`.
     """
 
     def __init__(self, sigma: float | None = None) -> None:
         self.sigma = sigma
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         self.patterns_, y = validate_data(self, X, y, ensure_min_samples=2)
         self.classes_, self.targets_ = _one_hot(y)
-        self.sigma_ = self._best_sigma() if self.sigma is None else self.sigma
+        groups = np.arange(len(self.patterns_)) if groups is None else np.asarray(groups)
+        self.sigma_ = self._best_sigma(groups) if self.sigma is None else self.sigma
         return self
 
     def predict_proba(self, X: ArrayLike) -> Matrix:
@@ -54,9 +56,9 @@ class ProbabilisticNetwork(ClassifierMixin, BaseEstimator):
     def _votes(self, distances: Matrix, sigma: float) -> Matrix:
         return special.softmax(-np.log(2) * (distances / sigma) ** 2, axis=1) @ self.targets_
 
-    def _best_sigma(self) -> float:
+    def _best_sigma(self, groups: NDArray) -> float:
         distances = cdist(self.patterns_, self.patterns_)
-        np.fill_diagonal(distances, np.inf)
+        distances[groups[:, None] == groups] = np.inf
         return min(SIGMAS, key=lambda sigma: ((self._votes(distances, sigma) - self.targets_) ** 2).sum())
 
 

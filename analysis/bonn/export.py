@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from analysis.bonn.dataset import CREDIT, RECORDS_PER_SET, SETS, Dataset
-from analysis.bonn.names import LIMITS
+from analysis.bonn.names import CLASSIFIER_CAUTION, LIMITS
 from analysis.bonn.scores import HALVES, Scores
 from analysis.export.spreadsheet import to_csv
 from analysis.version import __version__
@@ -87,6 +87,7 @@ def _records(document: Document) -> Rows:
     for detector in document["detectors"]:
         scores = Scores.of(detector, document["records"])
         flagged, parameters = scores.flagged(detector["threshold"]), _parameters(detector["parameters"])
+        groups = document.get("groups")
         for index, name in enumerate(scores.names):
             yield {
                 "detector": detector["name"],
@@ -98,6 +99,7 @@ def _records(document: Document) -> Rows:
                 "mean_lyapunov": detector["mean_lyapunov"] and detector["mean_lyapunov"][index],
                 "sd_uv": document["sd_uv"][index],
                 **parameters,
+                "group": groups and groups[index],
             }
 
 
@@ -108,6 +110,7 @@ def _classifiers(document: Document) -> Rows:
             low, high = entry[f"{key}_interval"]
             row |= {key: entry[key], f"{key}_low": low, f"{key}_high": high}
             row[f"amplitude_{key}"] = entry[f"amplitude_{key}"]
+        row |= {key: entry.get(key) for key in ("related_groups", "accuracy_on_test_half")}
         yield row | _of_classifiers(document)
 
 
@@ -115,6 +118,7 @@ def _of_classifiers(document: Document) -> dict[str, Any]:
     return {
         "labels_shuffled": int(document["labels_shuffled"]),
         **_parameters(document["classifier_parameters"]),
+        "caution": CLASSIFIER_CAUTION,
     }
 
 
@@ -163,6 +167,8 @@ _TABLES: dict[str, tuple[str, Callable[[Document], Rows]]] = {
     "classifiers": ("classifiers", _classifiers),
     "pnn-sweep": ("pnn_sweep", _listed("pnn_sweep")),
     "tdnn": ("tdnn_table", _listed("tdnn_table")),
+    "goshvarpour-records": ("goshvarpour_records", _listed("goshvarpour_records")),
+    "gala-training": ("gala_training", _listed("gala_training")),
     "sweep": ("sweep", _sweep),
     "exponents": ("known_systems", _exponents),
     "five-part": ("known_systems", _five_part),

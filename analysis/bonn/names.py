@@ -12,9 +12,18 @@ GALA = "Gála 40-20-1 network"
 AMPLITUDE = "Amplitude baseline"
 
 LIMITS = (
-    "Bonn holds short, selected, artefact-free pieces from ten people and names none of them, so every "
-    "split tests on people seen in training. A and B are scalp EEG and C to E intracranial, which makes D–E "
-    "and CD–E the fair tasks. Expect much lower figures on continuous recordings of new patients."
+    "Bonn holds short, selected, artefact-free pieces from ten people and names none of them. Every split "
+    "keeps the channels of one moment together, but still tests on people seen in training. A and B are "
+    "scalp EEG and C to E intracranial, which makes D–E and CD–E the fair tasks. Expect much lower figures "
+    "on continuous recordings of new patients."
+)
+CLASSIFIER_CAUTION = (
+    "These classifiers are trained and tested on Bonn alone. None of them is the detector that runs on your "
+    "recordings, so their accuracy says nothing about it."
+)
+HALVES_CAUTION = (
+    "Thresholds are set on the calibration half, and screening's model has seen that half in training, so "
+    "judge by the test half. Related records stay in one half."
 )
 
 _DETECTORS = {

@@ -51,10 +51,7 @@ def related_groups(series: Sequence[Samples], rate_hz: float) -> NDArray[np.intp
 
 
 def calibration_half(groups: NDArray[np.intp], sets: Sequence[str]) -> NDArray[np.bool_]:
-    """Whether each record calibrates. Whole groups, largest first, join the half that lacks their sets.
-
-    Where no records are related, those of each set alternate, so the odd-numbered ones calibrate.
-    """
+    """Whether each record calibrates. Whole groups, largest first, join the half that lacks their sets."""
     names, columns = np.unique(sets, return_inverse=True)
     counts = np.zeros((groups.max() + 1, len(names)), dtype=int)
     np.add.at(counts, (groups, columns), 1)

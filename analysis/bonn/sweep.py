@@ -81,7 +81,7 @@ def run(dataset: Dataset, base: Parameters, axes: Axes, progress: Progress = no_
     records = [record for record in dataset if record.calibrates]
     present = {record.set for record in records}
     if SEIZURE not in present or not present & set(HEALTHY):
-        raise InputError("A sweep needs odd-numbered records of set E and of set A or B. Add those sets.")
+        raise InputError("A sweep needs calibration records of set E and of set A or B. Add those sets.")
     cells: dict[Parameters, dict[str, Any]] = {}
     for _, alike in groupby(sorted(plan, key=Runs.key), Runs.key):
         runs = Runs(records)

@@ -5,9 +5,20 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from analysis.bonn.dataset import CREDIT, SETS
-from analysis.bonn.names import LIMITS, TASKS, detector_label, interval_text, percent, rule_text
+from analysis.bonn.names import (
+    CLASSIFIER_CAUTION,
+    HALVES_CAUTION,
+    LIMITS,
+    TASKS,
+    detector_label,
+    interval_text,
+    percent,
+    rule_text,
+)
 
 Document = Mapping[str, Any]
+
+_LEAKING = "Classifiers, too optimistic, with related records in both training and test"
 
 
 def to_text(document: Document) -> str:
@@ -43,8 +54,9 @@ def _detectors(document: Document) -> list[str]:
     counts.append(["Golovko's paper", "λ ≤ 0", *paper["flagged"].values()])
     shares.append(["Golovko's paper (all records)", *(percent(paper[key]) for key in keys)])
     return [
-        _table("Records flagged (of which even-numbered test records)", counts, 2),
+        _table("Records flagged (of which test records)", counts, 2),
         _table("E against A and B, on the test records", shares, 1),
+        textwrap.fill(HALVES_CAUTION, 100),
     ]
 
 
@@ -61,14 +73,14 @@ def _classifiers(document: Document) -> list[str]:
         ]
         for entry in sorted(document["classifiers"], key=lambda entry: TASKS.index(entry["task"]))
     ]
-    title = "Classifiers, with shuffled labels" if document["labels_shuffled"] else "Classifiers"
+    groups = document["data"].get("related_groups")  # an evaluation without it split by record
+    title = f"Classifiers, with {groups} groups of related records kept together" if groups else _LEAKING
+    if document["labels_shuffled"]:
+        title += " and shuffled labels"
     header = ["Task", "Classifier", "Accuracy", "95% interval", "Balanced"]
-    skipped = "\n".join(f"{task} was not run. {why}" for task, why in document["skipped_tasks"].items())
-    return [
-        part
-        for part in (rows and _table(title, [header, *rows], 2), skipped)
-        if isinstance(part, str) and part
-    ]
+    parts = [_table(title, [header, *rows], 2), textwrap.fill(CLASSIFIER_CAUTION, 100)] if rows else []
+    skipped = [f"{task} was not run. {why}" for task, why in document["skipped_tasks"].items()]
+    return [*parts, "\n".join(skipped)] if skipped else parts
 
 
 def _sweep(document: Document) -> list[str]:

@@ -1,6 +1,6 @@
-"""Repeated validation by record, with intervals that do not mistake repeats for new records."""
+"""Repeated validation by group of related records, with intervals that count each group once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,60 +8,72 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, clone
 from sklearn.metrics import confusion_matrix
-from sklearn.model_selection import RepeatedStratifiedKFold, StratifiedShuffleSplit
+from sklearn.model_selection import StratifiedGroupKFold
 
 from analysis.bonn.dataset import Record
 
-FOLDS, FOLD_REPEATS, SPLIT_REPEATS = 10, 5, 10
+Indices = NDArray[np.intp]
+Split = tuple[Indices, Indices]  # training and test
+
+FOLDS, FOLD_REPEATS = 10, 5
+THIRDS, SPLIT_REPEATS = 3, 3  # the papers train on two thirds of the records
 _Z_95 = 1.959964
+
+
+def group_folds(labels: Indices, groups: Indices, folds: int, seed: int = 0) -> list[Split]:
+    """Stratified folds of whole groups. With fewer groups than folds, there are fewer folds."""
+    # The seed renumbers the groups, as the splitter's own shuffle spoils stratification in scikit-learn 1.7.
+    renumbered = np.random.default_rng(seed).permutation(groups.max() + 1)[groups]
+    splitter = StratifiedGroupKFold(min(folds, len(np.unique(groups))))
+    return [(train, test) for train, test in splitter.split(labels, labels, renumbered) if len(test)]
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A task's records and labels, and the splits that every classifier of it meets."""
+    """A task's records and labels, and the splits that every classifier of it meets.
+
+    Each repeat tests every record once, with a model that has seen no record of its group.
+    """
 
     task: str
-    rows: NDArray[np.intp]  # into the list of all records
-    labels: NDArray[np.intp]  # the index of each record's class in the task's name
-    even: NDArray[np.bool_]  # the records that played no part in designing the features and models
-    splits: list[tuple[NDArray[np.intp], NDArray[np.intp]]]
+    rows: Indices  # into the list of all records
+    labels: Indices  # the index of each record's class in the task's name
+    groups: Indices
+    test_half: NDArray[np.bool_]
+    even: NDArray[np.bool_]
+    splits: list[Split]
     repeats: int
     description: str
 
     @classmethod
     def folds(cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None) -> "Trial":
-        splitter = RepeatedStratifiedKFold(n_splits=FOLDS, n_repeats=FOLD_REPEATS, random_state=0)
-        return cls._of(task, records, shuffle_seed, splitter, FOLD_REPEATS, f"{FOLDS}-fold")
+        return cls._of(task, records, shuffle_seed, FOLDS, FOLD_REPEATS)
 
     @classmethod
     def thirds(cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None) -> "Trial":
-        splitter = StratifiedShuffleSplit(SPLIT_REPEATS, test_size=1 / 3, random_state=0)
-        return cls._of(task, records, shuffle_seed, splitter, SPLIT_REPEATS, "2/3 to 1/3")
+        return cls._of(task, records, shuffle_seed, THIRDS, SPLIT_REPEATS)
 
     @classmethod
     def _of(
-        cls,
-        task: str,
-        records: Sequence[Record],
-        shuffle_seed: int | None,
-        splitter: Any,
-        repeats: int,
-        kind: str,
+        cls, task: str, records: Sequence[Record], shuffle_seed: int | None, folds: int, repeats: int
     ) -> "Trial":
-        class_of = {name: index for index, group in enumerate(task.split("-")) for name in group}
+        class_of = {name: index for index, sets in enumerate(task.split("-")) for name in sets}
         rows = np.flatnonzero([record.set in class_of for record in records])
-        labels = np.array([class_of[records[row].set] for row in rows.tolist()])
+        own = [records[row] for row in rows.tolist()]
+        labels = np.array([class_of[record.set] for record in own])
         if shuffle_seed is not None:
             labels = np.random.default_rng(shuffle_seed).permutation(labels)
-        even = np.array([not records[row].calibrates for row in rows.tolist()])
+        groups = np.unique([record.group for record in own], return_inverse=True)[1]
         return cls(
             task,
             rows,
             labels,
-            even,
-            list(splitter.split(rows, labels)),
-            repeats,
-            f"{kind}, {repeats} repeats",
+            groups,
+            test_half=np.array([not record.calibrates for record in own]),
+            even=np.array([record.number % 2 == 0 for record in own]),
+            splits=[split for seed in range(repeats) for split in group_folds(labels, groups, folds, seed)],
+            repeats=repeats,
+            description=f"{folds}-fold, {repeats} repeats",
         )
 
     def fitted(self, estimator: BaseEstimator, inputs: NDArray) -> list[Any]:
@@ -70,28 +82,42 @@ class Trial:
 
     def score(self, models: Sequence[Any], inputs: NDArray) -> dict[str, Any]:
         """Each model on the test records of its split."""
-        tests = [test for _, test in self.splits]
         answers = np.concatenate(
-            [model.predict(inputs[test]) for model, test in zip(models, tests, strict=True)]
+            [model.predict(inputs[test]) for model, (_, test) in zip(models, self.splits, strict=True)]
         )
-        truths, even = (values[np.concatenate(tests)] for values in (self.labels, self.even))
+        tested = np.concatenate([test for _, test in self.splits])
+        right, sizes = answers == self.labels[tested], np.bincount(self.groups)
+        parts = {"accuracy_on_test_half": self.test_half, "accuracy_on_even_records": self.even}
         return {
             "task": self.task,
             "validation": self.description,
-            **summary(confusion_matrix(truths, answers), self.repeats),
-            "accuracy_on_even_records": float((answers == truths)[even].mean()) if even.any() else None,
+            "related_groups": len(sizes),
+            **summary(
+                confusion_matrix(self.labels[tested], answers), self.repeats, sizes[self.groups].mean()
+            ),
+            **{key: float(right[part[tested]].mean()) if part.any() else None for key, part in parts.items()},
         }
+
+    def held_out(
+        self, models: Sequence[Any], inputs: NDArray, output: Callable[[Any, NDArray], NDArray]
+    ) -> NDArray[np.float64]:
+        """Each record's `output` from the model that tests it in the last repeat."""
+        outputs = np.empty(len(self.rows))
+        for model, (_, test) in zip(models, self.splits, strict=True):
+            outputs[test] = output(model, inputs[test])
+        return outputs
 
     def run(self, estimator: BaseEstimator, inputs: NDArray) -> dict[str, Any]:
         return self.score(self.fitted(estimator, inputs), inputs)
 
 
-def summary(matrix: NDArray[np.int64], repeats: int) -> dict[str, Any]:
+def summary(matrix: NDArray[np.int64], repeats: int, group_size: float = 1.0) -> dict[str, Any]:
     """Accuracies from a confusion matrix (true × answered) that sums several repeats.
 
-    Repeats reuse the records, so each interval is as wide as one repeat's test records allow.
+    Repeats reuse the records and related records err together, so the intervals count one repeat's records
+    divided by `group_size`, the mean size of a record's group. That is Kish's effective sample size.
     """
-    sizes = matrix.sum(axis=1) / repeats
+    sizes = matrix.sum(axis=1) / repeats / group_size
     accuracy = float(np.trace(matrix) / matrix.sum())
     balanced = float(np.mean(np.diag(matrix) / matrix.sum(axis=1)))
     # A mean of recalls is as precise as a plain share of this many records.

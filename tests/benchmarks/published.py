@@ -16,11 +16,11 @@ from analysis.recording import Recording
 CALIBRATION_SEEDS = range(100, 110)
 
 
-def load(data_folder, sets, odd):
-    """Each set's odd or even records, filtered as the preset filters them."""
+def load(data_folder, sets, calibration):
+    """Each set's calibration or test records, filtered as the preset filters them."""
     preset, records = Parameters.preset("published"), {name: [] for name in sets}
     for record in dataset.load(Path(data_folder) / "bonn.zip"):
-        if record.set in records and record.calibrates == odd:
+        if record.set in records and record.calibrates == calibration:
             source = filters.filtered(record.recording(), preset.highpass_hz, preset.lowpass_hz)
             records[record.set].append(Recording.of(source.read(), source.rate_hz))
     return records
@@ -43,10 +43,12 @@ def lowest(records, seed):
 
 def main():
     folder = os.environ["ICTOSCOPE_TEST_DATA"]
-    healthy, even = load(folder, "AB", odd=True), load(folder, "ABCDE", odd=False)
-    print(f"Lowest λ in odd A and B: {min(lowest(healthy, seed) for seed in CALIBRATION_SEEDS):.2f}")
+    healthy, test = load(folder, "AB", calibration=True), load(folder, "ABCDE", calibration=False)
+    least = min(lowest(healthy, seed) for seed in CALIBRATION_SEEDS)
+    print(f"Lowest λ in the calibration records of A and B: {least:.2f}")
+    print(f"Test records: { {name: len(members) for name, members in test.items()} }")
     for seed in range(5):
-        print(f"Even records flagged, of 50, from start {seed}: {flagged(even, seed)}")
+        print(f"Flagged from start {seed}: {flagged(test, seed)}")
 
 
 if __name__ == "__main__":

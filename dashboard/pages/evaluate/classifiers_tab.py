@@ -4,16 +4,28 @@ from typing import Any
 
 from dash import Input, Output, State, html
 
-from analysis.bonn.names import AMPLITUDE, GALA, NETWORK_ONLY, OURS, WITHOUT_NETWORK, interval_text, percent
+from analysis.bonn.names import (
+    AMPLITUDE,
+    CLASSIFIER_CAUTION,
+    GALA,
+    NETWORK_ONLY,
+    OURS,
+    WITHOUT_NETWORK,
+    interval_text,
+    percent,
+)
 from analysis.errors import InputError
 from dashboard import ui
-from dashboard.pages.evaluate import figures
+from dashboard.pages.evaluate import classifier_figures as figures
 from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.parts import csv_button, figure_with, note
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import Document
 
 _OWN = (OURS, WITHOUT_NETWORK, NETWORK_ONLY, AMPLITUDE)
+_LEAKING = f"Control: {OURS} split by record, which leaks"
+_EXPONENTS = {"Rosenstein": "Rosenstein's", "network": "The network's"}
+_LYAPUNOV_TITLES = {"Rosenstein": "Largest λ (nats per sample)", "network": "Mean λ (nats per step)"}
 
 
 def body(results: Results) -> list[Any]:
@@ -25,11 +37,15 @@ def body(results: Results) -> list[Any]:
     ]
     if document["classifiers"]:
         parts += [
+            ui.notice(CLASSIFIER_CAUTION),
             _ours(document),
             html.Div([_papers(document), _mistakes(document)], className="evaluate-pair"),
         ]
     if document["pnn_sweep"]:
         parts.append(html.Div([_tdnn(document), _pnn(document)], className="evaluate-pair"))
+        parts.append(_by_record(document))
+    if document["gala_training"]:
+        parts.append(_gala(document))
     return parts
 
 
@@ -54,15 +70,24 @@ def _ours(document: Document) -> html.Section:
         return [html.Div(_with_interval(entry, "accuracy")), balanced]
 
     measures = [html.Div("accuracy", className="muted"), html.Div("balanced", className="muted")]
-    rows = [[name, measures, *(cell(entries[name, task]) for task in own)] for name in _OWN]
+    rows: list[list[Any]] = [[name, measures, *(cell(entries[name, task]) for task in own)] for name in _OWN]
+    leaking = (html.Span(percent(entry["accuracy_with_leak"]), className="muted") for entry in own.values())
+    rows.append([html.Span(_LEAKING, className="muted"), measures[0], *leaking])
+    widest = list(own.values())[-1]
     return ui.card(
         "Our classifier",
         html.Div(ui.table(["", "", *map(_dashed, own)], rows), className="scrolls"),
         note(
             "Kernel ridge regression on each record's amplitude, spectrum, band envelopes, wave shape, "
             "entropies and the forecasting network's λ and error; the baseline sees the standard deviation "
-            f"alone. Validation by record, {next(iter(own.values()))['validation']}, with all scaling inside "
-            "the folds. The 95% intervals count each record once, however many repeats there are."
+            "alone."
+        ),
+        note(
+            "Most records are channels of the same moment as others: those of "
+            f"{_dashed(widest['task'])} form {widest['related_groups']} groups. Validation "
+            f"({widest['validation']}) keeps each group in one fold, with all scaling inside the folds. The "
+            "95% intervals count groups, not records or repeats. The control ignores the groups, as a plain "
+            "split by record does, and shows how much that flatters the result."
         ),
         actions=[csv_button("classifiers")],
     )
@@ -86,7 +111,7 @@ def _papers(document: Document) -> html.Section:
     text = (
         "The PNN and the time-delay network (TDNN) see an exponent and Shannon's entropy; σ and the TDNN's "
         "size are chosen on training records. Gála's network sees the normalised spectra of autocorrelation "
-        f"segments. Split by record, {entries[0]['validation']}."
+        f"segments. Validation by group of related records, {entries[0]['validation']}."
     )
     if control := document["pnn_without_amplitude"]:
         text += (
@@ -154,11 +179,63 @@ def _tdnn(document: Document) -> html.Section:
     )
 
 
+def _by_record(document: Document) -> html.Section:
+    first = next(iter(_EXPONENTS))
+    choice = ui.field("Exponent", ui.segmented(Id.EXPONENT, _EXPONENTS, first), inline=True)
+    return ui.card(
+        "PNN and TDNN: inputs and outputs by record",
+        html.Div(_record_graphs(document, first), id=Id.BY_RECORD, className="evaluate-quartet"),
+        note(
+            "Above are the two inputs, as in Goshvarpour's Figures 6 and 7. Below is each network's seizure "
+            "output against its target, as in Figures 8 and 10. Each output comes from a network that was "
+            "trained without the record and its group."
+        ),
+        actions=[choice, csv_button("goshvarpour-records")],
+    )
+
+
+def _record_graphs(document: Document, exponent: str) -> list[Any]:
+    rows = [row for row in document["goshvarpour_records"] if row["exponent"] == exponent]
+    drawn = [
+        figures.by_record(rows, "lyapunov", _LYAPUNOV_TITLES[exponent]),
+        figures.by_record(rows, "entropy", "Shannon entropy, 1 µV bins (nats)"),
+        figures.outputs_against_targets(rows, "tdnn_output", "TDNN output (1 = seizure)"),
+        figures.outputs_against_targets(rows, "pnn_output", "PNN output (1 = seizure)"),
+    ]
+    return [ui.graph(figure=figure, height=250) for figure in drawn]
+
+
+def _gala(document: Document) -> html.Section:
+    return ui.card(
+        "Gála's network: the training curve",
+        ui.graph(figure=figures.training_curves(document["gala_training"]), height=290),
+        note(
+            "The squared error of each record's output against its target of 0 or 1, in the first split of "
+            "each task, as in Gála's Figure 10. The test curve is only shown: it does not stop the training."
+        ),
+        actions=[csv_button("gala-training")],
+    )
+
+
+def _stored(query: dict[str, str]) -> Document:
+    document = Results.of(query).document(Tab.CLASSIFIERS)
+    if document is None:
+        raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
+    return document
+
+
+@ui.callback(
+    Output(Id.BY_RECORD, "children"),
+    Input(Id.EXPONENT, "value"),
+    State(Id.VIEW, "data"),
+    prevent_initial_call=True,
+)
+def show_exponent(exponent: str, query: dict[str, str]) -> list[Any]:
+    return _record_graphs(_stored(query), exponent)
+
+
 @ui.callback(
     Output(Id.CLASSES, "figure"), Input(Id.TASK, "value"), State(Id.VIEW, "data"), prevent_initial_call=True
 )
 def show_task(task: str, query: dict[str, str]) -> Any:
-    entry = _own_entries(Results.of(query).document(Tab.CLASSIFIERS) or {"classifiers": []}).get(task)
-    if entry is None:
-        raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
-    return figures.class_confusion(entry)
+    return figures.class_confusion(_own_entries(_stored(query))[task])

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import html
 
-from analysis.bonn.dataset import DESCRIPTIONS, SETS
-from analysis.bonn.names import detector_label, percent, rule_text
+from analysis.bonn.dataset import DESCRIPTIONS, RECORDS_PER_SET, SETS
+from analysis.bonn.names import HALVES_CAUTION, detector_label, percent, rule_text
 from dashboard import ui
 from dashboard.pages.evaluate import threshold_panel
 from dashboard.pages.evaluate.parts import csv_button, figure_with, from_paper, note
@@ -18,6 +18,7 @@ _SHARES = {
     "accuracy": "Accuracy",
     "balanced_accuracy": "Balanced",
 }
+_OTHER_HALVES = " With records missing, the halves may differ from those on which the presets were fitted."
 
 
 def body(results: Results) -> list[Any]:
@@ -56,9 +57,10 @@ def tables(document: Document) -> html.Section:
         "What each detector flags",
         html.Div(table, className="scrolls"),
         note(
-            "A and B are healthy, C and D lie between seizures, and E is seizures. Odd-numbered records "
-            "calibrate: thresholds are set on them. Even-numbered records test. The paper's row covers all "
-            "records; the 96% that it prints as accuracy is the balanced one."
+            "A and B are healthy, C and D lie between seizures, and E is seizures. ",
+            HALVES_CAUTION,
+            None if set(sizes.values()) == {RECORDS_PER_SET} else _OTHER_HALVES,
+            " The paper's row covers all records; the 96% that it prints as accuracy is the balanced one.",
         ),
         note(
             "Screening decides by its own score. Published thresholds the network's λ on a fixed µV scale, "

@@ -26,7 +26,7 @@ MEASURES = {"balanced_accuracy": "Balanced accuracy", "auc": "Area under the ROC
 _GOLDEN = 0.618034  # spreads the dots of a set evenly, and always in the same way
 
 
-def _axis(title: str, **more: Any) -> dict[str, Any]:
+def titled_axis(title: str, **more: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **more}
 
 
@@ -65,8 +65,10 @@ def distributions(
         traces.append(_dots(scores, chosen, name, x=ui.packed(spread), y=heights))
     return ui.figure(
         traces,
-        xaxis=_axis("Set", tickvals=list(range(len(SETS))), ticktext=SETS, range=[-0.5, 4.5], showgrid=False),
-        yaxis=_axis(title),
+        xaxis=titled_axis(
+            "Set", tickvals=list(range(len(SETS))), ticktext=SETS, range=[-0.5, 4.5], showgrid=False
+        ),
+        yaxis=titled_axis(title),
         shapes=[] if threshold is None else [_line(threshold)],
         hovermode="closest",
     )
@@ -83,8 +85,8 @@ def lyapunov_against_amplitude(
     ticks = [10, 20, 50, 100, 200, 500, 1000]
     return ui.figure(
         traces,
-        xaxis=_axis(SCORE_TITLES["amplitude"], type="log", tickvals=ticks),
-        yaxis=_axis(MEAN_LYAPUNOV),
+        xaxis=titled_axis(SCORE_TITLES["amplitude"], type="log", tickvals=ticks),
+        yaxis=titled_axis(MEAN_LYAPUNOV),
         showlegend=True,
         hovermode="closest",
     )
@@ -123,8 +125,8 @@ def roc(scores: Scores, amplitudes: Scores, threshold: float, half: Half, others
     shares = {"range": [-0.03, 1.03], "tickformat": ".0%"}
     return ui.figure(
         [*traces, point],
-        xaxis=_axis("1 − specificity", **shares),
-        yaxis=_axis("Sensitivity", **shares),
+        xaxis=titled_axis("1 − specificity", **shares),
+        yaxis=titled_axis("Sensitivity", **shares),
         showlegend=True,
         legend={"orientation": "v", "x": 1, "y": 0.04, "xanchor": "right", "yanchor": "bottom"},
     )
@@ -156,7 +158,7 @@ def sweep(document: Document, measure: str) -> Figure:
     axes, cells = document["axes"], document["cells"]
     rule = "screening" if document["parameters"]["preset"] == "screening" else "lyapunov"
     labels = [[value_text(axis["name"], value) for value in axis["values"]] for axis in axes]
-    titles = [_axis(parameter_title(axis["name"]), type="category", fixedrange=True) for axis in axes]
+    titles = [titled_axis(parameter_title(axis["name"]), type="category", fixedrange=True) for axis in axes]
     shape = [len(each) for each in labels]
 
     def arranged(values: Sequence[Any]) -> list[Any]:
@@ -197,49 +199,5 @@ def sweep(document: Document, measure: str) -> Figure:
         "line": {"color": ui.Colour.ARTEFACT, "dash": "dot"},
         "hoverinfo": "skip",
     }
-    yaxis = _axis(MEASURES[measure], tickformat=".1%", fixedrange=True)
+    yaxis = titled_axis(MEASURES[measure], tickformat=".1%", fixedrange=True)
     return ui.figure([common | curve, baseline], xaxis=titles[0], yaxis=yaxis, showlegend=True, hovermode="x")
-
-
-def sigma_sweep(rows: Sequence[Document], paper: Document) -> Figure:
-    traces = [
-        {
-            "x": [row["sigma"] for row in rows if row["exponent"] == exponent],
-            "y": [row["accuracy"] for row in rows if row["exponent"] == exponent],
-            "mode": "lines+markers",
-            "name": f"{exponent[0].upper()}{exponent[1:]} exponent",
-        }
-        for exponent in dict.fromkeys(row["exponent"] for row in rows)
-    ]
-    marker = {"symbol": "diamond-open", "size": 10, "color": ui.Colour.INK}
-    theirs = {"x": [paper["pnn_sigma"]], "y": [paper["pnn_accuracy"]], "mode": "markers", "marker": marker}
-    return ui.figure(
-        [*traces, theirs | {"name": "The paper's"}],
-        xaxis=_axis("σ (standard deviations of the features)", type="log", tickvals=[0.02, 0.1, 0.5, 2, 10]),
-        yaxis=_axis("Accuracy on test records", tickformat=".0%", hoverformat=".1%"),
-        showlegend=True,
-    )
-
-
-def class_confusion(entry: Document) -> Figure:
-    """The mean number of records over the repeats, true class by answer."""
-    classes, counts = entry["task"].split("-"), np.array(entry["confusion"])
-    trace = {
-        "type": "heatmap",
-        "x": classes,
-        "y": classes,
-        "z": (counts / counts.sum(axis=1, keepdims=True)).tolist(),
-        "text": [[f"{round(count, 1):g}" for count in row] for row in counts],
-        "texttemplate": "%{text}",
-        "hovertemplate": "%{z:.1%} of %{y} taken for %{x}<extra></extra>",
-        "colorscale": ui.MAP_SCALE,
-        "zmin": 0,
-        "zmax": 1,
-        "showscale": False,
-        "xgap": 2,
-        "ygap": 2,
-    }
-    still = {"fixedrange": True, "showgrid": False}
-    return ui.figure(
-        [trace], xaxis=_axis("Answer", **still), yaxis=_axis("True class", autorange="reversed", **still)
-    )

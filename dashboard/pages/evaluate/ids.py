@@ -50,6 +50,8 @@ class Id(StrEnum):
 
     TASK = "evaluate-task"
     CLASSES = "evaluate-classes"
+    EXPONENT = "evaluate-exponent"
+    BY_RECORD = "evaluate-by-record"
     ALPHA = "evaluate-alpha"
     FIVE_PART = "evaluate-five-part"
 

@@ -13,6 +13,7 @@ from dashboard.pages.evaluate import (
     classifiers_tab,
     data_tab,
     detectors_tab,
+    earlier,
     parameters_bar,
     sweep_tab,
     systems_tab,
@@ -120,6 +121,8 @@ def status(results: Results) -> list[Any]:
         label, text = _INVITATIONS[results.view.tab]
         start = ui.button(label, kind="primary", **ui.sends(Id.RUN, None))
         parts.append(ui.card(None, html.Div([start, f"{text} It runs in the background."], className="row")))
+    if results.view.tab == Tab.DATA or (len(live) < len(missing) and results.view.tab != Tab.SYSTEMS):
+        parts += earlier.notice(results.workspace)
     return parts
 
 
@@ -153,7 +156,11 @@ def run(_: Any, query: dict[str, str]) -> None:
     Output(Id.FILE, "data"), Input(Id.EXPORT, "data"), State(Id.VIEW, "data"), prevent_initial_call=True
 )
 def send(click: dict[str, Any], query: dict[str, str]) -> Any:
-    name, document = click["value"], Results.of(query).everything()
+    name, results = click["value"], Results.of(query)
+    if name == earlier.EXPORT:
+        content = export.to_json(earlier.document(results.workspace)).encode()
+        return dcc.send_bytes(content, "bonn-earlier.json", "application/json")
+    document = results.everything()
     tables = export.table_names(document)
     if not tables or name not in (_JSON, *tables):
         raise InputError("There is no such result to export yet. Run the evaluation first.")

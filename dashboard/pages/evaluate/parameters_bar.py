@@ -18,7 +18,7 @@ from dashboard.storage import Workspace
 from dashboard.ui import jobs
 
 _EDITED = "edited"
-_EDITABLE = [name for name in SPECS if name not in ("preset_name", "sources")]
+_EDITABLE = [name for name in SPECS if name not in ("preset_name", "sources", "discharge_threshold")]
 
 
 def _known(workspace: Workspace) -> dict[str, tuple[str, Parameters]]:

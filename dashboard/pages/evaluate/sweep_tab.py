@@ -38,7 +38,7 @@ def form(view: View) -> html.Section:
         ui.button("Run the sweep", Id.START_SWEEP, "primary"),
     ]
     text = (
-        "Each setting runs on the calibration (odd) records only, so that the test records stay fair. Unless "
+        "Each setting runs on the calibration records only, so that the test records stay fair. Unless "
         "you sweep it, the threshold is set anew each time, to flag no healthy record."
     )
     if view.parameters.screens:

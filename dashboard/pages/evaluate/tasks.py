@@ -36,9 +36,10 @@ def _request(dataset: Dataset | None, **more: Any) -> Document:
     """Other data, presets or algorithms make another request, so that no stale figure is ever shown."""
     presets = [Parameters.preset(name).to_dict() for name in PRESETS]
     method = make_key(__version__, VERSION, sources.VERSION, network.VERSION, screening.VERSION, presets)
-    return {"data": dataset.key if dataset else None, "method": method, **more}
+    return {"data": dataset.key if dataset else None, "method": method, "splits": "by group", **more}
 
 
+SPLIT_KINDS = ("bonn-presets", "bonn-detector", "bonn-sweep", "bonn-classifiers")  # these split the records
 DOWNLOAD = Work("bonn-download", "Bonn: download", {})
 
 

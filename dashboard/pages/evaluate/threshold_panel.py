@@ -21,7 +21,7 @@ from dashboard.pages.evaluate.parts import note
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import Document
 
-_HALVES = {"test": "Test (even)", "calibration": "Calibration (odd)", "all": "All"}
+_HALVES = {"test": "Test", "calibration": "Calibration", "all": "All"}
 _OTHERS = {"AB": "A, B", "CD": "C, D", "ABCD": "A to D"}
 _RECORDS_PER_GROUP = 20
 _HEIGHT = 290
@@ -46,7 +46,9 @@ def cards(document: Document) -> list[html.Section]:
     controls = [
         ui.field("Threshold", slider, inline=True, className="grow evaluate-slider"),
         ui.button(
-            "Calibrate", Id.CALIBRATE, title="The most sensitive threshold that flags no odd record of A or B"
+            "Calibrate",
+            Id.CALIBRATE,
+            title="The most sensitive threshold that flags no calibration record of A or B",
         ),
         ui.button(
             "Adopt as current", Id.ADOPT, title="Make this detector and threshold the current parameters"
@@ -216,7 +218,7 @@ def explain(detector: str, half: Half, query: dict[str, str]) -> Any:
 def calibrate(_: int, detector: str, query: dict[str, str]) -> float:
     threshold = Results.of(query).detector(detector)[1].calibrated()
     if threshold is None:
-        raise InputError("Calibrating needs odd-numbered records of set A or B. Add them on the Data tab.")
+        raise InputError("Calibrating needs records of set A or B. Add them on the Data tab.")
     return threshold
 
 

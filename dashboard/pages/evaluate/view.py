@@ -50,9 +50,10 @@ class View:
 
 
 def for_bonn(parameters: Parameters) -> Parameters:
-    """Without what belongs to one recording, or to more channels than a Bonn record's one."""
-    sources = Parameters.preset(parameters.preset_name).sources
-    return replace(parameters, sources=sources, bad_channels=(), groups=(), components=(), quiet_s=None)
+    """Without what belongs to one recording, to more channels than a Bonn record's one, or to discharges."""
+    preset = Parameters.preset(parameters.preset_name)
+    unused = ("sources", "bad_channels", "groups", "components", "quiet_s", "discharge_threshold")
+    return replace(parameters, **{name: getattr(preset, name) for name in unused})
 
 
 def changes(parameters: Parameters) -> dict[str, Any]:

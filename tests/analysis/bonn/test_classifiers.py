@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from analysis.bonn import classifiers, validation
+from analysis.bonn import classifiers, paper_networks, validation
 from analysis.bonn.dataset import RATE_HZ, load
 from analysis.bonn.estimators import KernelRidgeClassifier
 from analysis.bonn.features import signal_features
+from analysis.bonn.inputs import Pairs
 from analysis.bonn.names import GALA, OURS, TASKS, WITHOUT_NETWORK
 from analysis.bonn.validation import Trial
 from tests.analysis.bonn import made
@@ -13,7 +14,7 @@ from tests.analysis.bonn import made
 @pytest.fixture(autouse=True)
 def few_repeats(monkeypatch):
     monkeypatch.setattr(validation, "FOLD_REPEATS", 1)
-    monkeypatch.setattr(validation, "SPLIT_REPEATS", 3)
+    monkeypatch.setattr(validation, "SPLIT_REPEATS", 1)
 
 
 def test_every_classifier_falls_to_chance_on_shuffled_labels():
@@ -21,10 +22,38 @@ def test_every_classifier_falls_to_chance_on_shuffled_labels():
     names = " ".join(entry["name"] for entry in shuffled["classifiers"])
     assert all(name in names for name in ("PNN", "TDNN", GALA, OURS, WITHOUT_NETWORK))
     for entry in shuffled["classifiers"]:
-        low, high = entry["balanced_accuracy_interval"]
-        assert low < 0.5 < high, entry["name"]
+        assert entry["balanced_accuracy_interval"][0] < 0.5, entry["name"]
+    assert np.mean([entry["balanced_accuracy"] for entry in shuffled["classifiers"]]) == pytest.approx(
+        0.5, abs=0.1
+    )
     assert max(row["accuracy"] for row in shuffled["pnn_sweep"] + shuffled["tdnn_table"]) < 0.7
     assert [row["hidden"] for row in shuffled["tdnn_table"]] == [3, 5, 8, 12, 14] * 2
+    for key in ("pnn_output", "tdnn_output"):  # the plotted outputs are those of held-out records
+        assert np.mean([(row[key] > 0.5) == row["target"] for row in shuffled["goshvarpour_records"]]) < 0.7
+    first, *_, last = shuffled["gala_training"]
+    assert last["training_mse"] < first["training_mse"] <= last["test_mse"]
+
+
+def test_no_classifier_profits_from_twins_and_the_control_shows_the_leak(monkeypatch):
+    dataset, searched, search = made.channels_of_moments(12, 3), [], paper_networks.GridSearchCV.fit
+
+    def spy(self, X, y):
+        searched.append([X[part, :, 1] for part in self.cv[0]])
+        return search(self, X, y)
+
+    monkeypatch.setattr(paper_networks.GridSearchCV, "fit", spy)
+    entries = {entry["name"]: entry for entry in classifiers.evaluate(dataset)["classifiers"]}
+    assert entries[OURS]["accuracy_with_leak"] > 0.9
+    for name, entry in entries.items():
+        assert entry["related_groups"] == 24 and entry["accuracy"] < 0.7, name
+    group_of = {Pairs.from_rosenstein(record).windows[:, 1].tobytes(): record.group for record in dataset}
+    shared = [set.intersection(*({group_of[e.tobytes()] for e in part} for part in two)) for two in searched]
+    assert shared == [set()] * 6  # the TDNN's size is chosen on other groups too
+
+
+def test_a_set_that_is_one_moment_cannot_be_split():
+    found = classifiers.evaluate(made.channels_of_moments(1, 10, "A").updated(made.dataset(10, "E")))
+    assert "groups of related records in set A" in found["skipped_tasks"]["A-E"]
 
 
 def test_tasks_that_lack_records_are_skipped_with_the_reason():
@@ -48,7 +77,7 @@ def test_our_classifier_tells_the_real_sets_apart_and_not_their_shuffled_labels(
     records = load(real_data / "bonn.zip").records
     table = np.array([signal_features(record.samples, RATE_HZ) for record in records])
     model = classifiers.scaled(KernelRidgeClassifier())
-    for task, least in {"ABCD-E": 0.99, "AB-CD-E": 0.985, "A-B-C-D-E": 0.935}.items():
+    for task, least in {"ABCD-E": 0.985, "AB-CD-E": 0.975, "A-B-C-D-E": 0.85}.items():
         assert Trial.folds(task, records).run(model, table)["accuracy"] >= least
     assert Trial.folds("A-B-C-D-E", records, shuffle_seed=0).run(model, table)["accuracy"] < 0.26
     pair = np.r_[:100, 400:500]  # A and E, where one shuffle alone strays several points from chance

@@ -66,6 +66,19 @@ def test_a_sweep_never_sees_a_test_record():
     assert len({cell["threshold"] for cell in found["cells"]}) > 1
 
 
+def test_thresholds_and_sweeps_take_whole_groups():
+    dataset = made.channels_of_moments(2, 2)  # records 1 and 2 calibrate, and 3 and 4 test
+    document = detectors.evaluate(dataset, {"current": PUBLISHED})
+    for entry in document["detectors"]:
+        assert Scores.of(entry, document["records"]).calibrates.tolist() == [True, True, False, False] * 2
+    assert document["groups"][:4] == ["Z001", "Z001", "Z003", "Z003"]
+    calibration = detectors.Runs(record for record in dataset if record.number <= 2)
+    expected = calibration.scores(calibration.results(PUBLISHED)).calibrated()
+    assert (
+        sweep.run(dataset, PUBLISHED, {"pooling": [PUBLISHED.pooling]})["cells"][0]["threshold"] == expected
+    )
+
+
 def test_a_setting_that_cannot_run_is_reported_and_the_rest_go_on():
     good, bad = sweep.run(made.dataset(1, "AE"), PUBLISHED, {"tau": [1, 200]})["cells"]
     assert good["balanced_accuracy"] == 1 and bad["problem"]

@@ -71,3 +71,11 @@ def test_galas_network_is_40_20_1_and_answers_once_for_each_record():
     model = SpectrumNetwork().fit(records[:8], labels[:8])
     assert [layer.shape for layer in model.network_.coefs_] == [(40, 20), (20, 1)]
     assert model.predict(records[8:]).tolist() == labels[8:].tolist()
+
+
+def test_twins_do_not_talk_the_pnn_into_a_narrow_sigma():
+    groups = np.arange(100).repeat(2)
+    rng = np.random.default_rng(0)
+    x, noise = rng.normal(size=(100, 2))[groups], rng.integers(2, size=100)[groups]
+    assert ProbabilisticNetwork().fit(x, noise).sigma_ < 0.1
+    assert ProbabilisticNetwork().fit(x, noise, groups).sigma_ >= 1

@@ -20,7 +20,7 @@ def test_golovkos_counts_give_his_third_table():
     assert all(summary[key] == pytest.approx(value) for key, value in GOLOVKO.items() if key != "source")
 
 
-def test_odd_records_calibrate_and_even_records_test():
+def test_without_listed_halves_odd_records_calibrate():
     scores = Scores("amplitude", NAMES, np.array([10, 90, 20, 90, 90, 15.0]))
     assert scores.calibrated() == 20
     assert scores.counts(20, "calibration") == {"A": 0, "B": 0, "C": 0, "D": 0, "E": 1}
@@ -28,7 +28,7 @@ def test_odd_records_calibrate_and_even_records_test():
 
 
 @given(VALUES, st.sampled_from(["lyapunov", "screening", "amplitude"]))
-def test_the_calibrated_threshold_is_the_last_step_that_flags_no_healthy_odd_record(values, rule):
+def test_the_calibrated_threshold_is_the_last_step_that_flags_no_healthy_calibration_record(values, rule):
     scores = Scores(rule, NAMES, values.astype(np.float32).astype(float) if rule == "lyapunov" else values)
     healthy, threshold = scores.among("AB", "calibration"), scores.calibrated()
     further = round(threshold + (0.01 if rule == "lyapunov" else -0.01), 2)

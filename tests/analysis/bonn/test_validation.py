@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import binomtest
@@ -39,3 +41,28 @@ def test_a_model_that_only_memorises_gains_nothing(make):
     identities = np.random.default_rng(0).normal(size=(len(trial.rows), 30))
     assert not any(set(train) & set(test) for train, test in trial.splits)
     assert trial.run(KNeighborsClassifier(1), identities)["accuracy"] < 0.7
+
+
+@pytest.mark.parametrize("make", [Trial.folds, Trial.thirds])
+def test_a_model_that_only_recognises_twins_gains_nothing(make):
+    records = made.channels_of_moments(20, 3).records  # nothing but the moment tells the sets apart
+    spectra = np.abs(np.fft.rfft([record.samples for record in records]))[:, 1:400]
+    twin_finder = KNeighborsClassifier(1, metric="correlation")
+    fingerprints = np.log(spectra / spectra.mean(axis=0))
+    by_record = make("A-E", [replace(record, relations=None) for record in records])
+    assert by_record.run(twin_finder, fingerprints)["accuracy"] > 0.9
+    assert make("A-E", records).run(twin_finder, fingerprints)["accuracy"] < 0.65
+
+
+def test_copies_of_each_record_do_not_narrow_an_interval():
+    records = made.channels_of_moments(10, 3).records
+    trial = Trial.thirds("A-E", records)
+    score = trial.run(KNeighborsClassifier(1), trial.labels[:, None])
+    assert score["related_groups"] == 20
+    assert score["accuracy_interval"] == pytest.approx(wilson(1, 20))
+
+
+def test_each_repeat_tests_every_record_once_and_the_repeats_differ():
+    trial = Trial.thirds("A-E", made.channels_of_moments(10, 3).records)
+    assert set(np.bincount(np.concatenate([test for _, test in trial.splits]))) == {trial.repeats}
+    assert len({tuple(test) for _, test in trial.splits}) == len(trial.splits)

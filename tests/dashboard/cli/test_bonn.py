@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from analysis.bonn import download, validation
+from analysis.bonn import download, text, validation
 from dashboard.cli import main
 from tests.analysis.bonn import made
 
@@ -43,6 +43,11 @@ def test_one_json_object_is_printed_and_exported_with_its_tables(bonn, tmp_path,
         entry["accuracy"] for entry in document["classifiers"]
     ]
     assert len(table(out / "bonn-tdnn.csv")) == 10
+    assert document["data"]["related_groups"] == 20
+    assert document["classifier_caution"] == table(out / "bonn-classifiers.csv")[0]["caution"]
+    assert document["classifier_caution"] in " ".join(text.to_text(document).split())
+    del document["data"]["related_groups"]
+    assert "too optimistic" in text.to_text(document)
 
 
 def test_the_text_has_the_paper_the_sweep_the_limits_and_what_was_skipped(bonn, tmp_path):

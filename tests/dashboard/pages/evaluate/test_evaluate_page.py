@@ -1,3 +1,4 @@
+import base64
 import hashlib
 import json
 import subprocess
@@ -11,11 +12,13 @@ from plotly.io.json import to_json_plotly
 from analysis import known_systems
 from analysis.bonn import detectors, download, export, validation
 from analysis.bonn.library import Library
+from analysis.bonn.measures import shannon_entropy
+from analysis.bonn.names import CLASSIFIER_CAUTION
 from analysis.bonn.scores import Scores
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from dashboard.jobs.runner import run_all_here
-from dashboard.pages.evaluate import figures, layout, records, threshold_panel
+from dashboard.pages.evaluate import classifiers_tab, earlier, figures, layout, page, records, threshold_panel
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import DOWNLOAD
@@ -60,7 +63,12 @@ def test_a_view_survives_its_address():
 
 def test_what_belongs_to_one_recording_is_dropped_from_tunes_parameters():
     tuned = replace(
-        PUBLISHED, window=50, bad_channels=("Ch1",), groups=(("Left", ("T3",)),), quiet_s=(100, 200)
+        PUBLISHED,
+        window=50,
+        discharge_threshold=0.3,
+        bad_channels=("Ch1",),
+        groups=(("Left", ("T3",)),),
+        quiet_s=(100, 200),
     )
     assert View.of({"parameters": json.dumps(tuned.to_dict())}).parameters == replace(PUBLISHED, window=50)
 
@@ -125,6 +133,24 @@ def test_the_classifiers_tab_shows_what_was_computed(workspace, monkeypatch):
     shown = text_of(results.view)
     for entry in results.everything()["classifiers"]:
         assert entry["name"] in shown and f"{100 * entry['accuracy_interval'][0]:.1f}–" in shown
+    assert CLASSIFIER_CAUTION in shown and "A–E training" in shown
+    _, entropy, _, pnn = classifiers_tab.show_exponent("network", results.view.query())
+    assert entropy.figure["data"][1]["y"][0] == shannon_entropy(made.record("E", 1).samples)
+    target, output = (trace["y"] for trace in pnn.figure["data"])
+    assert target == [0] * 10 + [1] * 10 == np.round(output).tolist()
+
+
+def test_an_evaluation_that_split_by_record_is_exported_with_a_caution_and_never_drawn(workspace):
+    dataset, view = Library(workspace.data_dir).add(made.dataset(1)), View(Tab.CLASSIFIERS)
+    computed(workspace, View(Tab.CLASSIFIERS))
+    assert "Earlier results" not in text_of(View(Tab.DATA))
+    stored = {"classifiers": [{"name": "Ictoscope", "task": "A-B-C-D-E", "accuracy": 0.97}]}
+    workspace.evaluations.save("bonn-classifiers", {"data": dataset.key, "method": "1"}, stored, "admin")
+    assert "97.0" not in text_of(view)
+    assert "too optimistic" in text_of(View()) and "too optimistic" in text_of(View(Tab.DATA))
+    sent = json.loads(base64.b64decode(page.send({"value": earlier.EXPORT}, view.query())["content"]))
+    assert "too optimistic" in sent["caution"]
+    assert [one["document"] for one in sent["evaluations"]] == [stored]
 
 
 def test_the_known_systems_need_no_bonn_data_and_export(workspace, monkeypatch):
