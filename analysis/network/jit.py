@@ -1,21 +1,14 @@
 """The one way in which kernels are compiled: without the GIL, and cached on disk.
 
-The cache lies in NUMBA_CACHE_DIR, else beside the source, else in the user's cache folder, else in a private
-folder among the temporary files. With none of them writable, kernels are compiled in each process.
+Kernels work on numbers and arrays only. Where no folder can be written to, or numba has changed the private
+classes that the cache builds on, they are compiled in each process.
 """
 
-import hashlib
-import os
-import stat
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,55 +16,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-@cache
-def _stamp(folder: Path) -> bytes:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).digest()
-
-
-class _Stamped:
-    """Numba watches only a kernel's own file, and would keep stale copies of what it calls in others."""
-
-    _py_file: str
-
-    def get_source_stamp(self) -> bytes:
-        return _stamp(Path(self._py_file).parent) + _stamp(Path(__file__).parent)
-
-
-class _Chosen(_Stamped, caching.UserProvidedCacheLocator): ...
-
-
-class _InTree(_Stamped, caching.InTreeCacheLocator): ...
-
-
-class _UserWide(_Stamped, caching.UserWideCacheLocator): ...
-
-
-class _Temporary(_UserWide):
-    def get_cache_path(self) -> str:
-        if not hasattr(os, "getuid"):
-            raise OSError("The owner of a temporary folder cannot be checked here.")
-        folder = Path(tempfile.gettempdir(), f"ictoscope-kernels-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        found = folder.lstat()
-        # Loading a cached kernel runs its code, so nobody else may be able to write one.
-        if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
-            raise OSError(f"{folder} is not private.")
-        return str(folder / self.get_suitable_cache_subpath(self._py_file))
-
-
-class _Places(caching.CompileResultCacheImpl):
-    _locator_classes: Any = (_Chosen, _InTree, _UserWide, _Temporary)
-
-
-class _Cache(caching.FunctionCache):
-    _impl_class: Any = _Places
-
-
 def kernel(function: F) -> F:
     """A function that Python calls, compiled on first use."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder can be written to
-        dispatcher._cache = _Cache(function)
+    with suppress(RuntimeError, ImportError, AttributeError, TypeError):
+        from analysis.network.kernel_cache import KernelCache
+
+        dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)
 
 

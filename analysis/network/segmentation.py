@@ -8,7 +8,7 @@ from threading import Event
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.filters import runs
+from analysis.filters import filtered, runs
 from analysis.network.embedding import embeddings
 from analysis.network.settings import Doubles
 from analysis.network.track import Status, Track
@@ -90,7 +90,7 @@ def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
     from analysis.network.inspection import inspect
 
-    source, parameters = Recording.of(np.sin(np.arange(100.0)), 1), Parameters(tau=1)
+    source, parameters = filtered(Recording.of(np.sin(np.arange(100.0)), 1), None, 0.4), Parameters(tau=1)
     inspect(source, 0, segment(source, parameters)[0], 0, parameters)
 
 

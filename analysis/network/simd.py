@@ -1,7 +1,8 @@
 """A 64-byte vector for kernels: 16 float32 or 8 float64 lanes, with + − × ÷.
 
 LLVM maps it onto whatever the processor has. Spelling the vectors out, rather than hoping that a loop over
-five units is vectorised, keeps the sums in one order and the compile short.
+five units is vectorised, keeps the sums in one order and the compile short. Every operation rounds alike on
+every processor, because training a saturated network turns a difference in the last bit into another λ.
 """
 
 import math
@@ -9,8 +10,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
+from llvmlite import binding, ir
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
@@ -81,8 +82,24 @@ def _call(builder: Any, name: str, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"{name}.{suffix}"), values)
 
 
-def _muladd(builder: Any, *values: Any) -> Any:
-    return _call(builder, "llvm.fmuladd", *values)
+def _lacks_fma() -> bool:
+    """Whether kernels are compiled for an x86 processor that has no fused multiply-add."""
+    if not binding.get_process_triple().startswith("x86"):
+        return False
+    chosen = getattr(config, "CPU_FEATURES", None)
+    return "+fma" not in (binding.get_host_cpu_features().flatten() if chosen is None else chosen).split(",")
+
+
+def _muladd(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c. Float32 lanes round once; float64 lanes twice, since once has no quick emulation there."""
+    if a.type.count == WIDE_LANES:
+        return builder.fadd(builder.fmul(a, b), c)
+    if not _lacks_fma():
+        return _call(builder, "llvm.fma", a, b, c)
+    # The product is exact in float64, so this differs from the instruction about once in 10⁹ sums. LLVM's
+    # own fallback would call a library for each lane.
+    wide = [builder.fpext(value, ir.VectorType(ir.DoubleType(), LANES)) for value in (a, b, c)]
+    return builder.fptrunc(builder.fadd(builder.fmul(*wide[:2]), wide[2]), a.type)
 
 
 def _constant(kind: Any, number: float) -> Any:
@@ -128,7 +145,7 @@ def full(_: Any, array: Any, value: Any) -> Any:
 
 @_primitive
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, in one instruction where the processor has it."""
+    """a·b + c."""
     vector: Any = _vector_among(a, b, c)
     return vector(a, b, c), _lanewise(_muladd)
 

@@ -5,9 +5,10 @@ import sys
 import tempfile
 
 import pytest
-from numba.core import config
+from numba.core import caching, config
 
-from analysis.network import jit
+from analysis import network
+from analysis.network import kernel_cache
 
 SOURCE = "from analysis.network.jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
 
@@ -28,7 +29,7 @@ def load(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
 
     def hits():
-        jit._stamp.cache_clear()
+        kernel_cache._stamp.cache_clear()
         spec = importlib.util.spec_from_file_location("example", tmp_path / "package/example.py")
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "example", module)
@@ -59,4 +60,16 @@ def test_a_temporary_folder_that_others_can_write_to_is_not_used(load, tmp_path)
 
 def test_tracks_and_the_rule_load_without_numba():
     code = "import sys, analysis.network, analysis.rule; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_kernels_work_uncached_if_numba_renames_its_private_classes(load, monkeypatch):
+    monkeypatch.delitem(sys.modules, "analysis.network.kernel_cache")
+    monkeypatch.delattr(caching, "InTreeCacheLocator")
+    assert (load(), load()) == (0, 0)
+
+
+def test_a_cached_kernel_runs_without_importing_the_compiler():
+    code = "import sys, analysis.network as n; n.warm_up(); sys.exit('numba.np.linalg' in sys.modules)"
+    network.warm_up()
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
