@@ -1,4 +1,8 @@
-"""Zero-phase filters that never cross a gap."""
+"""Zero-phase filters that never cross a gap.
+
+They equal scipy.signal's `butter`, `iirnotch` and `sosfiltfilt`, whose import takes longer than filtering an
+hour of EEG.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
 from analysis.recording import Recording, Samples
 
@@ -25,14 +28,31 @@ def design(
 ) -> Samples:
     """Second-order sections of Butterworth filters and a notch; no rows if there is nothing to do."""
     highest_hz = _HIGHEST_SHARE_OF_RATE * rate_hz
-    sections = [np.empty((0, 6))]
+    sections = []
     if highpass_hz and highpass_hz < highest_hz:
-        sections.append(signal.butter(2, highpass_hz, "highpass", fs=rate_hz, output="sos"))
+        sections += _butterworth(2, highpass_hz / rate_hz, highpass=True)
     if lowpass_hz and lowpass_hz < highest_hz:
-        sections.append(signal.butter(4, lowpass_hz, "lowpass", fs=rate_hz, output="sos"))
+        sections += _butterworth(4, lowpass_hz / rate_hz, highpass=False)
     if notch_hz and notch_hz < 0.49 * rate_hz:
-        sections.append(signal.tf2sos(*signal.iirnotch(notch_hz, _NOTCH_QUALITY, fs=rate_hz)))
-    return np.vstack(sections)
+        sections.append(_notch(notch_hz / rate_hz))
+    return np.array(sections).reshape(-1, 6)
+
+
+def _butterworth(order: int, share_of_rate: float, highpass: bool) -> list[list[float]]:
+    """A section for each pair of poles of an even order, by the bilinear transform."""
+    warped, sections = math.tan(math.pi * share_of_rate), []
+    for pair in range(order // 2):
+        damping = 2 * warped * math.cos(math.pi * (2 * pair + 1) / (2 * order))
+        above = [1, -2, 1] if highpass else [warped**2, 2 * warped**2, warped**2]
+        below = [1 + damping + warped**2, 2 * (warped**2 - 1), 1 - damping + warped**2]
+        sections.append([value / below[0] for value in (*above, *below)])
+    return sections
+
+
+def _notch(share_of_rate: float) -> list[float]:
+    gain = 1 / (1 + math.tan(math.pi * share_of_rate / _NOTCH_QUALITY))
+    middle = -2 * gain * math.cos(2 * math.pi * share_of_rate)
+    return [gain, middle, gain, 1, middle, 2 * gain - 1]
 
 
 def settling_samples(sections: Samples) -> int:
@@ -46,15 +66,10 @@ def apply(samples: Samples, sections: Samples, reach: int) -> Samples:
 
     A run is padded by up to `reach` samples.
     """
-    out = np.full(samples.shape, np.nan)
-    present = np.isfinite(samples)
-    alike = bool((present == present[:1]).all())
-    for rows in [slice(None)] if alike else [slice(i, i + 1) for i in range(len(samples))]:
-        for start, stop in runs(present[rows][0]):
-            # Even padding keeps the local mean, so that a high-pass does not ring at the edges.
-            out[rows, start:stop] = signal.sosfiltfilt(
-                sections, samples[rows, start:stop], padtype="even", padlen=min(reach, stop - start - 1)
-            )
+    from analysis.sections import filter_runs  # numba is slow to import
+
+    out = np.array(samples, np.float64, order="C")
+    filter_runs(out, sections, reach)
     return out
 
 

@@ -1,11 +1,8 @@
 """FastICA in each electrode group, fitted on stretches from the whole length of the recording."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from sklearn.decomposition import FastICA
-from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
 from analysis.filters import filtered
@@ -18,6 +15,7 @@ from analysis.sources import Component, Source
 # The fit sees this much, so its cost does not grow with the recording.
 _PIECES, _PIECE_S, _SHORTEST_PIECE_SAMPLES = 40, 4.0, 256
 _FIT_SAMPLES = 12_000
+_MOST_STEPS, _CONVERGED = 60, 1e-3
 _SAMPLES_PER_CHANNEL = 20  # with fewer, the unmixing would be noise
 _WILD_PIECE = 10.0  # times the median piece's SD: movement, which would otherwise own every component
 _RANK_TOLERANCE = 1e-3  # of the largest singular value: above 16-bit rounding, below any real source
@@ -36,11 +34,32 @@ def separate(
         rows = [names.index(name) for name in groups[group]]
         return _fit_group(group, groups[group], pieces[:, rows], recording.rate_hz)
 
-    # One BLAS thread keeps the sums in one order. Nearly Gaussian sources never converge, and then any
-    # rotation is as good as another.
-    with threadpool_limits(1), warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with threadpool_limits(1):  # one BLAS thread keeps the sums in one order
         return tuple(ordered_map(fit, groups))
+
+
+def fast_ica(whitened: Samples) -> Samples:
+    """The rotation that makes whitened signals (rows) independent: Hyvärinen's symmetric FastICA with tanh.
+
+    It is scikit-learn's algorithm from the same start, whose import alone takes longer than all the fits.
+    Nearly Gaussian sources never converge, and then any rotation is as good as another.
+    """
+    count, length = whitened.shape
+    rotation = _orthonormal(np.random.RandomState(0).normal(size=(count, count)))
+    for _ in range(_MOST_STEPS):
+        squashed = np.tanh(rotation @ whitened)
+        slopes = 1 - np.einsum("ij,ij->i", squashed, squashed) / length
+        before = rotation
+        rotation = _orthonormal(squashed @ whitened.T / length - slopes[:, None] * rotation)
+        if np.abs(np.abs((rotation * before).sum(axis=1)) - 1).max() < _CONVERGED:
+            break
+    return rotation
+
+
+def _orthonormal(rows: Samples) -> Samples:
+    """(W·Wᵀ)^−½ · W, the nearest orthonormal matrix."""
+    left, _, right = np.linalg.svd(rows)
+    return left @ right
 
 
 def _survey(recording: Recording, picks: Sequence[int], parameters: Parameters) -> Samples:
@@ -80,8 +99,7 @@ def _fit_group(name: str, members: Sequence[str], pieces: Samples, rate_hz: floa
     if rank == 0:
         return Source.of_channel(name, channels[0], left_out)
     whitening = axes[:rank] / singular[:rank, None] * np.sqrt(len(points))
-    ica = FastICA(whiten=False, random_state=0, max_iter=60, tol=1e-3).fit(points @ whitening.T)
-    unmixing = ica.components_ @ whitening
+    unmixing = fast_ica(whitening @ points.T) @ whitening
     mixing = np.linalg.pinv(unmixing)
 
     variance_shares = (mixing**2).sum(axis=0) / (mixing**2).sum()

@@ -14,6 +14,7 @@ from analysis.events import BadChannel
 from analysis.network.track import Track
 from analysis.parallel import Progress, no_progress, part_of
 from analysis.parameters import Parameters
+from analysis.quality import unusable
 from analysis.recording import Recording
 from analysis.result import Result
 from analysis.sources import Component, Source
@@ -148,8 +149,6 @@ def tracks_of(
     recording: Recording, found: tuple[Source, ...], parameters: Parameters, progress: Progress = no_progress
 ) -> tuple[Track, ...]:
     """The segments and exponents of each source."""
-    from analysis.quality import unusable  # scipy.signal is slow to import
-
     signals = sources.source_signals(recording, found, parameters)
     dead = unusable(recording, [source.channels for source in found])
     return network.segment(signals, parameters, progress, unusable=dead)

@@ -8,6 +8,7 @@ import numpy as np
 from analysis import montage
 from analysis.electrodes import regional_groups
 from analysis.errors import ParameterError
+from analysis.filters import filtered
 from analysis.parameters import Parameters
 from analysis.recording import Recording
 
@@ -68,7 +69,7 @@ def find_sources(recording: Recording, parameters: Parameters) -> tuple[Source, 
     if all(len(members) == 1 for members in groups.values()):
         sources = tuple(Source.of_channel(name, members[0]) for name, members in groups.items())
     else:
-        from analysis.ica import separate  # scikit-learn is slow to import
+        from analysis.ica import separate  # it imports this module
 
         sources = separate(recording, groups, parameters)
     return choose(sources, parameters)
@@ -90,8 +91,6 @@ def choose(sources: Sequence[Source], parameters: Parameters) -> tuple[Source, .
 def _project(
     recording: Recording, rows: dict[str, tuple[Source, Component]], parameters: Parameters
 ) -> Recording:
-    from analysis.filters import filtered  # scipy.signal is slow to import
-
     weights = np.zeros((len(rows), len(recording.channels)))
     for row, (source, component) in enumerate(rows.values()):
         weights[row, [recording.channels.index(name) for name in source.channels]] = component.weights

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from analysis import Recording
-from analysis.filters import filtered
+from analysis.filters import apply, design, filtered
 
 RATE_HZ = 256
 TIMES_S = np.arange(60 * RATE_HZ) / RATE_HZ
@@ -38,3 +39,17 @@ def test_a_step_across_a_gap_does_not_ring():
 def test_a_corner_above_the_nyquist_frequency_is_left_out():
     recording = Recording.of(sine(10), 100)
     assert np.array_equal(filtered(recording, None, 70, 60).read(), recording.read())
+
+
+@pytest.mark.parametrize("length", [1, 2, 50, 5000])
+def test_the_filters_equal_those_of_scipy(length):
+    sections = np.vstack(
+        [
+            signal.butter(2, 0.5, "highpass", fs=RATE_HZ, output="sos"),
+            signal.butter(4, 40, "lowpass", fs=RATE_HZ, output="sos"),
+            signal.tf2sos(*signal.iirnotch(50, 30, fs=RATE_HZ)),
+        ]
+    )
+    samples = np.random.default_rng(0).normal(4000, 50, (2, length))
+    expected = signal.sosfiltfilt(sections, samples, padtype="even", padlen=min(300, length - 1))
+    assert apply(samples, design(RATE_HZ, 0.5, 40, 50), 300) == pytest.approx(expected, abs=1e-6)

@@ -22,3 +22,12 @@ def test_the_science_imports_neither_dash_nor_flask():
 def test_the_command_lines_help_needs_no_heavy_library():
     modules = imported_by("import dashboard.cli; dashboard.cli.build_parser()")
     assert not modules & {"dash", "mne", "numba", "pandas", "scipy", "sklearn"}
+
+
+def test_the_papers_method_runs_without_the_slow_imports():
+    modules = imported_by(
+        "import analysis, analysis.eeg_simulator as s\n"
+        "analysis.detect(s.simulate_eeg(90, 100), analysis.Parameters.preset('published')).to_dict()"
+    )
+    assert "analysis.ica" in modules
+    assert not modules & {"mne", "scipy.signal", "scipy.stats", "sklearn"}

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from sklearn.decomposition import FastICA
 
 from analysis import ParameterError, Parameters, Recording
 from analysis.eeg_simulator import CHANNELS
+from analysis.ica import fast_ica
 from analysis.sources import find_sources, plan_groups, source_signals
 
 RATE_HZ = 128
@@ -65,3 +67,10 @@ def test_channels_without_places_are_analysed_one_by_one():
 
 def test_a_bad_channel_joins_no_group():
     assert plan_groups(CHANNELS, Parameters(bad_channels=["T7"]))["Left temporal"] == ("F7", "P7")
+
+
+def test_the_ica_equals_that_of_scikit_learn():
+    mixed = np.random.default_rng(0).laplace(size=(4000, 4)) @ np.random.default_rng(1).normal(size=(4, 4))
+    whitened = np.linalg.svd(mixed - mixed.mean(axis=0), full_matrices=False)[0] * np.sqrt(len(mixed))
+    expected = FastICA(whiten=False, random_state=0, max_iter=60, tol=1e-3).fit(whitened).components_
+    assert fast_ica(whitened.T) == pytest.approx(expected, abs=1e-9)
