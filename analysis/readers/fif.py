@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import replace
+from inspect import signature
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -23,16 +24,10 @@ def looks_like(start: bytes) -> bool:
 
 def files(path: Path) -> list[Path]:
     """The later parts of a split recording."""
-    # Private, but they are what MNE will follow: a parser of our own could be made to see another name.
-    from mne._fiff.open import _get_next_fname, fiff_open
-
     parts = [path]
     while True:
         _walk(parts[-1])
-        with staged({"clean.fif": parts[-1]}) as folder:
-            file, tree, _ = open_raw(fiff_open, folder / "clean.fif")
-            with file:
-                following = _get_next_fname(file, parts[-1], tree)
+        following = _next_part(parts[-1])
         if following is None:
             return parts[1:]
         part = beside(path, following.name)
@@ -45,6 +40,25 @@ def files(path: Path) -> list[Path]:
             )
         limits().check("file_bytes", following.stat().st_size, f"{following.name} holds")
         parts.append(following)
+
+
+def _next_part(path: Path) -> Path | None:
+    """By MNE's private functions: a parser of our own might see another name than MNE will follow."""
+    import mne
+
+    try:
+        from mne._fiff.open import _get_next_fname, fiff_open
+
+        signature(_get_next_fname).bind("file", "path", "tree")
+    except (ImportError, TypeError):
+        raise InputError(
+            f"{path.name} cannot be read with MNE {mne.__version__}, which has changed how it finds the "
+            "parts of a FIF file. Install MNE 1.13, or export the recording as EDF."
+        ) from None
+    with staged({"clean.fif": path}) as folder:
+        file, tree, _ = open_raw(fiff_open, folder / "clean.fif")
+        with file:
+            return _get_next_fname(file, path, tree)
 
 
 def read(path: Path) -> Signals:
