@@ -67,6 +67,11 @@ class Recording:
     def duration_s(self) -> float:
         return self.n_samples / self.rate_hz
 
+    @property
+    def recorded_s(self) -> float:
+        """The duration less the gaps."""
+        return (self.n_samples - sum(stop - start for start, stop in self.gaps)) / self.rate_hz
+
     def read(self, start: int = 0, stop: int | None = None, picks: Sequence[int] | None = None) -> Samples:
         """A fresh channels × samples array in µV. Samples beyond either end are NaN."""
         stop = self.n_samples if stop is None else stop

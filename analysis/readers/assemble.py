@@ -1,7 +1,7 @@
 """From what a file says to a Recording: its channels, rate, unit and gaps, by the same rules for all."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,10 +11,10 @@ from analysis.errors import InputError
 from analysis.readers.amplitude import settle_units
 from analysis.readers.bounds import limits
 from analysis.readers.disk import content_hash
-from analysis.readers.labels import SCALP_MONTAGE, Name, name_channels
+from analysis.readers.labels import DOUBTFUL_REASONS, Name, name_channels, not_eeg
 from analysis.readers.options import ReadOptions, ask, how
 from analysis.readers.signals import Channel, Signals, counted, listed
-from analysis.readers.timeline import Timeline
+from analysis.readers.timeline import Timeline, skipped
 from analysis.readers.units import MICROVOLTS, spell_unit
 from analysis.recording import Annotation, DroppedChannel, Recording, Samples
 
@@ -52,6 +52,10 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
             f"{sum(b - a for a, b in pauses) / rate_hz:.6g} s in all, the first at "
             f"{pauses[0][0] / rate_hz:.6g} s. Times include the gaps, and nothing is computed across one."
         )
+    if skips := skipped(signals.annotations, timeline.n_samples, stated_hz or rate_hz):
+        skipped_s = sum(b - a for a, b in skips) / rate_hz
+        warnings.append(f"The file marks {skipped_s:.6g} s as padding (BAD_ACQ_SKIP), which is a gap.")
+        timeline = timeline.without(skips)
     units, unit_warnings = settle_units(
         stream, rate_hz, {i: (channels[i], names[i]) for i in kept}, options.unit
     )
@@ -65,9 +69,8 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
         return samples
 
     def fingerprint() -> str:
-        return repr(
-            (_VERSION, [content_hash(path) for path in signals.files], options.to_dict(), kept, units)
-        )
+        hashes = [content_hash(path) for path in signals.files]
+        return repr((_VERSION, hashes, options.to_dict(), kept, units, *skips))
 
     stretch = stated_hz / rate_hz if stated_hz else 1.0
     return Recording(
@@ -88,10 +91,10 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
 def _relabelled(channels: Sequence[Channel], options: ReadOptions, name: str) -> Sequence[Channel]:
     if not options.labels:
         return channels
-    if len(options.labels) == len(channels):
-        places = list(range(len(channels)))
-    else:
-        places = [i for i, channel in enumerate(channels) if not channel.not_eeg]
+    # The labels are for all channels, for those that the format does not rule out, or for the EEG alone.
+    signals = [i for i, channel in enumerate(channels) if not channel.not_eeg]
+    choices = (range(len(channels)), signals, [i for i in signals if not not_eeg(channels[i].label)])
+    places = next((choice for choice in choices if len(choice) == len(options.labels)), ())
     if len(places) != len(options.labels):
         cause = f"{name} has {counted(len(channels), 'channel')}, not {len(options.labels)}."
         raise ask("labels", cause, "Give one label for each")
@@ -122,14 +125,28 @@ def _reasons(
                 warnings.append(f"There is no channel {text!r} to {field}. Check the name {how(field)}.")
             for i in matches:
                 reasons[i] = reason
-    strangers = [n.text for n, why in zip(names, reasons, strict=True) if why == "not a 10–20 electrode"]
-    # A full scalp montage nearly always comes with a few other inputs, which need no warning.
-    if strangers and 0 < reasons.count("") < max(len(strangers), SCALP_MONTAGE):
+    warnings += _doubts(channels, names, reasons, options)
+    return reasons
+
+
+def _doubts(
+    channels: Sequence[Channel], names: Sequence[Name], reasons: Sequence[str], options: ReadOptions
+) -> list[str]:
+    """Warnings for the channels that were kept or left out on a guess."""
+    warnings = []
+    if left_out := [name.text for name, why in zip(names, reasons, strict=True) if why in DOUBTFUL_REASONS]:
         warnings.append(
-            f"Left out, because they have no 10–20 name and others do: {listed(strangers)}. "
+            f"Left out, because their names are not those of the other electrodes: {listed(left_out)}. "
             f"Keep those that are EEG {how('keep')}."
         )
-    return reasons
+    kept = defaultdict(list)
+    for channel, name, why in zip(channels, names, reasons, strict=True):
+        if name.doubt and not (why or channel.typed_eeg or name.text in options.keep):
+            kept[name.doubt].append(name.text)
+    return warnings + [
+        f"Kept, because {doubt}: {listed(texts)}. Drop those that are not EEG {how('drop')}."
+        for doubt, texts in kept.items()
+    ]
 
 
 def _matches(text: str, channels: Sequence[Channel], names: Sequence[Name]) -> list[int]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analysis.electrodes import spell
+from analysis.readers.contacts import numbered_contacts
 
 _LONGEST_NAME = 48
 _PREFIX = re.compile(r"^(?:(?:EEG|POL|RAW)[ ._:-]+|EEG(?=[A-Z]{1,2}(?:Z|\d)))+(?=\S)", re.IGNORECASE)
@@ -15,12 +16,18 @@ _EAR = re.compile(r"[AM][12]")
 _OTHER_SITE = re.compile(
     r"(SP|ZY|CB|I|OI)([12Z])|(AFP|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO)(Z|\d\d?H?)"
 )
+_SPHENOIDAL = re.compile(
+    r"(?i)(?<![^\W_])(?:SP(?:H|HEN|HENOID(?:AL)?)?[ _-]?([12]|L(?:EFT)?|R(?:IGHT)?)"
+    r"|(L(?:EFT)?|R(?:IGHT)?)[ _-]?SPH(?:EN|ENOID(?:AL)?)?)(?![^\W_])"
+)
+# What stands before an electrode's name, up to the first or the last mark that can end it.
+_BEFORE_NAME = (re.compile(r".*[ _:/.]"), re.compile(r".*?-"))
 # Matched against whole words of a label, less their numbers.
 _NOT_EEG = {
     "ECG": r"\w?E[CK]G\w{0,2}|ЭКГ",
     "EOG": r"\w{0,2}EOG\w{0,5}|[LR]OC|EO|EYES?|LUC|RLC|PG|ЭОГ",
     "EMG": r"\w?EMG\w{0,4}|EM|CHIN|LEG|SUBMENTAL|ЭМГ",
-    "oximetry or pulse": r"S[AP]O|OSAT|OXI?|OXYGEN|OXIMETRY|PLETH|PULSE?|PULSERATE|HR|HEART|BPM|PPG|PR|IBI",
+    "oximetry or pulse": r"S[AP]O|OSAT|OXI?|OXYGEN|OXIMETRY|PLETH?|PULSE?|PULSERATE|HR|HEART|BPM|PPG|PR|IBI",
     "breathing": r"RESP\w*|(AIR)?FLOW|THOR(AX)?|CHEST|ABD(O|OMEN)?|SNORE|NASAL|THERM\w*|(ET)?CO|EFFORT",
     "markers": r"MARK(ER)?S?|MKR?|EVENTS?|TRIG(GER)?S?|TRG|STATUS|STIM?|STIMULUS|ANNOTATIONS?|PHO(TIC|TO)?"
     r"|SYNC|LABELS?|CLASS|TARGET|SEIZURE|ELEMENTS|BUTTON",
@@ -39,15 +46,18 @@ _BAND_POWER = re.compile(r"(DELTA|THETA|ALPHA|BETA|GAMMA)_[A-Z]{1,2}\d+")
 _COUNTER = re.compile(r"(SAMPLES?|ROW|FRAME)[ _]?(#|N[OR]\.?|NUM(BER)?)?|N[OR]\.?|#")
 # With this many 10–20 names a file is a scalp recording, whatever else it holds.
 SCALP_MONTAGE = 8
+# Reasons that rest on the other labels, so that the channel may be EEG after all.
+DOUBTFUL_REASONS = _STRANGER, _EXTERNAL = "not a 10–20 electrode", "external input"
 
 
 @dataclass(frozen=True)
 class Name:
-    """`not_eeg` says why the channel stays out, and is empty for EEG."""
+    """`not_eeg` says why the channel stays out, and is empty for EEG. `doubt` says what else it may be."""
 
     text: str
     not_eeg: str = ""
     on_scalp: bool = False
+    doubt: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,28 +69,32 @@ class _Parts:
 
 def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
     """A name for each label, and warnings. What a label means depends on the others beside it."""
-    parts = [_split(_tidy(label)) for label in labels]
+    parts = [_split(label) for label in _without_shared_prefix([_tidy(label) for label in labels])]
     warnings = []
-    contacts = _numbered_contacts(parts)
+    contacts = _contacts(parts)
     if any(spell(parts[i].site) for i in contacts):
         example = next(parts[i].site for i in sorted(contacts) if spell(parts[i].site))
         warnings.append(
-            f"Labels such as {example} number the contacts of a strip or cap here, and are not 10–20 "
-            f"positions. They are written {_as_contact(example)}."
+            f"Labels such as {example} number the contacts of a depth electrode, strip or cap here, and are "
+            f"not 10–20 positions. They are written {_as_contact(example)}."
         )
     for i in contacts:
         parts[i] = _Parts(_as_contact(_bare(parts[i].label)) if parts[i].site else parts[i].label)
     names = [_name(part, text) for part, text in zip(parts, _texts(parts), strict=True)]
     scalp = sum(name.on_scalp for name in names)
-    shafts = Counter(match[1] for part in parts if (match := _SHAFT.fullmatch(_bare(part.label).upper())))
-    for i, part in enumerate(parts):
-        match = _SHAFT.fullmatch(_bare(part.label).upper())
-        if match and shafts[match[1]] > 4 and scalp < SCALP_MONTAGE:
-            names[i] = Name(_bare(part.label))
+    for i in contacts:
+        doubt = "they are numbered like the contacts of a depth electrode or strip" if scalp else ""
+        names[i] = Name(_bare(parts[i].label), doubt=doubt)
     unknown = [i for i, name in enumerate(names) if not name.not_eeg and not parts[i].site]
-    if scalp >= SCALP_MONTAGE or scalp > len(unknown):
-        for i in unknown:
-            names[i] = replace(names[i], not_eeg="not a 10–20 electrode")
+    is_scalp = scalp >= SCALP_MONTAGE or scalp > len(unknown)
+    for i in set(unknown) - contacts:
+        if is_scalp:
+            names[i] = replace(names[i], not_eeg=_STRANGER)
+        elif contacts and re.fullmatch(r"(?i)EXG? ?\d", names[i].text):  # BioSemi's, beside its cap
+            names[i] = replace(names[i], not_eeg=_EXTERNAL)
+        elif contacts:
+            names[i] = replace(names[i], doubt="nothing says what they record")
+    if is_scalp:
         for i, part in enumerate(parts):
             if _EAR.fullmatch(part.site) and not spell(part.reference):
                 names[i] = replace(names[i], not_eeg="ear or mastoid reference")
@@ -138,6 +152,7 @@ def _site(text: str) -> str:
 def _split(label: str) -> _Parts:
     core = _PREFIX.sub("", label)
     core = re.sub(r" \(\d+\)$|[ ._-]+EEG$", "", core, flags=re.IGNORECASE)
+    core = _SPHENOIDAL.sub(lambda match: "SP1" if (match[1] or match[2])[0] in "1Ll" else "SP2", core)
     pieces = [piece for piece in re.split(r"[\s.:_()–−-]+", core) if piece and piece.upper() != "EEG"]
     if len(pieces) > 1 and pieces[-1].isdigit() and len(pieces[-1]) == 1:
         pieces.pop()  # MNE and pandas number a repeated label
@@ -158,23 +173,36 @@ def _bare(label: str) -> str:
     return re.sub(r"(?i)(?<=\w)-(ref|le|avg?)$", "", core)
 
 
-def _numbered_contacts(parts: Sequence[_Parts]) -> set[int]:
-    """Channels such as C1 to C16 of a depth electrode or a BioSemi cap, which only look like 10–20 names."""
-    families: dict[str, dict[int, int]] = defaultdict(dict)
-    for i, part in enumerate(parts):
-        if match := re.fullmatch(r"([A-Z]{1,2})(\d+)(-\1\d+)?", _bare(part.label).upper()):
-            families[match[1]][i] = int(match[2])
-    contacts = set()
-    has_midline = any(part.site.endswith("z") for part in parts)
-    for prefix, members in families.items():
-        numbers = set(members.values())
-        too_many = {10, 11, 12} <= numbers and {1, 2, 3} <= numbers
-        if too_many or (prefix in ("A", "M", "O") and {1, 2, 3, 4} <= numbers):
-            contacts |= set(members)
-    if contacts and not has_midline:
-        for members in families.values():
-            if {1, 2, 3, 4} <= set(members.values()):
-                contacts |= set(members)
+def _without_shared_prefix(labels: list[str]) -> list[str]:
+    """Less what hides the 10–20 names of most channels, such as "Amplifier 1_", or "Ch7_" with any number."""
+    signals = [label for label in labels if not not_eeg(label)]
+    hidden = [label for label in signals if not _split(label).site]
+    for pattern in _BEFORE_NAME:
+        revealed = defaultdict(list)
+        for label in hidden:
+            if (match := pattern.match(label)) and spell((part := _split(label[match.end() :])).site):
+                revealed[re.sub(r"\d+", r"\\d+", re.escape(match[0]))].append((part.site, part.reference))
+        for prefix, sites in revealed.items():
+            rows = {site.rstrip("z0123456789") for site, _ in sites}
+            # L_C1 to L_C8 are one depth electrode, and names that come twice are two people's.
+            is_montage = len(set(sites)) == len(sites) and (len(rows) > 1 or len(sites) < 4)
+            if (
+                is_montage
+                and len(sites) > max(len(signals) / 2, 1)
+                and not re.search("(?i)[si]eeg|ecog", prefix)
+            ):
+                return [re.sub(f"^{prefix}(?=.)", "", label) for label in labels]
+    return labels
+
+
+def _contacts(parts: Sequence[_Parts]) -> set[int]:
+    labels = {i: _bare(part.label) for i, part in enumerate(parts)}
+    sites = [part.site for part in parts if spell(part.site)]
+    contacts = numbered_contacts({i: label for i, label in labels.items() if not not_eeg(label)}, sites)
+    if contacts or len(sites) < SCALP_MONTAGE:
+        stems = {i: match[1] for i, label in labels.items() if (match := _SHAFT.fullmatch(label.upper()))}
+        sizes = Counter(stems.values())
+        contacts |= {i for i, stem in stems.items() if sizes[stem] > 4}
     return contacts
 
 

@@ -57,16 +57,7 @@ def raw_signals(raw: Any, name: str) -> Signals:
     notes = raw_notes(raw)
     n_samples = int(raw.n_times)
     sound = [note for note in notes if abs(note.onset_s) + abs(note.duration_s) < 1e12]
-    skips = [
-        (
-            max(round(note.onset_s * rate_hz), 0),
-            min(round((note.onset_s + note.duration_s) * rate_hz), n_samples),
-        )
-        for note in sound
-        if note.text == "BAD_ACQ_SKIP"
-    ]
     seams = [round(note.onset_s * rate_hz) for note in sound if note.text in ("EDGE boundary", "boundary")]
     stream = Stream(n_samples, raw_loader(raw, name))
-    stream = break_at(replace(stream, warnings=seam_warnings(seams, n_samples, rate_hz)), seams, skips)
-    warnings = [f"The recording skips {sum(b - a for a, b in skips) / rate_hz:.6g} s, which are gaps."]
-    return Signals(channels, lambda rate, kept: stream, notes, warnings if skips else ())
+    stream = break_at(replace(stream, warnings=seam_warnings(seams, n_samples, rate_hz)), seams)
+    return Signals(channels, lambda rate, kept: stream, notes)

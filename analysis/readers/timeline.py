@@ -50,6 +50,10 @@ class Timeline:
     def loader(self) -> Loader:
         return self._stream.loader if len(self._true) == 1 else self._load
 
+    def without(self, skips: Sequence[tuple[int, int]]) -> "Timeline":
+        """With these ranges of true samples missing too."""
+        return Timeline(break_at(Stream(self.n_samples, self.loader, holes=self.gaps), (), skips))
+
     def _load(self, start: int, stop: int, picks: Sequence[int]) -> Samples:
         out = np.full((len(picks), stop - start), np.nan)
         for piece in range(bisect_right(self._true, start) - 1, bisect_right(self._true, stop - 1)):
@@ -69,6 +73,19 @@ def on_true_time(notes: Sequence[Annotation], stream: Stream, rate_hz: float) ->
         return replace(note, onset_s=note.onset_s + (timeline.true_sample(stored) - stored) / rate_hz)
 
     return [moved(note) for note in notes if abs(note.onset_s) < 1e12]
+
+
+def skipped(notes: Sequence[Annotation], n_samples: int, rate_hz: float) -> list[tuple[int, int]]:
+    """The ranges that MNE filled in and marked, in a recording of its own or in a file that it exported."""
+    ranges = [
+        (
+            max(round(note.onset_s * rate_hz), 0),
+            min(round((note.onset_s + note.duration_s) * rate_hz), n_samples),
+        )
+        for note in notes
+        if note.text.endswith("BAD_ACQ_SKIP") and abs(note.onset_s) + abs(note.duration_s) < 1e12
+    ]
+    return [(start, stop) for start, stop in ranges if start < stop]
 
 
 def seam_warnings(seams: Sequence[int], n_samples: int, rate_hz: float) -> list[str]:

@@ -22,6 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
         return {
             "rate_hz": rate_hz,
             "duration_s": recording.duration_s,
+            "signal_s": recording.recorded_s,
             "unit": recording.unit,
             "channels": [{"name": name, "sd_uv": sd_uv} for name, sd_uv in deviations],
             "dropped": [asdict(channel) for channel in recording.dropped],

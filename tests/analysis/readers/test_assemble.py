@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.errors import InputError, RateNeededError
-from analysis.readers import OPTIONS, QuestionError, ReadOptions, limits, read
+from analysis.readers import OPTIONS, QuestionError, ReadOptions, from_array, limits, read
 from analysis.systems import henon
 from tests.analysis.readers.files import eeg, warned, write_edf
 
@@ -127,3 +127,10 @@ def test_a_limit_that_is_no_amount_is_refused(monkeypatch):
     monkeypatch.setenv("ICTOSCOPE_MAX_CHANNELS", "many")
     with pytest.raises(InputError, match="ICTOSCOPE_MAX_CHANNELS"):
         limits()
+
+
+def test_a_channel_kept_or_left_out_on_a_guess_is_named_until_the_user_decides():
+    labels = ["Fp1", "Fp2", "F3", "F4", "C3", "C4", "O1", "O2", "X1", "LA1", "LA2", "LA3", "LA4"]
+    recording = from_array(eeg(13), 100, labels)
+    assert warned(recording, "Left out", "X1") and warned(recording, "Kept", "LA1")
+    assert from_array(eeg(13), 100, labels, drop="X1", keep=labels[9:]).warnings == ()
