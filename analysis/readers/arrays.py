@@ -20,7 +20,8 @@ from analysis.readers.units import spell_unit
 from analysis.recording import Loader
 
 _RATE = re.compile(
-    r"fs|srate|sr|sfreq|fsample|freq|rate|sampl(e|ing)(rate|freq(uency)?)|samprate|fshz|ratehz"
+    r"(i?eeg|ecog|data|signal)?(fs|srate|sr|sfreq|fsample|freq|rate|samp(le|ling)?(rate|freq(uency)?))"
+    r"(i?eeg)?((in)?hz)?"
 )
 _LABELS = re.compile(r"(ch|chan|channel|electrode)?(labels?|names?)|channels|electrodes")
 _LARGEST_HEADER_BYTES = 10_000

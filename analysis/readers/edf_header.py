@@ -69,11 +69,13 @@ def decode(text: bytes) -> str:
 
 def read_header(path: Path) -> EdfHeader:
     fixed = head(path, _BLOCK)
-    if fixed[:1] != b"\xff" and fixed[:8].strip(b" \0") != b"0":
+    count = _number(fixed[252:256])
+    # Emotiv writes a date for the version, so a header whose size fits its signals will do too.
+    is_marked = fixed[:1] == b"\xff" or fixed[:8].strip(b" \0") == b"0"
+    if not is_marked and _number(fixed[184:192]) != _BLOCK * (count + 1):
         raise InputError(f"{path.name} does not begin as an EDF or BDF file does. Export it again as EDF.")
     if len(fixed) < _BLOCK:
         raise _cut_in_header(path)
-    count = _number(fixed[252:256])
     if not (count >= 1 and count.is_integer()):
         raise _damaged(path, "number of signals")
     limits().check("channels", count - 1, f"{path.name} has at least")

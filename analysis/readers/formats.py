@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.readers import brainvision, eeglab, fif, nicolet, nihon_kohden, persyst
+from analysis.readers import brainvision, eeglab, fif, nicolet, nihon_kohden, openbci_card, persyst
 from analysis.readers.arrays import read_mat, read_npy
 from analysis.readers.companions import beside
 from analysis.readers.disk import head
@@ -14,6 +14,7 @@ from analysis.readers.edf_header import looks_like_edf
 from analysis.readers.failures import check_file
 from analysis.readers.options import ReadOptions
 from analysis.readers.signals import Signals
+from analysis.readers.tables.devices import info_file
 from analysis.readers.tables.table import read_table
 from analysis.readers.tables.text import is_binary, start_of
 
@@ -35,7 +36,8 @@ _NIHON_KOHDEN = _simple(nihon_kohden.read, nihon_kohden.files)
 _BY_SUFFIX = {
     **dict.fromkeys((".edf", ".bdf", ".rec"), _EDF),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".asc"), _TABLE),
-    ".vhdr": _simple(brainvision.read, brainvision.files),
+    ".easy": Format(read_table, info_file),
+    **dict.fromkeys((".vhdr", ".ahdr"), _simple(brainvision.read, brainvision.files)),
     ".set": _simple(eeglab.read, eeglab.files),
     ".fif": _simple(fif.read, fif.files),
     ".data": _simple(nicolet.read, nicolet.files),
@@ -45,8 +47,10 @@ _BY_SUFFIX = {
 }
 # A companion's suffix, and those of the main files that it may belong to.
 OWNERS = {
-    ".eeg": (".vhdr",),
+    ".eeg": (".vhdr", ".ahdr"),
     ".vmrk": (".vhdr",),
+    ".amrk": (".ahdr",),
+    ".info": (".easy",),
     ".fdt": (".set",),
     ".dat": (".lay", ".vhdr"),
     ".head": (".data",),
@@ -75,7 +79,10 @@ def format_of(path: Path) -> Format:
         return _EDF
     if suffix == ".eeg" and nihon_kohden.looks_like(start):
         return _NIHON_KOHDEN
-    is_text = not is_binary(start_of(path, 8192))
+    text = start_of(path, 8192)
+    if openbci_card.looks_like(text):
+        return Format(lambda path, options, cache_dir: openbci_card.read(path, options))
+    is_text = not is_binary(text)
     if is_text and suffix in (".dat", ".data", ".eeg", "") and not beside(path, path.stem + ".head"):
         return _TABLE
     if suffix in _BY_SUFFIX and (is_text or _BY_SUFFIX[suffix] != _TABLE):
@@ -86,10 +93,13 @@ def format_of(path: Path) -> Format:
         raise InputError(f"{path.name} holds binary data, not a table of text. Give it its true extension.")
     if suffix in OWNERS:
         names = " or ".join(path.stem + owner for owner in OWNERS[suffix])
-        raise InputError(
-            f"{path.name} is only part of a recording: {names} is missing. Keep them in one folder, or "
-            "upload them together."
-        )
+        remedy = "Keep them in one folder, or upload them together."
+        if suffix in (".eeg", ".dat"):  # many vendors use these
+            raise InputError(
+                f"{path.name} may be part of a recording whose header, {names}, is missing. {remedy} Or it "
+                "is in another vendor's own format: export it as EDF from the program that recorded it."
+            )
+        raise InputError(f"{path.name} is only part of a recording: {names} is missing. {remedy}")
     if suffix in (".xlsx", ".ods"):
         raise InputError(f"{path.name} is a spreadsheet workbook. Save its sheet as CSV.")
     if suffix == ".npz":

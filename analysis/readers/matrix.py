@@ -8,17 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from analysis.readers.bounds import limits
+from analysis.readers.counters import Column, PacketCounter, names_counter, read_counter
 from analysis.readers.disk import BLOCK_BYTES
-from analysis.readers.labels import is_electrode
+from analysis.readers.labels import is_electrode, not_eeg
 from analysis.readers.options import ReadOptions, ask, how
 from analysis.readers.signals import Channel, Signals, Stream, counted, listed
-from analysis.readers.timing import Timing, from_column, is_epoch, names_time, time_unit
+from analysis.readers.timing import Timing, from_column, from_counter, is_epoch, names_time, time_unit
 from analysis.recording import Loader, Samples
 
 # An unlabelled matrix must be this many times longer than wide for its long side to be surely time.
 _CLEARLY_LONGER = 3
 _WINDOWS, _WINDOW = 8, 512
 _UNREAD = ("text, not numbers", "empty")
+_CONSTANT = "constant or marker values"
 _LONGEST_STEP_S = 0.05  # 20 Hz
 _MOST_HOLES = 100_000
 
@@ -40,6 +42,9 @@ class Matrix:
     faults: Mapping[int, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
 
+    def column(self, i: int) -> Column:
+        return lambda start, stop: self.loader(start, stop, [i])[0]
+
 
 def channels_in_rows(n_rows: int, n_columns: int, options: ReadOptions, name: str) -> bool:
     """For a matrix whose labels do not tell."""
@@ -59,15 +64,15 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     windows = _windows(matrix)
     reasons = _reasons(matrix, labels, windows)
     time, guessed = _time_column(matrix, labels, reasons, windows, options, name)
-    timing = Timing(matrix.rate_hz)
+    counter = _packet_counter(matrix, labels, reasons, time)
+    evenly_spaced = (options.time_column or "").casefold() == "none"
+    timing = Timing(matrix.rate_hz) if evenly_spaced else from_counter(counter, matrix.rate_hz)
     if time is not None:
         reasons[time] = "time"
         if time in matrix.faults:
             raise ask("time_column", matrix.faults[time], "Correct the cell, or set the time column to none")
-        unit = "s" if time in matrix.clocks else time_unit(matrix.units[time]) or time_unit(labels[time])
-        timing = from_column(
-            lambda a, b: matrix.loader(a, b, [time])[0], matrix.n_samples, unit, matrix.rate_hz, options, name
-        )
+        column, unit = _stamps(matrix, labels, windows, time)
+        timing = from_column(column, matrix.n_samples, unit, counter, matrix.rate_hz, options, name)
         if guessed and timing.measured:
             timing.warnings.append(
                 f"Column {time + 1} has no name and rises like a clock, so it was taken as time. If not, "
@@ -82,6 +87,12 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     for i, label in enumerate(names):
         # Signals are numbered alike with and without a time or index column before them.
         names[i] = label or (f"Column {i + 1}" if reasons[i] else f"Ch{next(numbers)}")
+    flat = [names[i] for i in range(count) if reasons[i] == _CONSTANT and not not_eeg(labels[i])]
+    if flat := [label for label in flat if label not in (*options.keep, *options.drop)]:
+        timing.warnings.append(
+            f"Left out, because their values hardly ever change: {listed(flat)}. "
+            f"Keep those that are EEG {how('keep')}."
+        )
     channels = [Channel(names[i], matrix.units[i], timing.rate_hz, reasons[i]) for i in range(count)]
 
     def stream(rate_hz: float, kept: Sequence[int]) -> Stream:
@@ -154,7 +165,7 @@ def _reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[st
         ).mean() > 0.9:
             reasons[i] = "index or counter"
         elif values.size > 64 and len(np.unique(values)) <= 8 and (steps == 0).mean() > 0.9:
-            reasons[i] = "constant or marker values"
+            reasons[i] = _CONSTANT
     if all(reasons):
         return [why if why in (*_UNREAD, "time") else "" for why in reasons]
     return reasons
@@ -166,6 +177,34 @@ def _is_empty(matrix: Matrix, column: int) -> bool:
         matrix.loader(a, min(a + step, matrix.n_samples), [column]) for a in range(0, matrix.n_samples, step)
     )
     return column not in matrix.faults and all(np.isnan(block).all() for block in blocks)
+
+
+def _packet_counter(
+    matrix: Matrix, labels: Sequence[str], reasons: list[str], time: int | None
+) -> PacketCounter:
+    """A column that is named like one, or else a first column with no name that goes round like one."""
+    named = [i for i, label in enumerate(labels) if names_counter(label)]
+    counters = {}
+    for i in named or ([0] if len(labels) > 1 and not labels[0] else []):
+        counter = read_counter(matrix.column(i), matrix.n_samples) if i != time else None
+        if counter and (named or counter.cycle):
+            reasons[i], counters[i] = "index or counter", counter
+    # Beside the device's counter there may be a row number.
+    return max(counters.values(), key=lambda each: (each.cycle, len(each.lost)), default=PacketCounter())
+
+
+def _stamps(matrix: Matrix, labels: Sequence[str], windows: Samples, time: int) -> tuple[Column, str | None]:
+    """The time column and its unit. Emotiv has whole seconds in one column, and milliseconds in another."""
+    units = [
+        "s" if i in matrix.clocks else time_unit(matrix.units[i]) or time_unit(label)
+        for i, label in enumerate(labels)
+    ]
+    stamps = matrix.column(time)
+    if units[time] == "ms" and (windows[time] < 1000).all() and (_steps(windows[time]) < 0).any():
+        whole = (i for i, label in enumerate(labels) if units[i] == "s" and names_time(label))
+        if seconds := next((matrix.column(i) for i in whole if not (windows[i] % 1).any()), None):
+            return lambda start, stop: 1000 * seconds(start, stop) + stamps(start, stop), "ms"
+    return stamps, units[time]
 
 
 def _time_column(

@@ -1,4 +1,4 @@
-"""What one cell of a table holds: a number, a time of day, nothing, or text."""
+"""What one cell of a table holds: a number, a time, nothing, or text."""
 
 import math
 import re
@@ -25,6 +25,18 @@ _CLOCK = re.compile(
     rf" ?([AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?(?: {_DATE})?\]?",
     re.IGNORECASE,
 )
+# A duration as MATLAB's timetables write it, such as "0.005 sec".
+_SECONDS = {
+    "ms": 1e-3,
+    "msec": 1e-3,
+    "s": 1.0,
+    "sec": 1.0,
+    "secs": 1.0,
+    "seconds": 1.0,
+    "min": 60.0,
+    "hr": 3600.0,
+}
+_DURATION = re.compile(rf"([-+]?\d{{1,15}}(?:[.,]\d+)?(?:e[-+]?\d\d?)?) ?({'|'.join(_SECONDS)})")
 _DAY_S = 86_400
 
 
@@ -45,7 +57,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    return bool(_CLOCK.fullmatch(cell))
+    return bool(_CLOCK.fullmatch(cell) or _DURATION.fullmatch(cell))
 
 
 def may_be_thousands(cell: str) -> bool:
@@ -109,6 +121,8 @@ class Clock:
         for i, cell in enumerate(map(bare, cells)):
             if match := _CLOCK.fullmatch(cell):
                 values[i] = self._seconds(match)
+            elif match := _DURATION.fullmatch(cell):
+                values[i] = float(match[1].replace(",", ".")) * _SECONDS[match[2]]
             elif re.fullmatch(r"\d{4}-\d\d-\d\d", cell):  # some writers leave out a time of 00:00:00
                 values[i] = _iso_seconds(cell)
             elif not is_missing(cell):

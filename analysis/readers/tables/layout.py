@@ -13,6 +13,7 @@ from analysis.readers.labels import is_electrode, not_eeg
 from analysis.readers.matrix import channels_in_rows
 from analysis.readers.options import ReadOptions, ask
 from analysis.readers.tables.cells import is_clock, is_missing, is_number
+from analysis.readers.tables.devices import Device, card_width, is_filler
 from analysis.readers.tables.dialect import COMMENT, cells_of, find_delimiter, find_marks
 from analysis.readers.tables.names import find_names, is_known, is_numbering
 from analysis.readers.tables.preamble import stated_rates
@@ -42,11 +43,15 @@ class Layout:
     labels: Sequence[str] = ()
     units: Sequence[str] = ()
     header: Sequence[str] = field(default=(), repr=False)
+    device: Device = field(default=Device(), repr=False)
 
 
 @dataclass(frozen=True)
 class _Sample:
-    """The first lines. `rows` has the cells of those with content, and `body` lists the typical ones."""
+    """The first lines. `rows` has the cells of those with content, and `body` lists the typical ones.
+
+    `least_width` is set where rows may rightly end before the last column.
+    """
 
     lines: list[str]
     whole: bool
@@ -54,6 +59,7 @@ class _Sample:
     rows: dict[int, list[str]]
     numeric: list[int]
     body: list[int]
+    least_width: int = 0
 
     @property
     def width(self) -> int:
@@ -74,8 +80,12 @@ def find_layout(path: Path, encoding: str, options: ReadOptions) -> Layout:
     if sample.delimiter == " " and 2 * kinds.count("text") > width:
         raise _no_table(name, True)
     start = _start(rows, kinds, body[0])
+    above = sample.lines[:start]
+    following = next((i for i in body if i > start), None)
+    if following and is_filler(rows[start], rows[following], above):
+        start = following
     data = [rows[i] for i in body if i >= start] or [rows[body[-1]]]
-    names = find_names(sample.lines[:start], data, sample.delimiter, name)
+    names = find_names(above, data, sample.delimiter, path)
     count = sum(i >= start for i in rows)
     unnamed = not names.header or (width > count and _may_number_samples(names.header))
     if sample.whole and unnamed and channels_in_rows(count, width, options, name):
@@ -89,11 +99,12 @@ def find_layout(path: Path, encoding: str, options: ReadOptions) -> Layout:
         sample.marks(start, options, name),
         (options.skip_lines or 0) + start,
         names.preamble,
-        least_width=max(j + 1 for row in data for j, cell in enumerate(row) if cell),
+        least_width=sample.least_width or max(j + 1 for row in data for j, cell in enumerate(row) if cell),
         kinds=[*kinds, "text"] if len(names.labels) > width else kinds,
         labels=names.labels,
         units=names.units,
         header=names.header,
+        device=names.device,
     )
 
 
@@ -106,10 +117,13 @@ def _sample(path: Path, encoding: str, options: ReadOptions) -> _Sample:
     numeric = [i for i in filled if any(is_number(cell) or is_clock(cell) for cell in rows[i])]
     if not numeric:
         raise _no_table(path.name, whole)
+    if least := card_width([rows[i] for i in numeric]):
+        rows |= {i: [*rows[i], "", "", ""] for i in numeric if len(rows[i]) == least}
     # Weighting by width keeps a few lines of title from outvoting a few very long rows.
     widths = Counter(len(rows[i]) for i in numeric[-_ROWS_JUDGED:])
     width = max(widths, key=lambda n: (widths[n] * n, n))
-    return _Sample(lines, whole, delimiter, rows, numeric, [i for i in numeric if len(rows[i]) == width])
+    body = [i for i in numeric if len(rows[i]) == width]
+    return _Sample(lines, whole, delimiter, rows, numeric, body, least)
 
 
 def _no_table(name: str, whole: bool) -> InputError:

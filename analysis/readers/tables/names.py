@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from analysis.readers.labels import is_electrode
 from analysis.readers.options import ask
 from analysis.readers.tables.cells import is_clock, is_number
+from analysis.readers.tables.devices import Device, find_device, is_openbci
 from analysis.readers.tables.dialect import COMMENT, cells_of
 from analysis.readers.tables.preamble import stated_labels, stated_rates
 from analysis.readers.timing import names_time, time_unit
@@ -25,6 +27,7 @@ class Names:
     units: list[str]
     header: list[str]
     preamble: list[str]
+    device: Device
 
 
 def split_unit(cell: str) -> tuple[str, str]:
@@ -44,12 +47,12 @@ def is_numbering(row: Sequence[str]) -> bool:
     return len(row) > 2 and len(numbers) > 1 and numbers in counts
 
 
-def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: str, name: str) -> Names:
+def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: str, path: Path) -> Names:
     """`data` are the first rows below `lines`, all of one width."""
     width = len(data[0])
     filled = [i for i, line in enumerate(lines) if line.strip(' \t,;|"#%')][-_LINES_SEARCHED:]
     units, unit_line, header, header_line, best = [""] * width, None, [], None, -1
-    misfit = None
+    misfit, device = None, Device()
     for i in reversed(filled):
         readings = list(_readings(lines[i], delimiter))
         row = next((row for cells in readings if (row := _fitted(cells, data))), None)
@@ -68,8 +71,12 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
         header = [
             "Timestamp" if is_clock(cell) else label for label, cell in zip(header, data[0], strict=True)
         ]
+    elif best <= 0 and (not header or is_openbci(lines)) and (found := find_device(path, lines, data)):
+        device, header, preamble = found, list(found.labels), list(lines)
     elif best <= 0 and misfit and not COMMENT.match(lines[misfit[0]]):
-        cause = f"{name} has {misfit[1]} names above {width} columns of numbers, so they cannot be matched."
+        cause = (
+            f"{path.name} has {misfit[1]} names above {width} columns of numbers, so they cannot be matched."
+        )
         raise ask(
             "skip_lines", cause, "Correct the row of names or the delimiter, or skip the lines above the data"
         )
@@ -81,7 +88,7 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
         preamble.append(f"sample interval {units[0]}")
         labels[0] = "Sample index"
     preamble += [f"rate {match[1]}" for label in labels if (match := re.fullmatch(r"Time:(\d+Hz)", label))]
-    return Names(labels, units, header, preamble)
+    return Names(labels, units, header, preamble, device)
 
 
 def _readings(line: str, delimiter: str) -> Iterator[list[str]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from analysis.readers.tables.devices import is_openbci
 from analysis.readers.timing import time_unit
 from analysis.readers.units import spell_unit
 
@@ -47,21 +48,11 @@ def stated_unit(lines: Sequence[str]) -> str:
     return units.pop() or "" if len(units) == 1 else ""
 
 
-def is_openbci(lines: Sequence[str]) -> bool:
-    return any("OpenBCI Raw" in line for line in lines)
-
-
 def stated_labels(lines: Sequence[str], width: int) -> list[str]:
-    """For the exports that have no row of names: Emotiv's TestBench, and OpenBCI before version 5."""
+    """Names that a comment lists, as Emotiv's TestBench does."""
     text = "\n".join(lines)
     if match := re.search(r"\b(?:labels|channels|columns) ?[:=] ?(.+)", text, re.IGNORECASE):
         for names in (match[1].split(",")[0].split(), re.split(r"[,;\s]+", match[1].strip())):
             if len(names) == width and not names[0].isdigit():
                 return names
-    if is_openbci(lines):
-        match = re.search(r"Number of channels = (\d{1,3})", text)
-        # The boards have 4, 8 or 16 channels, and at least three columns of acceleration follow them.
-        count = int(match[1]) if match else max((n for n in (4, 8, 16) if n + 4 <= width), default=width)
-        names = ["Sample Index", *(f"EXG Channel {i}" for i in range(count))]
-        return (names + [f"Aux {i}" for i in range(width)])[:width]
     return []

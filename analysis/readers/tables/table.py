@@ -36,7 +36,7 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
         raise ask("encoding", f"{path.name} is not text in {encoding}.", "Name its encoding") from None
     if not parsed.n_samples:
         raise InputError(f"{path.name} holds no samples. Export the recording again.")
-    warnings = list(parsed.warnings)
+    warnings = [*layout.device.warnings, *parsed.warnings]
     if not certain and (odd := [label for label in parsed.labels if not label.replace("µ", "").isascii()]):
         warnings.append(
             f"The file is not Unicode, and was read as {encoding}. If {listed(odd)} is misspelt, "
@@ -52,7 +52,7 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
         raise ask(
             "rate_hz", f"{path.name} states several rates: {listed(choices)} Hz.", "Enter the EEG's", choices
         )
-    unit = stated_unit(layout.preamble)
+    unit = stated_unit(layout.preamble) or layout.device.unit
     flat = Flat(read, np.dtype("<f8"), len(parsed.labels), parsed.n_samples, not layout.in_rows)
     kinds = () if layout.in_rows else layout.kinds
     matrix = Matrix(
@@ -60,7 +60,7 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
         parsed.n_samples,
         parsed.labels,
         [own or unit for own in parsed.units],
-        rate_hz=rates_hz[0] if len(rates_hz) == 1 else None,
+        rate_hz=rates_hz[0] if len(rates_hz) == 1 else layout.device.rate_hz,
         text=[j for j, kind in enumerate(kinds) if kind == "text"],
         clocks=[j for j, kind in enumerate(kinds) if kind == "clock"],
         faults=dict(parsed.faults),

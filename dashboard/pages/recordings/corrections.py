@@ -10,7 +10,7 @@ from analysis.readers import OPTIONS, ReadOptions
 # One field serves both of the readers' rates, and the channels' boxes serve `keep` and `drop`.
 FIELDS = tuple(name for name in OPTIONS if name not in ("true_rate_hz", "keep", "drop"))
 _KINDS = {".npy": {"matrix"}, ".mat": {"matrix", "mat"}}
-_WITH_A_HEADER = {".edf", ".bdf", ".rec", ".vhdr", ".set", ".fif", ".gz", ".lay"}
+_WITH_A_HEADER = {".edf", ".bdf", ".rec", ".vhdr", ".ahdr", ".set", ".fif", ".gz", ".lay"}
 
 
 def applies(name: str, file: str | None) -> bool:

@@ -146,3 +146,9 @@ def test_an_mne_recording_keeps_its_types_bad_channels_times_and_skips():
     assert [dropped.reason for dropped in recording.dropped] == ["marked bad in the file", "of type EOG"]
     assert (recording.annotations[0].onset_s, recording.gaps) == (1.0, ((200, 250),))
     np.testing.assert_allclose(recording.read(0, 200), eeg(5)[::2, 100:300])
+
+
+@pytest.mark.parametrize("name", ["iEEGsamplingRate", "eeg_fs", "SamplingFrequency_Hz"])
+def test_the_rate_may_say_whose_it_is(tmp_path, name):
+    savemat(tmp_path / "a.mat", {"dataStruct": {"data": eeg().T, name: 400, "audioSampleRate": 8000}})
+    assert read(tmp_path / "a.mat").rate_hz == 400

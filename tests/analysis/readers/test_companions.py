@@ -83,6 +83,76 @@ def test_brainvision_data_that_would_be_misread_are_refused(tmp_path):
         read(path)
 
 
+def rewrite(path, *replacements):
+    text = path.read_text("utf-8")
+    for old, new in replacements:
+        text = text.replace(old, new)
+    path.write_text(text, "utf-8")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("references", "channels"),
+    [
+        (("F7", "F8", "Pz"), ("Fp1-F7", "Fp2-F8", "Cz-Pz")),
+        (("FCz", "FCz", "FCz"), files.LABELS),
+        (("Oz", "Oz", "Pz"), ("Fp1", "Fp2", "Cz-Pz")),
+        (("A1", "A2", "Avg"), files.LABELS),
+    ],
+)
+def test_brainvisions_reference_field_makes_pairs(tmp_path, references, channels):
+    pairs = [
+        (f"={name},,", f"={name},{other},") for name, other in zip(files.LABELS, references, strict=True)
+    ]
+    assert read(rewrite(files.write_brainvision(tmp_path / "a.vhdr", DATA), *pairs)).channels == channels
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize(("mark", "skipped"), [(".", 0), (",", 1)])
+def test_brainvision_text_is_read_either_way_round(tmp_path, vectorized, mark, skipped):
+    text = f"[ASCII Infos]\nDecimalSymbol={mark}\nSkipLines={skipped}\nSkipColumns={skipped}"
+    path = files.write_brainvision(tmp_path / "a.vhdr", DATA, vectorized=vectorized, binary=text)
+    rewrite(path, ("=BINARY", "=ASCII"), ("=Fp1,", "=EEG Fp1,"))
+    firsts = ["EEG Fp1", "Fp2", "Cz"] if vectorized else range(500)
+    lines = ["names"] * skipped + [
+        f"{first} " * skipped + " ".join(f"{2 * x:.1f}".replace(".", mark) for x in row)
+        for first, row in zip(firsts, DATA if vectorized else DATA.T, strict=True)
+    ]
+    (tmp_path / "a.eeg").write_text("\r\n".join(lines))
+    np.testing.assert_array_equal(read(path).read(), DATA)
+    if vectorized:
+        (tmp_path / "a.eeg").write_text("\n".join(lines)[:-50])
+        with pytest.raises(InputError, match="cut short"):
+            read(path)
+
+
+def test_a_v_amp_stores_one_more_channel_than_its_header_lists(tmp_path):
+    path = files.write_brainvision(tmp_path / "a.ahdr", eeg(4), markers=["Comment,spike,301,1,0"])
+    (tmp_path / "a.vmrk").rename(tmp_path / "a.amrk")
+    recording = read(tmp_path / "a.eeg")
+    np.testing.assert_array_equal(recording.read(), eeg(4)[:3])
+    assert recording.annotations[0].onset_s == 3
+    assert [found.main for found in find_recordings(tmp_path)] == [path]
+
+
+def test_a_lone_eeg_file_may_be_another_vendors(tmp_path):
+    (tmp_path / "a.eeg").write_bytes(bytes(range(256)))
+    with pytest.raises(InputError, match=r"another vendor.*EDF"):
+        read(tmp_path / "a.eeg")
+
+
+@pytest.mark.parametrize("change", ["gone", "other arguments"])
+def test_a_change_in_mnes_private_functions_is_not_blamed_on_the_file(tmp_path, monkeypatch, change):
+    path = files.write_fif(tmp_path / "a_raw.fif", DATA)
+    read(path)  # MNE's own modules import the name first
+    if change == "gone":
+        monkeypatch.delattr("mne._fiff.open._get_next_fname")
+    else:
+        monkeypatch.setattr("mne._fiff.open._get_next_fname", lambda tree: None)
+    with pytest.raises(InputError, match=f"MNE {mne.__version__}.*Install MNE"):
+        read(path)
+
+
 def test_nothing_crosses_an_eeglab_boundary_and_epochs_are_refused(tmp_path):
     recording = read(files.write_eeglab(tmp_path / "a.set", DATA, events=[("boundary", 200.5), (7, 301)]))
     assert recording.gaps == ((200, 201),) and np.isnan(recording.read(200, 201)).all()

@@ -128,3 +128,16 @@ def test_a_file_that_shrinks_after_opening_is_reported(path):
     path.write_bytes(path.read_bytes()[:2000])
     with pytest.raises(InputError, match="shrunk"):
         recording.read()
+
+
+def test_a_date_in_place_of_the_version_does_no_harm(tmp_path):
+    path = write_edf(tmp_path / "a.edf", eeg())
+    path.write_bytes(b"20160817" + path.read_bytes()[8:])
+    np.testing.assert_array_equal(read(path).read(), eeg())
+
+
+def test_padding_that_mne_marked_is_a_gap_also_after_a_pause(tmp_path):
+    note = b"+6.3\x150.7\x14BAD_ACQ_SKIP\x14\0"
+    recording = read(write_edf(tmp_path / "a.edf", eeg(), starts=[0, 1, 4, 5, 6], kind="EDF+D", notes=note))
+    assert (recording.gaps, recording.recorded_s) == (((200, 400), (630, 700)), 4.3)
+    np.testing.assert_array_equal(recording.read(629, 631), np.c_[eeg()[:, 429], [np.nan] * 3])

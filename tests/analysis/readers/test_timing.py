@@ -41,6 +41,8 @@ SPELLINGS = [
     ("when", lambda t: moment(t).isoformat()),
     ("Clock", lambda t: f"{moment(t):%H:%M:%S.%f}"),
     ("Date", lambda t: f"{moment(t):%m/%d/%Y %I:%M:%S.%f %p}"),
+    ("Time", lambda t: f"{t:.8g} sec"),
+    ("t", lambda t: f"{t * 1000:.3f} ms"),
     ("", lambda t: f"{t:.6f}"),
 ]
 
