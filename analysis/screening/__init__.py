@@ -23,7 +23,7 @@ __all__ = [
     "warnings",
 ]
 
-VERSION = 4  # for cache keys: raise it whenever `measure` gives something else
+VERSION = 5  # for cache keys: raise it whenever `measure` gives something else
 
 
 def measure(

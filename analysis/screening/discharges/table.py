@@ -5,31 +5,101 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.screening.discharges import complexes
-from analysis.screening.discharges.candidates import Briefs
-from analysis.screening.discharges.reports import DISCHARGE
-from analysis.screening.evidence import Evidence, NameLists, during, seconds_of
+from analysis.learning.trees import Trees
+from analysis.screening.discharges import candidates, families, head, recurrence, runs
+from analysis.screening.discharges.candidates import FAINTEST_LOG_ODDS, Briefs, Candidates, largest_first
+from analysis.screening.discharges.families import unit
+from analysis.screening.discharges.head import Head
+from analysis.screening.discharges.measures import CRITERIA, as_rows
+from analysis.screening.discharges.reports import DISCHARGE, MEASURED, has_slow_wave
+from analysis.screening.evidence import Evidence, NameLists, seconds_of
 
-_FAINTEST_POINTS = -4.6  # a score of 0.01: fainter candidates are not stored
 _POP_MARGIN_S = 2  # a loose electrode makes spikes of every shape around its pops
+_RUN_LOG_ODDS = -1.5  # a fainter candidate says nothing of a run's rate
+_BATCH = 20_000  # candidates, which bounds memory
 
 
 def evidence(
-    briefs: Briefs, channels: Sequence[str], duration_s: float, ictal: NDArray[np.bool_], lists: NameLists
+    briefs: Briefs,
+    channels: Sequence[str],
+    duration_s: float,
+    ictal: NDArray[np.bool_],
+    lists: NameLists,
+    model: Trees | None = None,
 ) -> Evidence:
-    """The discharges' entries of Evidence. `ictal` marks the seconds in and beside seizures."""
-    popping = {name: np.zeros(len(ictal), bool) for name in channels}
+    """The discharges' entries of Evidence. `ictal` marks the seconds in and beside seizures.
+
+    `model` stands in for the shipped one, for briefs that `candidates.measured` gave.
+    """
+    model, sites = model or candidates.model(), head.of(tuple(channels))
+    found = briefs.candidates
+    own = _log_odds(model, found.measures)
+    kept = (own >= FAINTEST_LOG_ODDS) & ~_set_aside(briefs, sites, ictal)
+    found, own = found[kept], own[kept]
+    gained, alike = recurrence.support(found.peak_s, unit(found.field), unit(found.shape), own, sites.placed)
+    best, first, last, counts = runs.bursts(found.peak_s, own + gained, found.measures["z"])
+
+    table, measures = np.zeros(len(best), DISCHARGE), found.measures
+    table["onset_s"] = np.maximum(found.peak_s - np.minimum(2 * measures["rise_s"], 0.07), 0)[first]
+    trains_s = (found.peak_s[last] - found.peak_s[first]) * counts / np.maximum(counts - 1, 1)
+    lengths_s = np.maximum(np.clip(2 * measures["width_s"][best], 0.02, 0.2), trains_s)
+    lengths_s = np.maximum(lengths_s, found.peak_s[last] + 0.01 - table["onset_s"])
+    table["duration_s"] = np.minimum(lengths_s, duration_s - table["onset_s"])
+    table["points"], table["look_alikes"] = (own + gained)[best], alike[best]
+    found = found[best]
+    _describe(table, found, counts, sites, lists)
+    table["moved"] = _moved(model, found.measures)
+    table["moved"][:, list(CRITERIA).index("recurrence")] += gained[best]
+    table["family"], names = families.group(found, table["points"] >= 0, counts, sites)
+    rows = np.flatnonzero(table["points"] >= _RUN_LOG_ODDS)
+    table["run"] = -1
+    table["run"][rows], rates_hz = runs.periodic(found.peak_s[rows], table["family"][rows])
+    return {"discharges": table, "families": np.array(names), "run_rates_hz": rates_hz}
+
+
+def _batches(measures: NDArray) -> list[NDArray]:
+    return np.split(measures, range(_BATCH, len(measures), _BATCH))
+
+
+def _log_odds(model: Trees, measures: NDArray) -> NDArray:
+    return np.concatenate([model.log_odds(as_rows(part)) for part in _batches(measures)])
+
+
+def _moved(model: Trees, measures: NDArray) -> NDArray:
+    """Candidates × CRITERIA: how far each moved the log-odds."""
+    starts = np.cumsum([0, *map(len, CRITERIA.values())])[:-1]
+    return np.vstack(
+        [np.add.reduceat(model.contributions(as_rows(part)), starts, axis=1) for part in _batches(measures)]
+    )
+
+
+def _set_aside(briefs: Briefs, sites: Head, ictal: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The candidates in a seizure, or beside a pop of their own electrode."""
+    popping = np.zeros((len(sites.sites), len(ictal)), bool)
     for pop in briefs.pops:
-        popping[pop.channels[0]][seconds_of(pop, _POP_MARGIN_S)] = True
-    rows = []
-    for brief, shape, points, count in complexes.gathered(briefs):
-        if (
-            points >= _FAINTEST_POINTS
-            and not during(brief, ictal)
-            and not during(brief, popping[brief.channels[0]])
-        ):
-            length_s = min(brief.duration_s, duration_s - brief.onset_s)
-            measures = shape["height_uv"], shape["rise_s"] + shape["fall_s"], shape["contrast"]
-            waves = count if shape["after"] >= complexes.SLOW_WAVE else 0
-            rows.append((brief.onset_s, length_s, points, *measures, waves, lists.number(brief.channels)))
-    return {"discharges": np.array(rows, DISCHARGE)}
+        shared = sites.to_channels[[sites.channels.index(name) for name in pop.channels]].all(axis=0)
+        popping[shared, seconds_of(pop, _POP_MARGIN_S)] = True
+    seconds = np.minimum(briefs.candidates.peak_s.astype(int), len(ictal) - 1)
+    return ictal[seconds] | popping[briefs.candidates.site, seconds]
+
+
+def _describe(table: NDArray, found: Candidates, counts: NDArray, sites: Head, lists: NameLists) -> None:
+    """Fills in what a reader can check, with heights as the largest channel shows them."""
+    if not len(found):
+        return
+    for name in MEASURED:
+        table[name] = np.minimum(found.measures[name], np.finfo(np.float16).max)
+    field = found.field.astype(np.float32)
+    field *= np.sign(field[np.arange(len(found)), found.site, None])
+    field = np.clip(field, -0.99, 0.99)  # whatever is larger than its own site is noise
+    field[np.arange(len(found)), found.site] = 1
+    sizes = np.einsum("ij,kj->ik", field, sites.to_channels)
+    # Against an average, the far side only mirrors the focus. In a bipolar channel, either sign is the wave.
+    bipolar = np.array(["-" in name for name in sites.channels]) & (not sites.placed)
+    sizes = np.where(bipolar | (sites.to_channels < 0).any(axis=1), np.abs(sizes), np.maximum(sizes, 0))
+    table["names"] = [lists.number(largest_first(row, sites.channels)) for row in sizes]
+    table["height_uv"] = found.measures["height_uv"] * sizes.max(axis=1)
+    table["slow_wave_uv"] = found.measures["slow_wave_uv"] * sizes.max(axis=1)
+    table["width_s"], table["contrast"] = found.measures["width_s"], found.measures["z"]
+    table["wave_s"] = found.measures["duration_s"]
+    table["waves"] = counts * ((counts > 1) | has_slow_wave(found.measures))

@@ -1,215 +1,292 @@
-"""Brief waves that stand out at some focus, found by matched filters, and the measures of their shape."""
+"""Brief waves that stand out at some site, and the measures of their shape and their surroundings."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, ndimage
 
-from analysis.screening.background import quantile
-from analysis.screening.blocks import MARGIN_S, SD_PER_MEDIAN, Block, Floats
-from analysis.screening.discharges.foci import Foci
-
-RATE_HZ = 256
-# (σ of a Gaussian template in seconds, the rate that it needs). Together they span waves of 20–200 ms.
-_TEMPLATES = ((0.005, 256), (0.014, 128), (0.036, 64))
-_CANDIDATE_Z = 5.0
-_SCALE_S = 9  # a wave is compared with this much of its surroundings
-# And with its flanks, so that a burst cannot pass as a spike. The later one leaves room for a slow wave.
-_FLANK_S, _FLANK_GAPS_S = 0.6, (0.2, 0.4)
-_FLANK_ALLOWANCE = 1.4  # so short a stretch exceeds the scale by this much by chance
-_APART = round(0.2 * RATE_HZ)  # closer peaks, at any focus, are one transient
-_SHADOW = round(0.6 * RATE_HZ)  # within this, a far weaker peak is a larger one's ringing or slow wave
-_HALF = 128  # samples on either side of a peak in which its shape is measured
-_FLOOR_UV = 1e-3
+from analysis.network.jit import inner, kernel
+from analysis.screening.blocks import Floats
+from analysis.screening.discharges.measures import MEASURES
+from analysis.screening.discharges.traces import (
+    FLOOR_UV,
+    FOCAL,
+    MIDDLE,
+    NARROW,
+    QUARTER,
+    RATE_HZ,
+    TRACE,
+    WIDE,
+    Traces,
+    add,
+)
 
 TRANSIENT = np.dtype(
     [
-        ("row", "i4"),
-        ("peak", "i4"),  # sample of the padded block, at RATE_HZ
-        ("template", "i4"),
+        ("at", "i4"),  # the sample of the padded block at which the response peaks
+        ("peak", "i4"),  # and that at which the trace does
+        ("layer", "i4"),
+        ("site", "i4"),
         ("sign", "f4"),
-        ("z", "f4"),  # the filter's response, in SDs of its surroundings
-        ("contrast", "f4"),  # the same, against the busier flank
-        ("prominence", "f4"),  # the smaller of its rise and its fall, in SDs of the trace
-        ("balance", "f4"),  # the smaller over the larger: near 0 for a step
-        ("height_uv", "f4"),
-        ("visibility", "f4"),  # its height in the plain channels, in their SDs
-        ("rise_s", "f4"),  # from half height to the peak
-        ("fall_s", "f4"),
-        ("skew", "f4"),  # the steeper side's slope over the other's
-        ("jump", "f4"),  # the largest change in 12 ms, as a share of the height
-        ("before", "f4"),  # the largest wave of the 0.4 s before, as a share of the height
-        ("after", "f4"),  # the slow wave that follows, likewise
-        ("muscle", "f4"),  # fast activity on its flanks, over the focus's usual
-        ("unrest", "f4"),  # activity on its flanks over the whole head, likewise
-        ("beat", "f4"),  # the response over the largest that nearly every second around has
     ]
 )
+_LEAST_Z = 4.6
+_APART = round(0.17 * RATE_HZ)  # closer peaks, at any site, are one transient
+_HALF = 2 * RATE_HZ  # samples on either side of a peak in which its shape is measured
+_LONGEST_SIDE = round(0.18 * RATE_HZ)
 
 
-def trace(block: Block, spectra: NDArray, rate_hz: float) -> Floats:
-    """The signal in which shapes are measured. Its gentle low-pass does not ring at a step."""
-    hz, top_hz = block.hz, min(90.0, 0.42 * rate_hz)
-    gain = hz**2 / (hz**2 + 0.25) * np.exp(-0.7 * np.minimum(hz / top_hz, 2) ** 4)
-    return block.waves(spectra, gain, RATE_HZ)
+def find(traces: Traces, seconds: slice) -> tuple[NDArray, NDArray]:
+    """TRANSIENT rows in order of time, and MEASURES rows with their waveform and surroundings filled in."""
+    found = np.zeros((seconds.stop - seconds.start) * RATE_HZ // _APART + 1, TRANSIENT)
+    found = found[: _peaks(traces.waves, traces.sd, traces.usable, seconds.start, seconds.stop, found)]
+    measures = np.zeros(len(found), MEASURES)
+    own = np.eye(len(traces.head.sites), dtype=np.float32)[found["site"]] * found["sign"][:, None]
+    _add_waveform(_windows(traces.waves, np.full_like(found["layer"], TRACE), own, found["peak"]), measures)
+    _add_filtered(traces, found, measures)
+    _add_contrast(traces.waves, traces.sd, traces.usual_sd, found, measures)
+    _add_unrest(traces.activity, traces.usual_sd, traces.usable, found, measures)
+    return found, measures
 
 
-def find(block: Block, foci: Foci, rate_hz: float) -> NDArray:
-    """TRANSIENT rows for the block, in order of time."""
-    traces, hz = trace(block, foci.spectra, rate_hz), block.hz
-    whitened = foci.spectra * _whitening(block, traces, foci.usable)
-    trace_sd = scale_of(traces, foci.usable)
-    responses, parts = [], []
-    for number, (sigma_s, filter_hz) in enumerate(_TEMPLATES):
-        exponent = 2 * (np.pi * sigma_s * hz) ** 2 + (hz / min(80.0, 0.42 * rate_hz)) ** 8
-        template = np.exp(-np.minimum(exponent, 25)) * hz**4 / (hz**4 + 1.5**4)
-        responses.append(block.waves(whitened, template, filter_hz))
-        parts.append(_peaks(responses[-1], foci.usable, block.seconds))
-        parts[-1]["template"] = number
-        _add_prominence(parts[-1], traces, trace_sd, sigma_s)
-    found = _strongest(np.concatenate(parts))
-    found = found[
-        (found["peak"] >= block.inner.start * RATE_HZ) & (found["peak"] < block.inner.stop * RATE_HZ)
-    ]
-    _add_shape(found, traces)
-    _add_context(found, responses, foci.usable)
-    return found
+def _add_filtered(traces: Traces, found: NDArray, measures: NDArray) -> None:
+    """The measures of the wave as the spatial filter hears it that best cancels the background."""
+    layer, response = np.ascontiguousarray(found["layer"]), traces.waves[found["layer"], :, found["at"]]
+    weights = np.einsum("ij,ijk->ik", response, traces.precision[layer])
+    # The Mahalanobis distance, less what the background itself reaches.
+    usual = np.einsum("lij,lij->l", traces.precision, traces.covariance)[layer]
+    measures["z_spatial"] = np.sqrt(np.maximum(np.einsum("ij,ij->i", weights, response) - usual, 0))
+    size = np.abs(_windows(traces.waves, layer, weights, found["at"])) + 1e-9
+    flanks = np.hstack([size[:, _HALF - 96 : _HALF - 20], size[:, _HALF + 40 : _HALF + 116]])
+    measures["filtered_over_flanks"] = size[:, _HALF] / flanks.mean(axis=1)
+    measures["filtered_over_before"] = size[:, _HALF] / flanks[:, :76].max(axis=1)
+
+    weights = np.einsum("ij,jk->ik", response, traces.precision[TRACE])
+    weights /= np.abs(weights).max(axis=1, keepdims=True) + 1e-30
+    filtered = np.zeros(len(found), MEASURES)
+    _add_waveform(_windows(traces.waves, np.full_like(layer, TRACE), weights, found["peak"]), filtered)
+    for name in ("prominence", "sharpness", "change_before", "change_after", "slow_before", "late_shift"):
+        measures[f"filtered_{name}"] = filtered[name]
 
 
-def _whitening(block: Block, traces: Floats, usable: NDArray[np.bool_]) -> Floats:
-    """One over each row's typical spectrum. It turns the filters away from that row's alpha, or muscle."""
-    seconds = np.flatnonzero(usable)
-    frames = traces.reshape(len(traces), -1, RATE_HZ)[:, seconds[:: max(len(seconds) // 100, 1)]]
-    amplitude = np.abs(fft.rfft(frames * np.hanning(RATE_HZ).astype(np.float32)))
-    typical = np.sort(np.ascontiguousarray(amplitude.transpose(0, 2, 1)))[..., frames.shape[1] // 2] ** 2
-    # Where the recorder filtered everything out, there is nothing to amplify.
-    floor = np.maximum(typical[:, 20:36].mean(axis=1, keepdims=True) / 4, _FLOOR_UV)
-    inverse = floor / (ndimage.convolve1d(typical, [0.25, 0.5, 0.25], mode="nearest") + floor)
-    between = np.arange(block.padded_s, dtype=np.float32) / block.padded_s
-    gain = inverse[:, :-1, None] + np.diff(inverse)[:, :, None] * between
-    return np.concatenate([gain.reshape(len(gain), -1), inverse[:, -1:]], axis=1)
+def _windows(waves: Floats, layers: NDArray, weights: Floats, centres: NDArray) -> Floats:
+    """Transients × time: the weighted sum of the sites around each."""
+    return _summed(waves, layers, np.ascontiguousarray(weights, np.float32), np.ascontiguousarray(centres))
 
 
-def _nearby(per_second: NDArray, usable: NDArray[np.bool_], share: float) -> NDArray:
-    """A quantile of the usable seconds around each."""
-    padded = np.pad(
-        np.where(usable, per_second, np.nan), ((0, 0), (_SCALE_S // 2,) * 2), constant_values=np.nan
-    )
-    return np.fmax(quantile(sliding_window_view(padded, _SCALE_S, axis=1), share), _FLOOR_UV)
+@kernel
+def _summed(waves: Floats, layers: NDArray, weights: Floats, centres: NDArray) -> Floats:
+    out = np.zeros((len(centres), 2 * _HALF + 1), np.float32)
+    for row in range(len(centres)):
+        for site in range(weights.shape[1]):
+            if weights[row, site] != 0:
+                add(out[row], waves[layers[row], site, centres[row] - _HALF :], weights[row, site])
+    return out
 
 
-def _rms(values: Floats, seconds: int) -> Floats:
-    by_second = values.reshape(len(values), seconds, -1)
-    return np.sqrt(np.einsum("ijk,ijk->ij", by_second, by_second) / by_second.shape[-1])
+@kernel
+def _peaks(
+    waves: Floats, sd: Floats, usable: NDArray[np.bool_], first: int, stop: int, found: NDArray
+) -> int:
+    """Fills `found`, and returns how many there are."""
+    sites, highest = waves.shape[1], np.zeros(waves.shape[2], np.float32)
+    for second in range(first - 1, stop + 1):
+        best = highest[second * RATE_HZ : (second + 1) * RATE_HZ]
+        for row in range(TRACE * sites * usable[second]):
+            part = waves[row // sites, row % sites, second * RATE_HZ : (second + 1) * RATE_HZ]
+            scale = np.float32(1) / sd[row // sites, row % sites, second]
+            for i in range(RATE_HZ):
+                z = abs(part[i]) * scale
+                best[i] = z if z > best[i] else best[i]
+    count = 0
+    for at in range(first * RATE_HZ, stop * RATE_HZ):
+        crest = highest[at] >= _LEAST_Z
+        for step in range(1, _APART + 1):
+            if not crest:
+                break
+            crest = highest[at - step] < highest[at] >= highest[at + step]
+        if not crest:
+            continue
+        second, layer, site, largest = at // RATE_HZ, 0, 0, 0.0
+        for row in range(TRACE * sites):
+            if (
+                abs(waves[row // sites, row % sites, at])
+                >= 0.9999 * highest[at] * sd[row // sites, row % sites, second]
+            ):
+                layer = row // sites
+        # A quiet site may stand out most while it only mirrors a wave that is larger elsewhere.
+        for other in range(sites):
+            size = abs(waves[layer, other, at])
+            size *= min(1.0, 2 * size / sd[layer, other, second] / highest[at]) ** 2
+            if size > largest:
+                site, largest = other, size
+        layer = MIDDLE if layer == FOCAL else layer
+        sign, trace, peak = 1 if waves[layer, site, at] > 0 else -1, waves[TRACE, site], at
+        for near in range(at - 2 - 2 * layer, at + 3 + 2 * layer):
+            if sign * trace[near] > sign * trace[peak]:
+                peak = near
+        wave = found[count]
+        wave.at, wave.peak, wave.layer, wave.site, wave.sign = at, peak, layer, site, sign
+        count += 1
+    return count
 
 
-def scale_of(values: Floats, usable: NDArray[np.bool_]) -> Floats:
-    """A robust SD around each second."""
-    return _nearby(_rms(values, len(usable)), usable, 0.5)
+@inner
+def _side(wave: Floats, peak: int, step: int) -> tuple[float, int, float]:
+    """Down one side to its foot, where the wave turns back: the drop, its samples and its steepest step."""
+    drop, length, steepest = FLOOR_UV, 1, FLOOR_UV
+    for i in range(1, _LONGEST_SIDE + 1):
+        here, slope = wave[peak] - wave[peak + i * step], wave[peak + (i - 1) * step] - wave[peak + i * step]
+        if here < 0.8 * drop and i > 2:
+            break
+        # A side that has levelled out has ended, though the background may carry it further down.
+        if here > drop + 0.15 * steepest * (i - length):
+            drop, length, steepest = here, i, max(steepest, slope)
+    return drop, length, steepest
 
 
-def _around(values: Floats, rows: NDArray, centres: NDArray, half: int) -> Floats:
-    return sliding_window_view(values, 2 * half + 1, axis=1)[rows, centres - half]
+@inner
+def _seconds_to(wave: Floats, peak: int, step: int, drop: float) -> float:
+    for i in range(1, 2 * _LONGEST_SIDE):
+        before, here = wave[peak] - wave[peak + (i - 1) * step], wave[peak] - wave[peak + i * step]
+        if here >= drop:
+            return (i - 1 + (drop - before) / (here - before)) / RATE_HZ
+    return 2 * _LONGEST_SIDE / RATE_HZ
 
 
-def _peaks(response: Floats, usable: NDArray[np.bool_], seconds: int) -> NDArray:
-    rate_hz, scale, size = response.shape[1] // len(usable), scale_of(response, usable), np.abs(response)
-    by_second = size.reshape(len(size), -1, rate_hz)
-    limit = np.where(usable, _CANDIDATE_Z * scale, np.float32(np.inf))
-    limit[:, : MARGIN_S - 1] = limit[:, MARGIN_S + seconds + 1 :] = np.inf
-    rows, at = np.divmod(np.flatnonzero(by_second > limit[..., None]), size.shape[1])
-    crest = (size[rows, at] >= size[rows, at - 1]) & (size[rows, at] > size[rows, at + 1])
-    rows, at = rows[crest], at[crest]
-
-    half, before, after = (round(s * rate_hz) for s in (_FLANK_S / 2, *_FLANK_GAPS_S))
-    peak, sd = size[rows, at], scale[rows, at // rate_hz]
-    flanks = np.sort(
-        [_around(size, rows, centre, half) for centre in (at - before - half, at + after + half)]
-    )[..., half]
-    found = np.zeros(len(rows), TRANSIENT)
-    found["row"], found["peak"], found["z"] = rows, at * (RATE_HZ // rate_hz), peak / sd
-    found["sign"] = np.sign(response[rows, at])
-    found["contrast"] = peak / np.maximum(sd, flanks.max(axis=0) * SD_PER_MEDIAN / _FLANK_ALLOWANCE)
-    found["beat"] = peak / _nearby(by_second.max(axis=2), usable, 0.25)[rows, at // rate_hz]
-    return found
+@inner
+def _mean(values: Floats, first: int, stop: int) -> float:
+    total = 0.0
+    for i in range(first, stop):
+        total += values[i]
+    return total / (stop - first)
 
 
-def _add_prominence(found: NDArray, traces: Floats, trace_sd: Floats, sigma_s: float) -> None:
-    """Also moves each peak from the response's to the trace's."""
-    rows, sign, unit = found["row"], found["sign"][:, None], max(round(sigma_s * RATE_HZ), 1)
-    reach = unit // 2 + 1
-    found["peak"] += (sign * _around(traces, rows, found["peak"], reach)).argmax(axis=1) - reach
-    half = 4 * unit + 3
-    shape = sign * _around(traces, rows, found["peak"], half)
-    top = shape[:, half - unit // 4 : half + unit // 4 + 1].mean(axis=1)
-    sides = top - np.array(
-        [shape[:, : half - 2 * unit].mean(axis=1), shape[:, 2 * unit - half :].mean(axis=1)]
-    )
-    smaller, larger = np.maximum(np.sort(sides, axis=0), _FLOOR_UV)
-    found["balance"] = smaller / larger
-    found["prominence"] = smaller / trace_sd[rows, found["peak"] // RATE_HZ]
+@inner
+def _change(wave: Floats, first: int, stop: int, lag: int) -> float:
+    """The mean size of the change over `lag` samples."""
+    total = FLOOR_UV
+    for i in range(first, stop):
+        total += abs(wave[i + lag] - wave[i])
+    return total / (stop - first)
 
 
-def _strongest(found: NDArray) -> NDArray:
-    """One row for each transient. A step counts by both its sides, so that it wins over its own echoes."""
-    strength = found["z"] * found["prominence"] / np.sqrt(found["balance"])
-    best = np.zeros(found["peak"].max(initial=0) + 1, np.float32)
-    np.maximum.at(best, found["peak"], strength)
-    near, wide = (ndimage.maximum_filter1d(best, 2 * reach + 1)[found["peak"]] for reach in (_APART, _SHADOW))
-    winners = found[(strength >= near) & (3 * strength >= wide)]
-    return winners[np.unique(winners["peak"], return_index=True)[1]]
+@inner
+def _slow_range(wave: Floats, first: int, stop: int) -> tuple[float, float]:
+    """The lowest and the highest mean over 80 ms."""
+    lowest, highest = np.inf, -np.inf
+    for i in range(first, stop - 9, 2):
+        mean = _mean(wave, i, i + 10)
+        lowest, highest = min(lowest, mean), max(highest, mean)
+    return lowest, highest
 
 
-def _clearance(found: NDArray) -> NDArray:
-    """Samples from each peak to where its own wave has ended."""
-    return np.array([min(round(2.5 * sigma_s * RATE_HZ) + 10, 30) for sigma_s, _ in _TEMPLATES])[
-        found["template"]
-    ]
+@inner
+def largest(values: Floats, first: int, stop: int) -> float:
+    """The largest absolute value."""
+    size = FLOOR_UV
+    for i in range(first, stop):
+        size = max(size, abs(values[i]))
+    return size
 
 
-def _add_shape(found: NDArray, traces: Floats) -> None:
-    shape = found["sign"][:, None] * _around(traces, found["row"], found["peak"], _HALF)
-    shape -= np.sort(shape[:, _HALF - 80 : _HALF + 81])[:, 80, None]
-    found["height_uv"] = np.maximum(shape[:, _HALF], _FLOOR_UV)
-    shape /= found["height_uv"][:, None]
-    found["rise_s"], found["fall_s"] = _to_half(shape[:, _HALF::-1]), _to_half(shape[:, _HALF:])
-    change = shape[:, 3:] - shape[:, :-3]
-    up, down = change[:, _HALF - 12 : _HALF].max(axis=1), -change[:, _HALF - 2 : _HALF + 10].min(axis=1)
-    found["jump"] = np.maximum(up, down)
-    found["skew"] = np.maximum(found["jump"] / np.maximum(np.minimum(up, down), 0.01), 1)
-    offsets = np.arange(-_HALF, _HALF + 1)
-    found["before"] = (np.abs(shape) * ((offsets >= -100) & (offsets < -_clearance(found)[:, None]))).max(
-        axis=1
-    )
-    late = ndimage.uniform_filter1d(shape, 25)
-    found["after"] = (np.abs(late) * ((offsets <= 90) & (offsets > _clearance(found)[:, None] + 10))).max(
-        axis=1
-    )
+@kernel
+def _add_waveform(windows: Floats, measures: NDArray) -> None:
+    """Each window has its peak in the middle, and positive. Its background is its first 1.75 s."""
+    peak, quiet = _HALF, _HALF - QUARTER
+    for row in range(len(windows)):
+        wave, out = windows[row], measures[row]
+        base, spread = _mean(wave, 0, quiet), FLOOR_UV
+        for i in range(quiet):
+            spread += abs(wave[i] - base) / quiet
+        sd = 1.25 * spread
+        rise, rise_length, up = _side(wave, peak, -1)
+        fall, fall_length, down = _side(wave, peak, 1)
+        start, end, height = peak - rise_length, peak + fall_length, (rise + fall) / 2
+        out.height_uv, out.prominence = height, min(rise, fall) / sd
+        out.fall_per_rise = fall / rise
+        out.rise_s, out.fall_s = _seconds_to(wave, peak, -1, rise / 2), _seconds_to(wave, peak, 1, fall / 2)
+        half = min(rise, fall) / 2
+        out.width_s = _seconds_to(wave, peak, -1, half) + _seconds_to(wave, peak, 1, half)
+        out.duration_s = (end - start) / RATE_HZ
+        out.asymmetry, out.jump = up / down, max(up, down) / max(rise, fall)
+        out.pointedness = (2 * wave[peak] - wave[peak - 2] - wave[peak + 2]) / height
+
+        slope, swing = _change(wave, 0, quiet, 1), _change(wave, 0, quiet, 3)
+        out.sharpness, out.lesser_sharpness = max(up, down) / slope, min(up, down) / slope
+        # A sine of period T changes over a lag L by 2 sin(πL / T) times its own size.
+        out.background_s = np.pi * 3 / RATE_HZ / np.arcsin(min(swing / spread / 2, 1.0))
+        out.duration_ratio = out.duration_s / out.background_s
+        out.jaggedness = _change(wave, peak - 12, peak + 12, 1) / _change(wave, peak - 13, peak + 11, 3)
+        out.path = 24 * _change(wave, peak - 12, peak + 12, 1) / (rise + fall)
+        out.change_before = _change(wave, start - 20, start - 2, 2) / height
+        out.change_after = _change(wave, end, end + 18, 2) / height
+        out.disturbance = _change(wave, end, end + 64, 3) / swing
+
+        base = _mean(wave, start - 32, start)
+        low, high = _slow_range(wave, start - 48, start)
+        out.slow_before = (high - low) / height
+        low, high = _slow_range(wave, end - 2, end + 46)
+        out.slow_same, out.slow_opposite = (high - base) / height, (base - low) / height
+        out.slow_wave_uv, out.slow_wave_sd = high - low, (high - low) / sd
+        out.lead_in, out.undershoot = (base - wave[start]) / height, (base - wave[end]) / height
+        out.shift = (_mean(wave, peak + 4, peak + 20) - _mean(wave, peak - 19, peak - 3)) / height
+        out.late_shift = (_mean(wave, end + 46, end + 110) - base) / height
 
 
-def _to_half(slopes: Floats) -> Floats:
-    """Seconds until each row, which starts at 1, falls through one half."""
-    below = slopes < 0.5
-    first = np.where(below.any(axis=1), np.maximum(below.argmax(axis=1), 1), slopes.shape[1] - 1)
-    rows = np.arange(len(slopes))
-    before, after = slopes[rows, first - 1], slopes[rows, first]
-    return (first - 1 + np.clip((before - 0.5) / np.maximum(before - after, 1e-6), 0, 1)) / RATE_HZ
+@kernel
+def _add_contrast(waves: Floats, sd: Floats, usual_sd: Floats, found: NDArray, measures: NDArray) -> None:
+    z, sites = np.zeros(TRACE), waves.shape[1]
+    for row in range(len(found)):
+        one, out = found[row], measures[row]
+        at, second, response = one.at, one.at // RATE_HZ, waves[one.layer, one.site]
+        for layer in range(TRACE):
+            z[layer] = largest(waves[layer, one.site], at - 4, at + 5) / sd[layer, one.site, second]
+        out.z_narrow, out.z_middle, out.z_wide, out.z_focal = z[NARROW], z[MIDDLE], z[WIDE], z[FOCAL]
+        out.height_sd = out.height_uv / sd[TRACE, one.site, second]
+        out.narrow_per_middle, out.wide_per_middle = z[NARROW] / z[MIDDLE], z[WIDE] / z[MIDDLE]
+        size = max(abs(response[at]), FLOOR_UV)
+        out.z, out.z_usual = size / sd[one.layer, one.site, second], size / usual_sd[one.layer, one.site]
+        out.over_before = size / largest(response, at - 96, at - 20)
+        out.over_after = size / largest(response, at + 24, at + 100)
+        out.over_lead_in = size / largest(response, at - 20, at - 6 - 3 * one.layer)
+        squares, elsewhere = 0.0, 0.0
+        for site in range(sites):
+            squares += (waves[one.layer, site, at] / sd[one.layer, site, second]) ** 2
+            elsewhere = max(elsewhere, largest(waves[TRACE, site], at - 24, at + 25))
+        out.z_head, out.share_of_largest = np.sqrt(squares / sites), out.height_uv / elsewhere
 
 
-def _add_context(found: NDArray, responses: list[Floats], usable: NDArray[np.bool_]) -> None:
-    narrow, middle = responses[:2]
-    usual = [
-        np.maximum(np.median(_rms(r, len(usable))[:, usable], axis=1), _FLOOR_UV) for r in (narrow, middle)
-    ]
-    offsets = np.abs(np.arange(-_HALF, _HALF + 1))
-    flanks = offsets > _clearance(found)[:, None] + 5
-
-    def flank_rms(power: Floats, within: NDArray[np.bool_]) -> Floats:
-        return np.sqrt((power * within).sum(axis=1) / within.sum(axis=1))
-
-    own = _around(narrow, found["row"], found["peak"], _HALF) / usual[0][found["row"], None]
-    found["muscle"] = flank_rms(own**2, flanks & (offsets <= 100))
-    head = np.einsum("ij,ij,i->j", middle, middle, 1 / usual[1] ** 2 / len(middle))[None]
-    found["unrest"] = flank_rms(
-        _around(head, found["row"] * 0, found["peak"] // 2, _HALF // 2), flanks[:, ::2]
-    )
+@kernel
+def _add_unrest(
+    activity: Floats, usual_sd: Floats, usable: NDArray[np.bool_], found: NDArray, measures: NDArray
+) -> None:
+    sites, seconds = activity.shape[1], 0
+    bursts, typical = np.zeros(sites), np.zeros(TRACE + 1)
+    for second in range(len(usable)):
+        seconds += usable[second]
+        for site in range(sites * usable[second]):
+            bursts[site] += (
+                largest(activity[MIDDLE, site], 4 * second, 4 * second + 4) > 2 * usual_sd[MIDDLE, site]
+            )
+    for row in range((TRACE + 1) * sites):
+        typical[row // sites] += np.log(usual_sd[row // sites, row % sites]) / sites
+    own, mean, most = np.zeros(TRACE + 1), np.zeros(TRACE + 1), np.zeros(TRACE + 1)
+    for row in range(len(found)):
+        one, out = found[row], measures[row]
+        before, after = (one.at - 12) // QUARTER, (one.at + 40) // QUARTER + 1
+        for layer in range(TRACE + 1):
+            mean[layer] = most[layer] = 0
+            for site in range(sites):
+                values = activity[layer, site]
+                level = (_mean(values, before - 3, before) + _mean(values, after, after + 3)) / 2
+                level /= usual_sd[layer, site]
+                mean[layer] += level / sites
+                most[layer] = max(most[layer], level)
+                if site == one.site:
+                    own[layer] = level
+        out.muscle, out.unrest, out.drift = own[NARROW], own[WIDE], own[TRACE]
+        out.head_muscle, out.head_unrest, out.head_drift = mean[NARROW], mean[WIDE], mean[TRACE]
+        out.worst_muscle, out.worst_drift = most[NARROW], most[TRACE]
+        out.site_muscle = np.log(usual_sd[NARROW, one.site]) - typical[NARROW]
+        out.site_drift = np.log(usual_sd[TRACE, one.site]) - typical[TRACE]
+        out.slowing = typical[TRACE] - typical[NARROW]
+        out.restless_share = bursts.sum() / sites / seconds

@@ -1,0 +1,258 @@
+"""A stretch of real EEG in a new guise, with simulated discharges and look-alikes added to it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy import signal
+
+from analysis import montage
+from analysis.electrodes import electrodes_of
+from analysis.recording import Recording
+from analysis.screening.blocks import SD_PER_MEDIAN
+from analysis.screening.discharges import head
+from analysis.training.discharges import sources
+from analysis.training.discharges.sources import FORMS, TIMES_S, Scalp, Wave, log_uniform
+from analysis.validation.simulation import with_spikes
+
+# How the discharges of a scene follow each other, and the share of scenes of each kind.
+KINDS = {"isolated": 0.27, "foci": 0.12, "bursts": 0.08, "periodic": 0.16, "geometric": 0.25, "none": 0.12}
+_FORM_SHARES = (0.3, 0.25, 0.25, 0.2, 0.0)
+_FIELDLESS_FORM_SHARES = (0.45, 0.08, 0.25, 0.22, 0.0)  # without a field, sleep has sharp waves too
+_PERIODIC_FORM_SHARES = (0.1, 0.35, 0.05, 0.2, 0.3)
+
+
+@dataclass(frozen=True)
+class Mark:
+    """The sharp part of a simulated discharge."""
+
+    first_s: float
+    last_s: float
+    sites: NDArray[np.bool_]  # where it is large
+
+
+@dataclass(frozen=True)
+class Scene:
+    recording: Recording
+    kind: str
+    marks: list[Mark]
+
+
+class Canvas:
+    """Samples to which waves are added, at sizes that are reckoned in SDs of the background."""
+
+    def __init__(self, recording: Recording, rng: Generator) -> None:
+        self.samples, self.rate_hz, self.rng = recording.read(), recording.rate_hz, rng
+        self.duration_s, self.channels = recording.duration_s, recording.channels
+        self.scalp, self.head = Scalp(recording.channels, rng), head.of(recording.channels)
+        self.marks: list[Mark] = []
+        band = signal.butter(2, 1, "high", fs=self.rate_hz, output="sos")
+        waves = signal.sosfiltfilt(band, np.nan_to_num(self.samples[:, : round(60 * self.rate_hz)]))
+        self.sd_uv = SD_PER_MEDIAN * np.median(np.abs(self._at_sites(waves[:, ::4])), axis=1) + 0.5
+
+    def _at_sites(self, channels: NDArray) -> NDArray:
+        sites = self.head.from_channels @ channels
+        sites[: self.head.placed] -= sites[: self.head.placed].sum(axis=0) / max(self.head.placed, 1)
+        return sites
+
+    def add(self, wave: Wave, at_s: float, size_uv: float, stretch: float = 1.0) -> None:
+        first, stop = (round((at_s + stretch * end_s) * self.rate_hz) for end_s in TIMES_S[[0, -1]])
+        columns = np.arange(max(first, 0), min(stop, self.samples.shape[1]))
+        self.samples[:, columns] += size_uv * wave.at((columns / self.rate_hz - at_s) / stretch)
+
+    def sizes(self, wave: Wave) -> NDArray:
+        """Its height at each site, over its sharp part."""
+        return np.abs(self._at_sites(wave.at(np.arange(wave.peaks_s[0], wave.peaks_s[1] + 0.01, 0.004)))).max(
+            axis=1
+        )
+
+    def add_discharge(self, wave: Wave, at_s: float, size_sd: float, variation: float = 0.0) -> None:
+        """`size_sd` is its height where it is largest. `variation` makes it differ from others of its kind."""
+        rng, sizes = self.rng, self.sizes(wave)
+        stretch, scale = np.exp(rng.normal(0, (variation / 2, variation)))
+        if not 0.3 < at_s < self.duration_s - 0.5:
+            return
+        varied = wave.fields * np.exp(rng.normal(0, 1.5 * variation, wave.fields.shape[1]))
+        # With no field to go by, a reader asks for a larger wave.
+        size_sd, least_uv = (size_sd, 25) if self.head.placed else (size_sd + 3, 60)
+        size_uv = max(size_sd * self.sd_uv[sizes.argmax()], least_uv) * scale / sizes.max()
+        self.add(replace(wave, fields=varied), at_s, size_uv, stretch)
+        first_s, last_s = (at_s + stretch * peak_s for peak_s in wave.peaks_s)
+        self.marks.append(Mark(first_s, last_s, sizes >= 0.35 * sizes.max()))
+
+    def times_s(self, interval_s: Callable[[], float]) -> Iterator[float]:
+        at_s = self.rng.random() * interval_s()
+        while at_s < self.duration_s:
+            yield at_s
+            at_s += interval_s()
+
+    def recording(self) -> Recording:
+        return Recording.of(self.samples, self.rate_hz, self.channels)
+
+
+def make(background: Recording, rng: Generator) -> Scene:
+    kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
+    if kind == "geometric" and len(background.channels) > 1:
+        return _geometric(background, rng)
+    kind = "none" if kind == "geometric" else kind
+    slowed = rng.random() < (0.7 if kind == "periodic" else 0.35)
+    canvas = Canvas(_at_rate(_montage(background, rng), rng.uniform(1.2, 2.4) if slowed else 1.0, rng), rng)
+    if slowed and rng.random() < 0.7:
+        _add_slow_waves(canvas)
+        canvas = Canvas(canvas.recording(), rng)
+    if kind != "periodic" and rng.random() < (0.7 if slowed else 0.1):
+        _add_sleep(canvas)
+    _add_artefacts(canvas, 0.5 if kind == "none" else 0.08)
+    if kind != "none":
+        {"isolated": _isolated, "foci": _foci, "bursts": _bursts, "periodic": _periodic}[kind](canvas)
+    return Scene(_recorded(canvas, rng), kind, canvas.marks)
+
+
+def _geometric(background: Recording, rng: Generator) -> Scene:
+    """Spikes of plain shapes on a few electrodes, which keep the model from trusting the dipoles too far."""
+    recording, spikes = with_spikes(background, int(rng.integers(1 << 16, 1 << 30)), rng.uniform(4, 7))
+    everywhere = np.ones(len(head.of(recording.channels).sites), bool)
+    marks = [Mark(s.onset_s + 0.25 * s.width_s, s.onset_s + 0.7 * s.width_s, everywhere) for s in spikes]
+    return Scene(recording, "geometric", marks)
+
+
+def _montage(recording: Recording, rng: Generator) -> Recording:
+    """As recorded, bipolar, or with fewer channels, down to one."""
+    choice = rng.random()
+    referential = len(recording.channels) > 15 and all(len(electrodes_of(c)) == 1 for c in recording.channels)
+    if referential and (choice < 0.15 or choice > 0.93):
+        recording = montage.double_banana(recording)
+    if choice > 0.75:
+        count = int(rng.choice((1, 1, 1, 2, 4, 8, 12)))
+        recording = recording.without(rng.permutation(recording.channels)[count:].tolist())
+    if recording.channels == ("Pz-Oz",) and choice < 0.6:  # it may stand for any single channel
+        return replace(recording, channels=(str(rng.choice(("C3", "C4", "Cz", "F3", "T7", "O1", "Fpz-Cz"))),))
+    return recording
+
+
+def _at_rate(recording: Recording, slowing: float, rng: Generator) -> Recording:
+    """Played `slowing` times slower, which turns alpha into theta, as in sleep or encephalopathy."""
+    rate_hz = recording.rate_hz / slowing
+    if slowing == 1 and rate_hz <= 256:
+        return recording
+    ratio = Fraction(rng.choice((128, 200)) / rate_hz).limit_denominator(8)
+    samples = np.nan_to_num(recording.read(0, round(recording.n_samples / slowing)))
+    samples = signal.resample_poly(
+        samples - samples.mean(axis=1, keepdims=True), *ratio.as_integer_ratio(), axis=1
+    )
+    samples += rng.normal(0, log_uniform(rng, 0.3, 2), samples.shape)
+    return Recording.of(samples, round(rate_hz * ratio), recording.channels)
+
+
+def _add_slow_waves(canvas: Canvas) -> None:
+    """Theta and delta from many sources, which wax and wane."""
+    rng, count = canvas.rng, canvas.samples.shape[1]
+    hz, corner_hz = np.fft.rfftfreq(count, 1 / canvas.rate_hz), log_uniform(rng, 1, 5)
+    gain = hz / (hz + 0.5) / (1 + (hz / corner_hz) ** 2) ** rng.uniform(0.7, 1.3)
+    courses, envelopes = (
+        np.fft.irfft(np.fft.rfft(rng.standard_normal((12, count))) * g, count) for g in (gain, hz < 0.5)
+    )
+    courses *= np.exp(rng.uniform(0, 0.4) * envelopes / envelopes.std())
+    fields = np.column_stack([canvas.scalp.patch(canvas.scalp.anywhere(), 0.6, 0.4, 0.25) for _ in courses])
+    waves = fields @ courses
+    canvas.samples += waves / waves.std() * np.median(canvas.sd_uv) * log_uniform(rng, 0.5, 3)
+
+
+def _add_sleep(canvas: Canvas) -> None:
+    rng, sd_uv = canvas.rng, np.median(canvas.sd_uv)
+    for source, interval_s, sizes_sd in (
+        (sources.vertex_wave, 10, (3, 11)),
+        (sources.k_complex, 18, (4, 14)),
+        (sources.spindle, 8, (1, 4)),
+        (sources.occipital_transient, rng.choice((4, 30)), (2, 7)),
+    ):
+        for at_s in rng.uniform(0, canvas.duration_s, rng.poisson(canvas.duration_s / interval_s)):
+            wave = source(canvas.scalp)
+            if not canvas.head.placed:  # a sleep study's few channels show these, with either sign
+                wave = replace(wave, fields=wave.fields / np.abs(wave.fields).max() * rng.choice((-1, 1)))
+            canvas.add(wave, at_s, sd_uv * log_uniform(rng, *sizes_sd))
+
+
+def _add_artefacts(canvas: Canvas, chance: float) -> None:
+    rng = canvas.rng
+    if rng.random() < chance:
+        beat, period_s = sources.heartbeat(canvas.scalp), rng.uniform(0.45, 1.2)
+        size_uv = np.median(canvas.sd_uv) * log_uniform(rng, 1.5, 14) / canvas.sizes(beat).max()
+        for at_s in canvas.times_s(lambda: period_s * rng.normal(1, 0.04)):
+            canvas.add(beat, at_s, size_uv * rng.normal(1, 0.1))
+    if rng.random() < chance:
+        blink, period_s = sources.blink(canvas.scalp), log_uniform(rng, 0.2, 4)
+        size_uv, jitter = log_uniform(rng, 60, 300), rng.uniform(0.03, 0.5)
+        for at_s in canvas.times_s(lambda: period_s * rng.lognormal(0, jitter)):
+            canvas.add(blink, at_s, size_uv * rng.lognormal(0, 0.2), rng.lognormal(0, 0.1))
+    if rng.random() < chance:
+        size_uv = log_uniform(rng, 25, 130)
+        for at_s in canvas.times_s(lambda: 0.3 + rng.exponential(2.5)):
+            canvas.add(sources.saccade(canvas.scalp), at_s, size_uv * rng.lognormal(0, 0.3))
+
+
+def _any_discharge(canvas: Canvas, shares: tuple[float, ...], generalised: float) -> Wave:
+    rng = canvas.rng
+    form = str(rng.choice(FORMS, p=shares if canvas.head.placed else _FIELDLESS_FORM_SHARES))
+    broad = rng.random() < (0.85 if form == "triphasic wave" else generalised)
+    return sources.discharge(canvas.scalp, form, broad, rng.random() < 0.6)
+
+
+def _isolated(canvas: Canvas) -> None:
+    rng = canvas.rng
+    for at_s in canvas.times_s(lambda: rng.uniform(4, 10)):
+        size_sd = log_uniform(rng, 3.5, 12 if rng.random() < 0.85 else 40)
+        canvas.add_discharge(_any_discharge(canvas, _FORM_SHARES, 0.2), at_s, size_sd)
+
+
+def _foci(canvas: Canvas) -> None:
+    rng, mean_s = canvas.rng, log_uniform(canvas.rng, 0.8, 8)
+    foci = [
+        (_any_discharge(canvas, _FORM_SHARES, 0.1), log_uniform(rng, 4, 14))
+        for _ in range(rng.integers(1, 3))
+    ]
+    for at_s in canvas.times_s(lambda: 0.3 + rng.exponential(mean_s)):
+        wave, size_sd = foci[rng.integers(len(foci))]
+        canvas.add_discharge(wave, at_s, size_sd, 0.2)
+
+
+def _bursts(canvas: Canvas) -> None:
+    """Spike-wave and polyspike-wave at 2–5 Hz."""
+    rng = canvas.rng
+    for at_s in canvas.times_s(lambda: rng.uniform(7, 14)):
+        form = str(rng.choice(("spike", "polyspike", "polyphasic spike")))
+        wave = sources.discharge(canvas.scalp, form, rng.random() < 0.7, True)
+        period_s, size_sd = rng.uniform(0.2, 0.5), log_uniform(rng, 5, 35)
+        for cycle in range(rng.integers(2, 7)):
+            canvas.add_discharge(wave, at_s + period_s * (cycle + rng.normal(0, 0.05)), size_sd, 0.2)
+
+
+def _periodic(canvas: Canvas) -> None:
+    rng = canvas.rng
+    for start_s in np.arange(0, canvas.duration_s, 30):
+        wave, period_s = _any_discharge(canvas, _PERIODIC_FORM_SHARES, 0.3), log_uniform(rng, 0.45, 2.5)
+        size_sd, jitter, at_s = log_uniform(rng, 3, 12), rng.uniform(0.04, 0.35), float(start_s)
+        variation = rng.uniform(0.1, 0.3)
+        while at_s < start_s + 28:
+            canvas.add_discharge(wave, at_s, size_sd, variation)
+            at_s += max(period_s * rng.lognormal(0, jitter), 0.35)
+
+
+def _recorded(canvas: Canvas, rng: Generator) -> Recording:
+    """Through another recorder: its gain, filters and rate, and perhaps no names."""
+    samples, rate_hz = canvas.samples * log_uniform(rng, 0.6, 2.2), canvas.rate_hz
+    for chance, kind, corners_hz in ((0.4, "low", (22, 45)), (0.25, "high", (0.5, 1.6))):
+        if rng.random() < chance:
+            sections = signal.butter(
+                2 if kind == "low" else 1, rng.uniform(*corners_hz), kind, fs=rate_hz, output="sos"
+            )
+            samples = signal.sosfilt(sections, np.nan_to_num(samples - samples[:, :1]))
+    if rate_hz >= 200 and rng.random() < 0.2:
+        samples, rate_hz = signal.resample_poly(samples - samples[:, :1], 1, 2, axis=1), rate_hz / 2
+    if rng.random() < 0.08:
+        canvas.marks[:] = [replace(mark, sites=np.ones(len(samples), bool)) for mark in canvas.marks]
+        return Recording.of(samples, rate_hz)
+    return Recording.of(samples, rate_hz, canvas.channels)

@@ -1,0 +1,208 @@
+"""Simulated discharges, and the normal waves and artefacts that resemble them. Negative is as on the scalp."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from analysis.screening.derivations import contacts_of
+from analysis.screening.discharges.head import EYES, lead_field, place
+
+FINE_HZ = 512
+TIMES_S = np.arange(-0.5, 1.0, 1 / FINE_HZ)  # a wave's main peak lies at 0
+FORMS = ("spike", "sharp wave", "polyphasic spike", "polyspike", "triphasic wave")
+
+
+@dataclass(frozen=True)
+class Wave:
+    """The sum of some components, each a field with its own course in time."""
+
+    fields: NDArray  # channels × components
+    courses: NDArray  # components × TIMES_S
+    peaks_s: tuple[float, float] = (0.0, 0.0)  # of its first and last sharp phase
+
+    def at(self, times_s: NDArray) -> NDArray:
+        """Channels × times."""
+        return self.fields @ np.array([np.interp(times_s, TIMES_S, course, 0, 0) for course in self.courses])
+
+
+class Scalp:
+    """The fields that sources give in these channels, whose electrodes all have a known place."""
+
+    def __init__(self, channels: Sequence[str], rng: Generator) -> None:
+        ends = [contacts_of(name) for name in channels]
+        electrodes = list(dict.fromkeys(electrode for pair in ends for electrode in pair))
+        self.rng = rng
+        self.to_channels = np.array([[(e == pair[0]) - (e in pair[1:]) for e in electrodes] for pair in ends])
+        # No head is a sphere, and no electrode lies just where its name says.
+        self.places = _unit(
+            np.array([place(e) for e in electrodes]) + rng.normal(0, 0.05, (len(electrodes), 3))
+        )
+        self.gains = np.exp(rng.normal(0, rng.uniform(0.03, 0.2), len(electrodes)))
+
+    def anywhere(self) -> NDArray:
+        return self.near(self.places[self.rng.integers(len(self.places))], 0.18)
+
+    def near(self, centre: NDArray, spread: float) -> NDArray:
+        return _unit(centre + self.rng.normal(0, spread, 3))
+
+    def patch(self, centre: NDArray, radius: float, tilt: float, extent: float = 0.0) -> NDArray:
+        """The field of dipoles around `centre` that point outwards, give or take `tilt`. Its peak is 1."""
+        points = _unit(centre + self.rng.normal(0, extent, (8, 3)))
+        moments = points + self.rng.normal(0, tilt, 3)
+        field = np.einsum("ijk,jk->i", lead_field(self.places, radius * points), moments)
+        return self.shown(field / np.abs(field).max())
+
+    def bilateral(self, centre: NDArray, radius: float, tilt: float, extent: float) -> NDArray:
+        left, right = (self.patch(centre * (side, 1, 1), radius, tilt, extent) for side in (-1, 1))
+        return (left + self.rng.uniform(0.6, 1.4) * right) / 1.6
+
+    def shown(self, field: NDArray) -> NDArray:
+        return self.to_channels @ (field * self.gains)
+
+
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    return float(low * (high / low) ** rng.random())
+
+
+def discharge(scalp: Scalp, form: str, generalised: bool, slow_wave: bool) -> Wave:
+    """One of FORMS. It may spread from its first source to one or two more, which follow within 45 ms."""
+    rng = scalp.rng
+    course, peaks_s = _sharp_part(rng, form)
+    radius, tilt = rng.uniform(0.5, 0.82), rng.choice((0.15, 0.4, 0.9))
+    if generalised:
+        centre = scalp.near(place(str(rng.choice(("F3", "F3", "F1", "AF3", "FC3", "PO3")))), 0.12)
+        source, extent, radius = scalp.bilateral, rng.uniform(0.15, 0.5), min(radius, 0.7)
+    else:
+        centre, source, extent = scalp.anywhere(), scalp.patch, rng.choice((0.0, 0.15, 0.35))
+    fields, courses = [source(centre, radius, tilt, extent)], [course]
+    for _ in range(rng.choice(3, p=(0.3, 0.4, 0.3))):
+        further = scalp.near(centre, rng.choice((0.25, 0.7)))
+        spread = source if rng.random() < 0.6 else scalp.patch
+        fields.append(rng.uniform(0.25, 0.9) * spread(further, rng.uniform(0.5, 0.8), 0.5, extent))
+        courses.append(np.interp(TIMES_S - rng.uniform(0.008, 0.045), TIMES_S, course))
+    if slow_wave:
+        length_s = rng.uniform(0.12, 0.4)
+        size = log_uniform(rng, 0.2, 1.3) * rng.choice((1, -0.7), p=(0.8, 0.2))
+        ended_s = TIMES_S[np.flatnonzero(np.abs(course) > 0.25)[-1]]
+        slow = _peak(ended_s + length_s / 2, length_s / 2, length_s * rng.uniform(0.4, 0.7), 2.5)
+        slow -= rng.uniform(0, 0.5) * _peak(ended_s + 1.3 * length_s, length_s / 2, length_s, 2)
+        broader = source(scalp.near(centre, 0.15), radius - 0.1, tilt, extent + 0.1)
+        fields.append((fields[0] + broader) / 2)
+        courses.append(size * slow)
+    # Most discharges are negative at the surface. A triphasic wave's main phase is positive.
+    positive = rng.random() < {"triphasic wave": 0.85, "sharp wave": 0.2}.get(form, 0.1)
+    return Wave(np.column_stack(fields) * (1 if positive else -1), np.array(courses), peaks_s)
+
+
+def _sharp_part(rng: Generator, form: str) -> tuple[NDArray, tuple[float, float]]:
+    if form == "polyphasic spike":
+        hz, cycles = rng.uniform(11, 28), rng.uniform(0.7, 1.6)
+        phase = 2 * np.pi * hz * TIMES_S * (1 - rng.uniform(0, 1.5) * TIMES_S) + rng.uniform(-0.7, 0.7)
+        envelope = _peak(0, cycles / hz * rng.uniform(0.8, 1.8), cycles / hz * rng.uniform(0.8, 1.8), 1.5)
+        return envelope * (np.cos(phase) + rng.uniform(0, 0.3)), (-0.5 / hz, 0.5 / hz)
+    if form == "polyspike":
+        period_s, count = log_uniform(rng, 0.035, 0.1), rng.integers(2, 6)
+        peaks_s = np.cumsum(period_s * rng.uniform(0.75, 1.25, min(count, max(int(0.25 / period_s), 2))))
+        peaks_s -= peaks_s[-1]
+        spikes = [
+            rng.uniform(0.4, 1) * _spike(rng, at_s, period_s * rng.uniform(0.8, 1.2)) for at_s in peaks_s
+        ]
+        return np.sum(spikes, axis=0), (float(peaks_s[0]), 0.0)
+    if form == "triphasic wave":
+        length_s = rng.uniform(0.11, 0.24)
+        course = _peak(0, 0.5 * length_s, 0.5 * length_s, rng.uniform(1.4, 2.2))
+        course -= rng.uniform(0.1, 0.6) * _peak(-0.55 * length_s, 0.4 * length_s, 0.3 * length_s, 2)
+        course -= rng.uniform(0.3, 1.0) * _peak(
+            0.65 * length_s, 0.4 * length_s, length_s * rng.uniform(0.5, 1.3), 2
+        )
+        return course, (-0.05, 0.65 * length_s)
+    length_s = log_uniform(rng, 0.025, 0.07) if form == "spike" else log_uniform(rng, 0.07, 0.19)
+    return _spike(rng, 0, length_s), (0.0, 0.6 * length_s)
+
+
+def _spike(rng: Generator, at_s: float, length_s: float) -> NDArray:
+    """A pointed wave that mostly rises faster than it falls, with a dip before it and a trough after."""
+    rise_s = length_s * rng.uniform(0.3, 0.58)
+    fall_s = length_s - rise_s
+    course = _peak(at_s, rise_s, fall_s, rng.uniform(1.2, 2.2))
+    course -= 0.5 * rng.random() ** 2 * _peak(at_s - 1.1 * rise_s, 1.3 * rise_s, 0.7 * rise_s, 2)
+    return course - rng.random() ** 1.3 * _peak(
+        at_s + fall_s, 0.7 * fall_s, fall_s * rng.uniform(0.8, 3), 1.8
+    )
+
+
+def _peak(at_s: float, rise_s: float, fall_s: float, roundness: float) -> NDArray:
+    """It is a twentieth of its height `rise_s` before and `fall_s` after. A roundness of 2 is Gaussian."""
+    return np.exp(-3 * np.abs((TIMES_S - at_s) / np.where(TIMES_S < at_s, rise_s, fall_s)) ** roundness)
+
+
+def _unit(points: NDArray) -> NDArray:
+    return points / np.linalg.norm(points, axis=-1, keepdims=True)
+
+
+def _simple(field: NDArray, course: NDArray) -> Wave:
+    return Wave(field[:, None], course[None])
+
+
+def vertex_wave(scalp: Scalp) -> Wave:
+    length_s = log_uniform(scalp.rng, 0.1, 0.32)
+    course = _peak(0, 0.55 * length_s, 0.45 * length_s, scalp.rng.uniform(1.2, 2.2))
+    for at_s, most in ((-0.6 * length_s, 0.6), (0.6 * length_s, 1.0)):
+        course -= scalp.rng.uniform(0, most) * _peak(at_s, 0.5 * length_s, 0.7 * length_s, 2)
+    return _simple(-scalp.patch(scalp.near(place("Cz"), 0.07), 0.6, 0.1, 0.25), course)
+
+
+def k_complex(scalp: Scalp) -> Wave:
+    rng = scalp.rng
+    course = _peak(0, rng.uniform(0.12, 0.3), rng.uniform(0.1, 0.25), 1.8)
+    course -= rng.uniform(0.4, 1) * _peak(rng.uniform(0.25, 0.4), 0.22, rng.uniform(0.3, 0.55), 2)
+    course -= rng.uniform(0, 0.4) * _peak(-0.22, 0.12, 0.1, 2)
+    return _simple(-scalp.bilateral(scalp.near(place("FC1"), 0.1), 0.5, 0.1, 0.35), course)
+
+
+def spindle(scalp: Scalp) -> Wave:
+    rng, length_s = scalp.rng, scalp.rng.uniform(0.3, 0.7)
+    course = _peak(0.25, length_s, length_s, 2) * np.cos(2 * np.pi * rng.uniform(11, 15.5) * TIMES_S)
+    centre = scalp.near(place(str(rng.choice(("F3", "C3", "CP1")))), 0.1)
+    return _simple(scalp.bilateral(centre, 0.6, 0.2, 0.3), course)
+
+
+def occipital_transient(scalp: Scalp) -> Wave:
+    """A lambda wave, or a positive occipital sharp transient of sleep."""
+    length_s = scalp.rng.uniform(0.09, 0.22)
+    course = _peak(0, 0.5 * length_s, 0.6 * length_s, 1.6)
+    course -= scalp.rng.uniform(0, 0.4) * _peak(0.7 * length_s, 0.4 * length_s, length_s, 2)
+    return _simple(scalp.bilateral(scalp.near(place("O1"), 0.06), 0.7, 0.15, 0.15), course)
+
+
+def blink(scalp: Scalp) -> Wave:
+    rng, rise_s = scalp.rng, scalp.rng.uniform(0.06, 0.16)
+    field = (np.sum((scalp.places - EYES[:, None]) ** 2, axis=2) ** -rng.uniform(1, 1.7)).sum(axis=0)
+    course = _peak(0, rise_s, rise_s * rng.uniform(1, 2.2), 1.9)
+    course -= rng.uniform(0, 0.35) * _peak(2.5 * rise_s, 1.5 * rise_s, 0.5, 1.5)  # a recorder's high-pass
+    return _simple(scalp.shown(field / np.sum((place("Fp1") - EYES) ** 2, axis=1).min() ** -1.35), course)
+
+
+def saccade(scalp: Scalp) -> Wave:
+    """The spike of the eye muscles, and the step of the eyes' own field that follows it."""
+    rng, side_s = scalp.rng, scalp.rng.uniform(0.009, 0.02)
+    left, right = np.sum((scalp.places - EYES[:, None]) ** 2, axis=2) ** -rng.uniform(0.7, 1.4)
+    share = rng.random()
+    fields = np.column_stack([-share * left - (1 - share) * right, left + rng.choice((-1, 1)) * right])
+    spike = _peak(0, side_s, side_s, 2) - rng.uniform(0, 0.7) * _peak(1.2 * side_s, side_s, side_s, 2)
+    step = rng.uniform(-1, 1) * _peak(0.06, 0.06, rng.uniform(0.3, 0.9), 2)
+    return Wave(
+        np.column_stack([scalp.shown(f / np.abs(f).max()) for f in fields.T]), np.array([spike, step])
+    )
+
+
+def heartbeat(scalp: Scalp) -> Wave:
+    rng, side_s = scalp.rng, scalp.rng.uniform(0.018, 0.04)
+    course = _peak(0, side_s, side_s, 1.7) - rng.uniform(0, 0.8) * _peak(side_s, side_s, side_s, 2)
+    course += rng.uniform(-0.1, 0.3) * _peak(0.27, 0.12, 0.08, 2)
+    field = scalp.places @ scalp.near(np.array([-0.8, -0.5, 0]), 0.35) * rng.choice((-1, 1))
+    field[rng.integers(len(field))] *= rng.choice((1, 4))  # a poor contact picks up more of it
+    return _simple(scalp.shown(field / np.abs(field).max()), course)
