@@ -34,8 +34,10 @@ class Spike:
     channels: tuple[str, ...]  # the largest first
 
 
-def with_spikes(recording: Recording, seed: int, size_sd: float = SPIKE_SD) -> tuple[Recording, list[Spike]]:
-    """A spike every few seconds: 20–200 ms wide, of either sign, with or without a slow wave.
+def with_spikes(
+    recording: Recording, seed: int, size_sd: float = SPIKE_SD, alone: bool = False
+) -> tuple[Recording, list[Spike]]:
+    """A spike every few seconds, or one `alone`: 20–200 ms wide, of either sign, half with a slow wave.
 
     It lies on one to four neighbouring electrodes, or fades smoothly over the head.
     Its peak is `size_sd` times the SD of the channel where it is largest.
@@ -44,7 +46,8 @@ def with_spikes(recording: Recording, seed: int, size_sd: float = SPIKE_SD) -> t
     samples, rate_hz = recording.read(), recording.rate_hz
     sd_uv, places = samples.std(axis=1), _places(recording)
     spikes = []
-    for slot_s in np.arange(2.0, recording.duration_s - 5, _SPIKE_SPACING_S):
+    slots_s = np.arange(2.0, recording.duration_s - 5, _SPIKE_SPACING_S)
+    for slot_s in rng.choice(slots_s, 1) if alone else slots_s:
         start, width_s = round((slot_s + rng.uniform(0, 2)) * rate_hz), 0.02 * 10 ** rng.random()
         shape, slow_wave = str(rng.choice(list(_SPIKE_SHAPES))), bool(rng.integers(2))
         wave = _SPIKE_SHAPES[shape](np.linspace(0, 1, round(width_s * rate_hz) + 1))
@@ -62,6 +65,31 @@ def with_spikes(recording: Recording, seed: int, size_sd: float = SPIKE_SD) -> t
         samples[rows, start : start + len(wave)] += np.outer(field, wave) * size_sd * sd_uv[centre]
         names = tuple(recording.channels[row] for row in rows[np.abs(field) >= 0.4])
         spikes.append(Spike(start / rate_hz, width_s, shape, slow_wave, names))
+    return Recording.of(samples, rate_hz, recording.channels), spikes
+
+
+def with_two_foci(recording: Recording, seed: int) -> tuple[Recording, list[Spike]]:
+    """Negative spikes of about 5 SD, in random turn at two electrodes that are not neighbours.
+
+    Each focus has its own width, slow wave and spread, from which its spikes vary.
+    """
+    rng = np.random.default_rng(seed)
+    samples, rate_hz, places = recording.read(), recording.rate_hz, _places(recording)
+    sd_uv, distances = samples.std(axis=1), np.linalg.norm(places[:, None] - places, axis=2)
+    foci = [
+        (centre, rng.uniform(0.04, 0.1), bool(rng.integers(2)), rng.uniform(0.25, 0.45))
+        for centre in rng.choice(np.argwhere(distances > 0.6))
+    ]
+    spikes, times_s = [], np.arange(round(0.6 * rate_hz)) / rate_hz
+    for slot_s in np.arange(2.0, recording.duration_s - 5, _SPIKE_SPACING_S):
+        centre, width_s, slow_wave, spread = foci[rng.integers(2)]
+        start, width_s = round((slot_s + rng.uniform(0, 2)) * rate_hz), width_s * rng.uniform(0.8, 1.25)
+        wave = _SPIKE_SHAPES["skewed"](times_s / width_s) + 0.4 * slow_wave * _bump(
+            times_s, width_s + 0.13, 0.06
+        )
+        field = np.nan_to_num(_bump(distances[centre], 0, spread)) * SPIKE_SD * rng.uniform(0.85, 1.15)
+        samples[:, start : start + len(wave)] -= np.outer(field, wave) * sd_uv[centre]
+        spikes.append(Spike(start / rate_hz, width_s, "skewed", slow_wave, (recording.channels[centre],)))
     return Recording.of(samples, rate_hz, recording.channels), spikes
 
 

@@ -1,83 +1,241 @@
-"""Discharges: simulated spikes found, against discharges reported in the same recordings without them."""
+"""Discharges found against false ones, at each threshold, by models that never saw the person scored."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import csv
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis import screening
-from analysis.screening.discharges import candidates as discharges
-from analysis.validation.corpus import Case, Clip
-from analysis.validation.simulation import Spike, with_spikes
+from analysis.events import Event
+from analysis.learning.trees import Trees
+from analysis.parallel import Progress, no_progress, part_of
+from analysis.readers import read
+from analysis.recording import Recording
+from analysis.screening.discharges import reports, table
+from analysis.screening.discharges.families import STRAYS
+from analysis.screening.evidence import NameLists
+from analysis.training.discharges import examples, model
+from analysis.training.discharges.examples import Background
+from analysis.validation.simulation import Spike, with_spikes, with_two_foci
 
+THRESHOLDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+FOLDS = 6
 TOLERANCE_S = 0.1
-ALLOWED_PER_MINUTE = 0.5
-# The weights were fitted with seeds under 100. These spikes are new, but their backgrounds are not.
-_FIRST_SEED = 100
-_FALSE_WEIGHT = 3.0  # of a false candidate in the regression, where spikes outnumber them
+_DEFAULT = THRESHOLDS.index(0.5)
+_HEALTHY = ("children", "headset", "eegmat", "ambulatory", "eegmmidb")
+_NOTE_S = (-2.0, 1.0)  # a note is typed after its spike
+# Model-labelled: the peaks that a language model saw in plots of 20–30 s, before the detector was built.
+PERIODIC_MARKS_S = {
+    "LPD_sample2": (20.33, 21.53, 22.92, 24.44, 25.83, 27.38, 28.88),
+    "GPD_sample2": (20.47, 21.30, 24.57, 25.28, 26.14, 26.68, 28.42, 28.93, 29.97),
+}
+_MARK_S = 0.15
+_REPEATS, _LONE_REPEATS = 3, 15  # of each eegmat recording. Training draws its seeds from 65,536 up
 
 
-@dataclass(frozen=True)
-class Trial:
-    plain: Case
-    spiked: Case
-    spikes: list[Spike]
+class Tally:
+    """Scores by row of the report: of each false discharge, or of the best discharge at each true one."""
+
+    def __init__(self) -> None:
+        self.false: dict[str, list[float]] = defaultdict(list)
+        self.hours: dict[str, float] = defaultdict(float)
+        self.true: dict[str, list[float]] = defaultdict(list)
+
+    def add_false(self, name: str, recording: Recording, events: Sequence[Event]) -> None:
+        self.false[name] += [event.score for event in events]
+        self.hours[name] += recording.duration_s / 3600
+
+    def add_spikes(self, name: str, spikes: Sequence[Spike], events: Sequence[Event]) -> None:
+        self.true[name] += [event.score if (event := _at(spike, events)) else 0.0 for spike in spikes]
+
+    def add_spans(self, name: str, spans_s: Sequence[tuple[float, float]], events: Sequence[Event]) -> None:
+        self.true[name] += [
+            max((e.score for e in events if e.onset_s <= end_s and e.end_s >= start_s), default=0.0)
+            for start_s, end_s in spans_s
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        def counts(scores: list[float]) -> list[int]:
+            return [sum(score >= threshold for score in scores) for threshold in THRESHOLDS]
+
+        return {
+            "false": {
+                name: {"hours": self.hours[name], "count": counts(s)} for name, s in self.false.items()
+            },
+            "found": {name: {"of": len(s), "count": counts(s)} for name, s in self.true.items()},
+        }
 
 
-def trials(cases: Sequence[Case], repeats: int = 2, first_seed: int = _FIRST_SEED) -> list[Trial]:
-    made = []
-    for number, case in enumerate([*cases] * repeats):
-        recording, spikes = with_spikes(case.clip.recording, first_seed + number)
-        made.append(Trial(case, Case(case.group, case.name, case.person, False, Clip(recording)), spikes))
-    return made
-
-
-def found(trial: Trial, threshold: float) -> list[bool]:
-    """For each spike, whether a discharge starts within the tolerance of its start."""
-    onsets_s = [
-        e.onset_s for e in screening.events(trial.spiked.evidence, threshold) if e.kind == "discharge"
-    ]
-    return [
-        any(abs(onset_s - spike.onset_s) <= TOLERANCE_S for onset_s in onsets_s) for spike in trial.spikes
-    ]
-
-
-def held_out(made: Sequence[Trial], without: str | None = None) -> dict[str, Any]:
-    """Each subject scored with weights, and a threshold, that were fitted on the others."""
-    kept = [name != without for name in discharges.WEIGHTS]
-    people = {trial.plain.person: trial.plain for trial in made}
-    false = {
-        person: discharges.terms(case.clip.surveyed.briefs.shapes)[:, kept] for person, case in people.items()
+def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
+    """Counts at each of THRESHOLDS, with each person left out and with each healthy set left out."""
+    chosen = examples.backgrounds(folder)
+    made = examples.gather(chosen, part_of(progress, 0, 0.3))
+    people = list(dict.fromkeys(background.person for background in chosen))
+    by_person, by_set, foci = Tally(), Tally(), []
+    splits = [(by_person, [b for b in chosen if b.person in people[fold::FOLDS]]) for fold in range(FOLDS)]
+    splits += [(by_set, [b for b in chosen if b.source == name]) for name in _HEALTHY[:-1]]
+    for done, (tally, left_out) in enumerate(splits):
+        progress(0.3 + 0.65 * done / len(splits), "Scoring discharges in people left out")
+        if not 0 < len(left_out) < len(chosen):
+            continue
+        trees = model.fit([part for part in made if part.background not in left_out])
+        for background in left_out:
+            if background.source in _HEALTHY:
+                _score_background(tally, background, chosen.index(background), trees)
+            if background.source == "eegmat" and tally is by_person:
+                foci += _two_foci(read(background.path), chosen.index(background), trees)
+    _score_untrained(by_person, folder)
+    progress(1, "Scoring discharges in people left out")
+    return {
+        "thresholds": list(THRESHOLDS),
+        "by_person": by_person.to_dict(),
+        "by_set": by_set.to_dict(),
+        "two_foci": {
+            "recordings": len(foci),
+            "met": sum(held >= 0.85 * count for held, count in foci),
+            "spikes": sum(count for _, count in foci),
+            "held": sum(held for held, _ in foci),
+        },
     }
-    true = {p: np.vstack([_of_spikes(t) for t in made if t.plain.person == p])[:, kept] for p in people}
-    hits = alarms = 0
-    for person in people:
-        others = [other for other in people if other != person]
-        if not others:
-            return {"found": None, "false": None}
-        weights = fit(np.vstack([true[p] for p in others]), np.vstack([false[p] for p in others]))
-        ranked = np.sort(np.vstack([false[p] for p in others]) @ weights)[::-1]
-        allowed = int(ALLOWED_PER_MINUTE * sum(people[p].clip.recording.duration_s for p in others) / 60)
-        bar = ranked[min(allowed, len(ranked)) - 1]
-        hits += int((true[person] @ weights > bar).sum())
-        alarms += int((false[person] @ weights > bar).sum())
-    return {"found": hits, "false": alarms}
 
 
-def fit(true: NDArray, false: NDArray) -> NDArray:
-    from sklearn.linear_model import LogisticRegression
+def discharges_by(trees: Trees, recording: Recording) -> list[Event]:
+    """Those that reach the lowest of THRESHOLDS. No second is set aside as a seizure."""
+    lists, ictal = NameLists(), np.zeros(max(round(recording.duration_s), 1), bool)
+    briefs = examples.briefs_of(recording)
+    evidence = table.evidence(briefs, recording.channels, recording.duration_s, ictal, lists, trees)
+    return reports.events(evidence | {"name_lists": lists.to_array()}, THRESHOLDS[0], ictal)
 
-    labels = np.arange(len(true) + len(false)) < len(true)
-    model = LogisticRegression(C=1.0, max_iter=1000, class_weight={True: 1.0, False: _FALSE_WEIGHT})
-    return model.fit(np.vstack([true, false]), labels).coef_[0]
+
+def _at(spike: Spike, events: Sequence[Event]) -> Event | None:
+    near = (event for event in events if abs(event.onset_s - spike.onset_s) <= TOLERANCE_S)
+    return max(near, key=lambda event: event.score, default=None)
 
 
-def _of_spikes(trial: Trial) -> NDArray:
-    """The terms of each spike that became a candidate."""
-    briefs = trial.spiked.clip.surveyed.briefs
-    lags_s = np.abs(
-        np.subtract.outer([s.onset_s for s in trial.spikes], [c.onset_s for c in briefs.candidates])
+def _score_background(tally: Tally, background: Background, number: int, trees: Trees) -> None:
+    recording = read(background.path)
+    tally.add_false(background.source, recording, discharges_by(trees, recording))
+    trials = {
+        "eegmat": [("simulated", False)] * _REPEATS + [("simulated alone", True)] * _LONE_REPEATS,
+        "children": [("simulated in children", False)],
+    }
+    for repeat, (name, alone) in enumerate(trials.get(background.source, [])):
+        spiked, spikes = with_spikes(recording, 100 * number + repeat, alone=alone)
+        tally.add_spikes(name, spikes, discharges_by(trees, spiked))
+
+
+def _two_foci(recording: Recording, number: int, trees: Trees) -> Iterator[tuple[int, int]]:
+    """For each trial, the spikes that are in their own focus's family, and all spikes."""
+    for repeat in range(_REPEATS):
+        spiked, spikes = with_two_foci(recording, 100 * number + repeat)
+        events = [event for event in discharges_by(trees, spiked) if event.score >= THRESHOLDS[_DEFAULT]]
+        yield in_own_families(spikes, events), len(spikes)
+
+
+def in_own_families(spikes: Sequence[Spike], events: Sequence[Event]) -> int:
+    """How many spikes were found and put in their focus's family, where no family serves two foci."""
+    pairs = Counter((spike.channels[0], event.family) for spike in spikes if (event := _at(spike, events)))
+    held, taken = 0, set[str | None]()
+    for (focus, family), count in pairs.most_common():
+        if focus not in taken and family not in taken and family != STRAYS:
+            held, taken = held + count, taken | {focus, family}
+    return held
+
+
+def _score_untrained(tally: Tally, folder: Path) -> None:
+    """The recordings that no model is trained on, through all of screening as it is shipped."""
+
+    def discharges(recording: Recording) -> list[Event]:
+        events = screening.events(screening.measure(recording), THRESHOLDS[_DEFAULT], THRESHOLDS[0])
+        return [event for event in events if event.kind == "discharge"]
+
+    for path in sorted(folder.glob("sleep/*.edf")):
+        recording = read(path)
+        tally.add_false("sleep", recording, discharges(recording))
+    if (labels := folder / "routine" / "labels.csv").is_file():
+        with labels.open(encoding="utf-8", newline="") as file:
+            notes = [row for row in csv.DictReader(file) if row["kind"] == "spike_note"]
+        for name in sorted({note["file"] for note in notes}):
+            times_s = [float(note["onset_s"]) for note in notes if note["file"] == name]
+            spans_s = [(at_s + _NOTE_S[0], at_s + _NOTE_S[1]) for at_s in times_s]
+            tally.add_spans("clinical notes", spans_s, discharges(read(labels.with_name(name))))
+    for name, marks_s in PERIODIC_MARKS_S.items():
+        if (path := folder / "icu" / f"{name}.edf").is_file():
+            spans_s = [(at_s - _MARK_S, at_s + _MARK_S) for at_s in marks_s]
+            tally.add_spans(name[:3], spans_s, discharges(read(path)))
+
+
+_FALSE_TARGETS = {
+    "children": 30,
+    "headset": 20,
+    "eegmat": 10,
+    "sleep": 10,
+    "ambulatory": 10,
+    "eegmmidb": None,
+}
+# The label of each row, and the share that it must reach.
+_FOUND_TARGETS = {
+    "clinical notes": ("Clinical spike notes", 13 / 14),
+    "LPD": ("LPD clip, model-labelled", 0.5),
+    "GPD": ("GPD clip, model-labelled", 0.5),
+    "simulated": ("Simulated spikes of 5 SD in eegmat", 0.85),
+    "simulated alone": ("The same, one to a recording", None),
+    "simulated in children": ("The same, in children", None),
+}
+
+
+def to_markdown(report: dict[str, Any]) -> str:
+    """The targets at the default threshold, and the curve of discharges found against false ones."""
+    targets, curve, by_person, by_set = [], [], report["by_person"], report["by_set"]
+    for name, (label, least) in _FOUND_TARGETS.items():
+        if row := by_person["found"].get(name):
+            met = least and row["count"][_DEFAULT] >= least * row["of"] - 1e-9
+            figures = _share(row), _share(by_set["found"].get(name))
+            targets.append((label, f"at least {least:.0%}" if least else "", *figures, _verdict(met)))
+            curve.append((f"{label}, of {row['of']}", *row["count"]))
+    if (foci := report["two_foci"])["recordings"]:
+        figure = (
+            f"{foci['held'] / foci['spikes']:.0%}; 85% in {foci['met']} of {foci['recordings']} recordings"
+        )
+        met = foci["held"] >= 0.85 * foci["spikes"]
+        targets.append(
+            ("Spikes of two foci in their two families", "at least 85%", figure, "", _verdict(met))
+        )
+    for name, most in _FALSE_TARGETS.items():
+        if row := by_person["false"].get(name):
+            label, rates = f"False an hour, {name}", [count / row["hours"] for count in row["count"]]
+            figures = _rate(row), _rate(by_set["false"].get(name))
+            met = most and rates[_DEFAULT] <= most
+            targets.append((label, f"at most {most}" if most else "", *figures, _verdict(met)))
+            curve.append((label, *(f"{rate:.0f}" for rate in rates)))
+    return "\n".join(
+        [
+            "### Targets\n",
+            _table(("Data", "Target", "Person left out", "Whole set left out", "Met"), targets),
+            "### Discharges found against false ones\n",
+            _table(("Threshold", *report["thresholds"]), curve),
+        ]
     )
-    return discharges.terms(briefs.shapes[lags_s.argmin(axis=1)[lags_s.min(axis=1) <= TOLERANCE_S]])
+
+
+def _share(row: dict[str, Any] | None) -> str:
+    return (
+        f"{row['count'][_DEFAULT]} of {row['of']} ({row['count'][_DEFAULT] / row['of']:.0%})" if row else ""
+    )
+
+
+def _rate(row: dict[str, Any] | None) -> str:
+    if not row:
+        return ""
+    return f"{row['count'][_DEFAULT] / row['hours']:.1f} ({row['count'][_DEFAULT]} in {row['hours']:.1f} h)"
+
+
+def _verdict(met: bool | None) -> str:
+    return "" if met is None else "yes" if met else "no"
+
+
+def _table(header: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
+    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))

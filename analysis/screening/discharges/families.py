@@ -15,7 +15,7 @@ STRAYS = "Ungrouped"
 MOST = 6  # beside the strays: a reviewer decides on each
 _FEWEST, _LEAST_SHARE = 2, 0.01
 _SAMPLE = 300  # discharges that are compared pair by pair
-# Correlations of fields: with a family's mean to shape it, and to belong to it; and of two means that are one.
+# Correlations of fields: to shape a family's mean, to belong to it, and between two means that are one.
 _CORE, _MEMBER, _SAME = 0.8, 0.62, 0.88
 _FEWEST_TO_SPLIT, _LEAST_SHARE_TO_SPLIT = 8, 0.15
 _UNLIKE, _COHERENT = 0.68, 0.8  # correlations of waveforms: between two groups' means, and within each
@@ -109,7 +109,7 @@ def _by_waveform(rows: NDArray, shapes: Floats, sure: NDArray[np.bool_]) -> Iter
     if (
         min(first.sum(), (~first).sum()) >= max(_FEWEST_TO_SPLIT, _LEAST_SHARE_TO_SPLIT * len(core))
         and min(np.median(fits[first, 0]), np.median(fits[~first, 1])) >= _COHERENT
-        and np.correlate(*means, "full").max() < _UNLIKE  # at any lag
+        and np.correlate(means[0], means[1], "full").max() < _UNLIKE  # at any lag
     ):
         larger = _products(shapes[rows], means).argmax(axis=1) == (first.mean() < 0.5)
         yield from (rows[larger], rows[~larger])

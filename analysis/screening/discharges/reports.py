@@ -180,7 +180,7 @@ def _judgement(row: Row) -> Iterator[str]:
     if unmet := [text for text, holds in criteria if not holds]:
         yield f"Not met: {'; '.join(unmet)}"
     if row["look_alikes"] >= 0.5:
-        yield f"It recurs: about {row['look_alikes']:.0f} more within ten minutes share its field and waveform"
+        yield f"It recurs: about {row['look_alikes']:.0f} more within ten minutes look like it"
     if weighed := _weighed(row):
         yield weighed
 

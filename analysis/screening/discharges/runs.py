@@ -13,8 +13,8 @@ _SLOW_WAVE_S = 0.33  # a much weaker candidate this soon after a discharge is it
 _MUCH_WEAKER = 0.4  # in the matched filters' response
 _LONGEST_PERIOD_S = 3.0
 _LONGEST_PAUSE = 4.0  # periods: a few discharges may be missed
-# By the ACNS definition, most cycles of a periodic pattern differ from the next by under a half. Here most lie
-# within a third of the median, which a quarter of random intervals do.
+# By the ACNS definition, most cycles of a periodic pattern differ from the next by under a half. Here most
+# lie within a third of the median, as only a quarter of random intervals do.
 _STEADY, _STEADY_SHARE = 1 / 3, 0.55
 
 

@@ -1,1 +1,1 @@
-"""How the discharge model is trained: simulated discharges against the real transients of people without any."""
+"""Training the discharge model: simulated discharges against the real transients of healthy people."""

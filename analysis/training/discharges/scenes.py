@@ -70,7 +70,7 @@ class Canvas:
         )
 
     def add_discharge(self, wave: Wave, at_s: float, size_sd: float, variation: float = 0.0) -> None:
-        """`size_sd` is its height where it is largest. `variation` makes it differ from others of its kind."""
+        """`size_sd` is its height where it is largest. `variation` sets it apart from its like."""
         rng, sizes = self.rng, self.sizes(wave)
         stretch, scale = np.exp(rng.normal(0, (variation / 2, variation)))
         if not 0.3 < at_s < self.duration_s - 0.5:

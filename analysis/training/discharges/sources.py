@@ -1,4 +1,4 @@
-"""Simulated discharges, and the normal waves and artefacts that resemble them. Negative is as on the scalp."""
+"""Simulated discharges, and the normal waves and artefacts that resemble them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -104,7 +104,7 @@ def _sharp_part(rng: Generator, form: str) -> tuple[NDArray, tuple[float, float]
         envelope = _peak(0, cycles / hz * rng.uniform(0.8, 1.8), cycles / hz * rng.uniform(0.8, 1.8), 1.5)
         return envelope * (np.cos(phase) + rng.uniform(0, 0.3)), (-0.5 / hz, 0.5 / hz)
     if form == "polyspike":
-        period_s, count = log_uniform(rng, 0.035, 0.1), rng.integers(2, 6)
+        period_s, count = log_uniform(rng, 0.035, 0.1), int(rng.integers(2, 6))
         peaks_s = np.cumsum(period_s * rng.uniform(0.75, 1.25, min(count, max(int(0.25 / period_s), 2))))
         peaks_s -= peaks_s[-1]
         spikes = [
@@ -136,7 +136,7 @@ def _spike(rng: Generator, at_s: float, length_s: float) -> NDArray:
 
 def _peak(at_s: float, rise_s: float, fall_s: float, roundness: float) -> NDArray:
     """It is a twentieth of its height `rise_s` before and `fall_s` after. A roundness of 2 is Gaussian."""
-    return np.exp(-3 * np.abs((TIMES_S - at_s) / np.where(TIMES_S < at_s, rise_s, fall_s)) ** roundness)
+    return np.exp(-3 * np.abs((TIMES_S - at_s) / np.where(at_s > TIMES_S, rise_s, fall_s)) ** roundness)
 
 
 def _unit(points: NDArray) -> NDArray:
