@@ -74,7 +74,7 @@ def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
     chosen = examples.backgrounds(folder)
     made = examples.gather(chosen, part_of(progress, 0, 0.3))
     people = list(dict.fromkeys(background.person for background in chosen))
-    by_person, by_set, foci = Tally(), Tally(), []
+    by_person, by_set, foci = Tally(), Tally(), list[tuple[int, int]]()
     splits = [(by_person, [b for b in chosen if b.person in people[fold::FOLDS]]) for fold in range(FOLDS)]
     splits += [(by_set, [b for b in chosen if b.source == name]) for name in _HEALTHY[:-1]]
     for done, (tally, left_out) in enumerate(splits):
@@ -192,7 +192,7 @@ def to_markdown(report: dict[str, Any]) -> str:
     targets, curve, by_person, by_set = [], [], report["by_person"], report["by_set"]
     for name, (label, least) in _FOUND_TARGETS.items():
         if row := by_person["found"].get(name):
-            met = least and row["count"][_DEFAULT] >= least * row["of"] - 1e-9
+            met = row["count"][_DEFAULT] / row["of"] >= least if least else None
             figures = _share(row), _share(by_set["found"].get(name))
             targets.append((label, f"at least {least:.0%}" if least else "", *figures, _verdict(met)))
             curve.append((f"{label}, of {row['of']}", *row["count"]))
@@ -208,7 +208,7 @@ def to_markdown(report: dict[str, Any]) -> str:
         if row := by_person["false"].get(name):
             label, rates = f"False an hour, {name}", [count / row["hours"] for count in row["count"]]
             figures = _rate(row), _rate(by_set["false"].get(name))
-            met = most and rates[_DEFAULT] <= most
+            met = rates[_DEFAULT] <= most if most else None
             targets.append((label, f"at most {most}" if most else "", *figures, _verdict(met)))
             curve.append((label, *(f"{rate:.0f}" for rate in rates)))
     return "\n".join(
