@@ -52,7 +52,7 @@ DOUBTFUL_REASONS = _STRANGER, _EXTERNAL = "not a 10–20 electrode", "external i
 
 @dataclass(frozen=True)
 class Name:
-    """`not_eeg` says why the channel stays out, and is empty for EEG. `doubt` says what else it may be."""
+    """`not_eeg` says why the channel stays out, and is empty for EEG. `doubt` says why a guess kept it."""
 
     text: str
     not_eeg: str = ""
@@ -83,8 +83,7 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
     names = [_name(part, text) for part, text in zip(parts, _texts(parts), strict=True)]
     scalp = sum(name.on_scalp for name in names)
     for i in contacts:
-        doubt = "they are numbered like the contacts of a depth electrode or strip" if scalp else ""
-        names[i] = Name(_bare(parts[i].label), doubt=doubt)
+        names[i] = Name(_bare(parts[i].label))
     unknown = [i for i, name in enumerate(names) if not name.not_eeg and not parts[i].site]
     is_scalp = scalp >= SCALP_MONTAGE or scalp > len(unknown)
     for i in set(unknown) - contacts:
@@ -95,6 +94,10 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
         elif contacts:
             names[i] = replace(names[i], doubt="nothing says what they record")
     if is_scalp:
+        for i in contacts:
+            names[i] = replace(
+                names[i], doubt="they are numbered like the contacts of a depth electrode or strip"
+            )
         for i, part in enumerate(parts):
             if _EAR.fullmatch(part.site) and not spell(part.reference):
                 names[i] = replace(names[i], not_eeg="ear or mastoid reference")

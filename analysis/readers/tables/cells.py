@@ -36,7 +36,7 @@ _SECONDS = {
     "min": 60.0,
     "hr": 3600.0,
 }
-_DURATION = re.compile(rf"([-+]?\d{{1,15}}(?:[.,]\d+)?(?:e[-+]?\d\d?)?) ?({'|'.join(_SECONDS)})")
+_DURATION = re.compile(rf"([-+]?\d{{1,15}}(?:[.,]\d+)?(?:e[-+]?\d\d?)?)\s?({'|'.join(_SECONDS)})")
 _DAY_S = 86_400
 
 

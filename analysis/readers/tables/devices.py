@@ -1,13 +1,15 @@
 """The exports that name no columns, and what their columns are."""
 
+import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.readers.companions import beside, header_text
 from analysis.readers.options import how
-from analysis.readers.tables.cells import is_clock, is_number
+from analysis.readers.tables.cells import Numbers, is_clock
 from analysis.readers.timing import is_epoch
 
 Rows = Sequence[Sequence[str]]
@@ -21,7 +23,7 @@ _BRAINFLOW = {
     23: ("Ganglion with WiFi", range(1, 5), 0),
     30: ("Cyton with Daisy", range(1, 17), 0),
 }
-_LARGEST_ACCELERATION_G = 16
+_LARGEST_ACCELERATION_G, _ROWS_JUDGED = 16, 200
 _OPENBCI_CHANNELS, _NEUROELECTRICS_CHANNELS = (4, 8, 16), (8, 20, 32)
 
 
@@ -37,13 +39,15 @@ class Device:
 
 def find_device(path: Path, above: Sequence[str], data: Rows) -> Device | None:
     """`above` are the lines above the first rows, `data`."""
-    if path.suffix.lower() == ".easy":
-        return _neuroelectrics(path, len(data[0]))
-    return _openbci(above, data[0]) if is_openbci(above) else _brainflow(data)
+    if is_openbci(above):
+        return _openbci(above, data[0])
+    width = max(map(_filled, data))
+    device = _neuroelectrics(path, width) if path.suffix.lower() == ".easy" else _brainflow(data, width)
+    return device and replace(device, labels=[*device.labels, *[""] * (len(data[0]) - width)])
 
 
 def is_openbci(lines: Sequence[str]) -> bool:
-    return any("OpenBCI Raw" in line for line in lines)
+    return any(re.search(r"OpenBCI\sRaw", line) for line in lines)
 
 
 def is_stamp(cell: str) -> bool:
@@ -59,10 +63,10 @@ def is_filler(row: Sequence[str], next_row: Sequence[str], above: Sequence[str])
 
 def card_width(rows: Rows) -> int:
     """For what OpenBCI's Cyton wrote to its SD card, the width of the rows that lack acceleration; else 0."""
-    widths = [len(row) for row in rows]
+    widths = list(map(_filled, rows))
     for width in (9, 17):
         short, long = widths.count(width), widths.count(width + 3)
-        counts = all(0 <= _value(row[0]) < 256 for row in rows if len(row) == width)
+        counts = all(0 <= _value(row[0]) < 256 for row, n in zip(rows, widths, strict=True) if n == width)
         if short > 1 and long and short + long > 0.9 * len(rows) and counts:
             return width
     return 0
@@ -74,16 +78,21 @@ def info_file(path: Path) -> list[Path]:
 
 
 def _value(cell: str) -> float:
-    try:
-        return float(cell.replace(",", ".")) if is_number(cell) else float("nan")
-    except ValueError:
-        return float("nan")
+    for marks in (".,", ".", ","):  # 1,003 is a decimal here
+        with suppress(ValueError):
+            return Numbers(marks).one(cell)
+    return math.nan
+
+
+def _filled(row: Sequence[str]) -> int:
+    """The width less any empty cells at the end."""
+    return max((j + 1 for j, cell in enumerate(row) if cell), default=0)
 
 
 def _openbci(above: Sequence[str], row: Sequence[str]) -> Device:
     """The GUI before version 5: a counter, the EEG, three or more other inputs, and perhaps stamps."""
     width = sum(not is_stamp(cell) for cell in row)
-    if match := re.search(r"Number of channels = (\d{1,3})", "\n".join(above)):
+    if match := re.search(r"Number\sof\schannels\s=\s(\d{1,3})", "\n".join(above)):
         count = int(match[1])
     else:
         count = max((n for n in _OPENBCI_CHANNELS if n + 4 <= width or n + 1 == width), default=width)
@@ -92,15 +101,15 @@ def _openbci(above: Sequence[str], row: Sequence[str]) -> Device:
     return Device(["Timestamp" if is_clock(cell) else name for name, cell in zip(names, row, strict=False)])
 
 
-def _brainflow(data: Rows) -> Device | None:
-    width = len(data[0])
+def _brainflow(data: Rows, width: int) -> Device | None:
+    rows = data[:_ROWS_JUDGED]
     for stamp, (board, eeg, counter) in _BRAINFLOW.items():
         motion = range(eeg.stop, eeg.stop + 3)
-        if width - stamp in (1, 2) and all(
+        if width - stamp in (1, 2) and 0.9 * len(rows) < sum(
             is_epoch(_value(row[stamp]))
             and _value(row[counter]) % 1 == 0
             and all(abs(_value(row[j])) <= _LARGEST_ACCELERATION_G for j in motion)
-            for row in data
+            for row in rows
         ):
             labels = dict.fromkeys(eeg, "") | {
                 j: f"Accel {axis}" for j, axis in zip(motion, "XYZ", strict=True)

@@ -118,7 +118,7 @@ def _sample(path: Path, encoding: str, options: ReadOptions) -> _Sample:
     if not numeric:
         raise _no_table(path.name, whole)
     if least := card_width([rows[i] for i in numeric]):
-        rows |= {i: [*rows[i], "", "", ""] for i in numeric if len(rows[i]) == least}
+        rows |= {i: [*rows[i], "", "", ""][: least + 3] for i in numeric if len(rows[i]) >= least}
     # Weighting by width keeps a few lines of title from outvoting a few very long rows.
     widths = Counter(len(rows[i]) for i in numeric[-_ROWS_JUDGED:])
     width = max(widths, key=lambda n: (widths[n] * n, n))

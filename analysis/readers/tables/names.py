@@ -66,7 +66,8 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
         ):
             header, header_line, best = row, i, score
     preamble = [line for i, line in enumerate(lines) if i not in (unit_line, header_line)]
-    if best <= 0 and (stated := stated_labels(lines, width)):
+    listed = (_fitted(cells, data) for cells in stated_labels(lines))
+    if best <= 0 and (stated := next((row for row in listed if row and len(row) == width), None)):
         header, preamble = stated, list(lines)
         header = [
             "Timestamp" if is_clock(cell) else label for label, cell in zip(header, data[0], strict=True)

@@ -1,7 +1,7 @@
 """What the lines above a table say of its rate, unit and columns. Nothing else in them is kept."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from analysis.readers.tables.devices import is_openbci
 from analysis.readers.timing import time_unit
@@ -48,11 +48,10 @@ def stated_unit(lines: Sequence[str]) -> str:
     return units.pop() or "" if len(units) == 1 else ""
 
 
-def stated_labels(lines: Sequence[str], width: int) -> list[str]:
-    """Names that a comment lists, as Emotiv's TestBench does."""
+def stated_labels(lines: Sequence[str]) -> Iterator[list[str]]:
+    """Ways to read the names that a comment lists, as Emotiv's TestBench does."""
     text = "\n".join(lines)
     if match := re.search(r"\b(?:labels|channels|columns) ?[:=] ?(.+)", text, re.IGNORECASE):
-        for names in (match[1].split(",")[0].split(), re.split(r"[,;\s]+", match[1].strip())):
-            if len(names) == width and not names[0].isdigit():
-                return names
-    return []
+        for names in (re.split(r"[,;\t]", match[1])[0].split(), re.split(r"[,;\s]+", match[1].strip())):
+            if names and not names[0].isdigit():
+                yield names

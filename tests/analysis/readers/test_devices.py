@@ -140,6 +140,21 @@ def test_brainflow_gives_its_eeg_alone(open_columns, board, count, others, has_m
     assert open_columns([], columns, delimiter="\t", labels=labels).channels == tuple(labels)
 
 
+def test_a_layout_is_still_known_after_a_spreadsheet_has_saved_it(open_columns):
+    places, blank = np.arange(300), [""] * 300
+    columns = [
+        places % 256,
+        *DATA[:8, :300],
+        *[[1.003] * 300] * 3,
+        *abs(eeg(10, 300)),
+        EPOCH_S + places / 250,
+    ]
+    spelt = [[str(x).replace(".", ",").replace("-", "−") for x in column] for column in columns]
+    np.testing.assert_array_equal(open_columns([], [*spelt, blank], delimiter=";").read(), DATA[:8, :300])
+    above = ["title:a;sampling:128;subject:b;labels:COUNTER AF3 F7;chan:3;units:emotiv"]
+    assert open_columns(above, [*spelt[:3], blank], delimiter=";").channels == ("AF3", "F7")
+
+
 def test_a_table_that_is_only_as_wide_as_brainflows_keeps_its_channels(open_columns):
     places = np.arange(500)
     columns = [places, *DATA[:12, :500], EPOCH_S + places / 250]
