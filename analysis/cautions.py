@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.errors import ParameterError
 from analysis.events import BadChannel
+from analysis.network.calibration import POINT_RATE_HZ
 from analysis.network.track import Track
 from analysis.parameters import Parameters
 from analysis.recording import Recording
@@ -33,7 +34,12 @@ def check(recording: Recording, parameters: Parameters, has_baseline: bool = Fal
             plan_groups(recording.channels, parameters)
         except ParameterError as error:
             problems |= error.problems
-    if parameters.screens and parameters.quiet_s:
+    if unknown := [name for name in parameters.keep_channels if name not in recording.channels]:
+        problems["keep_channels"] = (
+            f"{_listed(unknown)} cannot be kept: the channels are {_listed(recording.channels)}. "
+            "Name channels of this recording."
+        )
+    if parameters.uses_background and parameters.quiet_s:
         if has_baseline:
             problems["quiet_s"] = "Both a quiet stretch and a baseline recording are given. Choose one."
         elif parameters.quiet_s[0] >= recording.duration_s:
@@ -56,22 +62,17 @@ def cautions(
     if recording.synthetic:
         yield "This recording is synthetic: a simulation, not a person's EEG."
     for channel in faulty:
-        yield f"{channel.name} was left out as a bad channel: {channel.reason}."
-    if baseline and parameters.screens:
-        yield from (f"Baseline: {warning}" for warning in baseline.warnings)
-    if not parameters.screens and (baseline or parameters.quiet_s):
-        yield "Only the screening preset uses a background, so the one given was ignored."
-    if parameters.preset_name == "published":
         yield (
-            f"The published threshold was calibrated on healthy Bonn records ({_BONN_RATE_HZ} Hz), and its λ "
-            "mostly measures amplitude: any large wave sets it off. To find events, use the screening preset."
+            f"{channel.name} was left out as a bad channel: {channel.reason}. If it looks sound, name it as "
+            "not bad and run the analysis again."
         )
-        point_rate_hz = recording.rate_hz / tracks[0].tau
-        if not _BONN_RATE_HZ / 2 < point_rate_hz < _BONN_RATE_HZ * 2:
-            yield (
-                f"The network sees {point_rate_hz:.0f} points a second, far from the calibration's rate. "
-                f"τ = {max(round(recording.rate_hz / _BONN_RATE_HZ), 1)} comes closest."
-            )
+    if baseline and parameters.uses_background:
+        yield from (f"Baseline: {warning}" for warning in baseline.warnings)
+    if not parameters.uses_background and (baseline or parameters.quiet_s):
+        yield "Only screening and an automatic scale use a background, so the one given was ignored."
+    if parameters.preset_name == "published":
+        yield _on_calibration(parameters, baseline is not None)
+        yield from point_rate_cautions(recording.rate_hz, tracks[0].tau, parameters)
     if parameters.preset_name == "dynamics":
         yield (
             "Under the dynamics preset an event only marks regular dynamics, which healthy EEG has too. "
@@ -90,3 +91,31 @@ def cautions(
         else:
             cause = "the signal is flat, clipped or broken by gaps."
         yield f"λ is undefined throughout {_listed(empty)}: {cause}"
+
+
+def _on_calibration(parameters: Parameters, has_baseline: bool) -> str:
+    if not parameters.calibrates:
+        return (
+            f"The published threshold was calibrated on healthy Bonn records ({_BONN_RATE_HZ} Hz), and its λ "
+            "mostly measures amplitude: any large wave sets it off. To find events, use the screening "
+            "preset, or set the scale to auto."
+        )
+    text = (
+        "This λ mostly measures amplitude: it flags what grows to about twice the background, artefacts too."
+    )
+    if has_baseline or parameters.quiet_s:
+        return text
+    return (
+        f"{text} The background is the recording itself, so a seizure that fills half of it is missed: then "
+        "give a baseline or a quiet stretch."
+    )
+
+
+def point_rate_cautions(rate_hz: float, tau: int, parameters: Parameters) -> Iterator[str]:
+    """A warning if τ takes the published preset far from the rate that its threshold was set at."""
+    wanted_hz = POINT_RATE_HZ if parameters.calibrates else _BONN_RATE_HZ
+    if parameters.preset_name == "published" and not wanted_hz / 2 < rate_hz / tau < wanted_hz * 2:
+        yield (
+            f"The network sees {rate_hz / tau:.0f} points a second, far from the calibration's rate. "
+            f"τ = {max(round(rate_hz / wanted_hz), 1)} comes closest."
+        )

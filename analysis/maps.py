@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis import rule
+from analysis.piecewise import means, peaks
 from analysis.result import Result
 
 Measure = Literal["verdict", "lyapunov", "amplitude"]
@@ -49,17 +50,17 @@ def region_map(
     if measure != "verdict":
         label = "λ (nats per step)" if measure == "lyapunov" else "Amplitude (SD, µV)"
         rows = [track.lyapunov if measure == "lyapunov" else track.amplitude_uv for track in result.tracks]
-        values = np.array([_means(b, row, edges_s) for b, row in zip(borders_s, rows, strict=True)])
+        values = np.array([means(b, row, edges_s) for b, row in zip(borders_s, rows, strict=True)])
     elif parameters.screens:
         label = "Screening score"
         step_s, scores = result.region_scores
         steps_s = np.arange(scores.shape[1] + 1) * step_s
-        values = np.array([_peaks(steps_s, row, edges_s) for row in scores])
+        values = np.array([peaks(steps_s, row, edges_s) for row in scores])
         shades = _shades(values - np.float32(parameters.threshold), _NEAR_SCORE)
     else:
-        label = "Pooled λ (nats per step)"
-        rows = [rule.pooled(track, parameters) for track in result.tracks]
-        values = -np.array([_peaks(b, -row, edges_s) for b, row in zip(borders_s, rows, strict=True)])
+        label = f"{rule.measure(parameters)} (nats per step)"
+        edges = np.round(edges_s * result.rate_hz, 6)
+        values = np.array([rule.lowest(track, parameters, edges) for track in result.tracks])
         shades = _shades(parameters.threshold - values, _NEAR_LYAPUNOV)
     names = tuple(source.name for source in result.sources)
     return RegionMap(names, start_s, (end_s - start_s) / columns, values.astype(np.float32), label, shades)
@@ -74,7 +75,7 @@ def lyapunov_curves(result: Result, start_s: float, end_s: float, max_points: in
         values = track.curve[first : max(math.ceil(end_s / step_s), first)]
         merged = max(math.ceil(len(values) / max_points), 1)
         if merged > 1:
-            values = _means(np.arange(len(values) + 1), values, np.arange(0, len(values) + merged, merged))
+            values = means(np.arange(len(values) + 1), values, np.arange(0, len(values) + merged, merged))
         centre_s = first * step_s + (merged * track.curve_step - 1) / 2 / result.rate_hz
         curves.append(Curve(source.name, centre_s, merged * step_s, values.astype(np.float32)))
     return curves
@@ -82,22 +83,3 @@ def lyapunov_curves(result: Result, start_s: float, end_s: float, max_points: in
 
 def _shades(excess: NDArray, near: float) -> NDArray[np.float32]:
     return np.select([excess >= 0, excess >= -near, excess < -near], [1, 0, -1], np.nan).astype(np.float32)
-
-
-def _peaks(borders: NDArray, values: NDArray, edges: NDArray) -> NDArray:
-    """The largest of the piecewise-constant `values` that overlap each column."""
-    first = np.searchsorted(borders[1:], edges[:-1], side="right")
-    last = np.searchsorted(borders[:-1], edges[1:], side="left")
-    padded = np.append(values[: last.max()], np.nan)
-    peaks = np.fmax.reduceat(padded, np.minimum(np.column_stack([first, last]).ravel(), len(padded) - 1))
-    return np.where(last > first, peaks[::2], np.nan)
-
-
-def _means(borders: NDArray, values: NDArray, edges: NDArray) -> NDArray:
-    """The time-weighted mean of the defined `values` in each column."""
-    weights = np.diff(borders) * np.isfinite(values)
-    total, weight = (
-        np.diff(np.interp(edges, borders, np.append(0, np.cumsum(part, dtype=float))))
-        for part in (weights * np.nan_to_num(values), weights)
-    )
-    return np.divide(total, weight, out=np.full(len(total), np.nan), where=weight > 1e-6 * np.diff(edges))

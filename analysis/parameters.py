@@ -68,7 +68,7 @@ class Parameters:
         float, 1, 1000, "Hz", none_means="off")
     tau: int | None = _field(
         None, "Delay", "Samples between the points of a window; auto takes the first minimum of mutual "
-        "information.", "segments", int, 1, 256, "samples", "τ", none_means="auto")
+        "information, up to a limit.", "segments", int, 1, 256, "samples", "τ", none_means="auto")
     dimension: int | None = _field(
         8, "Dimension", "The network has D − 1 inputs; auto uses false nearest neighbours.", "segments",
         int, 2, 16, "", "D", none_means="auto")
@@ -84,9 +84,9 @@ class Parameters:
     scaling: str = _field(
         "fixed", "Scaling", "Fixed divides by a µV scale, so λ follows amplitude; standard is scale-free.",
         "segments", choices=("fixed", "standard"))
-    scale_uv: float = _field(
-        35.0, "Scale", "The amplitude that the network sees as 1, under fixed scaling.", "segments",
-        float, 1e-3, 1e5, "µV")
+    scale_uv: float | None = _field(
+        35.0, "Scale", "The amplitude that the network sees as 1, under fixed scaling; auto calibrates it on "
+        "each source's background.", "segments", float, 1e-3, 1e5, "µV", none_means="auto")
     trainer: str = _field(
         "backprop", "Trainer", "Online backpropagation, or Levenberg–Marquardt.", "segments",
         choices=("backprop", "lm"))
@@ -107,6 +107,12 @@ class Parameters:
         10, "Smoothing", "Points over which λ(t) is averaged.", "segments", int, 1, 1000, "points", "r")
     seed: int = _field(
         0, "Random start", "Seeds the weights that the networks start from.", "segments", int, 0, 2**31 - 1)
+    rule: str = _field(
+        "pooled", "λ rule", "What meets the threshold: λ pooled over windows, or the smoothed λ of each "
+        "point.", "segments", choices=("pooled", "pointwise"))
+    merge: str = _field(
+        "off", "Merge segments", "Erases the borders between neighbours of one class: flagged, normal or "
+        "undefined. Events stay the same.", "events", choices=("off", "on"))
     pooling: int = _field(
         7, "Pooling", "Windows over which λ is averaged before it meets the threshold.", "events",
         int, 1, 101, "windows")
@@ -122,7 +128,7 @@ class Parameters:
     keep_channels: tuple[str, ...] = ()  # analysed even if they are found to be bad
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()  # (name, channels): replace the regional groups
     components: tuple[tuple[str, int], ...] = ()  # (group, index from 0): override the chosen component
-    quiet_s: tuple[float, float] | None = None  # a stretch that screening takes as background
+    quiet_s: tuple[float, float] | None = None  # background for screening and the automatic scale
 
     def __post_init__(self) -> None:
         checks = {name: spec.checked for name, spec in SPECS.items()} | _STRUCTURED
@@ -157,14 +163,25 @@ class Parameters:
         """Whether screening's evidence decides the events, rather than λ ≤ threshold."""
         return self.preset_name == "screening"
 
+    @property
+    def calibrates(self) -> bool:
+        """Whether each source's scale comes from its background."""
+        return self.scaling == "fixed" and self.scale_uv is None
+
+    @property
+    def uses_background(self) -> bool:
+        return self.screens or self.calibrates
+
     @classmethod
     def preset(cls, name: str = "screening", /, **changes: Any) -> "Parameters":
-        """A preset, with any fields changed."""
+        """A preset, with any fields changed. `scale_uv="auto"` makes τ automatic too, unless τ is given."""
         unknown = sorted(set(changes) - {f.name for f in fields(cls) if f.name != "preset_name"})
         if unknown:
             raise ParameterError(
                 {key: f"There is no parameter {key!r}. Check its spelling." for key in unknown}
             )
+        if str(changes.get("scale_uv", "")) in ("None", "auto"):
+            changes.setdefault("tau", None)
         return cls(preset_name=name, **{**PRESETS.get(str(name), {}), **changes})
 
     @classmethod

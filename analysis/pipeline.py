@@ -11,6 +11,7 @@ from analysis.cache import StageCache, make_key
 from analysis.cautions import cautions, check
 from analysis.errors import InputError, ParameterError
 from analysis.events import BadChannel
+from analysis.network.calibration import blanked
 from analysis.network.track import Track
 from analysis.parallel import Progress, no_progress, part_of
 from analysis.parameters import Parameters
@@ -19,14 +20,17 @@ from analysis.recording import Recording
 from analysis.result import Result
 from analysis.sources import Component, Source
 from analysis.version import __version__
+from analysis.wording import listed
 
 __all__ = [
+    "background_signals",
     "cached_bad_channels",
     "cached_sources",
     "cached_stage",
     "check",
     "detect",
     "run_key",
+    "segment_inputs",
     "signal_inputs",
     "tracks_of",
 ]
@@ -48,7 +52,8 @@ def detect(
 ) -> Result:
     """Analyse a path, an array in µV (channels × samples, with `rate_hz`), an MNE Raw or a Recording.
 
-    `baseline`, in any of the same forms, is a quiet recording of the same person for screening's background.
+    `baseline`, in any of the same forms, is a quiet recording of the same person. It is the background for
+    screening and for the automatic scale.
     """
     parameters = parameters or Parameters()
     recording = _as_recording(data, rate_hz)
@@ -64,9 +69,9 @@ def detect(
 
     segments_end = _EVIDENCE_START if parameters.screens else 1.0
     segment = partial(
-        tracks_of, recording, found, parameters, part_of(progress, _SEGMENTS_START, segments_end)
+        tracks_of, recording, found, parameters, part_of(progress, _SEGMENTS_START, segments_end), quiet
     )
-    inputs = ["segments", network.VERSION, signal_inputs(parameters), parameters.of_stage("segments")]
+    inputs: list[Any] = ["segments", segment_inputs(parameters, quiet if cache else None)]
     tracks = cached_stage(cache, recording, inputs, segment, [Track])
 
     evidence: screening.Evidence = {}
@@ -146,12 +151,41 @@ def _sources(
 
 
 def tracks_of(
-    recording: Recording, found: tuple[Source, ...], parameters: Parameters, progress: Progress = no_progress
+    recording: Recording,
+    found: tuple[Source, ...],
+    parameters: Parameters,
+    progress: Progress = no_progress,
+    baseline: Recording | None = None,
 ) -> tuple[Track, ...]:
     """The segments and exponents of each source."""
     signals = sources.source_signals(recording, found, parameters)
     dead = unusable(recording, [source.channels for source in found])
-    return network.segment(signals, parameters, progress, unusable=dead)
+    background = background_signals(recording, found, parameters, baseline)
+    return network.segment(signals, parameters, progress, dead, background)
+
+
+def background_signals(
+    recording: Recording, found: tuple[Source, ...], parameters: Parameters, baseline: Recording | None
+) -> Recording | None:
+    """The sources in the baseline or the quiet stretch, if there is one and it is to set the scale."""
+    if not parameters.calibrates:
+        return None
+    quiet = recording.crop(*parameters.quiet_s) if parameters.quiet_s else baseline
+    if quiet is None:
+        return None
+    groups = [source.channels for source in found]
+    if lacking := sorted({name for group in groups for name in group} - set(quiet.channels)):
+        raise InputError(
+            f"The baseline lacks {listed(lacking, most=8)}, so it cannot set the scale. Choose one with the "
+            "same channels, or mark those bad."
+        )
+    return blanked(sources.source_signals(quiet, found, parameters), unusable(quiet, groups))
+
+
+def segment_inputs(parameters: Parameters, baseline: Recording | None) -> list[Any]:
+    """All that decides the segments and exponents, for cache keys."""
+    background = [parameters.quiet_s, baseline and baseline.key] if parameters.calibrates else None
+    return [network.VERSION, signal_inputs(parameters), parameters.of_stage("segments"), background]
 
 
 def signal_inputs(parameters: Parameters) -> list[Any]:

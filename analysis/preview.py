@@ -1,22 +1,27 @@
 """A quick look at one stretch, for tuning."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analysis import network, rule, screening
+from analysis import rule, screening, segments
 from analysis.cache import StageCache
-from analysis.errors import ParameterError
+from analysis.errors import InputError, ParameterError
 from analysis.events import Event
+from analysis.network.embedding import embeddings
 from analysis.network.track import Track
 from analysis.parallel import ordered_map
 from analysis.parameters import Parameters
 from analysis.pipeline import (
+    background_signals,
     cached_bad_channels,
     cached_sources,
     cached_stage,
     check,
-    signal_inputs,
+    segment_inputs,
     tracks_of,
 )
+from analysis.presets import suited
+from analysis.quality import unusable
 from analysis.recording import Recording, Samples
 from analysis.sources import Source, source_signals
 
@@ -34,6 +39,15 @@ class Preview:
     signals: Samples  # µV, sources × samples
     tracks: tuple[Track, ...]
     events: tuple[Event, ...]
+    merged: tuple[Track, ...] = ()  # the tracks with neighbours of one class merged, where that is asked for
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What the other detector finds in a stretch, and with which parameters."""
+
+    parameters: Parameters
+    events: tuple[Event, ...]
 
 
 def preview(
@@ -44,7 +58,7 @@ def preview(
     cache: StageCache | None = None,
     baseline: Recording | None = None,
 ) -> Preview:
-    """Analyse a stretch with the whole recording's sources, τ and D.
+    """Analyse a stretch with the whole recording's sources, τ, D and scale.
 
     Segmentation starts afresh at the stretch, and screening takes its background from the minutes around
     it, so a full run can differ in detail.
@@ -55,31 +69,86 @@ def preview(
     first = max(round(start_s * recording.rate_hz), 0)
     start_s = first / recording.rate_hz
     found = cached_sources(recording, parameters, cache)
-    signals = source_signals(recording, found, parameters)
+    tracks = _tracks(recording, stretch, found, parameters, cache, baseline)
+    groups, rate_hz = [source.channels for source in found], recording.rate_hz
+    if parameters.screens:
+        origin_s, evidence = _screen(recording, parameters, start_s, end_s, cache, baseline)
+        events = screening.events(evidence, parameters.threshold, parameters.discharge_threshold)
+    else:
+        origin_s, events = start_s, rule.events(tracks, groups, rate_hz, parameters)
+    merged: tuple[Track, ...] = ()
+    if parameters.merge == "on":
+        scored = screening.region_scores(evidence, groups) if parameters.screens else None
+        offset_s = origin_s - start_s
+        merged = tuple(whole for whole, _ in segments.merged(tracks, rate_hz, parameters, scored, offset_s))
+    signals = source_signals(recording, found, parameters).read(first, first + stretch.n_samples)
+    return Preview(
+        start_s, rate_hz, found, signals, tracks, _within(events, origin_s, start_s, end_s), merged
+    )
 
-    def resolve() -> tuple[tuple[int, int], ...]:
-        return tuple(network.resolve(signals, i, parameters) for i in range(len(found)))
+
+def compare(
+    recording: Recording,
+    parameters: Parameters,
+    start_s: float,
+    end_s: float,
+    cache: StageCache | None = None,
+    baseline: Recording | None = None,
+) -> Comparison | None:
+    """Screening's events beside those of the published rule, or the reverse. None where there is no other."""
+    try:
+        if parameters.screens:
+            usual = Parameters.preset("published", **suited("published", len(recording.channels)))
+            other = replace(
+                parameters,
+                preset_name="published",
+                threshold=usual.threshold,
+                tau=parameters.tau or usual.tau,
+                scale_uv=usual.scale_uv
+                if parameters.scale_uv == Parameters.scale_uv
+                else parameters.scale_uv,
+                merge="off",
+            )
+            return Comparison(other, preview(recording, other, start_s, end_s, cache, baseline).events)
+        if parameters.preset_name == "published":
+            other = replace(parameters, preset_name="screening", threshold=Parameters.threshold)
+            origin_s, evidence = _screen(recording, other, start_s, end_s, cache, baseline)
+            events = screening.events(evidence, other.threshold, other.discharge_threshold)
+            return Comparison(other, _within(events, origin_s, start_s, end_s))
+    except InputError:  # what only the other detector cannot use must not cost the preview
+        pass
+    return None
+
+
+def _within(events: Sequence[Event], origin_s: float, start_s: float, end_s: float) -> tuple[Event, ...]:
+    shifted = (event.shifted(origin_s) for event in events)
+    return tuple(event for event in shifted if start_s < event.end_s and event.onset_s < end_s)
+
+
+def _tracks(
+    recording: Recording,
+    stretch: Recording,
+    found: tuple[Source, ...],
+    parameters: Parameters,
+    cache: StageCache | None,
+    baseline: Recording | None,
+) -> tuple[Track, ...]:
+    def resolve() -> tuple[tuple[int, int, float], ...]:
+        signals = source_signals(recording, found, parameters)
+        dead = unusable(recording, [source.channels for source in found])
+        background = background_signals(recording, found, parameters, baseline)
+        return tuple(embeddings(signals, range(len(found)), parameters, dead, background))
 
     def track(index: int) -> Track:
-        tau, dimension = embeddings[index]
-        return tracks_of(
-            stretch, found[index : index + 1], replace(parameters, tau=tau, dimension=dimension)
-        )[0]
+        tau, dimension, scale_uv = resolved[index]
+        settled = replace(parameters, tau=tau, dimension=dimension)
+        if parameters.calibrates:
+            settled = replace(settled, scale_uv=scale_uv)
+        return tracks_of(stretch, found[index : index + 1], settled)[0]
 
-    inputs = ["embedding", network.VERSION, signal_inputs(parameters), parameters.of_stage("segments")]
-    embeddings = cached_stage(cache, recording, inputs, resolve)
-    tracks = tuple(ordered_map(track, range(len(found))))
-    if parameters.screens:
-        origin_s, events = _screen(recording, parameters, start_s, end_s, cache, baseline)
-    else:
-        origin_s = start_s
-        events = rule.events(tracks, [source.channels for source in found], recording.rate_hz, parameters)
-    shown = tuple(
-        e for e in (event.shifted(origin_s) for event in events) if start_s < e.end_s and e.onset_s < end_s
-    )
-    return Preview(
-        start_s, recording.rate_hz, found, signals.read(first, first + stretch.n_samples), tracks, shown
-    )
+    inputs = ["embedding", segment_inputs(parameters, baseline if cache else None)]
+    resolved = cached_stage(cache, recording, inputs, resolve)
+    return tuple(ordered_map(track, range(len(found))))
 
 
 def _screen(
@@ -89,8 +158,8 @@ def _screen(
     end_s: float,
     cache: StageCache | None,
     baseline: Recording | None,
-) -> tuple[float, tuple[Event, ...]]:
-    """Where the context starts, and its events. It moves in steps, so that nearby stretches share it."""
+) -> tuple[float, screening.Evidence]:
+    """Where the context starts, and its evidence. It moves in steps, so that nearby stretches share it."""
     span_s = max(start_s // _CONTEXT_S - 1, 0) * _CONTEXT_S, (end_s // _CONTEXT_S + 2) * _CONTEXT_S
     faulty = cached_bad_channels(recording, parameters, cache)
     left_out = (*parameters.bad_channels, *(channel.name for channel in faulty))
@@ -101,6 +170,4 @@ def _screen(
         return screening.measure(context, None, quiet and quiet.without(left_out))
 
     inputs = ["preview", screening.VERSION, context.key, quiet and quiet.key]
-    return span_s[0], screening.events(
-        cached_stage(cache, recording, inputs, measure), parameters.threshold, parameters.discharge_threshold
-    )
+    return span_s[0], cached_stage(cache, recording, inputs, measure)

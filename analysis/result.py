@@ -1,6 +1,7 @@
 """What one analysis found."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -10,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis import archive, rule, screening
+from analysis import archive, rule, screening, segments
 from analysis.errors import InputError
 from analysis.events import Artefact, BadChannel, Event, Family, Finding, Pattern, families_of
 from analysis.files import replacing
 from analysis.network.track import Status, Track
 from analysis.parameters import Parameters
+from analysis.segments import MergedSegment, Segment
 from analysis.sources import Component, Source
 from analysis.version import __version__
 
@@ -24,20 +26,6 @@ if TYPE_CHECKING:
 
 # Of the saved file. Raise it, and migrate in `load`, when a saved class or the evidence changes shape.
 FORMAT = 2
-
-
-@dataclass(frozen=True)
-class Segment:
-    """A quasi-stationary stretch of one source. None means undefined."""
-
-    source: str
-    index: int
-    start_s: float
-    end_s: float
-    lyapunov: float | None  # nats per step of τ samples
-    lyapunov_per_s: float | None
-    error: float | None  # of the forecast, in the unit of Δx_max
-    amplitude_uv: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,29 +90,43 @@ class Result:
 
     @property
     def segments(self) -> list[Segment]:
-        """Every segment, source by source."""
+        """Every segment, source by source. They are the merged ones if `parameters.merge` is on."""
+        if self.parameters.merge == "on":
+            return list(self.merged_segments)
         return [s for i in range(len(self.sources)) for s in self.segments_between(i, 0, math.inf)]
 
+    @property
+    def merged_segments(self) -> list[MergedSegment]:
+        """Source by source, the runs of neighbouring segments of one class: flagged, normal or undefined."""
+        return [
+            MergedSegment(source.name, index, *row)
+            for source, columns in zip(self.sources, self._columns(merge=True), strict=True)
+            for index, row in enumerate(zip(*columns.values(), strict=True))
+        ]
+
+    def _columns(self, merge: bool) -> Iterator[dict[str, list[Any]]]:
+        if not merge:
+            return (segments.columns(track, self.rate_hz) for track in self.tracks)
+        scored = self.region_scores if self.parameters.screens else None
+        return (
+            segments.columns(whole, self.rate_hz) | {"verdict": verdicts}
+            for whole, verdicts in segments.merged(self.tracks, self.rate_hz, self.parameters, scored)
+        )
+
     def segments_between(self, source_index: int, start_s: float, end_s: float) -> list[Segment]:
-        """The segments of one source that overlap the stretch."""
+        """The segments of one source that overlap the stretch, as the network found them."""
         bounds_s = self.tracks[source_index].bounds / self.rate_hz
         first = int(np.searchsorted(bounds_s[1:], start_s, side="right"))
-        last = int(np.searchsorted(bounds_s[:-1], end_s, side="left"))
-        return [self.segment(source_index, index) for index in range(first, last)]
+        return self._segments(source_index, first, int(np.searchsorted(bounds_s[:-1], end_s, side="left")))
 
     def segment(self, source_index: int, index: int) -> Segment:
-        track = self.tracks[source_index]
-        lyapunov = _defined(track.lyapunov[index])
-        return Segment(
-            self.sources[source_index].name,
-            index,
-            int(track.bounds[index]) / self.rate_hz,
-            int(track.bounds[index + 1]) / self.rate_hz,
-            lyapunov,
-            None if lyapunov is None else _defined(lyapunov * self.rate_hz / track.tau),
-            _defined(track.error[index]),
-            _defined(track.amplitude_uv[index]),
+        return self._segments(source_index, index, index + 1 or None)[0]
+
+    def _segments(self, source_index: int, first: int, stop: int | None) -> list[Segment]:
+        rows = zip(
+            *segments.columns(self.tracks[source_index], self.rate_hz, first, stop).values(), strict=True
         )
+        return [Segment(self.sources[source_index].name, i, *row) for i, row in enumerate(rows, first)]
 
     def explain(self, source_index: int, segment_index: int) -> tuple[Finding, ...]:
         """The evidence behind the verdict on one segment."""
@@ -132,48 +134,38 @@ class Result:
         if self.parameters.screens:
             channels = self.sources[source_index].channels
             return tuple(screening.explain(self.evidence, segment.start_s, segment.end_s, channels))
-        pooled = _defined(rule.pooled(self.tracks[source_index], self.parameters)[segment_index])
-        if pooled is None or segment.lyapunov is None:
-            reason = Status(self.tracks[source_index].status[segment_index]).reason
-            return (Finding("Exponent", f"undefined. {reason}"),)
+        track = self.tracks[source_index]
+        (least,) = rule.lowest(track, self.parameters, track.bounds[segment_index : segment_index + 2])
+        if math.isnan(least) or segment.lyapunov is None:
+            return (Finding("Exponent", f"undefined. {Status(track.status[segment_index]).reason}"),)
         threshold = self.parameters.threshold
-        place = "at or below" if pooled <= threshold else "above"
+        low = bool(least <= threshold)
+        value = f"{'down to ' if rule.is_pointwise(self.parameters) else ''}{least:.3f}"
+        place = "at or below" if low else "above"
         amplitude = f"SD {segment.amplitude_uv:.3g} µV"
         if self.parameters.scaling == "fixed":
-            amplitude += "; on a fixed scale, λ mostly follows amplitude"
+            amplitude += f"; on a fixed scale, here {track.scale_uv:g} µV, λ mostly follows amplitude"
         return (
-            Finding("Pooled λ", f"{pooled:.3f}, {place} the threshold {threshold:g}", pooled <= threshold),
+            Finding(rule.measure(self.parameters), f"{value}, {place} the threshold {threshold:g}", low),
             Finding("Amplitude", amplitude),
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `ictoscope detect --json` prints it."""
+        merge = self.parameters.merge == "on"
         return {
             "version": self.version,
             "synthetic": self.synthetic,
             "duration_s": self.duration_s,
             "rate_hz": self.rate_hz,
             "parameters": self.parameters.to_dict(),
-            "sources": [self._source_dict(i) for i in range(len(self.sources))],
+            "sources": list(map(_source_dict, self.sources, self.tracks, self._columns(merge))),
             "events": [asdict(event) for event in self.events],
             "families": [asdict(family) for family in self.families],
             "patterns": [asdict(pattern) for pattern in self.patterns],
             "bad_channels": [asdict(channel) for channel in self.bad_channels],
             "artefacts": [asdict(artefact) for artefact in self.artefacts],
             "warnings": list(self.warnings),
-        }
-
-    def _source_dict(self, index: int) -> dict[str, Any]:
-        source, track = self.sources[index], self.tracks[index]
-        return {
-            "name": source.name,
-            "channels": list(source.channels),
-            "tau": track.tau,
-            "dimension": track.dimension,
-            "segments": [
-                {key: value for key, value in vars(segment).items() if key not in ("source", "index")}
-                for segment in self.segments_between(index, 0, math.inf)
-            ],
         }
 
     def to_annotations(self) -> "mne.Annotations":
@@ -205,6 +197,12 @@ class Result:
         raise InputError(f"{path.name} is missing, damaged or not a saved result. Run the analysis again.")
 
 
-def _defined(value: float) -> float | None:
-    """Six significant digits, which is what the stored float32 holds."""
-    return float(f"{value:.6g}") if math.isfinite(value) else None
+def _source_dict(source: Source, track: Track, columns: dict[str, list[Any]]) -> dict[str, Any]:
+    return {
+        "name": source.name,
+        "channels": list(source.channels),
+        "tau": track.tau,
+        "dimension": track.dimension,
+        "scale_uv": track.scale_uv,
+        "segments": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+    }

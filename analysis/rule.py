@@ -1,19 +1,32 @@
 """The papers' rule: a stretch whose λ is at or below the threshold is epileptic."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis import piecewise
 from analysis.events import Event
-from analysis.network.track import Status, Track
+from analysis.filters import runs as runs_of
+from analysis.network.track import NO_POINT, POINT_UNIT, Status, Track
 from analysis.parameters import Parameters
 
 SEIZURE_S = 10.0  # the usual least duration of an electrographic seizure; a briefer run is a discharge
 _HALF_SCORE_DEPTH = 0.5  # an event whose λ goes this far below the threshold scores 0.75
 
-_SOURCE, _START, _STOP, _LOWEST, _AMPLITUDE = range(5)
+_SOURCE, _START, _STOP, _LOWEST, _AMPLITUDE, _SCALE = range(6)
+
+
+def is_pointwise(parameters: Parameters) -> bool:
+    """Whether Laurentsyeva's smoothed λ of each point decides, rather than the pooled λ or screening."""
+    return parameters.rule == "pointwise" and not parameters.screens
+
+
+def measure(parameters: Parameters) -> str:
+    """The name of what meets the threshold."""
+    return "Smoothed λ" if is_pointwise(parameters) else "Pooled λ"
 
 
 def pooled(track: Track, parameters: Parameters) -> NDArray[np.float32]:
@@ -37,14 +50,31 @@ def pooled(track: Track, parameters: Parameters) -> NDArray[np.float32]:
     return out
 
 
+def lowest(track: Track, parameters: Parameters, edges: NDArray) -> NDArray:
+    """Between each two edges, in samples, the lowest value of the λ that meets the threshold, or NaN."""
+    if not is_pointwise(parameters):
+        return -piecewise.peaks(track.bounds, -pooled(track, parameters), edges)
+    first, last = np.floor(edges[:-1] / track.tau).astype(int), np.ceil(edges[1:] / track.tau).astype(int)
+    least = piecewise.reduced(np.minimum, track.point_curve, first, last, NO_POINT)
+    return np.where(least == NO_POINT, np.nan, np.round(least * POINT_UNIT, 6))
+
+
+def flagged(track: Track, parameters: Parameters) -> NDArray[np.int64]:
+    """The [start, stop) in samples of each stretch at or below the threshold, as rows."""
+    if not is_pointwise(parameters):
+        return track.bounds[runs_of(pooled(track, parameters) <= parameters.threshold)]
+    limit = min(math.floor(round(parameters.threshold / POINT_UNIT, 6)), NO_POINT - 1)
+    return np.minimum(runs_of(track.point_curve <= limit) * track.tau, track.bounds[-1])
+
+
 def events(
     tracks: Sequence[Track],
     channels_of_each_source: Sequence[Sequence[str]],
     rate_hz: float,
     parameters: Parameters,
 ) -> tuple[Event, ...]:
-    """Runs of flagged segments, merged where those of different sources touch, earliest first."""
-    runs = np.vstack([np.empty((0, 5)), *(_runs(i, track, parameters) for i, track in enumerate(tracks))])
+    """Flagged stretches, joined where those of different sources touch, earliest first."""
+    runs = np.vstack([np.empty((0, 6)), *(_runs(i, track, parameters) for i, track in enumerate(tracks))])
     if not len(runs):
         return ()
     runs = runs[np.argsort(runs[:, _START], kind="stable")]
@@ -54,15 +84,13 @@ def events(
 
 
 def _runs(source: int, track: Track, parameters: Parameters) -> NDArray[np.float64]:
-    values = pooled(track, parameters)
-    flagged = values <= parameters.threshold
-    first, stop = np.flatnonzero(np.diff(flagged, prepend=False, append=False)).reshape(-1, 2).T
-    if not len(first):
-        return np.empty((0, 5))
-    lowest = np.fmin.reduceat(np.where(flagged, values, np.nan), first)
-    amplitude = np.fmax.reduceat(np.where(flagged, track.amplitude_uv, np.nan), first)
-    sources = np.full(len(first), source)
-    return np.column_stack([sources, track.bounds[first], track.bounds[stop], lowest, amplitude])
+    stretches = flagged(track, parameters)
+    if not len(stretches):
+        return np.empty((0, 6))
+    edges, same = stretches.ravel(), np.ones(len(stretches))
+    least = lowest(track, parameters, edges)[::2]
+    amplitude = piecewise.peaks(track.bounds, track.amplitude_uv, edges)[::2]
+    return np.column_stack([source * same, stretches, least, amplitude, track.scale_uv * same])
 
 
 def _event(
@@ -72,11 +100,18 @@ def _event(
     for run in runs:
         for name in channels[int(run[_SOURCE])]:
             onsets_s.setdefault(name, run[_START] / rate_hz)
-    start, lowest = runs[0][_START], min(run[_LOWEST] for run in runs)
+    start, least = runs[0][_START], min(run[_LOWEST] for run in runs)
     duration_s = (max(run[_STOP] for run in runs) - start) / rate_hz
-    depth = max(parameters.threshold - lowest, 0.0)
-    reasons = [f"λ falls to {lowest:.2f} per step, against a threshold of {parameters.threshold:g}."]
-    if parameters.scaling == "fixed":
+    depth = max(parameters.threshold - least, 0.0)
+    reasons = [f"λ falls to {least:.2f} per step, against a threshold of {parameters.threshold:g}."]
+    if parameters.calibrates:
+        largest = max(runs, key=lambda run: run[_AMPLITUDE] / run[_SCALE])
+        reasons.append(
+            f"The signal's standard deviation reaches {largest[_AMPLITUDE]:.3g} µV, on a scale of "
+            f"{largest[_SCALE]:.3g} µV from its background. This λ mostly follows amplitude, not chaos, so a "
+            "large artefact looks the same."
+        )
+    elif parameters.scaling == "fixed":
         reasons.append(
             f"The signal's standard deviation reaches {max(run[_AMPLITUDE] for run in runs):.0f} µV. On a "
             "fixed µV scale λ mostly follows amplitude, not chaos, so a large artefact looks the same."

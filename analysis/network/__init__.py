@@ -24,7 +24,7 @@ __all__ = [
     "warm_up",
 ]
 
-VERSION = 1  # part of every cache key: raise it when results change
+VERSION = 2  # part of every cache key: raise it when results change
 
 _MODULES = {
     "embedding": ("resolve",),

@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.network import calibration
 from analysis.network.settings import Doubles, Embedding
 from analysis.parameters import SPECS, Parameters
 from analysis.recording import Recording
@@ -65,6 +66,11 @@ def suggest(source: Recording, channel_index: int, parameters: Parameters) -> Su
         note = "The signal is flat or missing, so τ is 1."
     elif not _is_smooth(series):
         note = "Successive samples are already unlike, as those of a map are, so τ is 1."
+    elif tau < minimum and parameters.calibrates:
+        note = (
+            f"The first minimum is at τ = {minimum}, but an automatic scale keeps about "
+            f"{calibration.POINT_RATE_HZ:g} points a second."
+        )
     elif tau < minimum:
         span_s = minimum * parameters.window / source.rate_hz
         note = f"The first minimum is at τ = {minimum}, where a window would last {span_s:.3g} s: too long."
@@ -73,20 +79,35 @@ def suggest(source: Recording, channel_index: int, parameters: Parameters) -> Su
 
 def resolve(source: Recording, channel_index: int, parameters: Parameters) -> tuple[int, int]:
     """The τ and D that `segment` uses for this channel."""
-    (found,) = embeddings(source, [channel_index], parameters)
+    (found,) = _uncalibrated(source, [channel_index], parameters)
     return found.tau, found.dimension
 
 
-def embeddings(source: Recording, picks: Sequence[int], parameters: Parameters) -> list[Embedding]:
-    """τ, D and the scale of each picked channel."""
-    fixed = parameters.scaling == "fixed"
+def embeddings(
+    source: Recording,
+    picks: Sequence[int],
+    parameters: Parameters,
+    unusable: Recording | None = None,
+    background: Recording | None = None,
+) -> list[Embedding]:
+    """τ, D and the scale of each picked channel. `segment` describes the last two arguments."""
+    found = _uncalibrated(source, picks, parameters)
+    if not parameters.calibrates:
+        return found
+    windows_s = [parameters.window * embedding.tau / source.rate_hz for embedding in found]
+    scales_uv = calibration.scales_uv(calibration.blanked(source, unusable), picks, windows_s, background)
+    return [one._replace(scale_uv=scale_uv) for one, scale_uv in zip(found, scales_uv, strict=True)]
+
+
+def _uncalibrated(source: Recording, picks: Sequence[int], parameters: Parameters) -> list[Embedding]:
+    fixed, scale_uv = parameters.scaling == "fixed", parameters.scale_uv or 1.0
     if fixed and parameters.tau and parameters.dimension:
-        return [Embedding(parameters.tau, parameters.dimension, parameters.scale_uv)] * len(picks)
+        return [Embedding(parameters.tau, parameters.dimension, scale_uv)] * len(picks)
     found = []
     for series in _sample(source, picks):
         tau = parameters.tau or _delay(series, _longest_delay(source, parameters))
         dimension = parameters.dimension or _dimension(series, _false_shares(series, tau, parameters.window))
-        found.append(Embedding(tau, dimension, parameters.scale_uv if fixed else _deviation(series) or 1.0))
+        found.append(Embedding(tau, dimension, scale_uv if fixed else _deviation(series) or 1.0))
     return found
 
 
@@ -132,6 +153,8 @@ def _longest_delay(source: Recording, parameters: Parameters) -> int:
     room = _present_samples(source) // (_LEAST_WINDOWS * parameters.window)
     if parameters.scaling == "fixed":  # a µV scale means EEG, whose time is in seconds
         room = min(room, int(_LONGEST_EEG_WINDOW_S * source.rate_hz / parameters.window))
+    if parameters.calibrates:
+        room = min(room, round(source.rate_hz / calibration.POINT_RATE_HZ))
     return max(min(room, int(SPECS["tau"].high)), 1)
 
 

@@ -46,10 +46,12 @@ def segment(
     parameters: Parameters,
     progress: Progress = no_progress,
     unusable: Recording | None = None,
+    background: Recording | None = None,
 ) -> tuple[Track, ...]:
     """A Track for each channel of a recording that is already filtered.
 
     Filters hide flat and clipped stretches: `unusable`, of the same shape, is non-zero where they were.
+    An automatic scale comes from `background`, which has the same channels, or else from `source`.
     """
     progress(0.0, _STAGE)
     channels = len(source.channels)
@@ -58,7 +60,7 @@ def segment(
     each = map if len(groups) == 1 and source.n_samples <= BLOCK_SAMPLES else ordered_map
     trackers = [
         Tracker(embedding, parameters, source.n_samples)
-        for found in each(lambda picks: embeddings(source, picks, parameters), groups)
+        for found in each(lambda picks: embeddings(source, picks, parameters, unusable, background), groups)
         for embedding in found
     ]
     failed = Event()

@@ -1,10 +1,14 @@
 """What the forecasting network finds in one source: segments and their exponents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
+
+# `Track.point_curve` counts in this unit, so that λ within ±3 fits two bytes.
+POINT_UNIT = 1e-4
+NO_POINT = int(np.iinfo(np.int16).max)
 
 
 class Status(IntEnum):
@@ -50,3 +54,5 @@ class Track:
     curve: NDArray[np.float32]  # smoothed λ(t): value j covers samples [j·curve_step, (j + 1)·curve_step)
     curve_step: int
     scale_uv: float  # what 1 means for Δx_max and `error`
+    # Only for the pointwise rule: the smoothed λ of every point, however long the source is.
+    point_curve: NDArray[np.int16] = field(default_factory=lambda: np.empty(0, np.int16))

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from analysis.network import acf
 from analysis.network.settings import Doubles, Embedding, Floats, Settings, starting_weights
-from analysis.network.track import Status, Track
+from analysis.network.track import NO_POINT, POINT_UNIT, Status, Track
 from analysis.network.walk import FIRST, OPENS, WINDOW_END, walk
 from analysis.parameters import Parameters
 
@@ -30,9 +30,11 @@ class Tracker:
         self._segments = [np.zeros((0, 7))]
         points_per_value = max(-(-n_samples // (embedding.tau * _MOST_CURVE_VALUES)), 1)
         self._curve_step = embedding.tau * points_per_value
-        self._smoothing = max(round(parameters.smoothing / points_per_value), 1)
+        self._smoothing = parameters.smoothing
         self._curve_sums = np.zeros(-(-n_samples // self._curve_step))
         self._curve_counts = np.zeros(len(self._curve_sums), np.int32)
+        points = -(-n_samples // embedding.tau) if parameters.rule == "pointwise" else 0
+        self._points = np.full(points, NO_POINT, np.int16)
         self._position = 0  # the next sample to arrive
         self._begin_stretch()
 
@@ -73,6 +75,7 @@ class Tracker:
                 curve=self._curve(bounds, defined),
                 curve_step=self._curve_step,
                 scale_uv=self.embedding.scale_uv,
+                point_curve=self._point_curve(bounds, defined),
             )
 
     def _begin_stretch(self) -> None:
@@ -143,17 +146,39 @@ class Tracker:
         reached = slice(places[0], places[-1] + 1)
         self._curve_sums[reached] += np.bincount(places - places[0], exponents[firsts[0] :])
         self._curve_counts[reached] += np.bincount(places - places[0])
+        if len(self._points):
+            counted = np.nan_to_num(np.round(exponents[firsts[0] :] / POINT_UNIT), nan=NO_POINT)
+            self._points[origin // tau + firsts[0] :][: len(counted)] = counted
 
     def _curve(self, bounds: NDArray[np.int64], defined: NDArray[np.bool_]) -> Floats:
         """The moving average of the points' exponents, blank over undefined segments."""
         if not len(defined):
             return np.empty(0, np.float32)
-        starts = np.arange(len(self._curve_sums)) * self._curve_step
-        shown = defined[np.searchsorted(bounds, starts, side="right") - 1]
+        shown = _in_defined(np.arange(len(self._curve_sums)) * self._curve_step, bounds, defined)
         shown &= (self._curve_counts > 0) & np.isfinite(self._curve_sums)
-        centred = slice(self._smoothing // 2, self._smoothing // 2 + len(shown))
-        sums, counts = (
-            np.convolve(np.where(shown, values, 0), np.ones(self._smoothing))[centred]
-            for values in (self._curve_sums, self._curve_counts)
-        )
-        return np.where(shown, sums / np.maximum(counts, 1), np.nan).astype(np.float32)
+        width = max(round(self._smoothing / (self._curve_step // self.embedding.tau)), 1)
+        return _moving_average(self._curve_sums, self._curve_counts, shown, width).astype(np.float32)
+
+    def _point_curve(self, bounds: NDArray[np.int64], defined: NDArray[np.bool_]) -> NDArray[np.int16]:
+        """The same at every point. It is smoothed in parts, since a day has many millions."""
+        curve, width = np.empty_like(self._points), self._smoothing
+        for start in range(0, len(curve), _MOST_CURVE_VALUES):
+            first = max(start - width, 0)
+            points = self._points[first : start + _MOST_CURVE_VALUES + width]
+            shown = _in_defined((first + np.arange(len(points))) * self.embedding.tau, bounds, defined)
+            shown &= points != NO_POINT
+            smooth = _moving_average(points, shown, shown, width)[start - first :][:_MOST_CURVE_VALUES]
+            curve[start : start + len(smooth)] = np.nan_to_num(np.round(smooth), nan=NO_POINT)
+        self._points = curve[:0]
+        return curve
+
+
+def _in_defined(samples: NDArray, bounds: NDArray[np.int64], defined: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return defined[np.searchsorted(bounds, samples, side="right") - 1]
+
+
+def _moving_average(sums: NDArray, counts: NDArray, shown: NDArray[np.bool_], width: int) -> Doubles:
+    """Centred, over the values that are shown; NaN at the others."""
+    centred = slice(width // 2, width // 2 + len(shown))
+    sums, counts = (np.convolve(np.where(shown, part, 0), np.ones(width))[centred] for part in (sums, counts))
+    return np.where(shown, sums / np.maximum(counts, 1), np.nan)

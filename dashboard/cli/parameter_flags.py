@@ -14,6 +14,7 @@ _COMMON = (
     "dimension",
     "window",
     "max_error",
+    "scale_uv",
     "threshold",
     "discharge_threshold",
     "segmentation",

@@ -1,8 +1,10 @@
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from analysis import Recording
 from analysis.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Workspace
 
@@ -61,7 +63,8 @@ def test_a_saved_set_loads_again_and_two_runs_are_compared(page, workspace, stor
     expect(page.locator("#tune-status")).to_contain_text("Latest run")
 
     choose(page, "Published")
-    expect(page.get_by_label("Delay τ")).to_have_value("1")
+    expect(page.locator("#tune-field-scale_uv")).to_have_value("auto")
+    expect(page.locator("#tune-preview-note")).to_contain_text("Screening: ")
     page.get_by_label("Window N").fill("50")
     page.get_by_label("Save these parameters as").fill("<b>short</b>")
     page.get_by_role("button", name="Save", exact=True).click()
@@ -89,3 +92,18 @@ def test_a_saved_set_loads_again_and_two_runs_are_compared(page, workspace, stor
         [re.compile("Window"), "70", "50"]
     )
     expect(comparison.locator(".js-plotly-plot")).to_have_count(2)
+
+
+def test_a_channel_that_is_found_bad_can_be_kept(page, workspace):
+    clean = simulate_eeg(90, 256, seed=3)
+    samples = clean.read()
+    samples[clean.channels.index("C3")] += 2000 * np.sin(2 * np.pi * 50 * np.arange(clean.n_samples) / 256)
+    stored = workspace.recordings.add_samples(Recording.of(samples, 256, clean.channels), LOCAL)
+    open_tune(page, stored)
+    page.get_by_role("checkbox", name=re.compile("^C3: .*mains")).click()
+    page.wait_for_url(re.compile("keep_channels"))
+    page.reload()
+    expect(page.get_by_role("checkbox", name=re.compile("^C3: .*mains"))).to_be_checked()
+    page.locator("#tune-run").click()
+    expect(page.locator("#tune-status")).to_contain_text("Latest run")
+    assert "C3" in workspace.load_result(workspace.runs.choose(stored.id).id).channels

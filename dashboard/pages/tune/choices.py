@@ -15,7 +15,18 @@ from analysis.recording import Recording
 from analysis.sources import plan_groups
 from dashboard.pages.tune.ids import Id
 
-MAIN_FIELDS = ("tau", "dimension", "window", "max_error", "threshold", "segmentation")
+MAIN_FIELDS = (
+    "tau",
+    "dimension",
+    "window",
+    "max_error",
+    "scale_uv",
+    "threshold",
+    "discharge_threshold",
+    "segmentation",
+    "rule",
+    "merge",
+)
 ADVANCED_FIELDS = tuple(name for name in SPECS if name not in ("preset_name", *MAIN_FIELDS))
 FIELDS = (*MAIN_FIELDS, *ADVANCED_FIELDS)
 
@@ -39,6 +50,13 @@ class Choices:
     quiet_start_s: float | None = None
     quiet_end_s: float | None = None
     baseline: str | None = None
+    keep_channels: list[str] = field(default_factory=list)
+
+    @property
+    def uses_background(self) -> bool:
+        """As `Parameters.uses_background`, but known even while another field is wrong."""
+        scaling, scale = (_value(name, self.texts[FIELDS.index(name)]) for name in ("scaling", "scale_uv"))
+        return self.preset == "screening" or (scaling == "fixed" and scale in (None, "auto"))
 
     @property
     def baseline_id(self) -> str | None:
@@ -47,7 +65,10 @@ class Choices:
     def parameters(self, recording: Recording) -> Parameters:
         """Raises ParameterError with a message for each field that stands in the way of a run."""
         values = {name: _value(name, text) for name, text in zip(FIELDS, self.texts, strict=True)}
-        values |= {"bad_channels": self.bad_channels, "groups": self.groups}
+        values |= {"bad_channels": self.bad_channels, "keep_channels": self.keep_channels}
+        values["groups"] = self.groups
+        if self.preset != "screening":  # the field is hidden
+            values["discharge_threshold"] = None
         if self._uses(Background.QUIET):
             values["quiet_s"] = (self.quiet_start_s, self.quiet_end_s)
         parameters = Parameters.preset(self.preset, **values)
@@ -62,7 +83,7 @@ class Choices:
         return Parameters.preset(self.preset, **values, components=components)
 
     def _uses(self, background: Background) -> bool:
-        return self.preset == "screening" and self.background == background
+        return self.uses_background and self.background == background
 
 
 def controls(dependency: type[Input] | type[State]) -> dict[str, Any]:
@@ -71,6 +92,7 @@ def controls(dependency: type[Input] | type[State]) -> dict[str, Any]:
         "preset": dependency(Id.PRESET, "value"),
         "texts": [dependency(Id.FIELD.of(name), "value") for name in FIELDS],
         "bad_channels": dependency(Id.BAD_CHANNELS, "value"),
+        "keep_channels": dependency(Id.KEEP_CHANNELS, "value"),
         "groups": dependency(Id.GROUPS, "data"),
         "components": dependency(Id.COMPONENTS, "data"),
         "background": dependency(Id.BACKGROUND, "value"),
@@ -91,6 +113,8 @@ def compact(parameters: Parameters, names: Iterable[str]) -> str:
     """For an address: the preset, and those of the named fields that differ from it."""
     values, preset = parameters.to_dict(), Parameters.preset(parameters.preset_name).to_dict()
     changes = {name: values[name] for name in names if values[name] != preset[name]}
+    if changes.get("scale_uv", 1) is None and values["tau"]:  # or τ would turn automatic with the scale
+        changes["tau"] = values["tau"]
     return json.dumps({"preset": parameters.preset_name, **changes}, separators=(",", ":"))
 
 

@@ -110,6 +110,7 @@ def _settings(run: Run) -> dict[str, str]:
     return values | {
         "Background": background,
         "Bad channels": ", ".join(parameters.bad_channels) or "none",
+        "Found bad, but kept": ", ".join(parameters.keep_channels) or "none",
         "Groups": groups or "regional",
         "Components": "; ".join(f"{name}: IC{i + 1}" for name, i in parameters.components) or "automatic",
     }
@@ -129,6 +130,8 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
     figure = verdict_figure(region_map(result, 0, result.duration_s, _MAP_COLUMNS), result.events)
     explore = ui.link("Open in Explore", ui.address("/explore", recording=run.recording_id, run=run.id))
     segments = ui.counted(sum(len(track.lyapunov) for track in result.tracks), "segment")
+    if result.parameters.merge == "on":
+        segments += f", merged into {len(result.merged_segments):,}"
     return html.Div(
         [
             html.Div([html.H3(findings(run)), explore], className="card-head"),

@@ -20,14 +20,17 @@ from dashboard.ui.traces import lanes, time_axis
 
 if TYPE_CHECKING:
     from analysis.maps import RegionMap
-    from analysis.preview import Preview
+    from analysis.preview import Comparison, Preview
 
-_MOST_CURVE_POINTS = 600
+_MOST_CURVE_POINTS, _MOST_POINTWISE_POINTS = 600, 1500
 _EVENT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": ui.Colour.DISCHARGE}
 
 
-def preview_figure(preview: "Preview", parameters: Parameters) -> Figure:
-    """Sources with their segment borders and events, above the λ that they give."""
+def preview_figure(preview: "Preview", parameters: Parameters, other: "Comparison | None" = None) -> Figure:
+    """Sources with their segment borders and events, above the λ that they give.
+
+    With `other`, a row for each detector sets their events side by side.
+    """
     names = [source.name for source in preview.sources]
     end_s = preview.start_s + preview.signals.shape[1] / preview.rate_hz
     colours = _colours(preview.sources)
@@ -35,14 +38,38 @@ def preview_figure(preview: "Preview", parameters: Parameters) -> Figure:
     curves = [_exponents(preview, index, parameters, colour) for index, colour in enumerate(colours)]
     if not parameters.screens:
         curves.append(_threshold_line(parameters.threshold, preview.start_s, end_s))
-    title = "λ(t)" if parameters.screens else "Pooled λ"
+    title = "λ(t)" if parameters.screens else rule.measure(parameters)
+    rows = [(parameters, preview.events), (other.parameters, other.events)] if other else []
+    rows.sort(key=lambda row: not row[0].screens)
+    bottom, top = lane_axis["range"]
+    bands = _event_bands([(e, bottom, top) for e in preview.events], parameters, "26")
+    bars = [(e, -row - 0.32, -row + 0.32) for row, (_, events) in enumerate(rows) for e in events]
+    drawn = {band["name"] for band in bands}
+    for trace in _event_bands(bars, parameters, "cc"):
+        bands.append(trace | {"yaxis": "y3", "showlegend": trace["name"] not in drawn})
+    row_axis = {
+        "domain": [0.92, 1],
+        "range": [-1.5, 0.5],
+        "tickvals": [0, -1],
+        "ticktext": [detector_name(used) for used, _ in rows],
+        "ticklabelstandoff": 4,
+        "tickfont": {"color": ui.Colour.INK},
+        "fixedrange": True,
+    }
+    # An axis without a trace is not drawn, and a row without events has something to say too.
+    holder = {"x": [preview.start_s], "y": [None], "yaxis": "y3", "showlegend": False}
     return ui.figure(
-        [*_event_bands(preview.events, lane_axis["range"], parameters), _borders(preview), *traces, *curves],
+        [*bands, _borders(preview), *traces, *curves, *([holder] if rows else [])],
         xaxis=time_axis(preview.start_s, end_s) | {"anchor": "y2", "showgrid": False},
-        yaxis=lane_axis | {"domain": [0.3, 1]},
+        yaxis=lane_axis | {"domain": [0.3, 0.905 if rows else 1]},
         yaxis2={"title": {"text": f"{title} (nats/step)"}, "domain": [0, 0.26], "fixedrange": True},
+        yaxis3=row_axis,
         showlegend=True,
     )
+
+
+def detector_name(parameters: Parameters) -> str:
+    return "Screening" if parameters.screens else "λ rule"
 
 
 def _colours(sources: Sequence[Source]) -> list[str]:
@@ -54,7 +81,7 @@ def _colours(sources: Sequence[Source]) -> list[str]:
 
 def _borders(preview: "Preview") -> dict[str, Any]:
     x, y = [], []
-    for lane, track in enumerate(preview.tracks):
+    for lane, track in enumerate(preview.merged or preview.tracks):
         times_s = preview.start_s + track.bounds[1:-1] / preview.rate_hz
         x.append(np.repeat(times_s, 3))
         y.append(np.tile([-lane - 0.4, -lane + 0.4, np.nan], len(times_s)))
@@ -69,22 +96,22 @@ def _borders(preview: "Preview") -> dict[str, Any]:
 
 
 def _event_bands(
-    events: Sequence[Event], heights: Sequence[float], parameters: Parameters
+    boxes: Sequence[tuple[Event, float, float]], parameters: Parameters, opacity: str
 ) -> list[dict[str, Any]]:
-    low, high = heights
+    """A trace for each kind, from (event, bottom, top). `opacity` is two hexadecimal digits."""
     return [
         {
             "name": kind_names(parameters)[kind].capitalize(),
             "mode": "lines",
-            "x": [x for e in spans for x in (e.onset_s, e.onset_s, e.end_s, e.end_s, None)],
-            "y": [low, high, high, low, None] * len(spans),
+            "x": [x for e, _, _ in spans for x in (e.onset_s, e.onset_s, e.end_s, e.end_s, None)],
+            "y": [y for _, low, high in spans for y in (low, high, high, low, None)],
             "fill": "toself",
-            "fillcolor": f"{colour}26",
+            "fillcolor": f"{colour}{opacity}",
             "line": {"width": 1, "color": colour},  # a spike's band alone is too thin to see
             "hoverinfo": "skip",
         }
         for kind, colour in _EVENT_COLOURS.items()
-        if (spans := [event for event in events if event.kind == kind])
+        if (spans := [box for box in boxes if box[0].kind == kind])
     ]
 
 
@@ -96,6 +123,10 @@ def _exponents(preview: "Preview", index: int, parameters: Parameters, colour: s
         stride = -(-len(track.curve) // _MOST_CURVE_POINTS) or 1
         step_s = stride * track.curve_step / preview.rate_hz
         points = {"x0": preview.start_s, "dx": step_s, "y": ui.packed(track.curve[::stride])}
+    elif rule.is_pointwise(parameters):
+        step = track.tau * (-(-len(track.point_curve) // _MOST_POINTWISE_POINTS) or 1)
+        lowest = rule.lowest(track, parameters, np.arange(0, track.bounds[-1] + step, step))
+        points = {"x0": preview.start_s, "dx": step / preview.rate_hz, "y": ui.packed(lowest)}
     else:
         times_s = preview.start_s + np.repeat(track.bounds, 2)[1:-1] / preview.rate_hz
         points = {

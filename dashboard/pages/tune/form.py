@@ -7,7 +7,9 @@ from dash import ClientsideFunction, Input, Output, State, ctx, dcc, html, no_up
 
 from analysis.errors import ParameterError
 from analysis.parameters import SPECS, Parameters, Spec
+from analysis.presets import suited
 from dashboard import ui
+from dashboard.pages.tune import channels
 from dashboard.pages.tune.choices import (
     ADVANCED_FIELDS,
     FIELDS,
@@ -20,10 +22,10 @@ from dashboard.pages.tune.choices import (
     texts_of,
 )
 from dashboard.pages.tune.ids import Id
-from dashboard.server import current_person, current_workspace
+from dashboard.server import current_workspace
 from dashboard.storage import StoredRecording
 
-_PLACES_FOR_PROBLEMS = (*FIELDS, "bad_channels", "quiet_s", "baseline", "groups")
+_PLACES_FOR_PROBLEMS = (*FIELDS, "bad_channels", "keep_channels", "quiet_s", "baseline", "groups")
 _CHOICE_LABELS = {
     "groups6": "6 regions",
     "groups4": "4 regions",
@@ -35,7 +37,8 @@ _CHOICE_LABELS = {
 _PRESET_NOTES = {
     "screening": "Finds events from the signal's own features, not from λ: τ, D, N and Δx_max change the "
     "segments and λ only.",
-    "published": "The papers' rule: λ at or below the threshold is flagged.",
+    "published": "The papers' rule: λ at or below the threshold is flagged. Scale auto suits scalp EEG, and "
+    "35 µV the Bonn records.",
     "dynamics": "Estimates true exponents, of any series. Its λ does not tell a seizure from normal EEG.",
 }
 _AMPLITUDE_NOTE = "On a fixed µV scale, λ mostly follows amplitude, not chaos."
@@ -48,9 +51,6 @@ def card(
     others: Sequence[StoredRecording],
 ) -> html.Section:
     presets = ui.segmented(Id.PRESET, _labelled(SPECS["preset_name"]), parameters.preset_name)
-    bad = ui.select(
-        Id.BAD_CHANNELS, stored.channels, list(stored.bad_channels), multi=True, placeholder="None"
-    )
     advanced = html.Div([_field(name, parameters) for name in ADVANCED_FIELDS], className="stack")
     return ui.card(
         "Parameters",
@@ -58,11 +58,11 @@ def card(
         html.P(id=Id.PRESET_NOTE, className="notice small"),
         *(_field(name, parameters) for name in MAIN_FIELDS),
         _background(parameters, baseline_id, others),
-        ui.field("Bad channels", bad, "Marked on the recording, for everybody, and left out of every run."),
+        *channels.controls(stored, parameters),
         _problem("bad_channels"),
+        _problem("keep_channels"),
         _problem("groups"),
         html.Details([html.Summary("Advanced"), advanced], id=Id.ADVANCED, className="tune-advanced"),
-        dcc.Store(id=Id.BAD_BEFORE, data=stored.bad_channels),
         dcc.Store(id=Id.GROUPS, data=parameters.groups),
         dcc.Store(id=Id.COMPONENTS, data=dict(parameters.components)),
         *(dcc.Store(id=store) for store in (Id.CHECKED, Id.SETTLED, Id.APPLY)),
@@ -97,7 +97,10 @@ def _field(name: str, parameters: Parameters) -> html.Div:
         limits = html.Small(id=Id.THRESHOLD_RANGE) if name == "threshold" else html.Small(_range(spec))
         control = ui.text_input(Id.FIELD.of(name), text, spellCheck=False)
         field = ui.field([label_of(name), " ", limits], control, spec.help, className="tune-number")
-    return html.Div([field, _problem(name)], className="tune-field")
+    box = html.Div([field, _problem(name)], className="tune-field")
+    if name == "discharge_threshold":
+        return html.Div(box, id=Id.DISCHARGE_BOX, hidden=not parameters.screens)
+    return box
 
 
 def _background(
@@ -124,7 +127,7 @@ def _background(
     kinds = ui.segmented(Id.BACKGROUND, [choice.value for choice in Background], kind)
     return html.Div(
         [
-            ui.field("Background", kinds, "What screening takes as this person's normal EEG."),
+            ui.field("Background", kinds, "What is taken as this person's normal EEG."),
             html.Div(quiet, id=Id.QUIET_BOX, className="row", hidden=True),
             html.Div(baseline, id=Id.BASELINE_BOX, hidden=True),
             _problem("quiet_s"),
@@ -132,7 +135,7 @@ def _background(
         ],
         id=Id.BACKGROUND_BOX,
         className="tune-field",
-        hidden=not parameters.screens,
+        hidden=not parameters.uses_background,
     )
 
 
@@ -143,9 +146,12 @@ def _background(
     Input(Id.RESET, "n_clicks"),
     Input(Id.SET, "value"),
     Input(Id.APPLY, "data"),
+    State(Id.RECORDING, "data"),
     prevent_initial_call=True,
 )
-def _fill(preset: str, _reset: int, set_name: str | None, applied: dict[str, Any] | None) -> Any:
+def _fill(
+    preset: str, _reset: int, set_name: str | None, applied: dict[str, Any] | None, recording_id: str
+) -> Any:
     """One callback serves all that fills the form, so that loading a set does not count as a new preset."""
     if ctx.triggered_id == Id.APPLY and applied:
         changes = applied["value"]
@@ -155,7 +161,8 @@ def _fill(preset: str, _reset: int, set_name: str | None, applied: dict[str, Any
         ]
     if ctx.triggered_id != Id.SET:
         set_props(Id.SET, {"value": None})
-        return [no_update, *texts_of(Parameters.preset(preset))]
+        count = len(current_workspace().recordings.get(recording_id).channels)
+        return [no_update, *texts_of(Parameters.preset(preset, **suited(preset, count)))]
     if not set_name:
         return no_update
     parameters = current_workspace().parameter_sets.get(set_name).parameters
@@ -171,7 +178,10 @@ def _fill(preset: str, _reset: int, set_name: str | None, applied: dict[str, Any
         "evaluate": Output(Id.EVALUATE, "href"),
         "note": Output(Id.PRESET_NOTE, "children"),
         "threshold": Output(Id.THRESHOLD_RANGE, "children"),
-        "hidden": [Output(box, "hidden") for box in (Id.BACKGROUND_BOX, Id.QUIET_BOX, Id.BASELINE_BOX)],
+        "hidden": [
+            Output(box, "hidden")
+            for box in (Id.DISCHARGE_BOX, Id.BACKGROUND_BOX, Id.QUIET_BOX, Id.BASELINE_BOX)
+        ],
     },
     inputs={"recording_id": Input(Id.RECORDING, "data"), "values": controls(Input)},
 )
@@ -181,8 +191,10 @@ def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
     try:
         parameters = choices.parameters(current_workspace().open_recording(recording_id))
         checked = {"parameters": parameters.to_dict(), "baseline": choices.baseline_id}
-        checked["draft"] = compact(parameters, (*FIELDS, "groups", "components", "quiet_s"))
-        evaluate = ui.address("/evaluate", parameters=compact(parameters, FIELDS))
+        checked["draft"] = compact(parameters, (*FIELDS, "keep_channels", "groups", "components", "quiet_s"))
+        # A Bonn record has no background to calibrate on.
+        general = [name for name in FIELDS if not (parameters.calibrates and name in ("scale_uv", "tau"))]
+        evaluate = ui.address("/evaluate", parameters=compact(parameters, general))
     except ParameterError as error:
         problems, checked, evaluate = error.problems, {"problems": str(error)}, "/evaluate"
     if problems.keys() & set(ADVANCED_FIELDS):
@@ -194,7 +206,11 @@ def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
         "evaluate": evaluate,
         "note": f"{_PRESET_NOTES[choices.preset]} {_AMPLITUDE_NOTE if fixed_scale else ''}",
         "threshold": "a score between 0 and 1" if screens else f"{_range(SPECS['threshold'])} nats per step",
-        "hidden": [not screens, *(choices.background != k for k in (Background.QUIET, Background.BASELINE))],
+        "hidden": [
+            not screens,
+            not choices.uses_background,
+            *(choices.background != k for k in (Background.QUIET, Background.BASELINE)),
+        ],
     }
 
 
@@ -204,19 +220,3 @@ ui.clientside_callback(
     Input(Id.CHECKED, "data"),
     State(Id.SETTLED, "data"),
 )
-
-
-@ui.callback(
-    Output(Id.BAD_CHANNELS, "value"),
-    Output(Id.BAD_BEFORE, "data"),
-    Input(Id.BAD_CHANNELS, "value"),
-    State(Id.BAD_BEFORE, "data"),
-    State(Id.RECORDING, "data"),
-    prevent_initial_call=True,
-)
-def _mark_bad(shown: list[str], before: list[str], recording_id: str) -> Any:
-    """Only this user's change is stored, so that marks made elsewhere since the page opened stay."""
-    recordings, added, removed = current_workspace().recordings, {*shown} - {*before}, {*before} - {*shown}
-    marked = {*recordings.get(recording_id).bad_channels} - removed | added
-    stored = recordings.set_bad_channels(recording_id, list(marked), current_person())
-    return stored.bad_channels, stored.bad_channels

@@ -79,6 +79,7 @@ def edited(groups: Groups, selected: str, action: str, name: str, members: list[
         "use": Input(Id.COMPONENT_USE, "data"),
         "_others": [
             Input(Id.BAD_CHANNELS, "value"),
+            Input(Id.KEEP_CHANNELS, "value"),
             *(Input(button, "n_clicks") for button in (Id.GROUP_ADD, Id.GROUP_REMOVE, Id.GROUP_RESET)),
         ],
         "components": State(Id.COMPONENTS, "data"),
@@ -109,7 +110,7 @@ def _edit(
             problem = ui.notice(str(error), "error")
     selected = selected if selected in groups else next(iter(groups))
     # A component is known by its rank, which means nothing once the group's channels have changed.
-    stale = action in (Id.GROUP_RESET, Id.BAD_CHANNELS)
+    stale = action in (Id.GROUP_RESET, Id.BAD_CHANNELS, Id.KEEP_CHANNELS)
     kept = {} if stale else {g: index for g, index in components.items() if groups.get(g) == before.get(g)}
     if action == Id.COMPONENT_USE:
         kept = {group: index for group, index in (kept | use["value"]).items() if index}

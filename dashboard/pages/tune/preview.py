@@ -1,26 +1,39 @@
 """The live preview of a stretch."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from dash import Input, Output, State, html, no_update
 from numpy.typing import NDArray
 
+from analysis.cautions import point_rate_cautions
 from analysis.errors import InputError
+from analysis.events import Event
 from analysis.network.track import Status, Track
 from analysis.parameters import Parameters
+from analysis.wording import listed
 from dashboard import ui
 from dashboard.pages.tune import stretch
 from dashboard.pages.tune.choices import settled_parameters
-from dashboard.pages.tune.figures import preview_figure
+from dashboard.pages.tune.figures import detector_name, preview_figure
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_workspace
 from dashboard.ui.recordings import baseline_doubts, tally
 
 if TYPE_CHECKING:
-    from analysis.preview import Preview
+    from analysis.preview import Comparison, Preview
 
-_HEADER = ("Source", "τ (samples)", "D", "Window (s)", "Segments", "Mean λ (nats/step)", "Amplitude (SD, µV)")
+_HEADER = (
+    "Source",
+    "τ (samples)",
+    "D",
+    "Window (s)",
+    "Segments",
+    "Mean λ (nats/step)",
+    "Amplitude (SD, µV)",
+    "Scale (µV)",
+)
 _MOST_ROWS = 32
 
 
@@ -51,7 +64,8 @@ def _height(sources: int) -> str:
 def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str, recording_id: str) -> Any:
     if tab != Tab.PREVIEW or not settled:
         return no_update
-    from analysis.preview import preview
+    from analysis.pipeline import cached_bad_channels
+    from analysis.preview import compare, preview
 
     workspace = current_workspace()
     try:
@@ -61,27 +75,48 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
         found = preview(recording, parameters, *span_s, workspace.cache, baseline)
     except InputError as error:
         return ui.blank_figure("No preview"), no_update, ui.notice(str(error), "warning"), None
+    other = compare(recording, parameters, *span_s, workspace.cache, baseline)
     style = {"height": _height(len(found.sources))}
     doubts = baseline_doubts(workspace, workspace.recordings.get(recording_id), settled["baseline"])
+    if faulty := [channel.name for channel in cached_bad_channels(recording, parameters, workspace.cache)]:
+        doubts.append(
+            f"Found bad and left out: {listed(faulty, most=8)}. The form says why, and can overrule it."
+        )
+    doubts += point_rate_cautions(found.rate_hz, found.tracks[0].tau, parameters)
     return (
-        preview_figure(found, parameters),
+        preview_figure(found, parameters, other),
         style,
-        [*(ui.notice(doubt, "warning") for doubt in doubts), *_notes(found, parameters, span_s)],
+        [*(ui.notice(doubt, "warning") for doubt in doubts), *_notes(found, parameters, other, span_s)],
         _table(found, parameters),
     )
 
 
-def _notes(found: "Preview", parameters: Parameters, span_s: tuple[float, float]) -> list[Any]:
-    kinds = [event.kind for event in found.events]
-    counts = tally(kinds.count("seizure"), kinds.count("discharge"), parameters)
-    summary = html.Strong(f"{counts} from {span_s[0]:g} to {span_s[1]:g} s. ")
+def _counts(events: Sequence[Event], parameters: Parameters) -> str:
+    kinds = [event.kind for event in events]
+    return tally(kinds.count("seizure"), kinds.count("discharge"), parameters)
+
+
+def _notes(
+    found: "Preview", parameters: Parameters, other: "Comparison | None", span_s: tuple[float, float]
+) -> list[Any]:
+    summary = html.Strong(f"{_counts(found.events, parameters)} from {span_s[0]:g} to {span_s[1]:g} s. ")
     caveat = html.Span("A full run sees the whole recording, and can differ in detail.", className="muted")
-    notes: list[Any] = [html.P([summary, caveat])]
+    notes: list[Any] = [html.P([summary, _beside(other) if other else None, caveat])]
     if not any(np.isfinite(track.lyapunov).any() for track in found.tracks):
         statuses = {Status(status) for track in found.tracks for status in track.status}
         why = " ".join(status.reason for status in sorted(statuses))
         notes.append(ui.notice(f"λ is undefined throughout this stretch. {why}", "warning"))
     return notes
+
+
+def _beside(other: "Comparison") -> str:
+    used = other.parameters
+    how = ""
+    if not used.screens:
+        scale = "automatic" if used.calibrates else f"{used.scale_uv:g} µV"
+        scale = "standard" if used.scaling == "standard" else scale
+        how = f" (published preset, {scale} scale)"
+    return f"{detector_name(used)}{how}: {_counts(other.events, used).lower()}. "
 
 
 def _table(found: "Preview", parameters: Parameters) -> list[Any]:
@@ -91,11 +126,14 @@ def _table(found: "Preview", parameters: Parameters) -> list[Any]:
             track.tau,
             track.dimension,
             f"{parameters.window * track.tau / found.rate_hz:.3g}",
-            len(track.lyapunov),
+            len(counted.lyapunov),
             _mean(track, track.lyapunov, ".3f"),
             _mean(track, track.amplitude_uv, ".3g"),
+            f"{track.scale_uv:.4g}",
         ]
-        for source, track in zip(found.sources[:_MOST_ROWS], found.tracks, strict=False)
+        for source, track, counted in zip(
+            found.sources[:_MOST_ROWS], found.tracks, found.merged or found.tracks, strict=False
+        )
     ]
     more = len(found.sources) - _MOST_ROWS
     return [ui.table(_HEADER, rows), *([html.P(f"And {more} more.", className="muted")] if more > 0 else [])]

@@ -42,6 +42,7 @@ def test_values_are_taken_as_people_type_them():
         (choices(background=Background.QUIET, quiet_start_s=70, quiet_end_s=90), "quiet_s"),
         (choices(background=Background.QUIET, quiet_start_s=0), "quiet_s"),
         (choices(background=Background.BASELINE), "baseline"),
+        (choices(keep_channels=["Cz"]), "keep_channels"),
         (choices(groups=[["Mine", ["Cz"]]]), "groups"),
         (choices(bad_channels=list(RECORDING.channels)), "bad_channels"),
     ],
@@ -56,6 +57,13 @@ def test_a_hidden_control_has_no_say():
     form = choices("dynamics", background=Background.BASELINE, baseline="id", components={"Left frontal": 1})
     assert form.baseline_id is None
     assert form.parameters(RECORDING) == Parameters.preset("dynamics")
+
+
+def test_an_automatic_scale_takes_the_background_and_keeps_its_delay_in_the_address():
+    quiet = {"background": Background.QUIET, "quiet_start_s": 0, "quiet_end_s": 9, "keep_channels": ["O1"]}
+    found = choices("published", {"scale_uv": "auto"}, **quiet).parameters(RECORDING)
+    assert (found.scale_uv, found.tau, found.quiet_s, found.keep_channels) == (None, 1, (0, 9), ("O1",))
+    assert from_compact(compact(found, (*FIELDS, "quiet_s", "keep_channels"))) == found
 
 
 def test_parameters_survive_the_address():

@@ -8,7 +8,7 @@ from analysis.events import Event
 from analysis.maps import RegionMap
 from analysis.network.track import Track
 from analysis.parameters import Parameters
-from analysis.preview import Preview
+from analysis.preview import Comparison, Preview
 from analysis.sources import Source
 from dashboard.pages.tune.compare import overlapped
 from dashboard.pages.tune.figures import preview_figure, verdict_figure
@@ -39,6 +39,19 @@ def test_the_preview_draws_borders_events_and_the_threshold_at_their_true_times(
     assert set(named["Regular"]["x"]) == {36_000.5, 36_000.75, None}
     assert named["Threshold"]["y"] == [-0.5, -0.5]
     assert unpacked(named["&lt;i&gt;"]["y"]).tolist() == [0.25, 0.25, -0.75, -0.75]
+
+
+def test_each_detector_has_a_row_of_its_events():
+    values = np.zeros(1, np.float32)
+    track = Track(1, 3, np.array([0, 100]), values, values, values, np.zeros(1, np.uint8), values, 100, 1)
+    preview = Preview(0, 1, (Source.of_channel("A", "A"),), np.zeros((1, 100)), (track,), (event(10, 20),))
+    other = Comparison(Parameters(), (event(50, 1, "discharge"),))
+    figure = preview_figure(preview, Parameters.preset("published"), other)
+
+    assert figure["layout"]["yaxis3"]["ticktext"] == ["Screening", "λ rule"]
+    bars = {t["name"]: t for t in figure["data"] if t.get("yaxis") == "y3" and "name" in t}
+    assert (bars["Seizure"]["x"][0], round(bars["Seizure"]["y"][0])) == (10, -1)
+    assert (bars["Discharge"]["x"][0], round(bars["Discharge"]["y"][0])) == (50, 0)
 
 
 def test_a_brief_event_still_marks_its_column_and_never_hides_a_seizure():
