@@ -20,7 +20,8 @@ _SETTLED = 1e-7  # what remains of the impulse response at the end of a block's 
 
 def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The [start, stop) of each run of True, as rows."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    framed = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(framed[1:] != framed[:-1]).reshape(-1, 2)
 
 
 def design(

@@ -16,6 +16,8 @@ from analysis.sources import Component, Source
 _PIECES, _PIECE_S, _SHORTEST_PIECE_SAMPLES = 40, 4.0, 256
 _FIT_SAMPLES = 12_000
 _MOST_STEPS, _CONVERGED = 60, 1e-3
+# On real EEG a nudge to the start stays about as small as it was. In a few steps it cannot grow much.
+_FEW_STEPS, _NUDGE, _STABLE, _DECIMALS = 8, 1e-14, 1e-10, 5
 _SAMPLES_PER_CHANNEL = 20  # with fewer, the unmixing would be noise
 _WILD_PIECE = 10.0  # times the median piece's SD: movement, which would otherwise own every component
 _RANK_TOLERANCE = 1e-3  # of the largest singular value: above 16-bit rounding, below any real source
@@ -42,18 +44,26 @@ def fast_ica(whitened: Samples) -> Samples:
     """The rotation that makes whitened signals (rows) independent: Hyvärinen's symmetric FastICA with tanh.
 
     It is scikit-learn's algorithm from the same start, whose import alone takes longer than all the fits.
-    Nearly Gaussian sources never converge, and then any rotation is as good as another.
     """
-    count, length = whitened.shape
-    rotation = _orthonormal(np.random.RandomState(0).normal(size=(count, count)))
-    for _ in range(_MOST_STEPS):
-        squashed = np.tanh(rotation @ whitened)
-        slopes = 1 - np.einsum("ij,ij->i", squashed, squashed) / length
-        before = rotation
-        rotation = _orthonormal(squashed @ whitened.T / length - slopes[:, None] * rotation)
-        if np.abs(np.abs((rotation * before).sum(axis=1)) - 1).max() < _CONVERGED:
-            break
+    start = np.random.RandomState(0).normal(size=(len(whitened), len(whitened)))
+    rotation, steps = _iterate(whitened, start)
+    # Between nearly Gaussian sources the steps wander chaotically, and any rotation is as good as another.
+    # Rounding each step then keeps the processor's last bits from choosing it.
+    if steps > _FEW_STEPS and np.abs(_iterate(whitened, start + _NUDGE)[0] - rotation).max() > _STABLE:
+        rotation, _ = _iterate(whitened, start, _DECIMALS)
     return rotation
+
+
+def _iterate(whitened: Samples, start: Samples, decimals: int | None = None) -> tuple[Samples, int]:
+    rotation, length = _orthonormal(start), whitened.shape[1]
+    for step in range(1, _MOST_STEPS + 1):
+        before = rotation if decimals is None else rotation.round(decimals)
+        squashed = np.tanh(before @ whitened)
+        slopes = 1 - np.einsum("ij,ij->i", squashed, squashed) / length
+        rotation = _orthonormal(squashed @ whitened.T / length - slopes[:, None] * before)
+        if np.abs(np.abs((rotation * before).sum(axis=1)) - 1).max() < _CONVERGED:
+            return rotation, step
+    return rotation, _MOST_STEPS
 
 
 def _orthonormal(rows: Samples) -> Samples:

@@ -23,7 +23,10 @@ def _reach(rate_hz: float) -> int:
 def flat_or_clipped(samples: Samples, rate_hz: float) -> NDArray[np.bool_]:
     """A mask over one channel's samples."""
     mask = np.zeros(len(samples), dtype=bool)
-    plateaus = runs(samples[1:] == samples[:-1]) + np.array([0, 1])
+    same = samples[1:] == samples[:-1]
+    if not (same[3:] & same[2:-1] & same[1:-2] & same[:-3]).any():  # no five alike, as nearly always
+        return mask
+    plateaus = runs(same) + np.array([0, 1])
     lengths = plateaus[:, 1] - plateaus[:, 0]
     reach = _reach(rate_hz)
     for start, stop in plateaus[lengths >= max(_CLIPPED_S * rate_hz, _CLIPPED_SAMPLES)]:

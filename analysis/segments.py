@@ -1,6 +1,5 @@
 """A track's segments as users see them, and the merging of neighbours of one class."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -49,10 +48,13 @@ def columns(track: Track, rate_hz: float, first: int = 0, stop: int | None = Non
         "amplitude_uv": _significant(track.amplitude_uv[part]),
     }
     times = {"start_s": track.bounds[:-1][part] / rate_hz, "end_s": track.bounds[1:][part] / rate_hz}
-    return {
-        name: [value if math.isfinite(value) else None for value in row.tolist()]
-        for name, row in (times | measures).items()
-    }
+    return {name: _listed(row) for name, row in (times | measures).items()}
+
+
+def _listed(values: NDArray) -> list[Any]:
+    boxed = values.astype(object)
+    boxed[~np.isfinite(values)] = None
+    return boxed.tolist()
 
 
 def _significant(values: NDArray) -> NDArray[np.float64]:

@@ -12,7 +12,7 @@ from analysis.filters import filtered
 from analysis.parameters import Parameters
 from analysis.recording import Recording
 
-VERSION = 1
+VERSION = 2
 _FEWEST_PLACED_CHANNELS = 4  # with fewer, regions would only repeat the channels under other names
 
 

@@ -1,7 +1,7 @@
 """A 64-byte vector for kernels: 16 float32 or 8 float64 lanes, with + − × ÷.
 
 LLVM maps it onto whatever the processor has. Spelling the vectors out, rather than hoping that a loop over
-five units is vectorised, keeps the sums in one order and the compile short. Every operation rounds alike on
+five units is vectorised, keeps the sums in one order and the compile short. Operations round alike on
 every processor, because training a saturated network turns a difference in the last bit into another λ.
 """
 
@@ -96,8 +96,8 @@ def _muladd(builder: Any, a: Any, b: Any, c: Any) -> Any:
         return builder.fadd(builder.fmul(a, b), c)
     if not _lacks_fma():
         return _call(builder, "llvm.fma", a, b, c)
-    # The product is exact in float64, so this differs from the instruction about once in 10⁹ sums. LLVM's
-    # own fallback would call a library for each lane.
+    # The product is exact in float64, so this differs from the instruction only if the sum rounds onto a tie.
+    # LLVM's own fallback would call a library for each lane.
     wide = [builder.fpext(value, ir.VectorType(ir.DoubleType(), LANES)) for value in (a, b, c)]
     return builder.fptrunc(builder.fadd(builder.fmul(*wide[:2]), wide[2]), a.type)
 

@@ -74,3 +74,10 @@ def test_the_ica_equals_that_of_scikit_learn():
     whitened = np.linalg.svd(mixed - mixed.mean(axis=0), full_matrices=False)[0] * np.sqrt(len(mixed))
     expected = FastICA(whiten=False, random_state=0, max_iter=60, tol=1e-3).fit(whitened).components_
     assert fast_ica(whitened.T) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_last_bits_do_not_choose_the_rotation_of_gaussian_sources(seed):
+    noise, jitter = np.random.default_rng(seed).normal(size=(2, 3000, 5))
+    whitened = np.linalg.svd(noise - noise.mean(axis=0), full_matrices=False)[0] * np.sqrt(len(noise))
+    assert fast_ica((whitened * (1 + 1e-15 * jitter)).T) == pytest.approx(fast_ica(whitened.T), abs=1e-9)
