@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analysis import rule, screening, segments
+from analysis import network, rule, screening, segments
 from analysis.cache import StageCache
 from analysis.errors import InputError, ParameterError
 from analysis.events import Event
 from analysis.network.embedding import embeddings
+from analysis.network.settings import Embedding
 from analysis.network.track import Track
-from analysis.parallel import ordered_map
 from analysis.parameters import Parameters
 from analysis.pipeline import (
     background_signals,
@@ -18,7 +18,6 @@ from analysis.pipeline import (
     cached_stage,
     check,
     segment_inputs,
-    tracks_of,
 )
 from analysis.presets import suited
 from analysis.quality import unusable
@@ -133,22 +132,17 @@ def _tracks(
     cache: StageCache | None,
     baseline: Recording | None,
 ) -> tuple[Track, ...]:
-    def resolve() -> tuple[tuple[int, int, float], ...]:
-        signals = source_signals(recording, found, parameters)
-        dead = unusable(recording, [source.channels for source in found])
-        background = background_signals(recording, found, parameters, baseline)
-        return tuple(embeddings(signals, range(len(found)), parameters, dead, background))
+    groups = [source.channels for source in found]
 
-    def track(index: int) -> Track:
-        tau, dimension, scale_uv = resolved[index]
-        settled = replace(parameters, tau=tau, dimension=dimension)
-        if parameters.calibrates:
-            settled = replace(settled, scale_uv=scale_uv)
-        return tracks_of(stretch, found[index : index + 1], settled)[0]
+    def resolve() -> list[Embedding]:
+        signals = source_signals(recording, found, parameters)
+        background = background_signals(recording, found, parameters, baseline)
+        return embeddings(signals, range(len(found)), parameters, unusable(recording, groups), background)
 
     inputs = ["embedding", segment_inputs(parameters, baseline if cache else None)]
-    resolved = cached_stage(cache, recording, inputs, resolve)
-    return tuple(ordered_map(track, range(len(found))))
+    resolved = [Embedding(*values) for values in cached_stage(cache, recording, inputs, resolve)]
+    signals = source_signals(stretch, found, parameters)
+    return network.segment(signals, parameters, unusable=unusable(stretch, groups), resolved=resolved)
 
 
 def _screen(

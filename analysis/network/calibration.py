@@ -11,7 +11,6 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.network.settings import Doubles
-from analysis.parameters import SPECS
 from analysis.recording import Recording, Samples
 
 # λ then collapses at twice the background. docs/method.md gives the range that works.
@@ -45,11 +44,8 @@ def scales_uv(
                 f"The background holds no whole window of signal in {name}, so it cannot set the scale. "
                 "Choose a longer or another one, or mark flat channels bad."
             )
-    # Rounded and in range, so that a scale that is read from a result can be given by hand.
-    scales = np.clip(
-        np.nan_to_num(SCALE_SHARE * levels_uv, nan=1), SPECS["scale_uv"].low, SPECS["scale_uv"].high
-    )
-    return [float(f"{scale:.4g}") for scale in scales]
+    # Rounded, so that a scale that is read from a result can be given by hand.
+    return [float(f"{SCALE_SHARE * level:.4g}") if level > 0 else 1.0 for level in levels_uv]
 
 
 def _levels_uv(signals: Recording, picks: Sequence[int], windows_s: Sequence[float]) -> Doubles:

@@ -1,6 +1,6 @@
 """Segments and exponents of whole recordings, read in blocks and on several threads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from threading import Event
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analysis.filters import filtered, runs
 from analysis.network.embedding import embeddings
-from analysis.network.settings import Doubles
+from analysis.network.settings import Doubles, Embedding
 from analysis.network.track import Status, Track
 from analysis.network.tracker import Tracker
 from analysis.parallel import Progress, no_progress, ordered_map, thread_count
@@ -47,22 +47,25 @@ def segment(
     progress: Progress = no_progress,
     unusable: Recording | None = None,
     background: Recording | None = None,
+    resolved: Sequence[Embedding] = (),
 ) -> tuple[Track, ...]:
     """A Track for each channel of a recording that is already filtered.
 
     Filters hide flat and clipped stretches: `unusable`, of the same shape, is non-zero where they were.
     An automatic scale comes from `background`, which has the same channels, or else from `source`.
+    `resolved` gives each channel's τ, D and scale, where they were judged on a longer recording.
     """
     progress(0.0, _STAGE)
     channels = len(source.channels)
     size = min(-(-channels // thread_count()), _MOST_CHANNELS_AT_ONCE)
     groups = [list(range(first, min(first + size, channels))) for first in range(0, channels, size)]
     each = map if len(groups) == 1 and source.n_samples <= BLOCK_SAMPLES else ordered_map
-    trackers = [
-        Tracker(embedding, parameters, source.n_samples)
+    resolved = resolved or [
+        embedding
         for found in each(lambda picks: embeddings(source, picks, parameters, unusable, background), groups)
         for embedding in found
     ]
+    trackers = [Tracker(embedding, parameters, source.n_samples) for embedding in resolved]
     failed = Event()
 
     def work(piece: _Piece) -> _Piece:

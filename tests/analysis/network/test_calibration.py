@@ -28,7 +28,7 @@ def scales(result):
     return [source["scale_uv"] for source in result.to_dict()["sources"]]
 
 
-@pytest.mark.parametrize(("rate_hz", "gain"), [(100, 1), (128, 0.01), (256, 100), (1000, 1)])
+@pytest.mark.parametrize(("rate_hz", "gain"), [(100, 1), (128, 1e-6), (256, 100), (1000, 1)])
 def test_a_burst_is_found_at_any_rate_and_gain(rate_hz, gain):
     result = analysis.detect(eeg(rate_hz, gain), AUTO)
     assert seizures(result) == [pytest.approx((60, 85), abs=2.5)]
