@@ -4,11 +4,13 @@
   const MARGINS_PX = 106;
   const DWELL_MS = 1500; // turns quicker than this make one step of Back
   const ALWAYS_IN_ADDRESS = ["recording", "run", "t", "montage"];
-  const STEPS_OF_BACK = ["t", "montage", "event"];
-  const DECIDED_BY = ["threshold", "revision"];
+  const STEPS_OF_BACK = ["t", "montage", "event", "family"];
+  const THRESHOLDS = ["threshold", "discharge_threshold"];
+  const DECIDED_BY = [...THRESHOLDS, "revision", "like", "likeness"];
   // The fields of the view that each topic's answer depends on, and the tab that must be open for it to matter.
   const TOPICS = {
-    page: { ignores: ["tab"] },
+    page: { ignores: ["tab", "family"] },
+    families: { fields: [...DECIDED_BY, "family", "polarity", "changed"], tab: "families" },
     decision: { fields: [...DECIDED_BY, "measure", "changed"], also: (view) => view.tab === "score" },
     detail: { fields: [...DECIDED_BY, "event"], tab: "events" },
     inspector: { fields: ["segment", "threshold"], tab: "inspector" },
@@ -68,7 +70,7 @@
 
   function noteInAddress(changed) {
     const moved = changed.some((name) => STEPS_OF_BACK.includes(name));
-    const turned = moved && !changed.includes("montage") && !changed.includes("event");
+    const turned = moved && STEPS_OF_BACK.every((name) => name === "t" || !changed.includes(name));
     const push = moved && !page.replacing && !(turned && performance.now() - page.turnedAt < DWELL_MS);
     if (moved) page.turnedAt = turned ? performance.now() : -Infinity;
     const query = Object.fromEntries(ALWAYS_IN_ADDRESS.map((name) => [name, page.view[name]]));
@@ -91,9 +93,11 @@
     for (const select of all("[data-view]")) select.value = view[select.dataset.view];
     for (const tab of all("[role=tab]")) tab.setAttribute("aria-selected", tab.dataset.tab === view.tab);
     for (const pane of all("[role=tabpanel]")) pane.hidden = pane.dataset.tab !== view.tab;
-    for (const link of all(".exports a")) link.search = new URLSearchParams({ run: view.run, threshold: view.threshold });
+    const decided = ["run", ...THRESHOLDS].filter((name) => view[name] !== null).map((name) => [name, view[name]]);
+    for (const link of all(".exports a")) link.search = new URLSearchParams(decided);
+    root().dataset.openTab = view.tab;
     one(".borders")?.setAttribute("aria-pressed", view.borders);
-    root().toggleAttribute("data-rethresholded", view.threshold !== page.defaults.threshold);
+    root().toggleAttribute("data-rethresholded", THRESHOLDS.some((name) => view[name] !== page.defaults[name]));
     const [from, to] = [view.t, Math.min(view.t + view.span, page.duration_s)];
     one("#explore-position").textContent = `${time(from)}–${time(to)} of ${time(page.duration_s)}`;
     const share = (seconds) => `${(100 * seconds) / page.duration_s}%`;
@@ -129,7 +133,7 @@
 
   function openRun(run) {
     tell("leave");
-    ictoscope.setAddress({ run, threshold: null, segment: null }, Boolean(page.view.run));
+    ictoscope.setAddress({ run, threshold: null, discharge_threshold: null, family: null, segment: null }, Boolean(page.view.run));
     ictoscope.go(location.href, true);
   }
 
@@ -154,9 +158,9 @@
   addEventListener("click", ({ target }) => target.closest(".header a") && tell("leave"), true);
 
   on("page", ({ revision }) => revision > page.view.revision && adjust({ revision }));
-  on("decision", ({ summary }) => summary && (one("#explore-summary").textContent = summary));
+  on("decision", ({ summary }) => summary && all(".summary").forEach((line) => (line.textContent = summary)));
 
-  Object.assign(explore, { act, adjust, all, isOpen, on, one, openRun, set, tell, time, state: () => page });
+  Object.assign(explore, { DECIDED_BY, act, adjust, all, isOpen, on, one, openRun, set, tell, time, state: () => page });
   window.dash_clientside = {
     ...window.dash_clientside,
     explore: { start, finished: (run) => void (run && isOpen() && openRun(run)) },

@@ -3,6 +3,7 @@
   const { act, actions, all, isOpen, on, one, set, state } = explore;
   const ROWS_A_STEP = 8;
   const LARGEST_REFERENCE_BYTES = 2 ** 19;
+  const THRESHOLDS = { "explore-threshold": "threshold", "explore-discharge-threshold": "discharge_threshold" };
   const view = () => state().view;
   const setValue = (id, value) => dash_clientside.set_props(id, { value });
   const KEYS = {
@@ -30,6 +31,11 @@
     "Shift+S": ["step", -1, { kind: "seizure" }],
     a: ["verdict", "accepted"],
     r: ["verdict", "rejected"],
+    "Shift+A": ["decideFamily", "accepted"],
+    "Shift+R": ["decideFamily", "rejected"],
+    j: ["stepFamily", 1],
+    k: ["stepFamily", -1],
+    l: ["findLikeSelected"],
     c: ["comment"],
     e: ["draft"],
     u: ["undo"],
@@ -42,16 +48,22 @@
   const chosen = (select) => (typeof view()[select.dataset.view] === "number" ? Number(select.value) : select.value);
   const lastRow = () => Math.max((state().rows ?? 0) - state().most_rows, 0);
 
-  function setThreshold(threshold, bySlider = false) {
-    const [least, most] = state().screens ? [0.001, 0.999] : [-10, 10];
-    if (!(threshold >= least && threshold <= most)) {
-      ictoscope.toast(`Give a threshold between ${state().screens ? "0 and 1" : "−10 and 10"}.`, "info");
-      one("#explore-threshold").value = view().threshold;
-      return setValue("explore-threshold", view().threshold);
+  // Discharges follow the threshold until they are given their own.
+  function showThresholds(sliding) {
+    for (const [id, name] of Object.entries(THRESHOLDS)) {
+      const value = view()[name] ?? view().threshold;
+      if (!one(`#${id}`)) continue;
+      one(`#${id}`).value = value;
+      setValue(id, value);
+      if (sliding !== `${id}-slider`) setValue(`${id}-slider`, value);
     }
-    set({ threshold });
-    one("#explore-threshold").value = threshold;
-    if (!bySlider) setValue("explore-threshold-slider", threshold);
+  }
+
+  function setThreshold({ id, valueAsNumber: value }) {
+    const [least, most] = state().screens ? [0.001, 0.999] : [-10, 10];
+    if (value >= least && value <= most) set({ [THRESHOLDS[id.replace("-slider", "")]]: value });
+    else ictoscope.toast(`Give a threshold between ${state().screens ? "0 and 1" : "−10 and 10"}.`, "info");
+    showThresholds(id);
   }
 
   function goTo(text) {
@@ -81,13 +93,17 @@
     help: () => one("#explore-help").showModal(),
     askTime: () => one("#explore-go-to").focus(),
     toggleBorders: () => set({ borders: !view().borders }),
-    resetThreshold: () => setThreshold(state().defaults.threshold),
+    resetThresholds() {
+      set(Object.fromEntries(Object.values(THRESHOLDS).map((name) => [name, state().defaults[name]])));
+      showThresholds();
+    },
     hide: (names) => set({ hidden: JSON.stringify(names) }),
     toggleHidden(name) {
       const hidden = JSON.parse(view().hidden);
       actions.hide(hidden.includes(name) ? hidden.filter((other) => other !== name) : [...hidden, name]);
     },
     toggleBad: (channel) => explore.command("toggleBad", { channel }),
+    toggleKept: (channel) => explore.command("toggleKept", { channel }),
     analyse: () => explore.command("analyse"),
     inspect: (given) => explore.command("inspect", given),
     reference: (given) => explore.command("reference", given),
@@ -137,7 +153,7 @@
     let call = KEYS[`${event.shiftKey ? "Shift+" : ""}${key}`] ?? KEYS[key] ?? KEYS[key.toLowerCase()];
     // AltGr, which some layouts need for brackets, reports itself as Ctrl and Alt.
     if ((event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph")) {
-      call = key === "z" && !event.altKey ? ["undo"] : null;
+      call = event.altKey ? null : { z: ["undo"], a: view().tab === "events" && ["pickAll"] }[key];
     }
     if (!call) return;
     event.preventDefault();
@@ -160,16 +176,16 @@
       act(action, { ...given, [field]: target.value });
     }
     if (target.dataset.run) explore.openRun(target.value);
-    if (target.id === "explore-threshold") setThreshold(target.valueAsNumber);
-    if (target.matches(".explore-bar select, .caption select, .filters select, [data-choice], [type=range]")) release(target);
+    if (target.id in THRESHOLDS) setThreshold(target);
+    if (target.matches(".explore-bar select, .caption select, .filters select, .search select, [data-choice], [type=range]")) release(target);
   });
 
   document.addEventListener("input", ({ target }) => {
-    if (isOpen() && target.id === "explore-threshold-slider") setThreshold(target.valueAsNumber, true);
+    if (isOpen() && target.matches(".threshold [type=range]")) setThreshold(target);
   });
 
   document.addEventListener("keyup", ({ key, target }) => {
-    if (key === "Enter" && target.id === "explore-threshold") target.blur();
+    if (key === "Enter" && target.id in THRESHOLDS) target.blur();
   });
 
   // The list of channels is drawn anew after each change, which would drop the keyboard's place in it.

@@ -81,6 +81,7 @@
 
   actions.addBrushed = (kind) => useBrush("add", { kind });
   actions.retimeBrushed = () => useBrush("retime");
+  actions.findLikeBrushed = () => useBrush("findLike");
   explore.dropBrush = dropBrush;
 
   on("start", () => (brushed = press = null));

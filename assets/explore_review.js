@@ -15,13 +15,17 @@
     field("editor").hidden = !form;
     field("problem").textContent = "";
     state().root.toggleAttribute("data-adding", Boolean(form && !form.ref));
+    explore.tell("form", form?.ref ? form : null);
     if (!form) return;
     const values = { ...form, ...typed };
     for (const [name, id] of Object.entries(FIELDS)) {
       if (field(id).value !== String(values[name] ?? "")) field(id).value = values[name] ?? "";
     }
-    one(".accept").ariaPressed = form.status === "accepted";
-    one(".reject").ariaPressed = form.status === "rejected";
+    for (const place of ["#explore-editor", ".member"]) {
+      one(`${place} .accept`).ariaPressed = form.status === "accepted";
+      one(`${place} .reject`).ariaPressed = form.status === "rejected";
+      one(`${place} .like`).hidden = form.kind !== "discharge" || !form.ref;
+    }
     one(".remove").textContent = form.added ? "Delete" : "Reset";
     one(".remove").hidden = !form.reviewed;
     field("editor").toggleAttribute("data-dirty", isDirty());
@@ -31,16 +35,12 @@
   async function command(name, given = {}) {
     const sent = { ...typed };
     const answer = await explore.ask("command", { ...given, name, listing: explore.listing("events") });
-    const { undo, restored, error, say } = answer;
+    const { undo, error, say } = answer;
     if (undo) undoStack().push(undo);
     if (answer.lost && given.step) undoStack().push(given.step);
-    // Earlier steps that ended in the version now restored go on from its copy.
-    for (const step of restored ? undoStack() : []) {
-      if (step.after === restored.before) Object.assign(step, { ref: restored.ref, after: restored.after });
-    }
     const since = Object.entries(typed).filter(([key, value]) => error || sent[key] !== value);
     if ("form" in answer) fill(answer.form, ["edit", "add"].includes(name) ? Object.fromEntries(since) : {});
-    if (answer.view) (["step", "select", "inspect"].includes(name) ? set : adjust)(answer.view);
+    if (answer.view) (["step", "select", "selectMember", "inspect", "findLike"].includes(name) ? set : adjust)(answer.view);
     if ("index" in answer) explore.reveal(answer.index);
     if (answer.job) {
       dash_clientside.set_props("explore-watched", { data: answer.job });
@@ -81,7 +81,12 @@
     selectAt: afterSaving((t) => command("selectAt", { t })),
     add: afterSaving((event) => command("add", event)),
     retime: (times) => !needsEvent() && save(times),
-    verdict: (status) => !needsEvent() && Boolean(form.ref) && save({ status }),
+    verdict(status) {
+      const events = explore.picked();
+      if (actions.unpick()) return actions.decide(status, { events });
+      return !needsEvent() && Boolean(form.ref) && save({ status });
+    },
+    decide: afterSaving((status, which) => command("decide", { ...which, status, seen: state().view.revision })),
     save: () => !isDirty() || save(),
     remove: () => command("remove", { ref: form.ref }),
     discard: () => fill(form.ref ? form : null),
@@ -99,7 +104,8 @@
       focus("onset");
     }),
     deselect() {
-      if (explore.dropBrush()) return;
+      if (explore.dropBrush() || actions.unpick()) return;
+      if (!form && state().view.tab === "families") return set({ family: "" });
       if (form && !form.ref) return fill(null);
       return afterSaving(() => (fill(null), adjust({ event: "", segment: "" })))();
     },
@@ -143,5 +149,5 @@
 
   addEventListener("beforeunload", (event) => isOpen() && isDirty() && event.preventDefault());
 
-  Object.assign(explore, { command, selected: () => (form?.ref ? form : null) });
+  Object.assign(explore, { afterSaving, command, selected: () => (form?.ref ? form : null) });
 })();

@@ -1,36 +1,74 @@
 // The tables of events and segments. They fetch a block of rows at a time, sorted and filtered by the server.
 (() => {
-  const { act, all, ask, isOpen, on, one, state } = explore;
+  const { act, actions, all, ask, isOpen, on, one, state } = explore;
   const TABLES = {
     events: { field: "event", inputs: ["search"], choose: (event) => act("select", event) },
     segments: { field: "segment", inputs: ["least", "most"], choose: (segment) => act("inspect", { segment }) },
   };
   let grids = {};
   let revealed = null; // the row of the event last selected
+  let picked = new Set(); // the ids of several selected events
+  let anchor = null; // the row from which Shift with a click selects
+  let listed = "";
 
   function listing(name) {
     const sorted = grids[name]?.getColumnState().find((column) => column.sort);
     return Object.fromEntries([
       ...all(`[role=tabpanel][data-tab=${name}] [data-filter]`).map((select) => [select.dataset.filter, select.value]),
       ...TABLES[name].inputs.map((input) => [input, one(`#explore-${input}`).value]),
+      ["family", state().view.family],
       ["sort", sorted?.colId],
       ["descending", sorted?.sort === "desc"],
     ]);
   }
 
   function markSelected(name) {
-    const id = state().view[TABLES[name].field];
-    grids[name]?.forEachNode((node) => node.data && node.setSelected(node.data.id === id));
+    const isSelected = (id) => (name === "events" && picked.size ? picked.has(id) : id === state().view[TABLES[name].field]);
+    grids[name]?.forEachNode((node) => node.data && node.setSelected(isSelected(node.data.id)));
+  }
+
+  function pick(ids) {
+    picked = new Set(ids);
+    state().root.toggleAttribute("data-picking", picked.size > 0);
+    one(".picking span").textContent = picked.size ? `${picked.size.toLocaleString("en")} selected` : listed;
+    markSelected("events");
+  }
+
+  async function pickRows(rows) {
+    const answer = await ask("command", { name: "pick", rows, listing: listing("events") });
+    if (answer.error) ictoscope.toast(answer.error, "error");
+    else pick(answer.picked);
+  }
+
+  Object.assign(actions, {
+    pickAll: () => pickRows([]),
+    pickTo: (row) => pickRows([anchor ?? row, row]),
+    pickToo(id, row) {
+      const ids = new Set(picked.size ? picked : [state().view.event].filter(Boolean));
+      if (!ids.delete(id)) ids.add(id);
+      anchor = row;
+      pick(ids);
+    },
+    // True if there was a selection.
+    unpick: () => (picked.size ? (pick([]), true) : undefined),
+  });
+
+  function choose(name, { data, rowIndex, event }) {
+    if (name === "events" && event.shiftKey) return act("pickTo", rowIndex);
+    if (name === "events" && (event.ctrlKey || event.metaKey)) return act("pickToo", data.id, rowIndex);
+    act("unpick");
+    TABLES[name].choose(data.id);
   }
 
   const datasource = (name) => ({
     async getRows({ startRow, successCallback, failCallback }) {
       if (!isOpen()) return;
-      const { rows, count, error } = await ask(name, { first: startRow, listing: listing(name) });
+      const { rows, count, note, error } = await ask(name, { first: startRow, listing: listing(name) });
       if (error) return failCallback();
       successCallback(rows, count);
       grids[name].setRowCount(count, true);
       markSelected(name);
+      if (name === "events") (listed = note), pick(picked);
       if (name === "segments") one(".count").textContent = `${count.toLocaleString("en")} listed`;
     },
   });
@@ -55,20 +93,23 @@
     const ready = grid && !grid.isDestroyed() && grid.getGridOption("datasource");
     if (!ready) return void setTimeout(() => isOpen(page) && connect(name), 30);
     grids[name] = grid;
-    grid.addEventListener("rowClicked", ({ data }) => {
-      if (data) TABLES[name].choose(data.id);
+    grid.addEventListener("rowClicked", (click) => {
+      if (click.data) choose(name, click);
       document.activeElement.blur();
     });
-    grid.addEventListener("cellKeyDown", ({ data, event }) => data && event.key === "Enter" && TABLES[name].choose(data.id));
+    grid.addEventListener("cellKeyDown", (press) => press.data && press.event.key === "Enter" && choose(name, press));
     if (name === "events") grid.addEventListener("gridSizeChanged", () => reveal(revealed));
     reload(name, true);
   }
 
-  on("start", () => ([grids, revealed] = [{}, null]));
+  on("start", () => ([grids, revealed, picked, anchor, listed] = [{}, null, new Set(), null, ""]));
 
   on("change", (changed) => {
     const touched = (...names) => names.some((name) => changed.includes(name));
-    if (touched("threshold", "revision")) later("events");
+    // A selection must not outlast the list that it was made in, or a verdict would reach unseen events.
+    if (touched("tab", "family", "event", ...explore.DECIDED_BY.filter((name) => name !== "revision"))) actions.unpick();
+    if (touched("family")) reload("events", true);
+    else if (touched(...explore.DECIDED_BY)) later("events");
     if (touched("t", "span") && listing("segments").where) later("segments");
     for (const name of Object.keys(TABLES)) {
       connect(name);
@@ -88,7 +129,9 @@
   }
 
   document.addEventListener("input", ({ target }) => {
-    if (isOpen() && target.closest(".filters")) reload(target.closest("[role=tabpanel]").dataset.tab, true);
+    if (!isOpen() || !target.closest(".filters") || target.dataset.view) return;
+    actions.unpick();
+    reload(target.closest("[role=tabpanel]").dataset.tab, true);
   });
 
   // After a click on a heading, the arrows turn pages again.
@@ -97,9 +140,9 @@
   });
 
   function reveal(index) {
-    revealed = index;
+    anchor = revealed = index;
     if (index !== null && index < grids.events?.getDisplayedRowCount()) grids.events.ensureIndexVisible(index);
   }
 
-  Object.assign(explore, { listing, reveal });
+  Object.assign(explore, { listing, reveal, picked: () => [...picked] });
 })();

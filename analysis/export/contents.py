@@ -14,6 +14,7 @@ class Note:
     status: str = "unreviewed"
     comment: str = ""
     reviewer: str = ""
+    reviewed_at: float | None = None  # in seconds since the epoch
 
 
 @dataclass(frozen=True)

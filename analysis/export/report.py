@@ -1,6 +1,7 @@
 """A printable HTML report that needs no other file and runs no script."""
 
 import math
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
@@ -11,12 +12,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from analysis import montage
 from analysis.electrodes import Side, side
 from analysis.errors import InputError
-from analysis.events import Event
+from analysis.events import Event, Family, Pattern, families_of
+from analysis.export import drawings
 from analysis.export.contents import Contents
 from analysis.maps import region_map
 from analysis.parameters import SPECS
 from analysis.recording import Recording, Samples
 from analysis.result import Result
+from analysis.review.averages import average_of
+from analysis.review.rates import in_pattern, rates_by_electrode, rates_by_side
+from analysis.review.waves import SLOWEST_HZ, Waves
 
 _MAP_COLUMNS = 800
 _PLOT_WIDTH = {"seizure": 800, "discharge": 320}
@@ -52,7 +57,14 @@ def html(contents: Contents) -> bytes:
         trim_blocks=True,
     )
     environment.filters |= {"clock": _clock, "score": lambda x: f"{x:.2f}" if math.isfinite(x) else "–"}
-    views = _views(contents.recording, result)
+    bad = [*result.parameters.bad_channels, *(channel.name for channel in result.bad_channels)]
+    views, patterns = _views(contents.recording.without(bad), result), result.patterns
+    # A pattern stands for its discharges, except those that a reviewer has something to say about.
+    single = [
+        (event, note)
+        for event, note in contents.rows
+        if note.comment or not any(in_pattern(event, pattern) for pattern in patterns)
+    ]
     return (
         environment.get_template("report.html")
         .render(
@@ -60,7 +72,14 @@ def html(contents: Contents) -> bytes:
             result=result,
             parameters=_parameter_rows(result),
             standing=contents.standing,
-            rows=[(event, note, _page(views, event)) for event, note in contents.rows],
+            rows=[(event, note, _page(views, event)) for event, note in single],
+            rejected=len(contents.rows) - len(contents.standing),
+            patterns=[(p, _verdicts(contents, p), _page(views, _as_stretch(p))) for p in patterns],
+            families=_families(contents, Waves.of(contents.recording, bad)),
+            rates={
+                "Side": rates_by_side(contents.standing, result.recorded_s),
+                "Leading channel": rates_by_electrode(contents.standing, result.recorded_s),
+            },
             map_runs=_map_runs(result),
             map_ticks=_ticks(0, result.duration_s, _MAP_COLUMNS, 8),
             map_width=_MAP_COLUMNS,
@@ -86,9 +105,40 @@ def _parameter_rows(result: Result) -> list[tuple[str, str]]:
         )
     if parameters.bad_channels:
         rows.append(("Bad channels", ", ".join(parameters.bad_channels)))
+    rows += [(f"{channel.name}, found bad", channel.reason) for channel in result.bad_channels]
+    if parameters.keep_channels:
+        rows.append(("Kept, even if found bad", ", ".join(parameters.keep_channels)))
     if parameters.quiet_s:
         rows.append(("Quiet stretch", "–".join(map(_clock, parameters.quiet_s))))
     return rows
+
+
+def _families(contents: Contents, waves: Waves) -> list[tuple[Family, list[str]]]:
+    """Each family of the standing discharges, with its drawings as SVG."""
+    if waves.rate_hz < SLOWEST_HZ:
+        return []
+    standing, result, found = contents.standing, contents.result, []
+    for family in families_of(standing, result.recorded_s):
+        members = [event for event in standing if event.family == family.name]
+        average = average_of(waves, members)
+        pictures = [
+            drawings.occurrence_drawing([event.onset_s for event in members], result.duration_s),
+            drawings.average_drawing(average, up=-1, height=150, most=4),
+        ]
+        if voltages_uv := average.voltages_uv:
+            pictures.append(drawings.voltage_map(voltages_uv))
+        found.append((family, pictures))
+    return found
+
+
+def _verdicts(contents: Contents, pattern: Pattern) -> str:
+    statuses = Counter(note.status for event, note in contents.rows if in_pattern(event, pattern))
+    return "; ".join(f"{count} {status}" for status, count in statuses.most_common())
+
+
+def _as_stretch(pattern: Pattern) -> Event:
+    """A pattern gets the long page of a seizure."""
+    return Event(pattern.onset_s, pattern.duration_s, "seizure", pattern.channels, math.nan)
 
 
 def _map_runs(result: Result) -> list[list[tuple[int, int, str]]]:
@@ -118,7 +168,7 @@ def _views(recording: Recording, result: Result) -> list[Recording]:
     """The filtered montages that an event's channels may be named in."""
     from analysis.filters import filtered  # scipy.signal is slow to import
 
-    views = [recording.without(result.parameters.bad_channels)]
+    views = [recording]
     with suppress(InputError):  # no 10–20 names: as recorded is all there is
         views.append(montage.double_banana(views[0]))
     return [filtered(view, result.parameters.highpass_hz, result.parameters.lowpass_hz) for view in views]

@@ -3,6 +3,7 @@
 import math
 import re
 import tempfile
+from datetime import UTC, datetime
 from pathlib import Path
 
 from analysis.export.annotations import annotations_of
@@ -31,13 +32,15 @@ def _channel_list(channels: tuple[str, ...]) -> str:
 
 
 def events(contents: Contents) -> bytes:
-    """Every event, rejected ones too, with its review."""
+    """Every event, rejected ones too, with its review. `channel` is the leading one."""
     header = "onset_s duration_s kind channels score reasons status comment reviewer synthetic"
+    header += " channel family reviewed_at"
     rows = (
         (
             *(round(event.onset_s, 4), round(event.duration_s, 4), event.kind, ", ".join(event.channels)),
             *(round(event.score, 4), " | ".join(event.reasons), note.status, note.comment, note.reviewer),
-            contents.result.synthetic,
+            *(contents.result.synthetic, event.channels[0] if event.channels else None, event.family),
+            note.reviewed_at and datetime.fromtimestamp(note.reviewed_at, UTC).isoformat(timespec="seconds"),
         )
         for event, note in contents.rows
     )

@@ -32,7 +32,7 @@ class Jobs:
     def analyse(
         self, recording_id: str, parameters: Parameters, person: Person, baseline_id: str | None = None
     ) -> Job:
-        """Analyse the recording less its marked bad channels. If that run exists, the job is done at once."""
+        """Analyse with the team's choice of channels. If that run exists, the job is done at once."""
         from analysis.cautions import check
 
         recordings = self.workspace.recordings
@@ -49,6 +49,8 @@ class Jobs:
             name for name in stored.channels if name in stored.bad_channels + parameters.bad_channels
         )
         parameters = replace(parameters, bad_channels=tuple(bad | dict.fromkeys(parameters.bad_channels)))
+        kept = dict.fromkeys((*stored.keep_channels, *parameters.keep_channels))
+        parameters = replace(parameters, keep_channels=tuple(kept))
         if problems := check(recordings.open(stored), parameters, has_baseline=baseline is not None):
             raise ParameterError(problems)
         key = run_key(stored, parameters, baseline)

@@ -145,6 +145,14 @@ class Recordings:
         )
         return self.get(recording_id)
 
+    def set_keep_channels(
+        self, recording_id: str, channels: Sequence[str], person: Person
+    ) -> StoredRecording:
+        """These stay in every later analysis, even where it finds them bad."""
+        known = self.get(recording_id).channels
+        self._update(recording_id, person, {"keep_channels": [name for name in known if name in channels]})
+        return self.get(recording_id)
+
     def set_reference(
         self, recording_id: str, content: bytes | None, person: Person, name: str = "reference.tsv"
     ) -> StoredRecording:

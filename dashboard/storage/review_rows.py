@@ -1,11 +1,11 @@
 """Reviews laid over the events of any run."""
 
 import json
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import accumulate
 
 from analysis.events import Event
 
@@ -55,7 +55,16 @@ class EventRow:
 
     @property
     def added(self) -> bool:
-        return self.review is not None and self.review.detection is None
+        """By hand, or by deciding on a search's match, which is kept as a detection with no score."""
+        if self.review is None:
+            return False
+        found = self.review.detection
+        return found is None or (math.isnan(found.score) and self.detection is None)
+
+    @property
+    def suggested(self) -> bool:
+        """A search's match that nobody has decided on. It is shown, but is no event yet."""
+        return self.review is None and math.isnan(self.event.score)
 
     @property
     def retimed(self) -> bool:
@@ -102,27 +111,29 @@ def row_of(detection: Event | None, review: Review | None, seen: int) -> EventRo
         return EventRow(review.event, None, review, seen)
     if not review.edited:
         return EventRow(detection, detection, review, seen)
-    event = replace(review.event, score=detection.score, reasons=detection.reasons)
+    family = detection.family if review.event.kind == detection.kind else None
+    event = replace(review.event, score=detection.score, reasons=detection.reasons, family=family)
     return EventRow(event, detection, review, seen)
 
 
 def match(events: Sequence[Event], reviews: Sequence[Review]) -> dict[int, Review]:
     """The review of each event's index: one to one, by kind and overlap, the closest pairs first."""
-    spans = np.array([_span(event) for event in events]).reshape(-1, 2)
-    kinds = np.array([event.kind for event in events], dtype=str)
+    order = sorted(range(len(events)), key=lambda i: events[i].onset_s)
+    spans = [_span(events[i]) for i in order]
+    onsets_s, reach_s = (
+        [start_s for start_s, _ in spans],
+        list(accumulate((end_s for _, end_s in spans), max)),
+    )
     pairs = []
     for review in reviews:
         least = _LEAST_COVER if review.status == "rejected" or review.detection is None else 0.0
         for place in filter(None, (review.detection, review.event if review.edited else None)):
-            closeness = _closeness(spans, _span(place), least) * (kinds == place.kind)
-            pairs += [
-                (
-                    (closeness[i], place is review.detection, events[i].channels == place.channels),
-                    i,
-                    review,
-                )
-                for i in np.flatnonzero(closeness).tolist()
-            ]
+            span = _span(place)
+            for at in range(bisect_right(reach_s, span[0]), bisect_left(onsets_s, span[1])):
+                event = events[order[at]]
+                if event.kind == place.kind and (closeness := _closeness(spans[at], span, least)):
+                    rank = (closeness, place is review.detection, event.channels == place.channels)
+                    pairs.append((rank, order[at], review))
     matched: dict[int, Review] = {}
     taken = set()
     for _, index, review in sorted(pairs, key=lambda pair: pair[0], reverse=True):
@@ -132,11 +143,10 @@ def match(events: Sequence[Event], reviews: Sequence[Review]) -> dict[int, Revie
     return matched
 
 
-def _closeness(spans: NDArray, span: tuple[float, float], least_cover: float) -> NDArray:
-    """Intersection over union; 0 where `span` covers too little of the other."""
-    shared = (np.minimum(spans[:, 1], span[1]) - np.maximum(spans[:, 0], span[0])).clip(0)
-    lengths = spans[:, 1] - spans[:, 0]
-    return np.where(shared >= least_cover * lengths, shared / (lengths + span[1] - span[0] - shared), 0.0)
+def _closeness(found: tuple[float, float], span: tuple[float, float], least_cover: float) -> float:
+    """Intersection over union; 0 where `span` covers too little of what was `found`."""
+    shared, length = max(min(found[1], span[1]) - max(found[0], span[0]), 0.0), found[1] - found[0]
+    return shared / (length + span[1] - span[0] - shared) if shared >= least_cover * length else 0.0
 
 
 def _span(event: Event) -> tuple[float, float]:

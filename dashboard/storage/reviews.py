@@ -5,9 +5,9 @@ import math
 import sqlite3
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from analysis.errors import InputError
 from analysis.events import Event, EventKind
@@ -26,10 +26,23 @@ from dashboard.storage.review_rows import (
 )
 from dashboard.storage.users import Person
 
+if TYPE_CHECKING:
+    from analysis.result import Result
+
 _LONGEST_COMMENT = 5000
 _ROUNDING_S = 0.01  # a time copied from the screen may pass the recording's end by this much
+# Of each review that changed after a given version.
 _LATEST = """SELECT * FROM reviews WHERE version IN
-    (SELECT max(version) FROM reviews WHERE recording_id = ? GROUP BY id) ORDER BY version"""
+    (SELECT max(version) FROM reviews WHERE recording_id = ? AND version > ? GROUP BY id) ORDER BY version"""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One action on any number of reviews. It wrote the `versions` from the first to the last."""
+
+    versions: tuple[int, int] | None
+    count: int
+    skipped: int  # because they had been changed meanwhile
 
 
 class ReviewConflictError(InputError):
@@ -52,9 +65,32 @@ class Reviews:
     def rows(self, recording_id: str, events: Sequence[Event] = ()) -> list[EventRow]:
         """A run's events, at any threshold, merged with the recording's reviews."""
         stored = self._recordings.get(recording_id)
-        reviews = [_review(row, stored) for row in self._database.rows(_LATEST, recording_id)]
+        reviews = [_review(row, stored) for row in self._database.rows(_LATEST, recording_id, 0)]
         seen = reviews[-1].version if reviews else 0
         return merge(events, [review for review in reviews if review.status != REMOVED], seen)
+
+    def rows_of(self, recording_id: str, result: "Result | None") -> list[EventRow]:
+        """`rows` for a result. A reviewed discharge that now falls under the threshold keeps its family."""
+        rows = self.rows(recording_id, result.events if result else ())
+        if result is None or not result.parameters.screens:
+            return rows
+        fallen = {
+            row.review.id: row.review
+            for row in rows
+            if row.review and row.detection is None and not row.added and row.event.kind == "discharge"
+        }
+        scores = [review.detection.score for review in fallen.values() if review.detection]
+        if not scores:
+            return rows
+        least = min(max(min(scores) - 0.001, 0.001), 0.999)
+        wider = result.with_threshold(result.parameters.threshold, least).events
+        names = {review.id: wider[i].family for i, review in match(wider, list(fallen.values())).items()}
+        return [
+            replace(row, event=replace(row.event, family=names[row.review.id]))
+            if row.review and row.review.id in names
+            else row
+            for row in rows
+        ]
 
     def version(self, recording_id: str) -> int:
         """Rises with every change, so that a page can notice other people's."""
@@ -88,7 +124,8 @@ class Reviews:
         event = _checked(Event(onset_s, duration_s, kind, tuple(channels), math.nan), stored)
         review = Review(new_id(), 0, event, None, "accepted", _comment(comment), True, "", 0.0)
         with self._database.transaction() as connection:
-            return _append(connection, stored, review, None, person)
+            review = _append(connection, stored, review, person)
+        return row_of(None, review, review.version)
 
     def edit(
         self,
@@ -104,8 +141,8 @@ class Reviews:
         channels: Sequence[str] | None = None,
     ) -> EventRow:
         """Change what is given, on the row whose `ref` this is. Raises `ReviewConflictError`."""
-        if status not in (None, *STATUSES):
-            raise InputError(f"An event cannot be {status!r}. Choose one of {', '.join(STATUSES)}.")
+        if status is not None:
+            _check_status(status)
         stored = self._recordings.get(recording_id)
         given: dict[str, Any] = {"onset_s": onset_s, "duration_s": duration_s, "kind": kind}
         given["channels"] = None if channels is None else tuple(channels)
@@ -119,57 +156,79 @@ class Reviews:
                 return row
             if changed_since:
                 raise ReviewConflictError(row)
-            old = row.review
-            review = Review(
-                old.id if old else new_id(),
-                0,
-                _checked(event, stored) if moved else event,
-                None if row.added else row.detection or (old.detection if old else None),
-                status,
-                comment,
-                moved or bool(old and old.edited),
-                "",
-                0.0,
-            )
-            return _append(connection, stored, review, row.detection, person)
+            review = _changed(row, _checked(event, stored) if moved else event, status, comment, moved)
+            review = _append(connection, stored, review, person)
+            return row_of(row.detection, review, review.version)
 
-    def restore(self, recording_id: str, ref: str, person: Person, version: int) -> EventRow:
-        """Make an earlier version of the row's review the current one again, even after `remove`."""
-        stored = self._recordings.get(recording_id)
+    def decide(
+        self, recording_id: str, rows: Sequence[EventRow], status: str, person: Person, seen: int
+    ) -> Change:
+        """Give many rows one status at once. Those whose review changed after version `seen` are skipped."""
+        _check_status(status)
+        stored, rows = self._recordings.get(recording_id), [row for row in rows if row.status != status]
         with self._database.transaction() as connection:
-            row, changed_since = _current(connection, stored, ref, even_removed=True)
-            if changed_since and row.status != REMOVED:
-                raise ReviewConflictError(row)
-            query = "SELECT * FROM reviews WHERE id = ? AND version = ? AND status != ?"
-            old = connection.execute(query, (row.review and row.review.id, version, REMOVED)).fetchone()
-            if old is None:
-                raise NotFoundError("This event has no such earlier version. Reload the page.")
-            return _append(connection, stored, _review(old, stored), row.detection, person)
+            seen = min([seen, *(row.seen for row in rows)])
+            newer = [_review(found, stored) for found in connection.execute(_LATEST, (stored.id, seen))]
+            changed = {review.id for review in newer}
+            overtaken = match([row.event for row in rows], [r for r in newer if r.status != REMOVED])
+            versions = [
+                _append(connection, stored, _changed(row, row.event, status, row.comment), person).version
+                for i, row in enumerate(rows)
+                if not (row.review.id in changed if row.review else i in overtaken)
+            ]
+        return _change(versions, len(rows))
 
-    def remove(self, recording_id: str, ref: str, person: Person) -> None:
+    def undo(self, recording_id: str, versions: Sequence[int], person: Person) -> Change:
+        """Take back the change that wrote these first and last versions.
+
+        What a review said before holds again, under its reviewer's name. One that now says other than what
+        this change left is skipped.
+        """
+        stored, (first, last) = self._recordings.get(recording_id), versions
+        query = """SELECT * FROM reviews WHERE recording_id = ?1 AND id IN
+            (SELECT id FROM reviews WHERE recording_id = ?1 AND version BETWEEN ?2 AND ?3) ORDER BY version"""
+        with self._database.transaction() as connection:
+            histories: dict[str, list[sqlite3.Row]] = {}
+            for row in connection.execute(query, (stored.id, first, last)):
+                histories.setdefault(row["id"], []).append(row)
+            written = []
+            for history in histories.values():
+                at = next(i for i, row in enumerate(history) if row["version"] >= first)
+                if any(history[at][name] != history[-1][name] for name in ("status", "comment", "event")):
+                    continue
+                if at:
+                    written.append(_append(connection, stored, _review(history[at - 1], stored)).version)
+                else:
+                    removed = replace(_review(history[at], stored), status=REMOVED)
+                    written.append(_append(connection, stored, removed, person).version)
+        return _change(written, len(histories))
+
+    def remove(self, recording_id: str, ref: str, person: Person) -> Change:
         """Take a review back: an added event goes, and a detected one is again as the detector gave it."""
         stored = self._recordings.get(recording_id)
         with self._database.transaction() as connection:
             row, changed_since = _current(connection, stored, ref)
             if changed_since:
                 raise ReviewConflictError(row)
-            if row.review:
-                _append(connection, stored, replace(row.review, status=REMOVED), row.detection, person)
+            if row.review is None:
+                return _change([], 0)
+            return _change(
+                [_append(connection, stored, replace(row.review, status=REMOVED), person).version], 1
+            )
 
 
-def _current(
-    connection: sqlite3.Connection, stored: StoredRecording, ref: str, even_removed: bool = False
-) -> tuple[EventRow, bool]:
+def _current(connection: sqlite3.Connection, stored: StoredRecording, ref: str) -> tuple[EventRow, bool]:
     """The row as it stands, and whether its review changed after `ref` was read."""
     try:
         review_id, seen, values = json.loads(ref)
         seen, detection = int(seen), event_from_list(values) if values else None
     except (TypeError, ValueError) as error:
         raise InputError("No event is selected. Select one, and try again.") from error
-    reviews = [_review(row, stored) for row in connection.execute(_LATEST, (stored.id,))]
-    newest = reviews[-1].version if reviews else 0
-    review = next((review for review in reviews if review.id == review_id), None)
-    if review and review.status == REMOVED and not even_removed:
+    newer = [_review(row, stored) for row in connection.execute(_LATEST, (stored.id, seen))]
+    query = "SELECT * FROM reviews WHERE recording_id = ? AND id = ? ORDER BY version DESC LIMIT 1"
+    own = connection.execute(query, (stored.id, str(review_id))).fetchone()
+    review = _review(own, stored) if own else None
+    if review and review.status == REMOVED:
         raise InputError(
             f"Your change was not saved: {review.reviewer} has just removed this review. Select the event "
             "again, or add it anew."
@@ -177,27 +236,38 @@ def _current(
     if review is None:
         if detection is None:
             raise NotFoundError("This event no longer exists. Reload the page.")
-        unseen = [review for review in reviews if review.version > seen and review.status != REMOVED]
-        review = match([detection], unseen).get(0)
-    return row_of(detection, review, newest), review is not None and review.version > seen
+        review = match([detection], [review for review in newer if review.status != REMOVED]).get(0)
+    row = row_of(detection, review, newer[-1].version if newer else seen)
+    return row, review is not None and review.version > seen
+
+
+def _changed(row: EventRow, event: Event, status: str, comment: str, moved: bool = False) -> Review:
+    old = row.review
+    detection = None if old and old.detection is None else row.detection or (old.detection if old else None)
+    edited = moved or bool(old and old.edited)
+    return Review(old.id if old else new_id(), 0, event, detection, status, comment, edited, "", 0.0)
 
 
 def _append(
-    connection: sqlite3.Connection,
-    stored: StoredRecording,
-    review: Review,
-    detection: Event | None,
-    person: Person,
-) -> EventRow:
-    review = replace(review, reviewer=person.name, reviewed_at=time.time())
+    connection: sqlite3.Connection, stored: StoredRecording, review: Review, person: Person | None = None
+) -> Review:
+    """With no `person`, the review keeps its reviewer and its time."""
+    by, at = (person.name, time.time()) if person else (review.reviewer, review.reviewed_at)
     events = [event and json.dumps(event_to_list(event)) for event in (review.event, review.detection)]
-    said = (review.status, review.comment, review.edited, review.reviewer, review.reviewed_at)
     cursor = connection.execute(
         "INSERT INTO reviews VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (review.id, stored.id, stored.rate_hz, *events, *said),
+        (review.id, stored.id, stored.rate_hz, *events, review.status, review.comment, review.edited, by, at),
     )
-    version = cursor.lastrowid or 0
-    return row_of(detection, replace(review, version=version), version)
+    return replace(review, version=cursor.lastrowid or 0, reviewer=by, reviewed_at=at)
+
+
+def _change(versions: Sequence[int], asked: int) -> Change:
+    return Change((versions[0], versions[-1]) if versions else None, len(versions), asked - len(versions))
+
+
+def _check_status(status: str) -> None:
+    if status not in STATUSES:
+        raise InputError(f"An event cannot be {status!r}. Choose one of {', '.join(STATUSES)}.")
 
 
 def _review(row: sqlite3.Row, stored: StoredRecording) -> Review:

@@ -76,7 +76,7 @@ def baseline_doubts(workspace: Workspace, stored: StoredRecording, baseline_id: 
 
 
 def starting_parameters(stored: StoredRecording, run: Run | None) -> Parameters:
-    """The run's, or else those that suit the demo, or the defaults; with the channels now marked bad."""
+    """The run's, or else those that suit the demo, or the defaults; with the team's choice of channels."""
     demo = DEMOS.get((stored.origin or "").removeprefix("demo:"))
     parameters = run.parameters if run else demo.parameters if demo else Parameters()
-    return replace(parameters, bad_channels=stored.bad_channels)
+    return replace(parameters, bad_channels=stored.bad_channels, keep_channels=stored.keep_channels)

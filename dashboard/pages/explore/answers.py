@@ -15,10 +15,11 @@ from plotly.io.json import to_json_plotly
 from analysis.errors import InputError
 from dashboard import ui
 from dashboard.pages.explore import cards, commands, tables
-from dashboard.pages.explore.analysing import analyse
+from dashboard.pages.explore.families_tab import families_tab, pattern_lines
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.inspector import inspector
 from dashboard.pages.explore.overview import overview_figure
+from dashboard.pages.explore.request import form_of
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.score_card import score_card
 from dashboard.pages.explore.strips import legend, strips_figure
@@ -64,16 +65,22 @@ def _page(scene: Scene, view: View, question: Question) -> Answer:
 
 
 def _decision(scene: Scene, view: View, _: Question) -> Answer:
-    children = {Id.LEGEND: legend(scene.result, view.measure)} if scene.result else {}
+    children: Answer = {Id.LEGEND: legend(scene.result, view.measure)} if scene.result else {}
     if view.tab == "score":
         children[Id.SCORE] = score_card(scene)
     figures = {Id.OVERVIEW: overview_figure(scene, view.measure)}
-    return {"figures": figures, "children": children, "summary": cards.summary(scene)}
+    children[Id.PATTERNS] = pattern_lines(scene)
+    families = [[group.key, group.name] for group in scene.groups]
+    return {"figures": figures, "children": children, "summary": cards.summary(scene), "families": families}
+
+
+def _families(scene: Scene, view: View, _: Question) -> Answer:
+    return {"children": {Id.FAMILIES: families_tab(scene, view)}}
 
 
 def _detail(scene: Scene, view: View, _: Question) -> Answer:
     row = scene.find(view.event)
-    return {"form": commands.form_of(row), "children": {Id.DETAIL: cards.event_details(scene, row)}}
+    return {"form": form_of(row), "children": {Id.DETAIL: cards.event_details(scene, row)}}
 
 
 def _inspector(scene: Scene, view: View, _: Question) -> Answer:
@@ -97,14 +104,13 @@ def _segments(scene: Scene, view: View, question: Question) -> Answer:
 
 
 def _command(scene: Scene, view: View, question: Question) -> Answer:
-    if question["name"] == "analyse":
-        return {"job": analyse(scene)}
     return commands.perform(scene, view, current_person(), question)
 
 
 _TOPICS: dict[str, Callable[[Scene, View, Question], Answer]] = {
     "page": _page,
     "decision": _decision,
+    "families": _families,
     "detail": _detail,
     "inspector": _inspector,
     "channels": _channels,

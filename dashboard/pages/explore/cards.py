@@ -23,12 +23,13 @@ _TOGETHER_S = 0.05  # channels that join within this time share the onset
 
 
 def summary(scene: Scene) -> str:
-    kinds = Counter(map(scene.kind_of, scene.rows))
+    kinds = Counter(scene.kind_of(row) for row in scene.rows if not row.suggested)
     if not kinds:
         return "No events at this threshold" if scene.result else "No events yet"
     reviewed = sum(row.status != "unreviewed" for row in scene.rows)
     found = [ui.counted(kinds[kind], kind) for kind in ("seizure", "discharge") if kinds[kind]]
     found += [f"{kinds[REGULAR]:,} {REGULAR}"] if kinds[REGULAR] else []
+    found += [ui.counted(len(scene.patterns), "periodic pattern")] if scene.patterns else []
     return f"{', '.join(found)}; {reviewed:,}\N{NO-BREAK SPACE}reviewed"
 
 
@@ -71,7 +72,18 @@ def _origin(row: EventRow, scene: Scene) -> list[Any]:
     lines: list[Any] = []
     if not math.isnan(row.event.score):
         lines.append([html.Span("Score ", className="muted"), f"{row.event.score:.2f}"])
-    if row.added:
+    if row.event.family:
+        lines.append(
+            action(
+                f"Family: {row.event.family}",
+                "set",
+                {"tab": "families", "family": row.event.family},
+                kind="quiet",
+            )
+        )
+    if row.suggested:
+        lines.append("Found by your search. It becomes an event only if you decide on it.")
+    elif row.added:
         lines.append("Added by a reviewer.")
     elif row.detection is None:
         lines.append("Not detected in this run at this threshold; its review stands.")
@@ -106,6 +118,7 @@ def channel_list(scene: Scene, view: View) -> list[Any]:
             className="chips bad",
         ),
     ]
+    parts += _found_bad(scene)
     if scene.run and set(bad) != set(scene.run.parameters.bad_channels):
         again = action("Analyse again", "analyse", kind="primary")
         parts.append(ui.notice(["This run was made with other channels marked bad. ", again], "warning"))
@@ -113,3 +126,17 @@ def channel_list(scene: Scene, view: View) -> list[Any]:
         left_out = [html.Li(f"{channel.label}: {channel.reason}") for channel in dropped]
         parts += [html.H3("Not read as EEG"), html.Ul(left_out, className="reasons muted")]
     return parts
+
+
+def _found_bad(scene: Scene) -> list[Any]:
+    reasons = {
+        channel.name: channel.reason for channel in (scene.result.bad_channels if scene.result else ())
+    }
+    kept, lines = scene.stored.keep_channels, []
+    for name in dict.fromkeys([*reasons, *kept]):
+        words: list[Any] = [html.Strong(name), f": {reasons.get(name, 'analysed even if it is found bad')}"]
+        label = "Stop keeping it" if name in kept else "Keep it"
+        button = action(label, "toggleKept", name, title=f"{label}, and analyse again")
+        lines.append(html.Div([html.Span(words, className="grow small"), button], className="row tight"))
+    hint = "These are treated as if marked. Keeping one starts a new analysis, and holds for later ones."
+    return [html.H3("Found bad by the analysis"), html.P(hint, className="hint"), *lines] if lines else []

@@ -1,41 +1,23 @@
-"""What keys and buttons ask of the server. Each command returns what the browser should change.
-
-`view` holds changes to the view, `form` the editor's content, `undo` a step for the browser's undo stack,
-and `say` a passing message.
-"""
+"""What keys and buttons ask of the server. Each command returns what the browser should change."""
 
 import base64
 import binascii
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, get_args
 
 from analysis.errors import InputError
 from analysis.validation.reference import Choice, Correction
+from dashboard import ui
+from dashboard.pages.explore import deciding
+from dashboard.pages.explore.analysing import analyse
+from dashboard.pages.explore.request import Answer, Request, selecting
 from dashboard.pages.explore.scene import Scene, event_id
-from dashboard.pages.explore.tables import Listing
-from dashboard.pages.explore.view import View, number, start_showing
+from dashboard.pages.explore.tables import RANKED, Listing
+from dashboard.pages.explore.view import View, is_eeg, number, start_showing
 from dashboard.storage import EventRow, Person, ReviewConflictError
 
-Answer = dict[str, Any]
 _EDITABLE = ("status", "comment", "onset_s", "duration_s", "kind")
-
-
-@dataclass(frozen=True)
-class Request:
-    scene: Scene
-    view: View
-    person: Person
-    given: Mapping[str, Any]
-
-    @property
-    def listing(self) -> Listing:
-        return Listing.parse(self.given.get("listing") or {})
-
-    def refreshed(self) -> "Request":
-        """After a review was stored."""
-        revision = self.scene.workspace.reviews.version(self.scene.stored.id)
-        return replace(self, scene=replace(self.scene, revision=revision))
 
 
 def perform(scene: Scene, view: View, person: Person, given: Mapping[str, Any]) -> Answer:
@@ -43,30 +25,11 @@ def perform(scene: Scene, view: View, person: Person, given: Mapping[str, Any]) 
     try:
         return _COMMANDS[given["name"]](request)
     except ReviewConflictError as conflict:
-        return _selecting(request.refreshed(), conflict.current) | {"error": str(conflict)}
-
-
-def form_of(row: EventRow | None) -> Answer | None:
-    """`ref` says what the reviewer saw, so that a change made meanwhile is never overwritten unseen."""
-    if row is None:
-        return None
-    event = row.event
-    times = {"onset_s": round(event.onset_s, 3), "duration_s": round(event.duration_s, 3)}
-    state = {"status": row.status, "added": row.added, "reviewed": row.review is not None}
-    return {"id": event_id(row), "ref": row.ref, "kind": event.kind, "comment": row.comment, **times, **state}
-
-
-def _selecting(request: Request, row: EventRow | None, show: bool = False) -> Answer:
-    changes: Answer = {"event": event_id(row) if row else "", "revision": request.scene.revision}
-    if row and show:
-        changes |= {"t": start_showing(row.event.onset_s, row.event.end_s, request.view), "tab": "events"}
-    keys = [listed.key for listed in request.listing.events(request.scene)]
-    index = keys.index(row.key) if row and row.key in keys else None
-    return {"view": changes, "form": form_of(row), "index": index}
+        return selecting(request.refreshed(), conflict.current) | {"error": str(conflict)}
 
 
 def _select(request: Request) -> Answer:
-    return _selecting(request, request.scene.find(str(request.given.get("event"))), show=True)
+    return selecting(request, request.scene.find(str(request.given.get("event"))), show=True)
 
 
 def _select_at(request: Request) -> Answer:
@@ -75,8 +38,8 @@ def _select_at(request: Request) -> Answer:
     # An event's name reaches a little to the right of a brief one.
     near = [r for r in request.scene.rows if r.event.onset_s - reach_s <= t <= r.event.end_s + 6 * reach_s]
     under = [row for row in near if t <= row.event.end_s + reach_s] or near
-    answer = _selecting(request, min(under, key=lambda row: row.event.duration_s, default=None))
-    answer["view"] |= {"tab": "events"} if under else {}
+    answer = selecting(request, min(under, key=lambda row: row.event.duration_s, default=None))
+    answer["view"] |= {"tab": "events"} if under and request.view.tab != "families" else {}
     return answer
 
 
@@ -85,19 +48,21 @@ def _step(request: Request) -> Answer:
     scene, view, listing = request.scene, request.view, request.listing
     if kind := request.given.get("kind"):  # whatever the table lists
         listing = Listing(kind=kind)
+    elif view.tab == "families":  # the table and its filters are out of sight
+        listing = Listing(family=view.family)
     forward = request.given.get("by") != -1
     rows, current = listing.ordered(scene)[:: 1 if forward else -1], scene.find(view.event)
-    by_time = listing.sort in ("", "onset")
+    by_time = listing.sort in ("", "onset") and listing.status != RANKED
     if current and (not by_time or (current.event.onset_s < view.end_s and current.event.end_s >= view.t)):
         rows = rows[[row.key for row in rows].index(current.key) + 1 :]
     elif by_time and forward != listing.descending:
         rows = [row for row in rows if row.event.end_s >= view.t]
     elif by_time:
         rows = [row for row in rows if row.event.onset_s < view.end_s]
-    found = next(filter(listing.admits, rows), None)
+    found = next(filter(listing.admitting(scene), rows), None)
     if found is None:
         return {"say": f"There is no {'next' if forward else 'previous'} {kind or 'event in the list'}."}
-    return _selecting(request, found, show=True)
+    return selecting(request, found, show=True)
 
 
 def _edit(request: Request) -> Answer:
@@ -106,10 +71,9 @@ def _edit(request: Request) -> Answer:
     if None in changes.values():
         raise InputError("The onset or the length is empty. Give both in seconds.")
     row = scene.workspace.reviews.edit(scene.stored.id, ref, request.person, **changes)
-    answer = _selecting(request.refreshed(), row, show="onset_s" in changes)
+    answer = selecting(request.refreshed(), row, show="onset_s" in changes)
     if row.review and row.review.version > scene.revision:
-        *earlier, _ = scene.workspace.reviews.history(scene.stored.id, row.review.id)
-        answer["undo"] = _undo_step(row, earlier[-1].version if earlier else None)
+        answer["undo"] = _undo_step(row)
     return answer
 
 
@@ -119,42 +83,43 @@ def _add(request: Request) -> Answer:
     if onset_s is None or duration_s is None:
         raise InputError("The onset or the length is empty. Give both in seconds.")
     kind, comment = given.get("kind", "seizure"), str(given.get("comment") or "")
-    row = scene.workspace.reviews.add(scene.stored.id, request.person, onset_s, duration_s, kind, (), comment)
+    channels: tuple[str, ...] = ()
+    if kind == "discharge" and is_eeg(scene.recording) and 0 <= onset_s < scene.recording.duration_s:
+        channels = scene.waves.leading_channels(scene.waves.sharpest(onset_s, duration_s)[0])
+    row = scene.workspace.reviews.add(
+        scene.stored.id, request.person, onset_s, duration_s, kind, channels, comment
+    )
     request = request.refreshed()
-    return _selecting(request, _listed(request.scene, row), show=True) | {"undo": _undo_step(row, None)}
+    return selecting(request, _listed(request.scene, row), show=True) | {"undo": _undo_step(row)}
 
 
 def _remove(request: Request) -> Answer:
     scene, row = request.scene, request.scene.find(request.view.event)
-    ref = str(request.given.get("ref"))
-    scene.workspace.reviews.remove(scene.stored.id, ref, request.person)
+    change = scene.workspace.reviews.remove(scene.stored.id, str(request.given.get("ref")), request.person)
     request = request.refreshed()
-    answer = _selecting(request, next((r for r in request.scene.rows if row and r.key == row.key), None))
-    if row and row.review:
-        answer["undo"] = _undo_step(row, row.review.version) | {"after": None}
+    answer = selecting(request, next((r for r in request.scene.rows if row and r.key == row.key), None))
+    if change.versions:
+        answer["undo"] = {"versions": change.versions, "event": row and event_id(row)}
     return answer
 
 
 def _undo(request: Request) -> Answer:
-    scene, reviews, step = request.scene, request.scene.workspace.reviews, request.given["step"]
-    if step["before"] is None:
-        reviews.remove(scene.stored.id, step["ref"], request.person)
-        request = request.refreshed()
-        return _selecting(request, request.scene.find(step["event"]), show=True) | {"say": "Undone."}
-    row = reviews.restore(scene.stored.id, step["ref"], request.person, step["before"])
+    scene, step = request.scene, request.given["step"]
+    change = scene.workspace.reviews.undo(scene.stored.id, step["versions"], request.person)
     request = request.refreshed()
-    answer = _selecting(request, _listed(request.scene, row), show=True)
-    return answer | {"say": "Undone.", "restored": _undo_step(row, step["before"])}
+    row = request.scene.find(step.get("event") or request.view.event)
+    answer = selecting(request, row, show=bool(step.get("event")))
+    if change.skipped:
+        kept = f"{ui.counted(change.skipped, 'event')} that somebody changed afterwards"
+        return answer | {
+            "error": f"Undone, except for {kept}." if change.count else f"Nothing was undone: {kept}."
+        }
+    return answer | {"say": "Undone." if change.count == 1 else f"Undone for {change.count:,} events."}
 
 
-def _undo_step(row: EventRow, before: int | None) -> Answer:
-    """`before` and `after` are versions of the event's review."""
-    return {
-        "ref": row.ref,
-        "event": event_id(row),
-        "before": before,
-        "after": row.review and row.review.version,
-    }
+def _undo_step(row: EventRow) -> Answer:
+    assert row.review is not None
+    return {"versions": [row.review.version] * 2, "event": event_id(row)}
 
 
 def _listed(scene: Scene, row: EventRow) -> EventRow | None:
@@ -193,6 +158,14 @@ def _toggle_bad(request: Request) -> Answer:
     return {"view": {"changed": stored.changed_at}, "say": say}
 
 
+def _toggle_kept(request: Request) -> Answer:
+    """Overrule the run on a channel that it found bad, or stop doing so. Either needs a new run."""
+    scene = request.scene
+    kept = set(scene.stored.keep_channels) ^ {str(request.given.get("channel"))}
+    stored = scene.workspace.recordings.set_keep_channels(scene.stored.id, sorted(kept), request.person)
+    return {"view": {"changed": stored.changed_at}, "job": analyse(replace(scene, stored=stored))}
+
+
 def _set_reference(request: Request) -> Answer:
     text, name = request.given.get("content"), str(request.given.get("file"))
     try:
@@ -229,6 +202,12 @@ _COMMANDS: dict[str, Callable[[Request], Answer]] = {
     "undo": _undo,
     "inspect": _inspect,
     "toggleBad": _toggle_bad,
+    "toggleKept": _toggle_kept,
+    "analyse": lambda request: {"job": analyse(request.scene)},
+    "decide": deciding.decide,
+    "pick": deciding.pick,
+    "selectMember": deciding.select_member,
+    "findLike": deciding.find_like,
     "reference": _set_reference,
     "correctNote": _correct_note,
 }

@@ -7,6 +7,7 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, dcc, html
 
 from analysis.errors import InputError
+from analysis.review.search import USUAL_LIKENESS
 from dashboard import ui
 from dashboard.pages.explore import overview, signals
 from dashboard.pages.explore.analysing import job_to_watch
@@ -38,7 +39,7 @@ def layout(**query: str) -> html.Div:
         return _without_the_run(stored.id, error, bool(query.get("run")))
     scene = _scene({**query, "run": run and run.id})
     usual_uv = _suitable_scale_uv(scene.recording)
-    unavailable = signals.montages(scene.recording, scene.result, stored.bad_channels)
+    unavailable = signals.montages(scene.recording, scene.result, scene.bad_channels)
     view = View.parse(query, scene.recording, usual_uv)
     view = replace(view, montage="recorded") if unavailable[view.montage] else view
     watched = job_to_watch(scene, named_run=bool(query.get("run")))
@@ -62,7 +63,7 @@ def _scene(query: dict[str, Any]) -> Scene:
     try:
         return Scene.open(current_workspace(), query)
     except InputError:  # a threshold that this run cannot have gives way to the run's own
-        return Scene.open(current_workspace(), query | {"threshold": None})
+        return Scene.open(current_workspace(), query | {"threshold": None, "discharge_threshold": None})
 
 
 def _without_the_run(recording_id: str, error: InputError, named: bool) -> html.Div:
@@ -74,8 +75,14 @@ def _without_the_run(recording_id: str, error: InputError, named: bool) -> html.
 def _start(scene: Scene, view: View, usual_uv: float) -> dict[str, Any]:
     """What the script starts from. It keeps a field out of the address while it has its default."""
     opened = {"recording": scene.stored.id, "run": scene.run and scene.run.id}
-    own = {"threshold": scene.run and scene.run.parameters.threshold}
-    now = {"threshold": scene.result and scene.result.parameters.threshold, "revision": scene.revision}
+    own, now = (
+        {name: source and getattr(source.parameters, name) for name in ("threshold", "discharge_threshold")}
+        for source in (scene.run, scene.result)
+    )
+    own |= {"like": "", "likeness": USUAL_LIKENESS}
+    now |= {"like": "", "likeness": USUAL_LIKENESS, "revision": scene.revision}
+    if search := scene.search:
+        now |= {"like": f"{search.onset_s}_{search.duration_s}", "likeness": search.likeness}
     return {
         "view": view.to_dict() | opened | now,
         "defaults": View.parse({}, scene.recording, usual_uv).to_dict() | own,
@@ -141,6 +148,7 @@ def _brush_actions() -> list[html.Button]:
     return [
         action("Add seizure", "addBrushed", "seizure"),
         action("Add discharge", "addBrushed", "discharge"),
+        action("Find more like this", "findLikeBrushed"),
         action("Retime selected event", "retimeBrushed", className="retime"),
     ]
 

@@ -1,4 +1,4 @@
-"""The side panel: events and their review, segments, the inspector, channels and the score."""
+"""The side panel: events and their review, families, segments, the inspector, channels and the score."""
 
 from typing import Any
 
@@ -11,8 +11,15 @@ from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.view import TABS, View
 
+_FOLLOWS_FAMILY: dict[str, Any] = {"data-view": "family"}
 _KINDS = {"seizure": "Seizure", "discharge": "Discharge"}
-_STATUSES = {"": "Any review", "unreviewed": "Unreviewed", "accepted": "Accepted", "rejected": "Rejected"}
+_STATUSES = {
+    "": "Any review",
+    "unreviewed": "Unreviewed",
+    tables.RANKED: "Likeliest first",
+    "accepted": "Accepted",
+    "rejected": "Rejected",
+}
 
 
 def side_panel(scene: Scene, view: View) -> html.Aside:
@@ -22,6 +29,7 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
     ]
     panes = {
         "events": _events(scene),
+        "families": _families(),
         "segments": _segments(scene),
         "inspector": [html.Div(steps, className="row"), html.Div(id=Id.INSPECTOR, className="scroll")],
         "channels": [html.Div(id=Id.CHANNELS, className="scroll")],
@@ -47,7 +55,7 @@ def _tab(name: str, text: str) -> dict[str, Any]:
 
 def _events(scene: Scene) -> list[Any]:
     head = [
-        html.Span(id=Id.SUMMARY, className="grow small", role="status"),
+        html.Span(id=Id.SUMMARY, className="grow small summary", role="status"),
         action("‹", "step", -1, **named("Previous event (P)")),
         action("›", "step", 1, **named("Next event (N)")),
         action("Add", "draft", **named("Add an event (E)")),
@@ -56,16 +64,56 @@ def _events(scene: Scene) -> list[Any]:
     kinds = {kind: name.capitalize() for kind, name in scene.kind_names.items()}
     filters = [
         filter_select("Kind of event", "kind", {"": "Any kind", **kinds}),
+        native_select({"": "Any family"}, **named("Family of event"), **_FOLLOWS_FAMILY),
         filter_select("Review of event", "status", _STATUSES),
         _unseen_label("Search events", ui.text_input(Id.SEARCH, placeholder="Search")),
     ]
-    rules = {"rejected": "params.data && params.data.state == 'rejected'"}
+    rules = {state: f"params.data && params.data.state == '{state}'" for state in ("rejected", "unreviewed")}
+    picking = [
+        html.Span(className="grow muted", role="status"),
+        action(
+            "Select all", "pickAll", kind="quiet", className="all", title="Select every listed event (Ctrl+A)"
+        ),
+        action("Accept", "verdict", "accepted", className="accept", **named("Accept the selection (A)")),
+        action("Reject", "verdict", "rejected", className="reject", **named("Reject the selection (R)")),
+        action("Clear", "unpick", kind="quiet", className="clear"),
+    ]
     return [
         html.Div(head, className="row tight"),
         html.Div(filters, className="row tight filters"),
-        _grid(Id.EVENTS, tables.EVENT_COLUMNS, rowClassRules=rules),
+        html.Div(id=Id.PATTERNS),
+        _grid(Id.EVENTS, tables.EVENT_COLUMNS, "multiRow", rowClassRules=rules),
+        html.Div(picking, className="row tight picking"),
         html.Div(id=Id.DETAIL, className="scroll"),
         _editor(scene),
+    ]
+
+
+def _families() -> list[Any]:
+    head = [
+        action(
+            "‹ All families",
+            "set",
+            {"family": ""},
+            kind="quiet",
+            className="back",
+            title="All families (Esc)",
+        ),
+        html.Span(className="grow small summary", role="status"),
+        action("↑", "stepFamily", -1, **named("Previous family (K)")),
+        action("↓", "stepFamily", 1, **named("Next family (J)")),
+        action("Undo", "undo", title="Undo my last review (U)"),
+    ]
+    one = [
+        html.Span(className="grow"),
+        action("Accept", "verdict", "accepted", className="accept", **named("Accept this one (A)")),
+        action("Reject", "verdict", "rejected", className="reject", **named("Reject this one (R)")),
+        action("Find more like this", "findLikeSelected", className="like", title="Search the recording (L)"),
+    ]
+    return [
+        html.Div(head, className="row tight"),
+        html.Div(id=Id.FAMILIES, className="scroll"),
+        html.Div(one, className="row tight member", hidden=True),
     ]
 
 
@@ -75,6 +123,7 @@ def _editor(scene: Scene) -> html.Div:
         action("Reject", "verdict", "rejected", title="Reject (R)", className="reject"),
         action("Reset", "remove", kind="quiet", className="remove"),
         html.Span(className="grow"),
+        action("Find more like this", "findLikeSelected", className="like", title="Search the recording (L)"),
         action("Cancel", "discard", kind="quiet", className="discard"),
         action("Save", "save", kind="primary", className="save", title="Save (Enter)"),
     ]
@@ -114,7 +163,7 @@ def _segments(scene: Scene) -> list[Any]:
     ]
 
 
-def _grid(grid_id: Id, columns: list[dict[str, Any]], **props: Any) -> html.Div:
+def _grid(grid_id: Id, columns: list[dict[str, Any]], mode: str = "singleRow", **props: Any) -> html.Div:
     options = {
         "rowHeight": 24,
         "headerHeight": 26,
@@ -125,7 +174,12 @@ def _grid(grid_id: Id, columns: list[dict[str, Any]], **props: Any) -> html.Div:
         "suppressMovableColumns": True,
         "suppressHorizontalScroll": True,
         "tooltipShowDelay": 400,
-        "rowSelection": {"mode": "singleRow", "checkboxes": False, "enableClickSelection": False},
+        "rowSelection": {
+            "mode": mode,
+            "checkboxes": False,
+            "headerCheckbox": False,
+            "enableClickSelection": False,
+        },
     }
     defaults = {"filter": False, "resizable": False, "minWidth": 40}
     grid = ui.grid(

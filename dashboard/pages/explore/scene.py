@@ -3,16 +3,23 @@
 import re
 import threading
 import zlib
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+from analysis.errors import InputError
+from analysis.events import Pattern
 from analysis.recording import Annotation, Recording
 from analysis.result import Result
+from analysis.review.rates import in_pattern
+from analysis.review.waves import Waves
 from analysis.validation.reference import Reference, reference_of_notes
+from dashboard.pages.explore import discharges
+from dashboard.pages.explore.discharges import Group
 from dashboard.pages.explore.signals import Montage
-from dashboard.pages.explore.view import View, is_eeg, number
+from dashboard.pages.explore.view import Search, View, is_eeg, number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
 from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
 
@@ -28,24 +35,89 @@ class Scene:
     run: Run | None
     result: Result | None
     revision: int  # rises with every review
+    search: Search | None = None
 
     @classmethod
     def open(cls, workspace: Workspace, query: Mapping[str, Any]) -> "Scene":
-        """The query's `recording`, `run` and `threshold`. With no run, it is the recording alone."""
+        """The query's `recording`, `run`, thresholds and search. With no run, it is the recording alone."""
         stored = workspace.recordings.get(str(query.get("recording")))
         run = workspace.runs.choose(stored.id, str(query["run"])) if query.get("run") else None
         result = workspace.load_result(run.id) if run else None
-        threshold = number(query.get("threshold"))
-        if result and threshold not in (None, result.parameters.threshold):
-            with _deciding:
-                result = _decided(result, threshold)
-        recording = workspace.recordings.open(stored)
-        return cls(workspace, stored, recording, run, result, workspace.reviews.version(stored.id))
+        if result:
+            own = (result.parameters.threshold, result.parameters.discharge_threshold)
+            asked = (number(query.get("threshold")), number(query.get("discharge_threshold")))
+            thresholds = tuple(
+                mine if value is None else value for mine, value in zip(own, asked, strict=True)
+            )
+            if thresholds != own:
+                with _deciding:
+                    result = _decided(result, *thresholds)
+        recording, revision = workspace.recordings.open(stored), workspace.reviews.version(stored.id)
+        return cls(workspace, stored, recording, run, result, revision, Search.parse(query))
+
+    @cached_property
+    def _events(self) -> Sequence[EventRow]:
+        with _deciding:
+            return _rows(self.workspace, self.recording, self.stored.id, self.result, self.revision)
 
     @cached_property
     def rows(self) -> Sequence[EventRow]:
-        """The events in order of time, with their reviews."""
-        return _rows(self.workspace, self.recording, self.stored.id, self.result, self.revision)
+        """The events in order of time, with their reviews; and what a search suggests."""
+        if self._similar is None:
+            return self._events
+        suggested = (row for row in self._similar.rows if row.suggested)
+        return sorted([*self._events, *suggested], key=lambda row: row.event.onset_s)
+
+    @cached_property
+    def _similar(self) -> Group | None:
+        if self.search is None:
+            return None
+        try:
+            matches = discharges.matches_of(self.waves, self.search.onset_s, self.search.duration_s)
+        except InputError:  # an address that names a stretch with no wave
+            return None
+        alike = [match for match in matches if match.likeness >= self.search.likeness]
+        return discharges.similar(self._events, alike, self.revision)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """A search's matches, and the families."""
+        families = [] if self.finds_regularity else discharges.families(self._events)
+        return [self._similar, *families] if self._similar else families
+
+    def group(self, key: str) -> Group | None:
+        return next((group for group in self.groups if group.key == key), None) if key else None
+
+    @cached_property
+    def suggestions(self) -> dict[str, float]:
+        return discharges.suggestions(self.waves, self.rows)
+
+    @property
+    def patterns(self) -> Sequence[Pattern]:
+        return _patterns(self.result) if self.result else ()
+
+    def members(self, pattern: Pattern) -> list[EventRow]:
+        first, stop = (
+            bisect_left(self._events, time_s, key=lambda row: row.event.onset_s)
+            for time_s in (pattern.onset_s - 1, pattern.end_s)
+        )
+        return [row for row in self._events[first:stop] if in_pattern(row.event, pattern)]
+
+    @property
+    def bad_channels(self) -> tuple[str, ...]:
+        """Those that the team marked, and those that this run found and the team has not overruled."""
+        found = [channel.name for channel in self.result.bad_channels] if self.result else []
+        bad = {*self.stored.bad_channels, *(name for name in found if name not in self.stored.keep_channels)}
+        every = bad >= set(self.recording.channels)
+        return self.stored.bad_channels if every else tuple(n for n in self.recording.channels if n in bad)
+
+    @property
+    def waves(self) -> Waves:
+        return discharges.waves_of(self.recording, self.bad_channels)
+
+    @property
+    def recorded_s(self) -> float:
+        return self.recording.duration_s - sum(end_s - start_s for start_s, end_s in self.gaps_s)
 
     @property
     def finds_regularity(self) -> bool:
@@ -56,7 +128,9 @@ class Scene:
         return kind_names(self.result.parameters if self.result else None)
 
     def kind_of(self, row: EventRow) -> str:
-        """A regular stretch becomes a seizure or a discharge only when a reviewer says so."""
+        """A regular stretch or a search's match is a seizure or a discharge only if a reviewer says so."""
+        if row.suggested:
+            return "similar"
         unclaimed = row.detection and row.status != "accepted" and row.event.kind == row.detection.kind
         return REGULAR if self.finds_regularity and unclaimed else row.event.kind
 
@@ -88,7 +162,7 @@ class Scene:
         return [(start / rate_hz, stop / rate_hz) for start, stop in self.recording.gaps]
 
     def montage(self, view: View) -> Montage:
-        return Montage.of(view.montage, self.recording, self.result, self.stored.bad_channels)
+        return Montage.of(view.montage, self.recording, self.result, self.bad_channels)
 
     def find(self, event: str) -> EventRow | None:
         """The row with this id or, where another threshold has moved its edges, the one in its place."""
@@ -124,8 +198,13 @@ def _digest(row: EventRow) -> str:
 
 
 @lru_cache(_KEPT)
-def _decided(result: Result, threshold: float) -> Result:
-    return result.with_threshold(threshold)
+def _decided(result: Result, threshold: float, discharge_threshold: float | None) -> Result:
+    return result.with_threshold(threshold, discharge_threshold)
+
+
+@lru_cache(_KEPT)
+def _patterns(result: Result) -> Sequence[Pattern]:
+    return result.patterns
 
 
 @lru_cache(_KEPT)
@@ -133,4 +212,4 @@ def _rows(
     workspace: Workspace, recording: Recording, recording_id: str, result: Result | None, revision: int
 ) -> Sequence[EventRow]:
     """`recording` and `revision` only key the cache: the rows change with either."""
-    return workspace.reviews.rows(recording_id, result.events if result else ())
+    return workspace.reviews.rows_of(recording_id, result)

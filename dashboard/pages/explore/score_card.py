@@ -58,7 +58,11 @@ def _scores(scene: Scene) -> list[Any]:
         "Onset delay (median)": delay,
     }
     table = ui.table(["Measure", "Value"], figures.items())
-    return [html.P(f"Against {origin}"), table, html.P(_RULES, className="hint")]
+    return [
+        html.P(f"Against {ui.counted(len(seizures), 'seizure')} in {origin}"),
+        table,
+        html.P(_RULES, className="hint"),
+    ]
 
 
 def _notes(scene: Scene) -> list[Any]:

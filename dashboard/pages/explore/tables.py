@@ -8,21 +8,28 @@ from typing import Any
 import numpy as np
 
 from analysis.result import Result
+from analysis.review.ranking import FEWEST_EXAMPLES
+from analysis.wording import listed
 from dashboard.pages.explore.axis import moment
+from dashboard.pages.explore.discharges import or_lowest
 from dashboard.pages.explore.inspector import shown
 from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.view import View, number
 from dashboard.storage import EventRow
 
 BLOCK = 40  # rows
+RANKED = "ranked"  # as a status: the unreviewed events, the likeliest first
+_SUGGESTED = (0.25, 0.75)  # beyond these, the ranking suggests a verdict
 
 _NUMERIC = {"type": "rightAligned"}
 EVENT_COLUMNS: list[dict[str, Any]] = [
-    {"field": "onset", "headerName": "Onset", "flex": 1.15, **_NUMERIC},
-    {"field": "duration", "headerName": "Length", "flex": 1.1, **_NUMERIC},
-    {"field": "kind", "headerName": "Kind", "flex": 1.25},
-    {"field": "score", "headerName": "Score", "flex": 0.95, **_NUMERIC},
-    {"field": "status", "headerName": "Review", "flex": 1.45, "tooltipField": "comment"},
+    {"field": "onset", "headerName": "Onset", "minWidth": 62, **_NUMERIC},
+    {"field": "duration", "headerName": "Length", "minWidth": 52, **_NUMERIC},
+    {"field": "kind", "headerName": "Kind", "minWidth": 66},
+    {"field": "channel", "headerName": "Channel", "minWidth": 58, "tooltipField": "channels"},
+    {"field": "family", "headerName": "Family", "flex": 5, "tooltipField": "family"},
+    {"field": "score", "headerName": "Score", "minWidth": 43, **_NUMERIC},
+    {"field": "status", "headerName": "Review", "minWidth": 64, "tooltipField": "comment"},
 ]
 SEGMENT_COLUMNS: list[dict[str, Any]] = [
     {"field": "source", "headerName": "Source", "flex": 1.65},
@@ -35,7 +42,9 @@ _EVENT_KEYS: dict[str, Callable[[EventRow], Any]] = {
     "onset": lambda row: row.event.onset_s,
     "duration": lambda row: row.event.duration_s,
     "kind": lambda row: row.event.kind,
-    "score": lambda row: -1 if math.isnan(row.event.score) else row.event.score,
+    "channel": lambda row: row.event.channels[:1],
+    "family": lambda row: row.event.family or "",
+    "score": lambda row: or_lowest(row.event.score),
     "status": lambda row: row.status,
 }
 
@@ -48,6 +57,7 @@ class Listing:
     descending: bool = False
     kind: str = ""
     status: str = ""
+    family: str = ""
     search: str = ""
     source: str = ""
     where: str = ""  # "page" keeps the segments on the page
@@ -58,34 +68,61 @@ class Listing:
     def parse(cls, values: Mapping[str, Any]) -> "Listing":
         texts = {
             name: str(values.get(name) or "")
-            for name in ("sort", "kind", "status", "search", "source", "where")
+            for name in ("sort", "kind", "status", "family", "search", "source", "where")
         }
         least, most = number(values.get("least")), number(values.get("most"))
         return cls(descending=bool(values.get("descending")), least=least, most=most, **texts)
 
-    def admits(self, row: EventRow) -> bool:
-        if self.kind not in ("", row.event.kind) or self.status not in ("", row.status):
-            return False
-        if not self.search:
-            return True
-        text = " ".join([*row.event.channels, *row.event.reasons, row.comment, row.reviewer]).casefold()
-        return all(word in text for word in self.search.casefold().split())
+    def admitting(self, scene: Scene) -> Callable[[EventRow], bool]:
+        """The test that a row must pass to be listed."""
+        group, words = scene.group(self.family), self.search.casefold().split()
+        members = {row.key for row in group.rows} if group else None
+        status = "unreviewed" if self.status == RANKED else self.status
+
+        def admits(row: EventRow) -> bool:
+            event = row.event
+            if self.kind not in ("", event.kind) or status not in ("", row.status):
+                return False
+            if members is not None and row.key not in members:
+                return False
+            said = [*event.channels, *event.reasons, event.family or "", row.comment, row.reviewer]
+            return not words or all(word in " ".join(said).casefold() for word in words)
+
+        return admits
 
     def ordered(self, scene: Scene) -> list[EventRow]:
         """Every event, whether the filters admit it or not."""
+        if self.status == RANKED and not self.sort:
+            # The reviewed come first, so that the event after one just decided is the likeliest that is left.
+            values = scene.suggestions
+            return sorted(
+                scene.rows,
+                key=lambda row: (
+                    row.status == "unreviewed",
+                    -values.get(row.key, or_lowest(row.event.score)),
+                ),
+            )
         return sorted(
             scene.rows, key=_EVENT_KEYS.get(self.sort, _EVENT_KEYS["onset"]), reverse=self.descending
         )
 
     def events(self, scene: Scene) -> list[EventRow]:
-        return [row for row in self.ordered(scene) if self.admits(row)]
+        return list(filter(self.admitting(scene), self.ordered(scene)))
 
 
 def event_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
     rows = listing.events(scene)
+    suggestions = scene.suggestions if listing.status == RANKED else {}
+    note = f"{len(rows):,} listed"
+    if listing.status == RANKED and rows:
+        unranked = (
+            f", by score until {FEWEST_EXAMPLES} discharges are accepted and {FEWEST_EXAMPLES} rejected"
+        )
+        note += ", with suggestions from the reviews so far" if suggestions else unranked
     return {
         "count": len(rows),
-        "rows": [_event_cells(row, scene) for row in rows[first : first + BLOCK]],
+        "note": note,
+        "rows": [_event_cells(row, scene, suggestions.get(row.key)) for row in rows[first : first + BLOCK]],
     }
 
 
@@ -121,14 +158,21 @@ def length_text(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s" if seconds < 100 else f"{seconds:.0f} s"
 
 
-def _event_cells(row: EventRow, scene: Scene) -> dict[str, Any]:
+def _event_cells(row: EventRow, scene: Scene, suggestion: float | None) -> dict[str, Any]:
     event = row.event
     status = "added" if row.added and row.status == "accepted" else row.status
+    if suggestion is not None:
+        status = (
+            "reject?" if suggestion < _SUGGESTED[0] else "accept?" if suggestion > _SUGGESTED[1] else "unsure"
+        )
     return {
         "id": event_id(row),
         "onset": time_text(event.onset_s, scene.clock),
         "duration": length_text(event.duration_s),
         "kind": scene.kind_of(row),
+        "channel": event.channels[0] if event.channels else "–",
+        "channels": listed(event.channels, 12),
+        "family": event.family or "–",
         "score": "–" if math.isnan(event.score) else f"{event.score:.2f}",
         "status": ("–" if status == "unreviewed" else status) + (" ✎" if row.comment else ""),
         "state": row.status,

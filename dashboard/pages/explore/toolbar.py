@@ -31,7 +31,10 @@ _KEYS = {
     "F": "Traces only, and back",
     "N P": "Next, previous event of the list",
     "S": "Next seizure (with Shift, the previous)",
-    "A R": "Accept, reject the event",
+    "A R": "Accept, reject the event or the selection",
+    "J K": "Next, previous family",
+    "⇧A ⇧R": "Accept, reject the open family, and open the next",
+    "L": "Find more like the selected discharge",
     "C": "Comment on the event (Enter saves)",
     "E": "Add an event",
     "U": "Undo my last review (also Ctrl+Z)",
@@ -41,8 +44,9 @@ _KEYS = {
 }
 _POINTER = (
     "Click a trace, λ(t) or the map to inspect that segment, and an event's name to select it. Drag across "
-    "the traces to measure, and to add or retime an event. Click or drag in the overview to go there. The "
-    "wheel scrolls in time."
+    "the traces to measure, to add or retime an event, or to find more like a wave. Click or drag in the "
+    "overview to go there. The wheel scrolls in time. In the list, Ctrl or Shift with a click selects "
+    "several events, and Ctrl+A all."
 )
 
 
@@ -52,7 +56,7 @@ def title_bar(scene: Scene) -> html.Div:
     parts += [ui.badge("Synthetic", "warning", title="A simulation, not a person's EEG")] * stored.synthetic
     parts += [html.Span(facts(stored), className="muted small facts"), _warnings(scene)]
     if scene.run and result:
-        parts += [_runs(scene, scene.run), _threshold(result, scene.run), _exports(scene, scene.run, result)]
+        parts += [_runs(scene, scene.run), _thresholds(result, scene.run), _exports(scene, scene.run, result)]
     parts.append(ui.button("?", small=True, **ui.opens(Id.HELP), **named("Keys and help (?)")))
     return html.Div([*parts, _help()], className="explore-bar")
 
@@ -124,22 +128,35 @@ def _runs(scene: Scene, chosen: Run) -> html.Label:
     return html.Label([html.Span("Run"), select], className="explore-field run")
 
 
-def _threshold(result: Result, run: Run) -> html.Div:
-    value, own = result.parameters.threshold, run.parameters.threshold
-    if result.parameters.screens:
-        low, high, text, hint = 0.01, 0.99, "Threshold", "Events score at least this; higher gives fewer"
+def _thresholds(result: Result, run: Run) -> html.Div:
+    parameters, value = result.parameters, result.parameters.threshold
+    ids = (Id.THRESHOLD, Id.THRESHOLD_SLIDER)
+    if parameters.screens:
+        hint = "Events score at least this; higher gives fewer. Discharges follow it until you set their own"
+        for_discharges = (Id.DISCHARGE_THRESHOLD, Id.DISCHARGE_THRESHOLD_SLIDER)
+        own = parameters.discharge_threshold or value
+        controls = [
+            _threshold(ids, "Threshold", hint, value, (0.01, 0.99)),
+            _threshold(for_discharges, "Discharges", "Discharges score at least this", own, (0.01, 0.99)),
+        ]
     else:
-        least, most = value_range(result.tracks, "lyapunov")
-        low, high = round(min(least, own, value) - 0.1, 1), round(max(most, own, value) + 0.1, 1)
-        text, hint = "Threshold λ ≤", "Events have λ at or below this; lower gives fewer"
-    slider = dcc.Input(id=Id.THRESHOLD_SLIDER, type="range", min=low, max=high, step=0.01, value=value)
+        values = (*value_range(result.tracks, "lyapunov"), run.parameters.threshold, value)
+        limits = (round(min(values) - 0.1, 1), round(max(values) + 0.1, 1))
+        hint = "Events have λ at or below this; lower gives fewer"
+        controls = [_threshold(ids, "Threshold λ ≤", hint, value, limits)]
+    reset = action("↺", "resetThresholds", kind="quiet", **named("Back to the run's own"))
+    return html.Div([*controls, reset], className="thresholds")
+
+
+def _threshold(
+    ids: tuple[Id, Id], text: str, hint: str, value: float, limits: tuple[float, float]
+) -> html.Div:
+    slider = dcc.Input(id=ids[1], type="range", min=limits[0], max=limits[1], step=0.01, value=value)
+    unseen = html.Span(f"{text}: slide to decide again", className="visually-hidden")
     return html.Div(
         [
-            html.Label([html.Span(text), ui.number_input(Id.THRESHOLD, value)], className="explore-field"),
-            html.Label(
-                [html.Span("Slide to re-decide", className="visually-hidden"), slider], className="slider"
-            ),
-            action("↺", "resetThreshold", kind="quiet", **named(f"Back to the run's own {own:g}")),
+            html.Label([html.Span(text), ui.number_input(ids[0], value)], className="explore-field"),
+            html.Label([unseen, slider], className="slider"),
         ],
         className="threshold",
         title=hint,
@@ -147,12 +164,12 @@ def _threshold(result: Result, run: Run) -> html.Div:
 
 
 def _exports(scene: Scene, run: Run, result: Result) -> html.Details:
-    threshold = result.parameters.threshold
+    thresholds = (result.parameters.threshold, result.parameters.discharge_threshold)
     links = [
-        html.A(found.label, href=download_url(scene.stored.id, key, run.id, threshold), download="")
+        html.A(found.label, href=download_url(scene.stored.id, key, run.id, *thresholds), download="")
         for key, found in FORMATS.items()
     ]
-    note = html.P("At this threshold, with the reviews.", className="hint")
+    note = html.P("At these thresholds, with the reviews.", className="hint")
     return html.Details(
         [html.Summary("Export", className="button small"), html.Div([*links, note])], className="exports"
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.review.rates import in_pattern
 from dashboard import ui
 from dashboard.pages.explore.axis import (
     MARGIN,
@@ -90,6 +91,8 @@ def _signals(sheet: _Sheet, colours: Sequence[str]) -> Iterator[Trace]:
     page, sign = sheet.page, -1 if sheet.view.polarity == "negative" else 1
     for i, (row, samples_uv) in enumerate(zip(page.rows, page.samples_uv, strict=True)):
         heights = np.clip(sign * samples_uv / sheet.view.scale - i, sheet.bottom - 50, sheet.top + 50)
+        if row.bad:  # its noise must not hide its neighbours
+            heights = heights.clip(-i - 0.5, -i + 0.5)
         yield {
             "name": ui.plain(row.name),
             "x0": page.start_s,
@@ -104,8 +107,10 @@ def _events(sheet: _Sheet, rows: Sequence[EventRow], selected: EventRow | None) 
     def columns(chosen: Iterable[EventRow]) -> list[Box]:
         return [sheet.column(row.event.onset_s, row.event.end_s, _NARROWEST) for row in chosen]
 
+    suggested = columns(row for row in rows if row.suggested)
+    yield _boxes("similar", suggested, None, width=1, color=ui.Colour.DISCHARGE, dash="dash")
     for kind, colour in KIND_COLOURS.items():
-        standing = (row for row in rows if row.event.kind == kind and row.status != "rejected")
+        standing = (r for r in rows if r.event.kind == kind and r.status != "rejected" and not r.suggested)
         yield _boxes(kind, columns(standing), tint(colour, 0.06 if kind == "seizure" else 0.16))
     rejected = columns(row for row in rows if row.status == "rejected")
     yield _boxes("rejected", rejected, None, width=1, color=ui.Colour.ARTEFACT, dash="dot")
@@ -194,14 +199,27 @@ def _note_labels(sheet: _Sheet) -> Iterator[dict[str, Any]]:
 
 
 def _headings(sheet: _Sheet, rows: Sequence[EventRow]) -> Iterator[Trace]:
-    """Names above the page: events first, then gaps and artefacts where there is room."""
+    """Names above the page: patterns and events first, then gaps and artefacts where there is room."""
+    patterns = [p for p in sheet.scene.patterns if sheet.touches(p.onset_s, p.end_s)]
+    thickness = (sheet.top - sheet.bottom) / 120
+    bands = [(p.onset_s, p.end_s, sheet.top - thickness, sheet.top) for p in patterns]
+    yield _boxes("patterns", bands, ui.Colour.DISCHARGE)
     labels = [
+        (
+            p.onset_s,
+            f"Periodic discharges at {p.rate_hz:.1f} Hz for {ui.duration(p.duration_s)}",
+            _TEXT_COLOURS["discharge"],
+        )
+        for p in patterns
+    ]
+    labels += [
         (
             row.event.onset_s,
             sheet.scene.kind_of(row).capitalize() + STATUS_SIGNS.get(row.status, ""),
             ui.Colour.MUTED if row.status == "rejected" else _TEXT_COLOURS[row.event.kind],
         )
         for row in sorted(rows, key=lambda row: row.event.kind != "seizure")
+        if not any(in_pattern(row.event, pattern) for pattern in patterns)
     ]
     labels += [(gap[0], "gap", ui.Colour.MUTED) for gap in sheet.scene.gaps_s if sheet.touches(*gap)]
     labels += [

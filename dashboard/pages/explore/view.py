@@ -8,6 +8,7 @@ from typing import Any
 
 from analysis.maps import Measure
 from analysis.recording import Recording
+from analysis.review.search import USUAL_LIKENESS
 
 MONTAGES = {
     "recorded": "As recorded",
@@ -18,12 +19,14 @@ MONTAGES = {
 MEASURES: dict[Measure, str] = {"verdict": "Verdict", "lyapunov": "λ", "amplitude": "Amplitude"}
 TABS = {
     "events": "Events",
+    "families": "Families",
     "segments": "Segments",
     "inspector": "Inspector",
     "channels": "Channels",
     "score": "Score",
 }
 SCALES_UV = tuple(float(f"{step}e{power}") for power in range(-3, 6) for step in (1, 1.5, 2, 3, 5, 7))
+LIKENESSES = (0.5, 0.6, 0.7, 0.8, 0.9)
 MOST_ROWS = 32  # more traces than this cannot be told apart on a laptop, so they scroll
 
 _SLOWEST_EEG_HZ = 50  # anything slower is a plain series, such as a chaotic map
@@ -51,6 +54,7 @@ class View:
     measure: Measure
     tab: str
     event: str  # the selected event's id, or ""
+    family: str  # the open family's name, the key of another group, or ""
     segment: str  # the selected segment, as "source:index", or ""
 
     @property
@@ -81,11 +85,28 @@ class View:
             measure=_one_of(query.get("measure"), [*MEASURES]),
             tab=_one_of(query.get("tab"), [*TABS]),
             event=str(query.get("event") or ""),
+            family=str(query.get("family") or ""),
             segment=str(query.get("segment") or ""),
         )
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"hidden": json.dumps(self.hidden, separators=(",", ":"), ensure_ascii=False)}
+
+
+@dataclass(frozen=True)
+class Search:
+    """For waves like the one in a stretch. The address has `like=ONSET_DURATION` and `likeness`."""
+
+    onset_s: float
+    duration_s: float
+    likeness: float
+
+    @classmethod
+    def parse(cls, query: Mapping[str, Any]) -> "Search | None":
+        onset_s, _, duration_s = map(number, str(query.get("like")).partition("_"))
+        if onset_s is None or duration_s is None or not 0 <= onset_s < 1e9:
+            return None
+        return cls(onset_s, duration_s, _nearest(LIKENESSES, number(query.get("likeness")), USUAL_LIKENESS))
 
 
 def is_eeg(recording: Recording) -> bool:

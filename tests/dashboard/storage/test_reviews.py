@@ -1,5 +1,6 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -131,20 +132,43 @@ def test_of_many_simultaneous_edits_exactly_one_is_kept(rows, edit):
     assert kept == [row.comment for row in rows(SEIZURE)]
 
 
-def test_restoring_undoes_a_retiming_or_a_removal_but_not_somebody_elses_change(
+def test_undo_takes_back_a_removal_and_a_retiming_but_not_somebody_elses_change(
     workspace, recording_id, rows, edit
 ):
-    def restore(row):
-        return workspace.reviews.restore(recording_id, row.ref, REVIEWER1, first.review.version)
+    def undo(versions):
+        return workspace.reviews.undo(recording_id, versions, REVIEWER1)
 
     first = edit(rows(SEIZURE)[0], status="accepted")
-    restored = restore(edit(first, onset_s=30))
-    workspace.reviews.remove(recording_id, restored.ref, REVIEWER1)
-    restored = restore(restored)
+    retimed = edit(first, onset_s=30)
+    undo(workspace.reviews.remove(recording_id, retimed.ref, REVIEWER1).versions)
+    undo([retimed.review.version] * 2)
     assert [(row.event, row.status, row.retimed) for row in rows(SEIZURE)] == [(SEIZURE, "accepted", False)]
-    edit(restored, REVIEWER2, comment="mine")
-    with pytest.raises(ReviewConflictError):
-        restore(restored)
+    edit(rows(SEIZURE)[0], REVIEWER2, comment="mine")
+    assert undo([first.review.version] * 2).skipped == 1
+    assert rows(SEIZURE)[0].comment == "mine"
+
+
+def test_many_events_are_decided_at_once_and_undo_gives_each_back_to_its_reviewer(
+    workspace, recording_id, rows, edit
+):
+    spikes = [Event(i / 25, 0.03, "discharge", ("C4",), 0.6) for i in range(2000)]
+    theirs = edit(rows(*spikes)[5], REVIEWER2, status="rejected", comment="a pop").review
+    change = workspace.reviews.decide(recording_id, rows(*spikes), "accepted", REVIEWER1, theirs.version)
+    assert {(row.status, row.reviewer) for row in rows(*spikes)} == {("accepted", "reviewer1")}
+    assert workspace.reviews.undo(recording_id, change.versions, REVIEWER1).count == 2000
+    (left,) = [row.review for row in rows(*spikes) if row.review]
+    assert left == replace(theirs, version=left.version)
+
+
+def test_a_verdict_on_many_skips_what_somebody_reviewed_unseen(workspace, recording_id, rows, edit):
+    stale = rows(SEIZURE, SPIKE)
+    edit(stale[1], REVIEWER2, status="rejected")
+    assert workspace.reviews.decide(recording_id, stale, "accepted", REVIEWER1, seen=0).skipped == 1
+    assert (
+        workspace.reviews.decide(recording_id, rows(SEIZURE, SPIKE), "accepted", REVIEWER1, seen=0).skipped
+        == 1
+    )
+    assert [row.status for row in rows(SEIZURE, SPIKE)] == ["accepted", "rejected"]
 
 
 def test_every_version_stays_in_the_history(workspace, recording_id, rows, edit):

@@ -1,30 +1,9 @@
 import pytest
 
 from analysis.errors import InputError
-from dashboard.pages.explore import commands
 from dashboard.pages.explore.scene import event_id
-from dashboard.storage import LOCAL, Person
-
-
-class Reader:
-    """Carries the view and the editor from one command to the next, as the browser does."""
-
-    def __init__(self, look, person=LOCAL):
-        self.look, self.person, self.query, self.form = look, person, {}, {}
-
-    def does(self, name, **given):
-        given = {"name": name, "ref": (self.form or {}).get("ref")} | given
-        answer = commands.perform(*self.look(**self.query), self.person, given)
-        self.query |= answer.get("view", {})
-        self.form = answer.get("form", self.form)
-        return answer
-
-    def steps(self, by, **listing):
-        return self.does("step", by=by, listing=listing).get("form", {}).get("onset_s")
-
-    @property
-    def rows(self):
-        return self.look()[0].rows
+from dashboard.storage import Person
+from tests.dashboard.pages.explore.reader import Reader
 
 
 @pytest.fixture
@@ -65,13 +44,13 @@ def test_undo_takes_back_a_retiming_and_then_the_verdict_before_it(reader):
     first = reader.does("edit", status="accepted")["undo"]
     second = reader.does("edit", onset_s=11.5)["undo"]
     assert "undo" not in reader.does("edit", status="accepted")
-    restored = reader.does("undo", step=second)["restored"]
+    reader.does("undo", step=second)
     assert (reader.rows[0].event.onset_s, reader.rows[0].status, reader.rows[0].retimed) == (
         12,
         "accepted",
         False,
     )
-    reader.does("undo", step=first | {"ref": restored["ref"]})
+    reader.does("undo", step=first)
     assert reader.rows[0].review is None
 
 

@@ -1,0 +1,70 @@
+"""Commands on many events at once: verdicts on a family or a selection, and the search for similar waves."""
+
+from collections.abc import Sequence
+
+from analysis.errors import InputError
+from dashboard import ui
+from dashboard.pages.explore.discharges import SIMILAR, matches_of, to_decide
+from dashboard.pages.explore.request import Answer, Request, selecting
+from dashboard.pages.explore.scene import event_id
+from dashboard.pages.explore.view import number, start_showing
+from dashboard.storage import EventRow
+
+
+def decide(request: Request) -> Answer:
+    """Accept or reject the `events` with these ids, a `family`, or the `pattern` that starts at this time."""
+    scene, given = request.scene, request.given
+    seen, status = int(number(given.get("seen")) or 0), str(given.get("status"))
+    change = scene.workspace.reviews.decide(scene.stored.id, _meant(request), status, request.person, seen)
+    request = request.refreshed()
+    answer = selecting(request, request.scene.find(request.view.event))
+    said = (
+        f"{status.capitalize()} {ui.counted(change.count, 'event')}." if change.count else "Nothing changed."
+    )
+    if change.skipped:
+        said += f" Left as they are, since somebody has just reviewed them: {change.skipped:,}."
+    if change.versions:
+        answer["undo"] = {"versions": change.versions}
+    if given.get("onward"):  # to the next family that still needs a verdict
+        waiting = (g for g in request.scene.groups if any(row.status == "unreviewed" for row in g.rows))
+        answer["view"] |= {"family": next((group.key for group in waiting), "")}
+    return answer | {"say": said}
+
+
+def _meant(request: Request) -> Sequence[EventRow]:
+    scene, given = request.scene, request.given
+    if "events" in given:
+        ids = set(map(str, given["events"] or ()))
+        return [row for row in scene.rows if event_id(row) in ids]
+    if "pattern" in given:
+        patterns = [p for p in scene.patterns if p.onset_s == number(given["pattern"])]
+        return to_decide([row for pattern in patterns for row in scene.members(pattern)])
+    group = scene.group(str(given.get("family")))
+    if group is None:
+        raise InputError("This family has no discharge at this threshold. Choose another.")
+    return to_decide(group.rows)
+
+
+def pick(request: Request) -> Answer:
+    """The ids of the table's events from one row to another, or of all."""
+    ends = sorted(int(number(row) or 0) for row in request.given.get("rows") or ())
+    listed = request.listing.events(request.scene)
+    return {"picked": [event_id(row) for row in (listed[ends[0] : ends[-1] + 1] if ends else listed)]}
+
+
+def select_member(request: Request) -> Answer:
+    """The member of the open family that lies nearest to a time."""
+    group, t = request.scene.group(request.view.family), number(request.given.get("t")) or 0.0
+    row = min(group.rows if group else (), key=lambda row: abs(row.event.onset_s - t), default=None)
+    return selecting(request, row, show=True)
+
+
+def find_like(request: Request) -> Answer:
+    """Search now, so that a stretch with no wave is refused before it enters the address."""
+    onset_s, duration_s = (number(request.given.get(name)) for name in ("onset_s", "duration_s"))
+    if onset_s is None or duration_s is None:
+        raise InputError("No wave is marked. Drag across one, or select a discharge.")
+    onset_s, duration_s = round(onset_s, 3), round(duration_s, 3)
+    matches_of(request.scene.waves, onset_s, duration_s)
+    t = start_showing(onset_s, onset_s + duration_s, request.view)
+    return {"view": {"like": f"{onset_s}_{duration_s}", "family": SIMILAR, "tab": "families", "t": t}}

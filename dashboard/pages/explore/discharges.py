@@ -1,0 +1,134 @@
+"""The discharges of a scene as review groups them, and the slower things that are computed about them."""
+
+import math
+import threading
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+
+from analysis.events import Event
+from analysis.recording import Recording, Samples
+from analysis.review import ranking
+from analysis.review.search import Match, find_similar
+from analysis.review.waves import Waves
+from dashboard.storage import EventRow
+
+# The keys of the groups that are no family.
+SIMILAR, OTHER = "*similar", "*other"
+STRAYS = "Ungrouped"  # the detector's name for those that fit no family; its module is slow to import
+
+_KEPT = 12  # about one for each person of a team
+_PEAK_REACH_S = 0.05
+_VERDICTS = {"accepted": 1, "rejected": -1, "unreviewed": 0}
+# A change brings several questions at once, and one computation serves them all.
+_searching, _ranking = threading.Lock(), threading.Lock()
+
+
+@dataclass(frozen=True)
+class Group:
+    """A family, the discharges that have none, or the matches of a search; in order of time.
+
+    `clearness` orders the rows: their scores, or their likeness to the wave searched for.
+    """
+
+    key: str
+    rows: Sequence[EventRow]
+    clearness: Sequence[float]
+
+    @property
+    def name(self) -> str:
+        return {SIMILAR: "Similar waves", OTHER: "Added or undetected"}.get(self.key, self.key)
+
+    @property
+    def mixed(self) -> bool:
+        """Whether its members are only those that fit nowhere else."""
+        return self.key in (OTHER, STRAYS)
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Those that nobody rejected or, if all were, all."""
+        standing = tuple(row.event for row in self.rows if row.status != "rejected")
+        return standing or tuple(row.event for row in self.rows)
+
+
+def to_decide(rows: Sequence[EventRow]) -> Sequence[EventRow]:
+    """A verdict on a group spares the members that were decided one by one, until none is left unreviewed."""
+    return [row for row in rows if row.status == "unreviewed"] or rows
+
+
+def families(rows: Sequence[EventRow]) -> list[Group]:
+    """The largest first, and then the discharges that fit no family."""
+    members: dict[str, list[EventRow]] = {}
+    for row in rows:
+        if row.event.kind == "discharge" and not row.suggested:
+            members.setdefault(row.event.family or OTHER, []).append(row)
+    keys = sorted(members, key=lambda key: (key in (OTHER, STRAYS), -len(members[key]), key))
+    return [Group(key, members[key], [row.event.score for row in members[key]]) for key in keys]
+
+
+def similar(rows: Sequence[EventRow], matches: Sequence[Match], revision: int) -> Group:
+    """Each match as the discharge that lies there, or else as a suggestion. Seizures are left out."""
+    discharges = [row for row in rows if row.event.kind == "discharge"]
+    seizures = [row.event for row in rows if row.event.kind == "seizure" and row.status != "rejected"]
+    onsets_s = [row.event.onset_s - _PEAK_REACH_S for row in discharges]
+    longest = list(accumulate(discharges, _later_ending))
+    found: dict[str, tuple[EventRow, float]] = {}
+    for match in matches:
+        before = bisect_right(onsets_s, match.peak_s) - 1
+        near = [discharges[before], longest[before]] if before >= 0 else []
+        row = next((row for row in near if match.peak_s <= row.event.end_s + _PEAK_REACH_S), None)
+        if row or not any(seizure.onset_s <= match.peak_s <= seizure.end_s for seizure in seizures):
+            row = row or EventRow(match.event, match.event, None, revision)
+            found[row.key] = row, max(match.likeness, found.get(row.key, (row, 0.0))[1])
+    return Group(SIMILAR, [row for row, _ in found.values()], [likeness for _, likeness in found.values()])
+
+
+def _later_ending(a: EventRow, b: EventRow) -> EventRow:
+    return a if a.event.end_s > b.event.end_s else b
+
+
+@lru_cache(_KEPT)
+def waves_of(recording: Recording, bad_channels: tuple[str, ...]) -> Waves:
+    return Waves.of(recording, bad_channels)
+
+
+_matches = lru_cache(_KEPT)(find_similar)
+
+
+def matches_of(waves: Waves, onset_s: float, duration_s: float) -> Sequence[Match]:
+    with _searching:
+        return _matches(waves, onset_s, duration_s)
+
+
+@lru_cache(_KEPT)
+def _features(_: Waves) -> dict[tuple[float, float, tuple[str, ...]], Samples]:
+    """Kept by event, since most events outlast a review or a new threshold."""
+    return {}
+
+
+def suggestions(waves: Waves, rows: Sequence[EventRow]) -> dict[str, float]:
+    """By key, how like the accepted discharges each unreviewed one is. Empty with too few reviews."""
+    rows = [row for row in rows if row.event.kind == "discharge"]
+    verdicts = np.array([_VERDICTS[row.status] for row in rows])
+    if min((verdicts > 0).sum(), (verdicts < 0).sum()) < ranking.FEWEST_EXAMPLES or verdicts.all():
+        return {}
+    places = [(row.event.onset_s, row.event.duration_s, row.event.channels) for row in rows]
+    with _ranking:
+        known = _features(waves)
+        new = {place: row.event for place, row in zip(places, rows, strict=True) if place not in known}
+        known.update(zip(new, ranking.features_of(waves, list(new.values())), strict=True))
+        scores = np.array([row.event.score for row in rows])
+        values = ranking.suggestions(np.array([known[place] for place in places]), scores, verdicts)
+    assert values is not None
+    return {
+        row.key: value for row, value in zip(rows, values.tolist(), strict=True) if row.status == "unreviewed"
+    }
+
+
+def or_lowest(score: float) -> float:
+    """For sorting: an event that no detector judged has no score."""
+    return -1.0 if math.isnan(score) else score

@@ -1,0 +1,165 @@
+import csv
+import io
+from dataclasses import replace
+
+import pytest
+
+from analysis import BadChannel, Event, Result, detect
+from analysis.eeg_simulator import simulate_eeg
+from analysis.events import Pattern
+from analysis.export import render
+from analysis.screening.discharges.families import STRAYS
+from dashboard.jobs import Jobs
+from dashboard.pages.explore import cards, tables
+from dashboard.pages.explore.discharges import SIMILAR
+from dashboard.pages.explore.families_tab import families_tab
+from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.traces import traces_figure
+from dashboard.pages.explore.view import View
+from dashboard.storage import LOCAL, Workspace
+from tests.dashboard.pages.explore.reader import Reader
+
+LEFT = [Event(5.0 + i, 0.1, "discharge", ("T7", "F7"), 0.6 + i / 50, family="left") for i in range(8)]
+RIGHT = [Event(30.0 + i, 0.1, "discharge", ("T8",), 0.7, family="<right>") for i in range(4)]
+
+
+@pytest.fixture
+def reader_of(tmp_path, analysed_with_gap):
+    """`reader_of(**fields)` reads a run whose result has these fields."""
+
+    def make(recording=analysed_with_gap[0], result=analysed_with_gap[1], **fields):
+        workspace = Workspace(tmp_path)
+        stored = workspace.recordings.add_samples(recording, LOCAL)
+        run = workspace.runs.add(stored, replace(result, **fields), LOCAL.name)
+
+        def look(**query):
+            scene = Scene.open(workspace, {"recording": stored.id, "run": run.id} | query)
+            return scene, View.parse(query, scene.recording)
+
+        return Reader(look)
+
+    return make
+
+
+@pytest.fixture
+def reader(reader_of):
+    return reader_of(events=(*LEFT, *RIGHT))
+
+
+def statuses(reader):
+    return "".join(row.status[0] for row in reader.rows)
+
+
+def scene_of(reader):
+    return reader.look(**reader.query)[0]
+
+
+def tab_text(reader):
+    return str(families_tab(*reader.look(**reader.query)))
+
+
+def test_a_verdict_on_a_family_spares_single_verdicts_and_each_undo_takes_one_action_back(reader):
+    reader.steps(1)
+    steps = [reader.does("edit", status="rejected")["undo"]]
+    steps.append(reader.does("decide", family="left", status="accepted", onward=True)["undo"])
+    assert (statuses(reader), reader.query["family"]) == ("raaaaaaauuuu", "<right>")
+    steps.append(reader.does("decide", family="left", status="rejected")["undo"])
+    assert statuses(reader) == "rrrrrrrruuuu"
+    for expected in ("raaaaaaauuuu", "ruuuuuuuuuuu", "uuuuuuuuuuuu"):
+        reader.does("undo", step=steps.pop())
+        assert statuses(reader) == expected
+
+
+def test_the_largest_family_comes_first_and_the_detectors_strays_last(reader_of):
+    strays = [replace(event, family=STRAYS) for event in LEFT[1:]]
+    groups = scene_of(reader_of(events=(LEFT[0], *strays, *RIGHT))).groups
+    assert [(group.key, group.mixed) for group in groups] == [
+        ("<right>", False),
+        ("left", False),
+        (STRAYS, True),
+    ]
+
+
+def test_a_selection_follows_the_order_and_filters_of_the_list(reader):
+    picked = reader.does("pick", rows=[2, 0], listing={"family": "left", "sort": "score", "descending": True})
+    reader.does("decide", events=picked["picked"], status="accepted")
+    assert statuses(reader) == "uuuuuaaauuuu"
+
+
+def test_the_rate_leaves_out_gaps_and_rejected_discharges(reader):
+    reader.steps(1)
+    reader.does("edit", status="rejected")
+    assert f"7 discharges · {3600 * 7 / 86:.0f} an hour" in tab_text(reader)
+
+
+def test_a_reviewed_discharge_keeps_its_family_under_a_stricter_threshold(reader_of):
+    recording = simulate_eeg(120, 100, seed=1)
+    found = detect(recording).with_threshold(0.5, 0.01)
+    reader = reader_of(recording, found)
+    family = found.families[0]
+    reader.does("decide", family=family.name, status="accepted")
+    stricter, _ = reader.look(discharge_threshold=0.999)
+    assert any(row.detection is None for row in stricter.rows)
+    assert len(stricter.group(family.name).rows) == family.count
+
+
+def test_a_search_finds_what_the_detector_missed_and_stores_nothing_until_a_verdict(reader_of):
+    recording = simulate_eeg(90, 100, seed=1)
+    spikes_s = [note.onset_s for note in recording.annotations if "spike" in note.text]
+    reader = reader_of(
+        recording,
+        events=(Event(spikes_s[1], 0.1, "discharge", ("T7",), 0.9), Event(45, 36, "seizure", ("T7",), 0.9)),
+    )
+    reader.does("findLike", onset_s=spikes_s[0] - 0.1, duration_s=0.3)
+    rows = scene_of(reader).group(SIMILAR).rows
+    assert [row.event.onset_s for row in rows] == pytest.approx(spikes_s, abs=0.05)
+    assert ([row.suggested for row in rows[:2]], statuses(reader)) == ([True, False], "uu")
+    step = reader.does("decide", family=SIMILAR, status="accepted")["undo"]
+    assert (statuses(reader), [row.added for row in reader.rows]) == ("aau", [True, False, False])
+    reader.does("undo", step=step)
+    assert statuses(reader) == "uu"
+
+
+def test_the_ranking_suggests_and_changes_no_review(reader):
+    ranked = tables.Listing(status=tables.RANKED)
+    assert "by score" in tables.event_block(scene_of(reader), ranked, 0)["note"]
+    for rows, status in (([0, 1], "accepted"), ([10, 11], "rejected")):
+        reader.does("decide", events=reader.does("pick", rows=rows)["picked"], status=status)
+    scene = scene_of(reader)
+    values = [scene.suggestions[row.key] for row in ranked.events(scene)]
+    assert (len(values), values) == (8, sorted(values, reverse=True))
+    assert (statuses(reader), scene.revision) == ("aauuuuuuuurr", scene_of(reader).revision)
+
+
+def test_a_periodic_run_reads_as_one_pattern_and_its_discharges_still_count(reader, monkeypatch):
+    monkeypatch.setattr(Result, "patterns", (Pattern(5.0, 7.1, 1.0, 8, ("T7",), "left"),))
+    scene, view = reader.look(t=4)
+    figure = traces_figure(scene, view, scene.montage(view).page(view))
+    (headings,) = [trace["text"] for trace in figure["data"] if trace["name"] == "headings"]
+    assert "at 1.0 Hz" in headings[0] and "Discharge" not in headings
+    report = render("report", scene.result, scene.recording).decode()
+    assert (report.count("Traces of pattern"), report.count("Traces of event")) == (1, 4)
+    assert "Discharges: 12" in report and "<right>" not in report
+    reader.does("decide", pattern=5.0, status="accepted")
+    assert statuses(reader) == "aaaaaaaauuuu"
+
+
+def test_the_events_table_names_channel_and_family(reader):
+    scene = scene_of(reader)
+    row = next(
+        csv.DictReader(io.StringIO(render("events", scene.result, scene.recording).decode("utf-8-sig")))
+    )
+    assert (row["channel"], row["family"]) == ("T7", "left")
+
+
+def test_a_channel_found_bad_counts_as_marked_until_it_is_kept_for_later_runs(reader_of):
+    reader = reader_of(bad_channels=(BadChannel("Cz", "mains outweighs its EEG"),))
+    scene, view = reader.look(montage="average")
+    assert "Cz" not in (*scene.montage(view).signals.channels, *scene.waves.channels)
+    assert "mains outweighs" in str(cards.channel_list(scene, view))
+    assert b"mains outweighs" in render("report", scene.result, scene.recording)
+
+    scene.workspace.recordings.set_keep_channels(scene.stored.id, ["Cz"], LOCAL)
+    assert reader.look()[0].bad_channels == ()
+    job = Jobs(scene.workspace).analyse(scene.stored.id, scene.run.parameters, LOCAL)
+    assert job.request["parameters"]["keep_channels"] == ["Cz"]
