@@ -21,6 +21,7 @@ SLOWEST_HZ = 50.0  # a slower series holds no spike
 _FEWEST_FOR_AVERAGE = 8  # with fewer channels, an average reference copies the spike into all of them
 _KEPT_HZ = 200.0  # faster recordings are thinned to about this
 _SETTLING_S = 0.5
+_LONGEST_MARK_S = 10.0
 _SHARP_S = 0.05  # what a Gaussian of this SD smooths away is the sharp part of a wave
 
 
@@ -98,7 +99,7 @@ class Waves:
         for i, event in enumerate(events):
             named = {part for name in event.channels for part in (name, *name.split("-"))}
             rows = [row for row, name in enumerate(self.channels) if name in named] or slice(None)
-            within = sharp[i, rows, : min(round(event.duration_s * self.rate_hz), reach) + 1]
+            within = sharp[i, rows, : round(np.clip(event.duration_s, 0, PEAK_SEARCH_S) * self.rate_hz) + 1]
             lag = int(np.square(within).sum(axis=0).argmax())
             waves[i] = stretches[i, :, lag : lag + length]
             peaks[i] += lag
@@ -117,7 +118,7 @@ class Waves:
 
     def sharpest(self, onset_s: float, duration_s: float) -> tuple[Samples, int]:
         """The sharpest wave of a stretch that a reader marked, and its peak's sample."""
-        starts_s = np.arange(0, min(max(duration_s, 0.001), 10.0), PEAK_SEARCH_S).tolist()
+        starts_s = np.arange(0, np.clip(duration_s, 0.001, _LONGEST_MARK_S), PEAK_SEARCH_S).tolist()
         waves, peaks = self.around([Event(onset_s + s, duration_s - s, "discharge", (), 0) for s in starts_s])
         best = int(np.square(self.sharp_part(waves)[..., self.centre]).sum(axis=1).argmax())
         return waves[best], int(peaks[best])

@@ -62,7 +62,7 @@ def select_member(request: Request) -> Answer:
 def find_like(request: Request) -> Answer:
     """Search now, so that a stretch with no wave is refused before it enters the address."""
     onset_s, duration_s = (number(request.given.get(name)) for name in ("onset_s", "duration_s"))
-    if onset_s is None or duration_s is None:
+    if onset_s is None or duration_s is None or not 0 <= onset_s <= request.scene.recording.duration_s:
         raise InputError("No wave is marked. Drag across one, or select a discharge.")
     onset_s, duration_s = round(onset_s, 3), round(duration_s, 3)
     matches_of(request.scene.waves, onset_s, duration_s)

@@ -41,7 +41,7 @@ class Group:
 
     @property
     def name(self) -> str:
-        return {SIMILAR: "Similar waves", OTHER: "Added or undetected"}.get(self.key, self.key)
+        return {SIMILAR: "Similar waves", OTHER: "Other discharges"}.get(self.key, self.key)
 
     @property
     def mixed(self) -> bool:

@@ -80,6 +80,13 @@ def test_impossible_times_are_refused(reader, times):
     assert reader.rows[0].review is None
 
 
+def test_an_added_discharge_gets_its_channels_and_needs_a_length(reader):
+    reader.does("add", onset_s=10.85, duration_s=0.2, kind="discharge")
+    assert reader.rows[0].event.channels[0] == "T7"
+    with pytest.raises(InputError, match="start before it ends"):
+        reader.does("add", onset_s=30, duration_s=-1, kind="discharge")
+
+
 def test_a_link_finds_its_event_after_its_edges_have_moved_and_no_other(look):
     scene, _ = look()
     assert scene.find(event_id(scene.rows[1])) == scene.find("s47.00-60.00-0") == scene.rows[1]
