@@ -158,6 +158,7 @@
     if (!call) return;
     event.preventDefault();
     // A held key would queue commands faster than the server answers them.
+    if (event.repeat && call[0] === "decideFamily") return; // it would go on to families that nobody has seen
     if (!event.repeat || !state().queue.length) act(...call);
   });
 

@@ -15,7 +15,9 @@ def decide(request: Request) -> Answer:
     """Accept or reject the `events` with these ids, a `family`, or the `pattern` that starts at this time."""
     scene, given = request.scene, request.given
     seen, status = int(number(given.get("seen")) or 0), str(given.get("status"))
-    change = scene.workspace.reviews.decide(scene.stored.id, _meant(request), status, request.person, seen)
+    change = scene.workspace.reviews.decide(
+        scene.stored.id, _meant(request, status), status, request.person, seen
+    )
     request = request.refreshed()
     answer = selecting(request, request.scene.find(request.view.event))
     said = (
@@ -31,18 +33,18 @@ def decide(request: Request) -> Answer:
     return answer | {"say": said}
 
 
-def _meant(request: Request) -> Sequence[EventRow]:
+def _meant(request: Request, status: str) -> Sequence[EventRow]:
     scene, given = request.scene, request.given
     if "events" in given:
         ids = set(map(str, given["events"] or ()))
         return [row for row in scene.rows if event_id(row) in ids]
     if "pattern" in given:
         patterns = [p for p in scene.patterns if p.onset_s == number(given["pattern"])]
-        return to_decide([row for pattern in patterns for row in scene.members(pattern)])
+        return to_decide([row for pattern in patterns for row in scene.members(pattern)], status)
     group = scene.group(str(given.get("family")))
     if group is None:
         raise InputError("This family has no discharge at this threshold. Choose another.")
-    return to_decide(group.rows)
+    return to_decide(group.rows, status)
 
 
 def pick(request: Request) -> Answer:

@@ -3,6 +3,7 @@
 import math
 import threading
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -55,9 +56,17 @@ class Group:
         return standing or tuple(row.event for row in self.rows)
 
 
-def to_decide(rows: Sequence[EventRow]) -> Sequence[EventRow]:
-    """A verdict on a group spares the members that were decided one by one, until none is left unreviewed."""
-    return [row for row in rows if row.status == "unreviewed"] or rows
+def verdict_of(rows: Sequence[EventRow]) -> str:
+    """A group's verdict: that of most members, once all have one."""
+    statuses = Counter(row.status for row in rows)
+    return "unreviewed" if statuses["unreviewed"] else max(("accepted", "rejected"), key=statuses.__getitem__)
+
+
+def to_decide(rows: Sequence[EventRow], status: str) -> Sequence[EventRow]:
+    """A verdict on a group spares the members that were decided singly, unless it reverses the group's own."""
+    if verdict_of(rows) in ("unreviewed", status):
+        return [row for row in rows if row.status == "unreviewed"]
+    return rows
 
 
 def families(rows: Sequence[EventRow]) -> list[Group]:

@@ -18,7 +18,7 @@ from analysis.review.waves import BAND_HZ, SLOWEST_HZ, Waves
 from analysis.wording import listed
 from dashboard import ui
 from dashboard.pages.explore.controls import action, does, named, view_select
-from dashboard.pages.explore.discharges import SIMILAR, Group, or_lowest, to_decide
+from dashboard.pages.explore.discharges import SIMILAR, Group, or_lowest, to_decide, verdict_of
 from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.tables import time_text
 from dashboard.pages.explore.traces import STATUS_SIGNS
@@ -94,14 +94,14 @@ def _line(scene: Scene, group: Group, up: int, drawn: bool) -> html.Div:
 
 
 def _verdicts(rows: Sequence[EventRow], which: dict[str, Any], name: str, counted: bool = False) -> list[Any]:
-    """Accept and Reject. One shows as pressed once it holds for every row."""
-    statuses, meant = {row.status for row in rows}, to_decide(rows)
-    whom = f"all {len(rows):,}" if len(meant) == len(rows) else f"the {len(meant):,} unreviewed"
+    """Accept and Reject. The one that gave the group its verdict shows as pressed."""
     buttons = []
     for status, verb in (("accepted", "Accept"), ("rejected", "Reject")):
-        holds = statuses == {status}
-        props: dict[str, Any] = named(f"{verb} {whom} of {name}") | {"aria-pressed": str(holds).lower()}
+        holds, count = verdict_of(rows) == status, len(to_decide(rows, status))
+        whom = f"all {count:,}" if count == len(rows) else f"the {count:,} unreviewed"
         label = status.capitalize() if holds else f"{verb} {whom}" if counted else verb
+        props: dict[str, Any] = named(f"{label}: {name}" if holds else f"{verb} {whom} of {name}")
+        props["aria-pressed"] = str(holds).lower()
         buttons.append(action(label, "decide", status, which, className=verb.lower(), **props))
     return buttons
 
@@ -112,7 +112,7 @@ def _count_and_rate(scene: Scene, group: Group) -> str:
     parts = [ui.counted(standing or len(group.rows), "wave" if group.key == SIMILAR else "discharge")]
     parts += [f"{_hourly(3600 * standing / scene.recorded_s)} an hour"] if standing else []
     if len(statuses) > 1:
-        parts += [f"{statuses['rejected']:,} more rejected"] if statuses["rejected"] else []
+        parts += [f"{statuses['rejected']:,} rejected"] if statuses["rejected"] else []
         parts += [f"{statuses['unreviewed']:,} to review"] if statuses["unreviewed"] else []
     return " · ".join(parts)
 
@@ -120,7 +120,7 @@ def _count_and_rate(scene: Scene, group: Group) -> str:
 def _family(scene: Scene, group: Group, up: int) -> list[Any]:
     title = [html.H2(group.name), html.P(_count_and_rate(scene, group), className="muted small")]
     verdicts = _verdicts(group.rows, {"family": group.key}, group.name, counted=True) if group.rows else []
-    parts: list[Any] = [html.Div([html.Div(title, className="grow"), *verdicts], className="row tight")]
+    parts: list[Any] = [html.Div([html.Div(title, className="grow"), *verdicts], className="row tight title")]
     if group.key == SIMILAR:
         parts.append(_search_line(scene, group))
     if group.mixed and len(group.rows) > 1:
@@ -218,7 +218,7 @@ def _rates(scene: Scene) -> list[Any]:
         shown = by_electrode
     head = drawings.rate_map(by_electrode, scene.waves.channels)
     tables = [
-        ui.table([name, "Count", "An hour"], [(r.name, f"{r.count:,}", _hourly(r.per_hour)) for r in rates])
+        ui.table([name, "Count", "Per hour"], [(r.name, f"{r.count:,}", _hourly(r.per_hour)) for r in rates])
         for name, rates in (("Electrode", shown), ("Side", by_side))
     ]
     caption = html.Figcaption(["Rates", html.Small("by leading channel, without the rejected")])

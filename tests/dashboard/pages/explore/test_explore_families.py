@@ -63,6 +63,7 @@ def test_a_verdict_on_a_family_spares_single_verdicts_and_each_undo_takes_one_ac
     steps = [reader.does("edit", status="rejected")["undo"]]
     steps.append(reader.does("decide", family="left", status="accepted", onward=True)["undo"])
     assert (statuses(reader), reader.query["family"]) == ("raaaaaaauuuu", "<right>")
+    assert "undo" not in reader.does("decide", family="left", status="accepted")  # as a double click does
     steps.append(reader.does("decide", family="left", status="rejected")["undo"])
     assert statuses(reader) == "rrrrrrrruuuu"
     for expected in ("raaaaaaauuuu", "ruuuuuuuuuuu", "uuuuuuuuuuuu"):
