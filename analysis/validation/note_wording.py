@@ -19,17 +19,18 @@ def _words(pattern: str) -> re.Pattern[str]:
 _SEIZURE = _words(
     r"(?:pseudo|non|anti)?(?:seizures?|siezures?|seizing|seiz|szs?|szr|sze)|(?:inter|pre|post|peri|non)?ictal"
     r"|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my|ne)sz|f?btcs?|gtcs?|tonic clonic(?! seiz| sz)|status epilepticus"
-    r"|ncse|pnes|absences?(?! of| seiz| sz)|convulsions?|anfall|anfalls(?=beginn|ende)\w+|aanval|cris[ei]s?"
+    r"|ncse|pnes|absences?(?! of| seiz| sz)|convulsions?|anfall|anfalls(?=beginn|ende)\w+|aanval|crises?|crisi"
 )
 _NEGATION = r"no|not|nor|never|none|neither|without|denies|denied|negative|absence of|free of|isnt|wasnt"
 _NEGATION += r"|doesnt|didnt|nil|unlikely|keine?|geen|pas|sans|sin|nessuna"
 # A negation reaches to the end of its clause, or to one of these: "no response during seizure".
 _DENIED_BEFORE = re.compile(
-    rf"\b(?:{_NEGATION})\b(?!.*\b(?:during|throughout|while|until|despite|in (?:this |the )?$)\b)|\bnon $"
+    rf"\b(?:{_NEGATION})\b(?!.*\b(?:during|throughout|while|until|despite)\b)|\bnon $"
 )
 _DENIED_AFTER = re.compile(
     r"^ (?:(?:activity|pattern|is|was|are|were) )*(?:free|absent|unlikely|excluded|ruled out|denied"
     r"|not (?:seen|observed|noted|recorded|captured|present|confirmed|detected|found))\b"
+    r"|^ (?:, )?(?:not epileptic|not confirmed|ruled out|unlikely)\b"
     r"|^ ?,? ?(?:no|none|nil|negative|false)$|\bfalse (?:alarm|positive|detection)"
 )
 _NOT_EPILEPTIC = _words(r"psychogenic|non ?epileptic|pseudo\w*|functional|dissociative|pnes|nesz|mimics?")

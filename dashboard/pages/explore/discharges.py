@@ -63,7 +63,7 @@ def verdict_of(rows: Sequence[EventRow]) -> str:
 
 
 def to_decide(rows: Sequence[EventRow], status: str) -> Sequence[EventRow]:
-    """A verdict on a group spares the members that were decided singly, unless it reverses the group's own."""
+    """A verdict on a group spares the members decided singly, unless it reverses the group's own."""
     if verdict_of(rows) in ("unreviewed", status):
         return [row for row in rows if row.status == "unreviewed"]
     return rows

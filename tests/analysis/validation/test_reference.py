@@ -32,7 +32,8 @@ WORDINGS = {
         | seizure precautions | anti-seizure medication given | history of seizures | last seizure 2 days ago
         | postictal | inter-ictal spike | pre-seizure baseline | after the seizure | seizure onset zone
         | ictal-interictal continuum | seizure? | possible seizure | r/o sz | seizure - false alarm
-        | no seizure during HV | doesn't look like a seizure | no tonic-clonic seizure""",
+        | no seizure during HV | doesn't look like a seizure | no tonic-clonic seizure
+        | seizure: not epileptic""",
 }
 
 
