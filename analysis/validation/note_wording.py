@@ -19,7 +19,8 @@ def _words(pattern: str) -> re.Pattern[str]:
 _SEIZURE = _words(
     r"(?:pseudo|non|anti)?(?:seizures?|siezures?|seizing|seiz|szs?|szr|sze)|(?:inter|pre|post|peri|non)?ictal"
     r"|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my|ne)sz|f?btcs?|gtcs?|tonic clonic(?! seiz| sz)|status epilepticus"
-    r"|ncse|pnes|absences?(?! of| seiz| sz)|convulsions?|anfall|anfalls(?=beginn|ende)\w+|aanval|crises?|crisi"
+    r"|ncse|pnes|absences?(?! of| seiz| sz)|convulsions?|anfall|anfalls(?=beginn|ende)\w+|aanval"
+    r"|crises?|crisi"
 )
 _NEGATION = r"no|not|nor|never|none|neither|without|denies|denied|negative|absence of|free of|isnt|wasnt"
 _NEGATION += r"|doesnt|didnt|nil|unlikely|keine?|geen|pas|sans|sin|nessuna"
