@@ -74,11 +74,8 @@ def _orthonormal(rows: Samples) -> Samples:
 
 def _survey(recording: Recording, picks: Sequence[int], parameters: Parameters) -> Samples:
     """Filtered pieces × channels × samples, spread evenly between the gaps; NaN where there is no signal."""
-    present = recording.n_samples - sum(stop - start for start, stop in recording.gaps)
+    present = round(recording.recorded_s * recording.rate_hz)
     length = max(min(max(round(_PIECE_S * recording.rate_hz), _SHORTEST_PIECE_SAMPLES), present), 1)
-    starts = np.linspace(0, present - length, min(_PIECES, max(present // length, 1))).astype(int)
-    for start, stop in recording.gaps:
-        starts[starts >= start] += stop - start
     clean = filtered(recording, parameters.highpass_hz, parameters.lowpass_hz)
 
     def piece(start: int) -> Samples:
@@ -87,7 +84,7 @@ def _survey(recording: Recording, picks: Sequence[int], parameters: Parameters) 
         ]
         return np.where(dead, np.nan, clean.read(start, start + length, picks))
 
-    return np.array(list(ordered_map(piece, starts.tolist())))
+    return np.array(list(ordered_map(piece, recording.spread_starts(length, _PIECES))))
 
 
 def _fit_group(name: str, members: Sequence[str], pieces: Samples, rate_hz: float) -> Source:

@@ -1,7 +1,7 @@
 """The one frozen, validated parameter object: it feeds the library, command line, form and cache keys."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -194,6 +194,14 @@ class Parameters:
         """Every field, ready for JSON. The preset's name is under "preset"."""
         values = asdict(self)
         return {"preset": values.pop("preset_name"), **values}
+
+    def changes(self, names: Iterable[str]) -> dict[str, Any]:
+        """Those of the named fields that `preset` must be given to arrive at these parameters."""
+        values, preset = self.to_dict(), self.preset(self.preset_name).to_dict()
+        changed = {name: values[name] for name in names if name in values and values[name] != preset[name]}
+        if changed.get("scale_uv", 1) is None and self.tau:  # or τ would turn automatic with the scale
+            changed["tau"] = self.tau
+        return changed
 
     def of_stage(self, stage: Stage) -> dict[str, Any]:
         """The fields that enter at this stage, for its cache key."""

@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 from typing import Any, TypeVar
 
-from analysis import bad_channels, network, screening, sources
+from analysis import activation, bad_channels, network, screening, sources
 from analysis.cache import StageCache, make_key
 from analysis.cautions import cautions, check
 from analysis.errors import InputError, ParameterError
@@ -76,9 +76,9 @@ def detect(
 
     evidence: screening.Evidence = {}
     if parameters.screens:
-        background = quiet and quiet.without(left_out)
+        quiet = quiet and bad_channels.sound_baseline(quiet, left_out, parameters.keep_channels)
         measure = partial(
-            screening.measure, good, parameters.quiet_s, background, part_of(progress, segments_end, 1)
+            screening.measure, good, parameters.quiet_s, quiet, part_of(progress, segments_end, 1)
         )
         inputs = [
             "evidence",
@@ -106,6 +106,7 @@ def detect(
         ),
         synthetic=recording.synthetic,
         bad_channels=faulty,
+        activations=activation.from_notes(recording.annotations),
     ).with_threshold(parameters.threshold)
     progress(1.0, "Done")
     return result

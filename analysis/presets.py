@@ -4,8 +4,8 @@ from typing import Any
 
 PRESETS: dict[str, dict[str, Any]] = {
     "screening": {},
-    # The lowest λ in the odd Bonn records of A and B, over ten random starts, is −0.97. Another scale or
-    # training needs another threshold: tests/benchmarks/published.py prints that figure.
+    # The lowest λ in the calibration records of Bonn A and B, over ten random starts, is −0.96. Another
+    # scale or training needs another threshold: tests/benchmarks/published.py prints that figure.
     "published": {"tau": 1, "scale_uv": 35.0, "epochs": 15, "threshold": -1.0},
     "dynamics": {
         "sources": "channels",

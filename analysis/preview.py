@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analysis import network, rule, screening, segments
+from analysis.bad_channels import sound_baseline
 from analysis.cache import StageCache
 from analysis.errors import InputError, ParameterError
 from analysis.events import Event
@@ -161,7 +162,8 @@ def _screen(
     quiet = recording.crop(*parameters.quiet_s) if parameters.quiet_s else baseline
 
     def measure() -> screening.Evidence:
-        return screening.measure(context, None, quiet and quiet.without(left_out))
+        background = quiet and sound_baseline(quiet, left_out, parameters.keep_channels)
+        return screening.measure(context, None, background)
 
-    inputs = ["preview", screening.VERSION, context.key, quiet and quiet.key]
+    inputs = ["preview", screening.VERSION, context.key, quiet and quiet.key, parameters.keep_channels]
     return span_s[0], cached_stage(cache, recording, inputs, measure)

@@ -19,7 +19,7 @@ _BLOCK_VALUES = 1 << 21
 
 @dataclass(frozen=True)
 class Annotation:
-    """A note that the file carries. No detector looks at these."""
+    """A note that the file carries. They never decide an event."""
 
     onset_s: float
     duration_s: float
@@ -71,6 +71,14 @@ class Recording:
     def recorded_s(self) -> float:
         """The duration less the gaps."""
         return (self.n_samples - sum(stop - start for start, stop in self.gaps)) / self.rate_hz
+
+    def spread_starts(self, length: int, most: int) -> list[int]:
+        """Where at most so many pieces of this length start, spread evenly between the gaps."""
+        present = self.n_samples - sum(stop - start for start, stop in self.gaps)
+        starts = np.linspace(0, max(present - length, 0), min(most, max(present // length, 1))).astype(int)
+        for start, stop in self.gaps:
+            starts[starts >= start] += stop - start
+        return starts.tolist()
 
     def read(self, start: int = 0, stop: int | None = None, picks: Sequence[int] | None = None) -> Samples:
         """A fresh channels × samples array in µV. Samples beyond either end are NaN."""

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis import archive, rule, screening, segments
+from analysis.activation import Activation, with_context
 from analysis.errors import InputError
 from analysis.events import Artefact, BadChannel, Event, Family, Finding, Pattern, families_of
 from analysis.files import replacing
@@ -45,6 +46,7 @@ class Result:
     synthetic: bool = False
     version: str = __version__
     bad_channels: tuple[BadChannel, ...] = ()  # those found unaided, beside `parameters.bad_channels`
+    activations: tuple[Activation, ...] = ()
 
     def with_threshold(self, threshold: float, discharge_threshold: float | None = None) -> "Result":
         """The events at another threshold. Nothing is trained or measured again.
@@ -57,7 +59,9 @@ class Result:
             events = screening.events(self.evidence, parameters.threshold, parameters.discharge_threshold)
         else:
             events = rule.events(self.tracks, [s.channels for s in self.sources], self.rate_hz, parameters)
-        decided = replace(self, parameters=parameters, events=tuple(events))
+        decided = replace(
+            self, parameters=parameters, events=tuple(with_context(e, self.activations) for e in events)
+        )
         for name in ("artefacts", "region_scores"):  # neither depends on the threshold
             if name in vars(self):
                 vars(decided)[name] = vars(self)[name]
@@ -186,7 +190,7 @@ class Result:
         try:
             with path.open("rb") as file:
                 result = archive.read(
-                    file, (cls, Parameters, Source, Component, Track, Event, BadChannel), FORMAT
+                    file, (cls, Parameters, Source, Component, Track, Event, BadChannel, Activation), FORMAT
                 )
             if isinstance(result, cls):
                 return result

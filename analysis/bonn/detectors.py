@@ -50,7 +50,7 @@ class Runs:
 
     def scores(self, results: Sequence[Result]) -> Scores:
         screens = results[0].parameters.screens
-        values = [_highest_threshold(result) if screens else _lowest_pooled(result) for result in results]
+        values = [_highest_threshold(result) if screens else _lowest_lyapunov(result) for result in results]
         return self._scores("screening" if screens else "lyapunov", values)
 
     def amplitudes(self) -> Scores:
@@ -66,8 +66,9 @@ def is_flagged(result: Result) -> bool:
     return any(event.kind == "seizure" or not result.parameters.screens for event in result.events)
 
 
-def _lowest_pooled(result: Result) -> float:
-    return float(np.fmin.reduce(np.concatenate([rule.pooled(t, result.parameters) for t in result.tracks])))
+def _lowest_lyapunov(result: Result) -> float:
+    lowest = [rule.lowest(track, result.parameters, track.bounds) for track in result.tracks]
+    return float(np.fmin.reduce(np.concatenate(lowest)))
 
 
 def _highest_threshold(result: Result) -> float:

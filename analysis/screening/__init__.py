@@ -8,8 +8,7 @@ from analysis.parallel import Progress, no_progress
 from analysis.recording import Recording
 from analysis.screening.discharges.reports import patterns
 from analysis.screening.evidence import Evidence
-from analysis.screening.reasons import explain
-from analysis.screening.reports import artefacts, events, region_scores, warnings
+from analysis.screening.reports import artefacts, events, explain, region_scores, warnings
 
 __all__ = [
     "VERSION",
@@ -23,7 +22,7 @@ __all__ = [
     "warnings",
 ]
 
-VERSION = 5  # for cache keys: raise it whenever `measure` gives something else
+VERSION = 6  # for cache keys: raise it whenever `measure` gives something else
 
 
 def measure(

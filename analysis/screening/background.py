@@ -1,19 +1,72 @@
-"""The level that a derivation has when nothing happens. Arrays are derivations × seconds, in log2 µV."""
+"""The level that each derivation has when nothing happens, from rows of `seizures.features.FEATURES`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Mask = NDArray[np.bool_]
+# The wider bands whose rise over a background counts.
+RISING = {
+    "drift": ("drift",),
+    "delta": ("slow_delta", "delta"),
+    "theta": ("slow_theta", "theta"),
+    "alpha": ("alpha",),
+    "beta": ("slow_beta", "beta"),
+    "muscle": ("muscle",),
+}
+_LEVEL_BANDS = ("slow_delta", "delta", "slow_theta", "theta", "alpha", "slow_beta", "beta")  # 1.5–25 Hz
 
-_TYPICAL = 0.4  # a little under the median, since artefacts only ever add
-_QUIETEST = 0.1  # so a seizure may fill nine tenths of the hour around it
-_CHUNK_S = 10
-_QUIETEST_REACH = 180  # chunks either way: half an hour
-_SIDE = 60  # chunks that make up "before" or "after": ten minutes
-_SHORTEST_SIDE = 24  # less than four minutes may be just a seizure's aftermath
-_NEAR = 9  # chunks either way, so that a state which lasts two minutes is its own background
-_STRIDE = 3  # chunks between estimates
+OWN_BACKGROUND_S = 150  # a recording with this much signal is its own background
+_CHUNK_S = 5
+_QUIET = 0.25  # the quantile that is taken as background: under the median, since artefacts only ever add
+_LOCAL_REACH_S, _WIDE_REACH_S = 60, 1200
+_SHORTEST_SIDE_S = 300  # less may be just a seizure and its aftermath
+_UNDER_HEAD = 1.0  # octaves. A far quieter pair is bridged, and any normal rhythm would tower over it
+
+
+@dataclass(frozen=True)
+class Backgrounds:
+    """RISING × derivations × steps of _CHUNK_S, in log2 µV. `wide` is NaN where there is no background."""
+
+    local: NDArray[np.float32]
+    wide: NDArray[np.float32]
+
+    @classmethod
+    def of(cls, features: NDArray, named: NDArray | None = None) -> "Backgrounds":
+        """The quiet level of the two minutes around each moment, and of the forty minutes.
+
+        Where the twenty before or the twenty after are higher, they count instead: a seizure stands above
+        both, while a change that stays, such as falling asleep or a new gain, does not.
+
+        `named`, from `typical`, takes the place of the forty minutes wherever it is not NaN.
+        """
+        chunks = _chunk_levels(features)
+        wide = _running(chunks, _WIDE_REACH_S // _CHUNK_S, stride=24, sides=True)
+        wide[:, features["usable"].sum(axis=1) < OWN_BACKGROUND_S] = np.nan
+        if named is not None:
+            wide = np.where(np.isnan(named), wide, named)
+        return cls(_floored(_running(chunks, _LOCAL_REACH_S // _CHUNK_S, stride=2)), _floored(wide))
+
+    def during(self, seconds: NDArray[np.intp]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """`local` and `wide` for each of these seconds."""
+        return self.local[..., seconds // _CHUNK_S], self.wide[..., seconds // _CHUNK_S]
+
+    def usual(self, band: str, count: int) -> NDArray[np.float32]:
+        """Derivations × seconds: the higher of the two backgrounds in one band."""
+        index = list(RISING).index(band)
+        return np.repeat(np.fmax(self.local[index], self.wide[index]), _CHUNK_S, axis=1)[:, :count]
+
+
+def typical(features: NDArray) -> NDArray[np.float32]:
+    """RISING × derivations × 1: the background of a quiet recording. NaN for a derivation with no signal."""
+    return quantile(_chunk_levels(features), _QUIET)[..., None]
+
+
+def level(features: NDArray | Mapping[str, NDArray], bands: Sequence[str] = _LEVEL_BANDS) -> NDArray:
+    """log2 of the RMS in µV over several bands."""
+    return np.log2(sum(np.exp2(2 * features[band].astype(np.float32)) for band in bands)) / 2
 
 
 def quantile(values: NDArray, share: float) -> NDArray:
@@ -22,52 +75,32 @@ def quantile(values: NDArray, share: float) -> NDArray:
     return np.take_along_axis(np.sort(values), index, axis=-1)[..., 0]
 
 
-def typical(levels: NDArray, clean: Mask) -> NDArray:
-    """One level for the whole stretch, as a column."""
-    return quantile(np.where(clean, levels.astype(np.float32), np.nan), _TYPICAL)[:, None]
+def _chunk_levels(features: NDArray) -> NDArray[np.float32]:
+    """RISING × derivations × chunks: the median of each chunk's usable seconds."""
+
+    def medians(part: NDArray) -> NDArray:
+        levels = np.where(part["usable"], [level(part, bands) for bands in RISING.values()], np.nan)
+        levels = np.pad(levels, ((0, 0), (0, 0), (0, -part.shape[1] % _CHUNK_S)), constant_values=np.nan)
+        return quantile(levels.reshape(*levels.shape[:2], -1, _CHUNK_S), 0.5)
+
+    starts = range(0, features.shape[1], _WIDE_REACH_S)  # in parts, which bounds memory
+    return np.concatenate([medians(features[:, start : start + _WIDE_REACH_S]) for start in starts], axis=2)
 
 
-def quietest(levels: NDArray, usable: Mask) -> NDArray:
-    """The level in the calmest part of the surrounding hour."""
-    out = np.full(levels.shape, np.nan, np.float32)
-    for row, centres_s, medians in _chunks(levels, usable):
-        around = _windows(medians, _QUIETEST_REACH)[:: 2 * _STRIDE]
-        out[row] = np.interp(
-            np.arange(levels.shape[1]), centres_s[:: 2 * _STRIDE], quantile(around, _QUIETEST)
-        )
+def _running(chunks: NDArray, reach: int, stride: int, sides: bool = False) -> NDArray[np.float32]:
+    """The quiet level within `reach` chunks, worked out anew every `stride` chunks."""
+    count = chunks.shape[2]
+    reach, out = min(reach, count), np.empty_like(chunks)
+    padded = np.pad(chunks, ((0, 0), (0, 0), (reach, reach + stride)), constant_values=np.nan)
+    for band, rows in zip(out, padded, strict=True):  # a band at a time bounds memory
+        windows = sliding_window_view(rows, 2 * reach + stride, axis=1)[:, :count:stride]
+        quiet = quantile(windows, _QUIET)
+        for side in np.array_split(windows, 2, axis=2) if sides else ():
+            enough = np.isfinite(side).sum(axis=2) * _CHUNK_S >= _SHORTEST_SIDE_S
+            quiet = np.where(enough, np.fmax(quiet, quantile(side, _QUIET)), quiet)
+        band[:] = np.repeat(quiet, stride, axis=1)[:, :count]
     return out
 
 
-def following(levels: NDArray, clean: Mask) -> NDArray:
-    """The typical level of the nearest clean minutes: before or after, whichever is higher.
-
-    A seizure stands above both. A change that stays, such as falling asleep or a new gain, does not.
-    """
-    out = np.full(levels.shape, np.nan, np.float32)
-    for row, centres_s, medians in _chunks(levels, clean):
-        around = _windows(medians, _SIDE)[::_STRIDE]
-        level = np.fmax(quantile(around, _TYPICAL), quantile(_windows(medians, _NEAR)[::_STRIDE], _TYPICAL))
-        for side in np.array_split(around, 2, axis=1):
-            long_enough = np.isfinite(side).sum(axis=1) >= _SHORTEST_SIDE
-            level = np.where(long_enough, np.fmax(level, quantile(side, _TYPICAL)), level)
-        out[row] = np.interp(np.arange(levels.shape[1]), centres_s[::_STRIDE], level)
-    return out
-
-
-def _chunks(levels: NDArray, clean: Mask) -> list[tuple[int, NDArray, NDArray]]:
-    """For each row that has any: its index, and the centres and medians of its mostly clean chunks."""
-    length = min(_CHUNK_S, levels.shape[1])
-    values = np.where(clean, levels.astype(np.float32), np.nan)
-    chunks = values[:, : values.shape[1] // length * length].reshape(len(values), -1, length)
-    medians, kept = quantile(chunks, 0.5), np.isfinite(chunks).mean(axis=2) > 0.4
-    return [
-        (row, (np.flatnonzero(kept[row]) + 0.5) * length, medians[row, kept[row]])
-        for row in range(len(values))
-        if kept[row].any()
-    ]
-
-
-def _windows(values: NDArray, reach: int) -> NDArray:
-    reach = min(reach, len(values))
-    padding = np.full(reach, np.nan, np.float32)
-    return sliding_window_view(np.concatenate([padding, values, padding]), 2 * reach + 1)
+def _floored(levels: NDArray) -> NDArray[np.float32]:
+    return np.maximum(levels, quantile(levels.swapaxes(1, 2), 0.49)[:, None] - np.float32(_UNDER_HEAD))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -53,13 +53,14 @@ def derive(channels: Sequence[str]) -> tuple[Derivation, ...]:
     label = {electrode: channels[i].partition("-")[0] for electrode, i in single.items()}
     paired = [
         Derivation(f"{label[a]}-{label[b]}", single[a], single[b], (a, b))
-        for a, b in _pairs(list(single))
+        for a, b in _pairs(tuple(single))
         if frozenset((a, b)) not in recorded
     ]
     return (*paired, *(d for d in recorded.values() if d.plus not in single.values()))
 
 
-def _pairs(electrodes: Sequence[str]) -> list[tuple[str, str]]:
+@lru_cache(maxsize=64)
+def _pairs(electrodes: tuple[str, ...]) -> list[tuple[str, str]]:
     pairs = [
         (a, b) for chain in BANANA_CHAINS for a, b in pairwise(chain) if a in electrodes and b in electrodes
     ]
@@ -96,6 +97,30 @@ def match(derivations: Sequence[Derivation], channels: Sequence[str]) -> dict[in
         elif ends[0] is not None and ends[-1] is not None:
             matched[row] = replace(derivation, plus=ends[0], minus=ends[-1])
     return matched
+
+
+def places(derivations: Sequence[Derivation]) -> NDArray[np.float64]:
+    """Derivations × (x, y) on the head, as `electrodes.position` gives it; NaN where the name tells none."""
+    return np.array([_place(derivation.name) for derivation in derivations])
+
+
+def mirrors(derivations: Sequence[Derivation]) -> NDArray[np.intp]:
+    """For each derivation, the row of its counterpart on the other side, or its own row if it has none."""
+    own = places(derivations)
+    distances = np.nan_to_num(np.linalg.norm(own[:, None] * (-1, 1) - own, axis=2), nan=np.inf)
+    return np.where(distances.min(axis=1) < 0.01, distances.argmin(axis=1), np.arange(len(own)))
+
+
+def neighbours(derivations: Sequence[Derivation], sharing: bool) -> NDArray[np.intp]:
+    """For each derivation, the nearest that shares an electrode with it, or that does not; else itself."""
+    own = places(derivations)
+    distances = np.linalg.norm(own[:, None] - own, axis=2).round(6) + 1e-7 * own[:, 1]
+    wanted = [
+        [set(a.contacts).isdisjoint(b.contacts) != sharing and a != b for b in derivations]
+        for a in derivations
+    ]
+    distances = np.where(wanted & (distances < 1.5 * _PAIR_DISTANCE), distances, np.inf)
+    return np.where(np.isfinite(distances).any(axis=1), distances.argmin(axis=1), np.arange(len(own)))
 
 
 def eye_sides(names: Sequence[str]) -> list[NDArray[np.bool_]]:

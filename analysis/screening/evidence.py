@@ -5,8 +5,7 @@
 | channels, derivations | names |
 | members | derivations × channels: which channels each is made of |
 | duration_s, background, warnings | a number, a phrase, sentences |
-| seconds | derivations × seconds of SECOND |
-| joint | points of the whole head, for each second |
+| seconds, joint, absences, without | see `seizures.stored` |
 | artefacts | rows of ARTEFACT |
 | discharges | see `discharges.reports` |
 | name_lists | lists of channel names as JSON, to which those rows refer |
@@ -25,24 +24,8 @@ from analysis.errors import InputError
 Evidence = dict[str, np.ndarray]
 
 LOWEST_POINTS = -9.0  # of a second with no signal. Nothing that was measured goes so low
-RISE_NEEDED = 1.5  # octaves over the background: 2.8 times its amplitude
-CEILING_UV = 25.0  # a short clip's slow band may be all seizure, so no more than this counts as background
-RHYTHM_NEEDED = 0.55  # background noise gives about 0.4
 JOINING_POINTS = 0.75  # this far under the threshold, a second or a channel still belongs to a seizure
 
-DOUBTS = ("drift", "muscle", "broadband", "alpha", "blinking", "popping")
-SECOND = np.dtype(
-    [
-        ("points", "f2"),
-        ("level", "f2"),  # log2 µV
-        ("rise", "f2"),  # octaves over the background
-        ("rhythm", "f2"),
-        ("hz", "f2"),
-        ("fast", "?"),  # the four above are of the fast band, not the slow one
-        ("voltage", "?"),  # the points come from sustained high voltage
-        ("doubts", "u1"),  # a bit for each of DOUBTS
-    ]
-)
 ARTEFACT_KINDS = ("blink", "muscle", "movement", "pop", "mains", "flat", "clipped")
 ARTEFACT = np.dtype([("onset_s", "f8"), ("duration_s", "f4"), ("kind", "u1"), ("names", "i4")])
 
@@ -89,7 +72,7 @@ def overlapping(evidence: Evidence, key: str, start_s: float, end_s: float, name
     return table[np.array([not names.isdisjoint(lists[number]) for number in table["names"]], bool)]
 
 
-def to_score(points: NDArray) -> NDArray:
+def to_score(points: NDArray | float) -> NDArray:
     """Points on the threshold's scale, where 0 points are 0.5."""
     return 1 / (1 + np.exp(-np.asarray(points, dtype=np.float64)))
 
@@ -98,6 +81,11 @@ def to_points(threshold: float) -> float:
     if not 0 < threshold < 1:
         raise InputError(f"Screening scores lie between 0 and 1. Give such a threshold, not {threshold:g}.")
     return max(math.log(threshold / (1 - threshold)), LOWEST_POINTS + 1)
+
+
+def middle(values: NDArray) -> float:
+    """The median, as one of the values."""
+    return float(np.sort(values)[len(values) // 2])
 
 
 def runs(mask: NDArray[np.bool_]) -> list[list[int]]:

@@ -10,23 +10,26 @@ from scipy import ndimage
 from analysis.errors import InputError
 from analysis.parallel import Progress, part_of
 from analysis.recording import Recording
-from analysis.screening import background, marks, seizures
-from analysis.screening.derivations import Derivation, derive, match
+from analysis.screening import background, marks
+from analysis.screening.background import RISING, Backgrounds
+from analysis.screening.derivations import Derivation, contacts_of, derive, match
 from analysis.screening.discharges import table
-from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, Evidence, NameLists, during
-from analysis.screening.points import BANDS, Levels
+from analysis.screening.evidence import ARTEFACT, ARTEFACT_KINDS, Evidence, NameLists, during, seconds_of
+from analysis.screening.seizures import model
+from analysis.screening.seizures.decision import Judge
+from analysis.screening.seizures.stored import with_absences
 from analysis.screening.survey import LOWEST_RATE_HZ, Survey, survey
 from analysis.wording import listed
 
 _SHORTEST_BACKGROUND_S = 4
-_SURE_BACKGROUND_S = 70
+_LITTLE_S = 70
 _SHORTEST_SEIZURE_S = 3
 _SEIZURE_MARGIN_S = 2
 
 
 @dataclass(frozen=True)
 class NamedBackground:
-    levels: Levels  # a column for each band; NaN for a derivation that it does not cover
+    levels: NDArray  # as `background.typical` gives them; NaN for a derivation that it does not cover
     phrase: str
 
 
@@ -59,9 +62,8 @@ def from_baseline(recording: Recording, baseline: Recording, progress: Progress)
             f"{LOWEST_RATE_HZ:g} Hz or more. Check its rate, or choose another."
         )
     measured = survey(baseline, progress, list(matched.values()), brief_waves=False).features
-    levels = {band: np.full((len(derivations), 1), np.nan, np.float32) for band in BANDS}
-    for band, column in levels_of(measured, "The baseline").items():
-        levels[band][list(matched)] = column
+    levels = np.full((len(RISING), len(derivations), 1), np.nan, np.float32)
+    levels[:, list(matched)] = levels_of(measured, "The baseline")
     return NamedBackground(levels, "the baseline recording")
 
 
@@ -71,20 +73,25 @@ def _from_stretch(surveyed: Survey, start_s: float, end_s: float) -> NamedBackgr
     return NamedBackground(levels_of(part, phrase.capitalize()), phrase)
 
 
-def levels_of(features: NDArray, what: str) -> Levels:
-    usable = features["usable"] & (features["usable"].sum(axis=1, keepdims=True) >= _SHORTEST_BACKGROUND_S)
-    if not usable.any():
+def levels_of(features: NDArray, what: str) -> NDArray:
+    enough = features["usable"].sum(axis=1, keepdims=True) >= _SHORTEST_BACKGROUND_S
+    if not enough.any():
         raise InputError(
             f"{what} holds less than {_SHORTEST_BACKGROUND_S} s of signal that is neither flat nor missing. "
             "Choose a longer one: a minute is good."
         )
-    return {band: background.typical(features[band], usable) for band in BANDS}
+    return np.where(enough, background.typical(features), np.nan)
 
 
 def assemble(surveyed: Survey, named: NamedBackground | None, rate_hz: float) -> Evidence:
-    verdict = seizures.decide(surveyed.features, surveyed.derivations, named.levels if named else None)
+    backgrounds = Backgrounds.of(surveyed.features, named.levels if named else None)
+    verdict = Judge(model.shipped(), surveyed.features, surveyed.derivations, backgrounds).decide(
+        surveyed.slow_uv
+    )
     # At the default threshold, not the user's: otherwise a higher threshold would uncover more events.
-    ictal = ndimage.maximum_filter1d(verdict.joint >= 0, 2 * _SEIZURE_MARGIN_S + 1)
+    ictal = ndimage.maximum_filter1d(
+        with_absences(verdict.joint, verdict.absences) >= 0, 2 * _SEIZURE_MARGIN_S + 1
+    )
     lists = NameLists()
     return {
         "channels": np.array(surveyed.channels),
@@ -92,11 +99,13 @@ def assemble(surveyed: Survey, named: NamedBackground | None, rate_hz: float) ->
         "members": _members(surveyed.derivations, len(surveyed.channels)),
         "duration_s": np.array(surveyed.duration_s),
         "background": np.array(named.phrase if named else "the recording's own background"),
-        "warnings": np.array(list(_warnings(surveyed, named, verdict.calm_s, rate_hz)), dtype=str),
+        "warnings": np.array(list(_warnings(surveyed, named, rate_hz)), dtype=str),
         "seconds": verdict.seconds,
         "joint": verdict.joint,
+        "absences": verdict.absences,
+        "without": verdict.without,
         **table.evidence(surveyed.briefs, surveyed.channels, surveyed.duration_s, ictal, lists),
-        "artefacts": _artefacts(surveyed, ictal, lists),
+        "artefacts": _artefacts(surveyed, backgrounds, ictal, lists),
         "name_lists": lists.to_array(),
     }
 
@@ -105,18 +114,28 @@ def _members(derivations: Sequence[Derivation], count: int) -> NDArray[np.bool_]
     return np.array([np.isin(np.arange(count), derivation.members) for derivation in derivations])
 
 
-def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> NDArray:
+def _artefacts(
+    surveyed: Survey, backgrounds: Backgrounds, ictal: NDArray[np.bool_], lists: NameLists
+) -> NDArray:
     names, briefs = [derivation.name for derivation in surveyed.derivations], surveyed.briefs
     flat, clipped, _ = surveyed.faults
     stuck = ndimage.maximum_filter1d(flat | clipped, 5)  # the jumps around a fault are part of it
     sound = np.array([~stuck[list(derivation.members)].any(axis=0) for derivation in surveyed.derivations])
+    popping = np.zeros_like(sound)
+    for pop in briefs.pops:
+        suspects = set.intersection(*(set(contacts_of(name)) for name in pop.channels))
+        popping[[not suspects.isdisjoint(d.contacts) for d in surveyed.derivations], seconds_of(pop, 1)] = (
+            True
+        )
     # A seizure's own waves would pass for blinks, pops or movement.
     kinds = {
         "blink": [blink for blink in briefs.blinks if not during(blink, ictal)],
         "pop": [pop for pop in briefs.pops if not during(pop, ictal)],
-        "muscle": marks.stretches(marks.muscle(surveyed.features) & sound, names, False),
+        "muscle": marks.stretches(marks.muscle(surveyed.features, backgrounds) & sound, names, False),
         "movement": marks.stretches(
-            marks.movement(surveyed.features, names, briefs.blinks) & sound & ~ictal, names, False
+            marks.movement(surveyed.features, backgrounds, names, briefs.blinks) & sound & ~ictal & ~popping,
+            names,
+            False,
         ),
     }
     for kind, mask in zip(marks.CHANNEL_KINDS, surveyed.faults, strict=True):
@@ -129,7 +148,7 @@ def _artefacts(surveyed: Survey, ictal: NDArray[np.bool_], lists: NameLists) -> 
     return np.array(sorted(rows), ARTEFACT)
 
 
-def _warnings(surveyed: Survey, named: NamedBackground | None, calm_s: int, rate_hz: float) -> Iterator[str]:
+def _warnings(surveyed: Survey, named: NamedBackground | None, rate_hz: float) -> Iterator[str]:
     usable = surveyed.features["usable"]
     names = np.array([derivation.name for derivation in surveyed.derivations])
     if rate_hz < LOWEST_RATE_HZ:
@@ -146,10 +165,11 @@ def _warnings(surveyed: Survey, named: NamedBackground | None, calm_s: int, rate
         return
     if (lost := usable.sum(axis=1) < usable.any(axis=0).sum() / 2).any():
         yield f"Mostly flat, clipped or missing, and screened only where they are not: {listed(names[lost])}."
-    if named and (uncovered := np.isnan(named.levels["slow"][:, 0]) & ~lost).any():
-        yield f"Not in {named.phrase}, so compared with their own background: {listed(names[uncovered])}."
-    if not named and calm_s < _SURE_BACKGROUND_S:
+    if named and (uncovered := np.isnan(named.levels[0, :, 0]) & ~lost).any():
+        lacking = listed(names[uncovered])
+        yield f"Not in {named.phrase}, so compared with their own background: {lacking}."
+    if not named and (signal_s := usable.sum(axis=1).max()) < _LITTLE_S:
         yield (
-            f"The recording has little calm signal ({calm_s} s), so its background is uncertain, and a "
-            "low-voltage seizure that fills it may be missed. Name a baseline recording if there is one."
+            f"The recording has little calm signal (at most {signal_s} s), so its background is uncertain, "
+            "and a low-voltage seizure that fills it may be missed. Name a baseline recording if there is one."
         )

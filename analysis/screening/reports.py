@@ -1,12 +1,12 @@
 """What Evidence says at a threshold: events, artefacts, warnings and the scores of regions."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.events import Artefact, Event
-from analysis.screening import reasons
+from analysis.events import Artefact, Event, Finding
 from analysis.screening.discharges import reports as discharges
 from analysis.screening.evidence import (
     ARTEFACT_KINDS,
@@ -14,11 +14,13 @@ from analysis.screening.evidence import (
     LOWEST_POINTS,
     Evidence,
     name_lists,
+    overlapping,
     rows_of,
-    runs,
     to_points,
     to_score,
 )
+from analysis.screening.seizures import reports as seizures
+from analysis.wording import listed
 
 
 def events(
@@ -26,35 +28,11 @@ def events(
 ) -> tuple[Event, ...]:
     """Seizures and discharges in order of onset. `threshold` serves both, unless discharges have one."""
     least = to_points(threshold)
-    ictal = evidence["joint"].astype(float) >= least
-    found = [_seizure(evidence, start, stop, least) for start, stop in runs(ictal)]
-
+    ictal, found = seizures.head_points(evidence).astype(float) >= least, seizures.events(evidence, least)
     found += discharges.events(
         evidence, threshold if discharge_threshold is None else discharge_threshold, ictal
     )
     return tuple(sorted(found, key=lambda event: event.onset_s))
-
-
-def _seizure(evidence: Evidence, start: int, stop: int, least: float) -> Event:
-    seconds = evidence["seconds"][:, start:stop]
-    points = seconds["points"].astype(np.float32)
-    joined = points >= least - JOINING_POINTS - 0.01
-    # A channel takes part if it reaches the threshold, and does so from when it first comes near.
-    rows = np.flatnonzero((points >= least - 0.01).any(axis=1))
-    first = joined[rows].argmax(axis=1)
-    order = np.lexsort((-points[rows, first], first))
-    rows, first = rows[order], first[order]
-    names = tuple(evidence["derivations"][rows].tolist())
-    duration_s = min(float(stop), float(evidence["duration_s"])) - start
-    return Event(
-        float(start),
-        duration_s,
-        "seizure",
-        names,
-        float(to_score(evidence["joint"][start:stop].max())),
-        reasons.of_seizure(evidence, seconds[rows], joined[rows], names, start),
-        tuple((start + first).astype(float).tolist()),
-    )
 
 
 def artefacts(evidence: Evidence) -> tuple[Artefact, ...]:
@@ -63,6 +41,22 @@ def artefacts(evidence: Evidence) -> tuple[Artefact, ...]:
     return tuple(
         Artefact(round(onset_s, 3), round(duration_s, 3), ARTEFACT_KINDS[kind], lists[names])
         for onset_s, duration_s, kind, names in evidence["artefacts"].tolist()
+    )
+
+
+def explain(evidence: Evidence, start_s: float, end_s: float, channels: Sequence[str]) -> tuple[Finding, ...]:
+    """The evidence for and against an event in these channels, between the two times."""
+    count, rows = len(evidence["joint"]), rows_of(evidence, channels)
+    first = min(max(int(start_s), 0), count - 1)
+    span = slice(first, max(math.ceil(min(end_s, count)), first + 1))
+    names, lists = {*channels, *evidence["derivations"][rows].tolist()}, name_lists(evidence)
+    marked: dict[str, dict[str, None]] = {}
+    for _, _, kind, number in overlapping(evidence, "artefacts", start_s, end_s, names).tolist():
+        marked.setdefault(ARTEFACT_KINDS[kind], {}).update({n: None for n in lists[number] if n in names})
+    return (
+        *seizures.findings(evidence, span, rows),
+        *discharges.findings(evidence, start_s, end_s, names),
+        *(Finding("Artefact", f"{kind} in {listed(list(where))}", False) for kind, where in marked.items()),
     )
 
 
@@ -75,7 +69,7 @@ def region_scores(evidence: Evidence, groups: Sequence[Sequence[str]]) -> tuple[
 
     A region reaches a threshold only while an event does.
     """
-    joint, table, lists = evidence["joint"], evidence["discharges"], name_lists(evidence)
+    joint, table, lists = seizures.head_points(evidence), evidence["discharges"], name_lists(evidence)
     seconds = np.minimum(table["onset_s"].astype(int), len(joint) - 1)
     scores = np.full((len(groups), len(joint)), np.nan, np.float32)
     for scored, group in zip(scores, groups, strict=True):

@@ -1,154 +1,106 @@
-"""What each piece of seizure evidence is worth, and how far fitted constants carry to another patient."""
+"""The seizure figures that need new models: without a whole set, without some evidence, and with more."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis import pipeline
-from analysis.parallel import Progress
+from analysis import network
+from analysis.filters import filtered
+from analysis.parallel import Progress, part_of
 from analysis.parameters import Parameters
-from analysis.screening import seizures
-from analysis.screening.points import Rules
-from analysis.validation.corpus import Case, Clip, Group
+from analysis.recording import Recording
+from analysis.screening.blocks import step_count
+from analysis.screening.derivations import Derivation, combine
+from analysis.screening.evidence import to_score
+from analysis.screening.seizures import inputs
+from analysis.screening.seizures.stored import GROUPS, with_absences
+from analysis.training.seizures import examples, folds
+from analysis.training.seizures.fitting import Settings
+from analysis.validation.corpus import SEIZURE_FREE, Clip, Collection
+from analysis.validation.evaluation import DEFAULT_THRESHOLD, Figures, at_threshold, screened
+from analysis.validation.trials import Group, Screened, Trial
 
-Extra = Callable[[Case], NDArray]
-
-_RULES = Rules()
-_WITHOUT = {
-    "Without the rise over the background": replace(_RULES, rise=0),
-    "Without rhythm": replace(_RULES, rhythm=0),
-    "Without persistence": replace(_RULES, persistence_s=1),
-    "Without spread": replace(_RULES, spread=False),
-    "Without absolute amplitude": replace(_RULES, absolute=False),
-    "Without the fast band": replace(_RULES, fast=False),
-    "Without evolution": replace(_RULES, evolution=False),
-    "Without the drift check": replace(_RULES, drift=0),
-    "Without the muscle check": replace(_RULES, muscle=0),
-    "Without the broadband check": replace(_RULES, broadband=0),
-    "Without the alpha check": replace(_RULES, alpha=0),
-    "Without the blink check": replace(_RULES, blinking=0),
-    "Without the pop check": replace(_RULES, popping=0),
-}
-_NETWORK = {"λ": "lyapunov", "forecast error": "error"}
-_NETWORK_WEIGHTS = (-0.5, -0.2, 0.2, 0.5)  # points per SD from the background's median
-_GRID = [replace(_RULES, rhythm=rhythm, drift=drift) for rhythm, drift in product((2, 3, 5), (0.5, 1.25, 2))]
-
-COLUMNS = {
-    "seizures_missed": (Group.SIENA, Group.MICHIGAN, Group.CLIPS),
-    "quiet_flagged": (Group.BASELINES, Group.EEGMAT, Group.GUINEA, Group.QUIET_CLIPS),
-    "bonn_wrong": (Group.BONN,),
-    "simulated_missed": (Group.SIMULATED,),
-    "nuisances_flagged": (Group.NUISANCE,),
-}
+PAPERS_EVIDENCE = ("λ", "forecast error", "segment borders")
+_POINTS_HZ = 64  # so a window of 70 points lasts about a second
+# The small collections are left out together.
+_OWN_FOLD = (
+    *(Collection.CHBMIT, Collection.SIENA, Collection.BONN),
+    *(Collection.CHILDREN, Collection.GUINEA, Collection.AMBULATORY),
+)
+# The ablation fits many models, so each is smaller than the shipped one, and sees fewer examples.
+_QUICK, _QUICK_SHARE, _QUICK_FOLDS = Settings(networks=1, steps=700), 0.5, 3
+_SCALP = (Group.CHBMIT, Group.AFTER, Group.SIENA, Group.SIENA_ALONE, Group.BASELINES, *SEIZURE_FREE)
 
 
-def peaks(cases: Sequence[Case], rules: Rules = _RULES, extra: Extra | None = None) -> NDArray:
-    """The most points that each case reaches."""
-
-    def peak(case: Case) -> float:
-        surveyed, levels = case.clip.surveyed, case.background.levels if case.background else None
-        added = extra(case) if extra else None
-        return float(
-            seizures.decide(surveyed.features, surveyed.derivations, levels, rules, added).joint.max()
-        )
-
-    return np.array([peak(case) for case in cases])
+def without_each_set(trials: Sequence[Trial], progress: Progress) -> Figures:
+    """Each trial scored by a model that saw nothing of its collection."""
+    clips = _clips(trials)
+    made = examples.make(clips, progress=part_of(progress, 0, 0.3))
+    fold_of = {c.person: (*_OWN_FOLD, c.collection).index(c.collection) for c in clips}
+    models = folds.fit(made, fold_of, Settings(networks=2), part_of(progress, 0.3, 1))
+    return at_threshold(screened(trials, lambda clip: models[fold_of[clip.person]]), DEFAULT_THRESHOLD)
 
 
-def best_bar(points: NDArray, truth: NDArray[np.bool_]) -> tuple[float, float]:
-    """The threshold with the fewest errors, and their number. A soft count prefers the middle of a gap."""
-    bars = np.arange(-4, 4, 0.05)[:, None]
-    errors = (1 / (1 + np.exp(np.where(truth, 1, -1) * (points - bars) / 0.15))).sum(axis=1)
-    return float(bars[errors.argmin(), 0]), float(errors.min())
+def table(trials: Sequence[Trial], progress: Progress) -> Figures:
+    """Each variant is cross-validated by person on the scalp sets."""
+    clips, scalp = _clips(trials), [trial for trial in trials if trial.group in _SCALP]
+    made = examples.make(clips, share=_QUICK_SHARE, extra=papers_evidence, progress=part_of(progress, 0, 0.3))
+    extra = {trial: papers_evidence(trial.recording, trial.surveyed.derivations) for trial in scalp}
+    fold_of, variants = folds.by_person(clips, _QUICK_FOLDS), dict(_variants())
+    rows: list[Figures] = []
+    for name, settings in variants.items():
+        progress(0.3 + 0.7 * len(rows) / len(variants), f"Ablation: {name}")
+        models = folds.fit(made, fold_of, settings)
+        results = {t: t.screened(models[fold_of.get(t.clip.person, 0)], extra[t]) for t in scalp}
+        rows.append({"variant": name} | summary(results))
+    return {"rows": rows}
 
 
-def table(all_cases: Sequence[Case], progress: Progress) -> dict[str, Any]:
-    """Errors of each variant at its own best threshold. Of Bonn, only the even records take part."""
-    cases = [
-        c for c in all_cases if c.group != Group.SIENA_ALONE and not (c.group == Group.BONN and c.fitted_on)
-    ]
-    truth = np.array([case.has_seizure for case in cases])
-    columns = {name: np.array([case.group in groups for case in cases]) for name, groups in COLUMNS.items()}
-
-    def row(name: str, points: NDArray) -> dict[str, Any]:
-        wrong = (points >= best_bar(points, truth)[0]) != truth
-        return (
-            {"variant": name}
-            | {key: int(wrong[mask].sum()) for key, mask in columns.items()}
-            | {"errors": int(wrong.sum()), "errors_at_default": int(((points >= 0) != truth).sum())}
-        )
-
-    def variants() -> Iterator[dict[str, Any]]:
-        yield row("As shipped", peaks(cases))
-        for name, rules in _WITHOUT.items():
-            yield row(name, peaks(cases, rules))
-        measured = cache(_network_seconds)
-        for name, field in _NETWORK.items():
-            tried = [
-                row(
-                    f"With {name} added, at its best weight",
-                    peaks(cases, extra=_extra(measured, field, weight)),
-                )
-                | {"weight": weight}
-                for weight in _NETWORK_WEIGHTS
-            ]
-            yield min(tried, key=lambda found: found["errors"])
-
-    rows = []
-    for found in variants():
-        rows.append(found)
-        progress(len(rows) / (len(_WITHOUT) + 12), "Ablation")  # the network's rows take longest
-    return {"cases": {name: int(mask.sum()) for name, mask in columns.items()}, "rows": rows}
+def _clips(trials: Sequence[Trial]) -> list[Clip]:
+    real = (trial for trial in trials if trial.group not in (Group.SIMULATED, Group.NUISANCE))
+    return list(dict.fromkeys(trial.clip for trial in real))
 
 
-def leave_one_patient_out(all_cases: Sequence[Case]) -> dict[str, Any]:
-    """Each Siena patient, scored with the threshold and two weights that do best on everyone else."""
-    cases = [c for c in all_cases if c.group in (Group.SIENA, Group.BASELINES, Group.EEGMAT, Group.GUINEA)]
-    truth, people = np.array([c.has_seizure for c in cases]), np.array([c.person for c in cases])
-    tried = [peaks(cases, rules) for rules in _GRID]
-    found = false = 0
-    for person in dict.fromkeys(case.person for case in cases if case.group == Group.SIENA):
-        own = people == person
-        fits = [best_bar(points[~own], truth[~own]) for points in tried]
-        best = min(range(len(fits)), key=lambda i: fits[i][1])
-        flagged = tried[best][own] >= fits[best][0]
-        found, false = found + int(flagged[truth[own]].sum()), false + int(flagged[~truth[own]].sum())
-    return {"found": found, "baselines_flagged": false}
+def _variants() -> Iterator[tuple[str, Settings]]:
+    def without(*names: str, seed: int = 0) -> Settings:
+        return replace(_QUICK, seed=seed, without=tuple(map((*inputs.NAMES, *PAPERS_EVIDENCE).index, names)))
+
+    yield "The shipped inputs", without(*PAPERS_EVIDENCE)
+    for seed in (1, 2):
+        yield f"The same, from random start {seed}", without(*PAPERS_EVIDENCE, seed=seed)
+    for name in PAPERS_EVIDENCE:
+        yield f"With {name}", without(*(other for other in PAPERS_EVIDENCE if other != name))
+    yield "With all three", without()
+    yield "With all three and nothing else", without(*inputs.NAMES)
+    for group in GROUPS:
+        yield f"Without {group}", without(*PAPERS_EVIDENCE, *inputs.GROUPS[group])
 
 
-def _network_seconds(clip: Clip) -> dict[str, NDArray]:
-    """λ and log forecast error of the default sources, by derivation and second. NaN where undefined."""
-    recording, surveyed, parameters = clip.recording, clip.surveyed, Parameters()
-    sources = pipeline.cached_sources(recording, parameters)
-    tracks = pipeline.tracks_of(recording, sources, parameters)
-    samples = (np.arange(surveyed.features.shape[1] * 8) + 0.5) * recording.rate_hz / 8
-    nearest = [
-        max(
-            range(len(sources)),
-            key=lambda i: sum(recording.channels[m] in sources[i].channels for m in d.members),
-        )
-        for d in surveyed.derivations
-    ]
-    measured = {}
-    for field in _NETWORK.values():
-        values = np.array(
-            [getattr(t, field)[np.searchsorted(t.bounds[1:-1], samples, "right")] for t in tracks]
-        )
-        values = np.log(values + 1e-6) if field == "error" else values
-        measured[field] = values.reshape(len(tracks), -1, 8).mean(axis=2)[nearest]
-    return measured
+def summary(results: Mapping[Trial, Screened]) -> Figures:
+    """How well the best score of a recording tells seizures from the rest, and the counts at the lowest
+    threshold that leaves three of the seizure-free sets' recordings flagged."""
+    from sklearn.metrics import average_precision_score
+
+    best = {
+        trial: float(with_absences(found.joint, found.absences).max()) for trial, found in results.items()
+    }
+    quiet = sorted(points for trial, points in best.items() if trial.group in SEIZURE_FREE)
+    threshold = float(np.clip(to_score(np.array(quiet[-4:][0] + 1e-3)), 0.01, 0.99))
+    precision = average_precision_score([bool(trial.clip.seizures) for trial in best], list(best.values()))
+    return {"average_precision": float(precision)} | at_threshold(results, threshold)
 
 
-def _extra(measured: Callable[[Clip], dict[str, NDArray]], field: str, weight: float) -> Extra:
-    def extra(case: Case) -> NDArray:
-        usual = np.ma.masked_invalid(measured(case.baseline or case.clip)[field])
-        centre, spread = np.ma.median(usual, axis=1)[:, None], usual.std(axis=1)[:, None] + 1e-6
-        departure = np.ma.masked_invalid((measured(case.clip)[field] - centre) / spread).filled(0)
-        return weight * np.clip(departure, -3, 3)
-
-    return extra
+def papers_evidence(recording: Recording, derivations: Sequence[Derivation]) -> NDArray[np.float32]:
+    """Derivations × seconds × PAPERS_EVIDENCE, from the default network run on each derivation."""
+    parameters = Parameters(tau=max(round(recording.rate_hz / _POINTS_HZ), 1))
+    derived = Recording.of(combine(recording.read(), derivations), recording.rate_hz)
+    tracks = network.segment(filtered(derived, parameters.highpass_hz, parameters.lowpass_hz), parameters)
+    edges = np.arange(step_count(recording) + 1) * recording.rate_hz
+    out = np.zeros((len(tracks), len(edges) - 1, len(PAPERS_EVIDENCE)), np.float32)
+    for own, track in zip(out, tracks, strict=True):
+        at = np.minimum(np.searchsorted(track.bounds, (edges[:-1] + edges[1:]) / 2), len(track.lyapunov)) - 1
+        own[:, 0], own[:, 1] = track.lyapunov[at], np.log2(track.error[at] + 1e-3)
+        own[:, 2] = 1 / np.diff(track.bounds)[at] * recording.rate_hz
+    return np.clip(np.nan_to_num(out), -20, 20)

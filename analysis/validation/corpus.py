@@ -1,139 +1,137 @@
-"""The public recordings as cases: what is screened, against which background, and what the truth is."""
+"""The public recordings with their labels: whose they are, and where their seizures lie."""
 
+import csv
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
-from itertools import permutations
 from pathlib import Path
 
 from analysis import readers
 from analysis.bonn import dataset
 from analysis.errors import InputError
 from analysis.recording import Recording
-from analysis.screening import Evidence, measurement
-from analysis.screening.measurement import NamedBackground
-from analysis.screening.survey import Survey, survey
-from analysis.validation import simulation
+
+Span = tuple[float, float]
 
 _ABSENCE_RATE_HZ = 256.0
-_SIMULATED_S, _ADDED_AT_S, _ADDED_FOR_S = 90.0, 40.0, 20.0
-# From and to, in Hz: slow and typical spike-wave rates, temporal theta, and rhythms in alpha and beta.
-SIMULATED_HZ = ((2.3, 1.7), (3.0, 3.0), (7.0, 4.0), (12.0, 8.0), (20.0, 15.0))
-_FOCI = ("T3", "T4", "F3", "Cz", "F7", "T6")
+# Model-labelled: its first seconds look like generalised spike-wave at 3 Hz. It is not taught as normal, and
+# a report there still counts as false.
+_SPIKE_WAVE_CHILD = "control_v107"
+_AFTER_OFFSET_S = 5.0  # the end of a seizure is a matter of judgement
 
 
-class Group(StrEnum):
+class Collection(StrEnum):
+    CHBMIT = "chbmit"
     SIENA = "siena"
-    SIENA_ALONE = "siena_alone"
-    BASELINES = "baselines"
-    EEGMAT = "eegmat"
-    GUINEA = "guinea_bissau"
     MICHIGAN = "michigan"
-    CLIPS = "clips"
-    QUIET_CLIPS = "quiet_clips"
+    ROUTINE = "routine"
+    ABSENCE = "absence"
+    ICU = "icu"
     BONN = "bonn"
-    SIMULATED = "simulated"
-    NUISANCE = "nuisance"
+    CHILDREN = "children"
+    GUINEA = "guinea_bissau"
+    EEGMAT = "eegmat"
+    EEGMMIDB = "eegmmidb"
+    AMBULATORY = "ambulatory"
+    SLEEP = "sleep"
 
 
-@dataclass(eq=False)
+SEIZURE_FREE = (
+    *(Collection.CHILDREN, Collection.GUINEA, Collection.EEGMAT),
+    *(Collection.EEGMMIDB, Collection.AMBULATORY, Collection.SLEEP),
+)
+
+
+@dataclass(frozen=True, eq=False)
 class Clip:
-    """A recording, surveyed once however many cases use it."""
+    """A recording is free of seizures outside `seizures` and `doubtful`."""
 
-    recording: Recording
-
-    @cached_property
-    def surveyed(self) -> Survey:
-        return survey(self.recording)
-
-
-@dataclass(eq=False)
-class Case:
-    group: Group
+    collection: Collection
     name: str
     person: str
-    has_seizure: bool
-    clip: Clip
-    baseline: Clip | None = None  # always with the clip's own channels
-    fitted_on: bool = True  # False for the even-numbered Bonn records
+    recording: Recording = field(repr=False)
+    seizures: tuple[Span, ...] = ()
+    doubtful: tuple[Span, ...] = ()
+    baseline: Recording | None = field(default=None, repr=False)
+    trains: bool = True  # whether a model may be fitted to it
 
-    @cached_property
-    def background(self) -> NamedBackground | None:
-        if self.baseline is None:
-            return None
-        levels = measurement.levels_of(self.baseline.surveyed.features, "The baseline")
-        return NamedBackground(levels, "the baseline recording")
 
-    @cached_property
-    def evidence(self) -> Evidence:
-        """What `screening.measure` gives."""
-        return measurement.assemble(self.clip.surveyed, self.background, self.clip.recording.rate_hz)
+def load(folder: Path) -> list[Clip]:
+    return [clip for part in (siena, chbmit, singles, icu, seizure_free, bonn) for clip in part(folder)]
 
 
 def files(folder: Path, pattern: str) -> list[Path]:
     if found := sorted(folder.glob(pattern)):
         return found
-    raise InputError(f"{folder} holds no {pattern}. Give a folder laid out as docs/screening.md describes.")
+    raise InputError(f"{folder} holds no {pattern}. Give a folder laid out as docs/seizures.md describes.")
 
 
-def siena(folder: Path) -> Iterator[Case]:
-    baselines = {}
+def siena(folder: Path) -> Iterator[Clip]:
     for path in files(folder, "siena/*_ictal.edf"):
-        name = path.stem.removesuffix("_ictal")
-        person, clip = name.partition("-")[0], Clip(readers.read(path))
-        quiet = Clip(readers.read(files(folder, f"siena/{name}_baseline.edf")[0]))
-        baselines[person, name] = quiet
-        yield Case(Group.SIENA, name, person, True, clip, _alike(clip, quiet))
-        yield Case(Group.SIENA_ALONE, name, person, True, clip)
-    for ((person, name), clip), ((other, against), quiet) in permutations(baselines.items(), 2):
-        if person == other:
-            yield Case(Group.BASELINES, f"{name} against {against}", person, False, clip, _alike(clip, quiet))
+        name, ictal = path.stem.removesuffix("_ictal"), readers.read(path)
+        person, quiet = name.partition("-")[0], readers.read(files(folder, f"siena/{name}_baseline.edf")[0])
+        yield Clip(Collection.SIENA, name, person, ictal, ((0, ictal.duration_s),), baseline=quiet)
+        yield Clip(Collection.SIENA, f"{name}_baseline", person, quiet)
 
 
-def healthy(folder: Path) -> Iterator[Case]:
-    for group, pattern in ((Group.EEGMAT, "eegmat/*.edf"), (Group.GUINEA, "guinea-bissau/*.edf")):
-        for path in files(folder, pattern):
-            yield Case(group, path.stem, path.stem, False, Clip(readers.read(path)))
+def chbmit(folder: Path) -> Iterator[Clip]:
+    for path, rows in _labels(folder, "chbmit-seizures").items():
+        seizures = _spans(rows, "seizure")
+        doubtful = tuple((end_s, end_s + _AFTER_OFFSET_S) for _, end_s in seizures)
+        yield Clip(Collection.CHBMIT, path.stem, rows[0]["patient"], readers.read(path), seizures, doubtful)
 
 
-def clips(folder: Path) -> Iterator[Case]:
-    yield Case(
-        Group.MICHIGAN, "Michigan", "Michigan", True, Clip(readers.read(files(folder, "michigan/*.edf")[0]))
+def singles(folder: Path) -> Iterator[Clip]:
+    """The collections of one person each."""
+    michigan = readers.read(files(folder, "michigan/*.edf")[0])
+    yield Clip(Collection.MICHIGAN, "Michigan", "Michigan", michigan, ((350, 430),), ((430, 470),))
+    for path, rows in _labels(folder, "routine").items():
+        yield Clip(Collection.ROUTINE, path.stem, "routine", readers.read(path), _spans(rows, "seizure"))
+    ictal, quiet = (
+        readers.read(files(folder, f"absence/*_{part}.txt")[0], rate_hz=_ABSENCE_RATE_HZ)
+        for part in ("absence", "background")
     )
-    for person, patterns, rate_hz in (
-        ("CHB-MIT", ("chbmit/*_Seizure.edf", "chbmit/*_NonSeizure.edf"), None),
-        ("Absence", ("absence/*_absence.txt", "absence/*_background.txt"), _ABSENCE_RATE_HZ),
-    ):
-        ictal, quiet = (
-            Clip(readers.read(files(folder, pattern)[0], rate_hz=rate_hz)) for pattern in patterns
-        )
-        yield Case(Group.CLIPS, f"{person}, alone", person, True, ictal)
-        yield Case(Group.CLIPS, f"{person}, with baseline", person, True, ictal, _alike(ictal, quiet))
-        yield Case(Group.QUIET_CLIPS, f"{person}, quiet", person, False, quiet)
+    yield Clip(Collection.ABSENCE, "absence", "absence", ictal, ((0, ictal.duration_s),), baseline=quiet)
+    yield Clip(Collection.ABSENCE, "background", "absence", quiet)
 
 
-def bonn(folder: Path) -> Iterator[Case]:
+def icu(folder: Path) -> Iterator[Clip]:
+    """A clip's label holds for its middle alone. The panel disagreed on those numbered 4."""
+    for path, rows in _labels(folder, "icu").items():
+        recording, (start_s, end_s) = readers.read(path), _spans(rows, rows[0]["kind"])[0]
+        doubtful = ((0, start_s), (end_s, recording.duration_s))
+        seizures, trains = _spans(rows, "seizure"), not path.stem.endswith("4")
+        yield Clip(Collection.ICU, path.stem, path.stem, recording, seizures, doubtful, trains=trains)
+
+
+def seizure_free(folder: Path) -> Iterator[Clip]:
+    for collection in SEIZURE_FREE:
+        name = collection.replace("_", "-")
+        labels = _labels(folder, name) if (folder / name / "labels.csv").exists() else {}
+        for path in files(folder, f"{name}/*.edf"):
+            person = labels[path][0]["patient"] if path in labels else path.stem
+            # The licence of the sleep recordings forbids adaptations.
+            trains = collection != Collection.SLEEP and path.stem != _SPIKE_WAVE_CHILD
+            yield Clip(collection, path.stem, person, readers.read(path), trains=trains)
+
+
+def bonn(folder: Path) -> Iterator[Clip]:
+    """Bonn names no people, so a group of related records stands in for one. Names begin with the set."""
     for record in dataset.load(files(folder, "bonn.zip")[0]):
-        clip = Clip(record.recording())
-        yield Case(Group.BONN, record.name, record.set, record.set == "E", clip, fitted_on=record.calibrates)
-
-
-def simulated(folder: Path) -> Iterator[Case]:
-    """Seizures of other frequencies than the real ones, and things that are none, added to eegmat."""
-    for seed, path in enumerate(files(folder, "eegmat/*.edf")):
-        calm, focus = readers.read(path).crop(0, _SIMULATED_S), _FOCI[seed % len(_FOCI)]
-        for hz in SIMULATED_HZ:
-            added = simulation.with_seizure(calm, _ADDED_AT_S, _ADDED_FOR_S, hz, focus)
-            yield Case(Group.SIMULATED, f"{hz[0]:g} to {hz[1]:g} Hz", path.stem, True, Clip(added))
-        for kind in simulation.NUISANCES:
-            added = simulation.with_nuisance(calm, kind, _ADDED_AT_S, _ADDED_FOR_S, seed)
-            yield Case(Group.NUISANCE, kind, path.stem, False, Clip(added))
-
-
-def _alike(clip: Clip, baseline: Clip) -> Clip:
-    if clip.recording.channels != baseline.recording.channels:
-        raise InputError(
-            f"{baseline.recording.name} and {clip.recording.name} differ in channels. Restore both."
+        recording, name = record.recording(), f"{record.set}{record.number:03}"
+        seizures = ((0, recording.duration_s),) if record.set == "E" else ()
+        yield Clip(
+            Collection.BONN, name, f"Bonn {record.group}", recording, seizures, trains=record.calibrates
         )
-    return baseline
+
+
+def _labels(folder: Path, name: str) -> dict[Path, list[dict[str, str]]]:
+    rows: dict[Path, list[dict[str, str]]] = {}
+    with files(folder, f"{name}/labels.csv")[0].open(newline="", encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            rows.setdefault(folder / name / row["file"], []).append(row)
+    return rows
+
+
+def _spans(rows: list[dict[str, str]], kind: str) -> tuple[Span, ...]:
+    return tuple((float(row["onset_s"]), float(row["offset_s"])) for row in rows if row["kind"] == kind)

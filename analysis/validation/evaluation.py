@@ -1,93 +1,126 @@
-"""Every figure of docs/screening.md, from the folder of public recordings."""
+"""Every figure of docs/seizures.md, from the folder of public recordings."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
-from analysis import screening
-from analysis.errors import InputError
-from analysis.events import Event
 from analysis.parallel import Progress, no_progress, part_of
-from analysis.screening.discharges import candidates as discharges
-from analysis.validation import ablation, corpus, spikes
-from analysis.validation.corpus import Case, Group
+from analysis.parameters import Parameters
+from analysis.pipeline import detect
+from analysis.screening.seizures.model import Model
+from analysis.training.seizures.folds import Folds
+from analysis.validation import trials as trial_sets
+from analysis.validation.corpus import Clip, Collection, Span
+from analysis.validation.trials import Screened, Trial
 from analysis.version import __version__
+
+Figures = dict[str, Any]
 
 DEFAULT_THRESHOLD = 0.5
 THRESHOLDS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 
 
-def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
-    """A JSON-ready dictionary: the targets, the trade-off, the held-out figures and the ablations."""
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Give the folder of public EEG.")
-    loaders = (corpus.siena, corpus.healthy, corpus.clips, corpus.bonn, corpus.simulated)
-    cases = [case for load in loaders for case in load(folder)]
-    trials = spikes.trials([case for case in cases if case.group == Group.EEGMAT])
-    everything = [*cases, *(trial.spiked for trial in trials)]
-    for done, case in enumerate(everything):
-        progress(0.2 * done / len(everything), "Screening")
-        _ = case.evidence
-    progress(0.2, "Leaving one patient out")
-    return {
+def evaluate(folder: Path, progress: Progress = no_progress, retrain: bool = False) -> Figures:
+    """A JSON-ready dictionary. `retrain` adds the figures that need new models: whole sets left out, and
+    the ablation."""
+    trials, folds, share = trial_sets.load(folder), Folds.stored(), 0.1 if retrain else 1.0
+    held_out = screened(trials, folds.model_for, part_of(progress, 0, 0.2 * share))
+    shipped = screened(trials, lambda _: folds.rest, part_of(progress, 0.2 * share, 0.3 * share))
+    published = by_published(trials, part_of(progress, 0.3 * share, share))
+    out: Figures = {
         "version": __version__,
-        "figures": figures(cases, trials, DEFAULT_THRESHOLD),
-        "trade_off": [figures(cases, trials, threshold) for threshold in THRESHOLDS],
-        "held_out": {"siena": ablation.leave_one_patient_out(cases), "spikes": spikes.held_out(trials)},
-        "discharge_ablation": [
-            {"without": name} | spikes.held_out(trials, name) for name in discharges.WEIGHTS
-        ],
-        "ablation": ablation.table(cases, part_of(progress, 0.25, 1)),
+        "figures": at_threshold(shipped, DEFAULT_THRESHOLD),
+        "held_out": at_threshold(held_out, DEFAULT_THRESHOLD),
+        "trade_off": [at_threshold(held_out, threshold) for threshold in THRESHOLDS],
+        "published": figures(published),
+        "set_left_out": None,
+        "ablation": {"rows": []},
     }
+    if retrain:
+        from analysis.validation import ablation
 
-
-def figures(cases: Sequence[Case], trials: Sequence[spikes.Trial], threshold: float) -> dict[str, Any]:
-    """What the detector reports at one threshold, for each group that has cases."""
-    out: dict[str, Any] = {"threshold": threshold}
-    for group in dict.fromkeys(case.group for case in cases):
-        reported = {case: screening.events(case.evidence, threshold) for case in cases if case.group == group}
-        out[group.value] = _bonn(reported) if group == Group.BONN else _counts(reported)
-        if group == Group.MICHIGAN:
-            out[group.value]["onsets_s"] = [
-                e.onset_s for found in reported.values() for e in _seizures(found)
-            ]
-    hits = [
-        (s, hit)
-        for trial in trials
-        for s, hit in zip(trial.spikes, spikes.found(trial, threshold), strict=True)
-    ]
-    out["spikes"] = {"count": len(hits), "found": sum(hit for _, hit in hits)}
-    for name, narrow in (("under_70_ms", True), ("from_70_ms", False)):
-        some = [hit for spike, hit in hits if (spike.width_s < 0.07) == narrow]
-        out["spikes"][name] = {"count": len(some), "found": sum(some)}
+        out["set_left_out"] = ablation.without_each_set(trials, part_of(progress, share, 0.5))
+        out["ablation"] = ablation.table(trials, part_of(progress, 0.5, 1))
     return out
 
 
-def _seizures(events: Sequence[Event]) -> list[Event]:
-    return [event for event in events if event.kind == "seizure"]
+def screened(
+    trials: Sequence[Trial], model_for: Callable[[Clip], Model], progress: Progress = no_progress
+) -> dict[Trial, Screened]:
+    out: dict[Trial, Screened] = {}
+    for trial in trials:
+        progress(len(out) / len(trials), "Screening")
+        out[trial] = trial.screened(model_for(trial.clip))
+    return out
 
 
-def _counts(reported: dict[Case, tuple[Event, ...]]) -> dict[str, Any]:
-    kinds = Counter(event.kind for events in reported.values() for event in events)
+def by_published(trials: Sequence[Trial], progress: Progress = no_progress) -> dict[Trial, list[Span]]:
+    """The papers' rule, on the automatic scale."""
+    parameters = Parameters.preset("published", scale_uv="auto")
+    out: dict[Trial, list[Span]] = {}
+    for trial in trials:
+        progress(len(out) / len(trials), "Applying the λ rule")
+        events = detect(trial.clip.recording, parameters, baseline=trial.baseline).events
+        out[trial] = [(event.onset_s, event.end_s) for event in events if event.kind == "seizure"]
+    return out
+
+
+def at_threshold(results: Mapping[Trial, Screened], threshold: float) -> Figures:
+    return {"threshold": threshold} | figures({t: found.seizures(threshold) for t, found in results.items()})
+
+
+def figures(reported: Mapping[Trial, Sequence[Span]]) -> Figures:
+    """The counts of each group of trials, from the seizures reported in each."""
+    out: Figures = {}
+    for group in dict.fromkeys(trial.group for trial in reported):
+        own = {trial: spans for trial, spans in reported.items() if trial.group == group}
+        out[str(group)] = _bonn(own) if group == Collection.BONN else _counts(own)
+        if group in (Collection.MICHIGAN, Collection.ROUTINE):
+            spans = [span for found in own.values() for span in found]
+            out[group]["onsets_s"], out[group]["ends_s"] = ([span[i] for span in spans] for i in (0, 1))
+            out[group]["reference_s"] = [span for trial in own for span in trial.clip.seizures]
+    return out
+
+
+def _touches(span: Span, others: Sequence[Span]) -> bool:
+    return any(span[0] < end_s and start_s < span[1] for start_s, end_s in others)
+
+
+def _counts(reported: Mapping[Trial, Sequence[Span]]) -> Figures:
+    """A seizure is found if a report overlaps it. A report is false if it overlaps no labelled seizure."""
+    found: dict[str, list[bool]] = {}
+    false, wrong = 0, []
+    for trial, spans in reported.items():
+        clip = trial.clip
+        hits = [_touches(seizure, spans) for seizure in clip.seizures]
+        alarms = sum(not _touches(span, clip.seizures + clip.doubtful) for span in spans)
+        found.setdefault(clip.person, []).extend(hits)
+        false += alarms
+        wrong += [trial.name] * (alarms > 0 or not all(hits))
     return {
         "count": len(reported),
-        "flagged": sum(bool(_seizures(events)) for events in reported.values()),
-        "seizures": kinds["seizure"],
-        "discharges": kinds["discharge"],
-        "minutes": sum(case.clip.recording.duration_s for case in reported) / 60,
-        "wrong": [
-            case.name for case, events in reported.items() if bool(_seizures(events)) != case.has_seizure
-        ],
+        "flagged": sum(bool(spans) for spans in reported.values()),
+        "seizures": sum(map(len, reported.values())),
+        "labelled": sum(map(len, found.values())),
+        "found": sum(map(sum, found.values())),
+        "found_per_person": mean(shares)
+        if (shares := [mean(map(float, h)) for h in found.values() if h])
+        else None,
+        "false": false,
+        "minutes": sum(trial.clip.recording.duration_s for trial in reported) / 60,
+        "wrong": wrong,
     }
 
 
-def _bonn(reported: dict[Case, tuple[Event, ...]]) -> dict[str, dict[str, int]]:
+def _bonn(reported: Mapping[Trial, Sequence[Span]]) -> dict[str, dict[str, int]]:
     """Records with a seizure, by set."""
-    flagged = [case for case, events in reported.items() if _seizures(events)]
+    flagged = [trial.clip for trial, spans in reported.items() if spans]
+    parts = {
+        "all": flagged,
+        "test_half": [clip for clip in flagged if not clip.trains],
+        "even": [clip for clip in flagged if int(clip.name[1:]) % 2 == 0],
+    }
     return {
-        part: {
-            letter: sum(c.person == letter and c.fitted_on in fitted for c in flagged) for letter in "ABCDE"
-        }
-        for part, fitted in (("all", (True, False)), ("even", (False,)))
+        part: {s: sum(clip.name[0] == s for clip in clips) for s in "ABCDE"} for part, clips in parts.items()
     }

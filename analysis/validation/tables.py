@@ -1,195 +1,130 @@
-"""The evaluation as Markdown tables, for the terminal and for docs/screening.md."""
+"""The seizure evaluation as Markdown tables, for the terminal and for docs/seizures.md."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-Figures = dict[str, Any]
+from analysis.validation.corpus import SEIZURE_FREE
+from analysis.validation.evaluation import Figures
+from analysis.wording import markdown_table
 
 CREDITS = (
-    "Data: Siena Scalp EEG Database (Detti 2020); eegmat (Zyma et al. 2019); Guinea-Bissau (Zenodo record "
-    "1252141); Michigan (Malow; Ombao et al. 2001); CHB-MIT (Shoeb); absence clips (LearnToDiscover course "
-    "data); Bonn (Andrzejak et al. 2001, CC BY 4.0)."
+    "Data: CHB-MIT (Shoeb 2009; ODC-By); Siena Scalp EEG Database (Detti 2020); Michigan (Malow; Ombao et "
+    "al. 2001); routine EEG (C. Lee-Messer, eeghdf); absence clips (LearnToDiscover course data); ICU clips "
+    "(Jing, Westover et al. 2023; ODC-By); Bonn (Andrzejak et al. 2001; CC BY 4.0); children (Nasrabadi et "
+    "al. 2020); Guinea-Bissau (Zenodo record 1252141); eegmat (Zyma et al. 2019); eegmmidb (Schalk et al. "
+    "2004); Sleep-EDF (Kemp 2000); DREAMS (Devuyst et al. 2011), for evaluation only."
 )
+_BORDER_S = 2.0
 
 
-def targets(f: Figures) -> list[tuple[str, str, str, bool]]:
-    """(data, target, measured, whether it is met) for the figures at one threshold."""
-    siena, pairs, mat, guinea = f["siena"], f["baselines"], f["eegmat"], f["guinea_bissau"]
-    onsets_s, bonn, spikes = f["michigan"]["onsets_s"], f["bonn"]["all"], f["spikes"]
-    clips, quiet = f["clips"], f["quiet_clips"]
-    return [
-        (
-            "Siena, each seizure against its baseline",
-            "at least 85% found",
-            _share(siena["flagged"], siena["count"]),
-            siena["flagged"] >= 0.85 * siena["count"],
-        ),
-        (
-            "Siena, a patient's baselines against each other",
-            "at most 3% raise a seizure",
-            _share(pairs["flagged"], pairs["count"]),
-            pairs["flagged"] <= 0.03 * pairs["count"],
-        ),
-        (
-            "eegmat",
-            "no seizure; at most 1 discharge in 2 min",
-            f"{mat['seizures']} seizures and {mat['discharges']} discharges in {mat['minutes']:.0f} min",
-            mat["seizures"] == 0 and mat["discharges"] <= mat["minutes"] / 2,
-        ),
-        (
-            "Guinea-Bissau",
-            "at most 1 false seizure an hour",
-            f"{guinea['seizures']} in {guinea['minutes']:.0f} min",
-            guinea["seizures"] <= guinea["minutes"] / 60,
-        ),
-        (
-            "Michigan",
-            "one seizure, starting at 345–360 s",
-            f"{len(onsets_s)}" + "".join(f", at {onset_s:g} s" for onset_s in onsets_s),
-            len(onsets_s) == 1 and 345 <= onsets_s[0] <= 360,
-        ),
-        (
-            "CHB-MIT and absence clips",
-            "found with and without a baseline; quiet clips quiet",
-            f"{clips['flagged']} of {clips['count']} found; {quiet['seizures']} seizures and "
-            f"{quiet['discharges']} discharges in the quiet clips",
-            clips["flagged"] == clips["count"] and quiet["seizures"] == 0,
-        ),
-        (
-            "Bonn, records with a seizure",
-            "A and B none; C and D at most 8; E at least 96",
-            _sets(bonn),
-            bonn["A"] + bonn["B"] == 0 and bonn["C"] + bonn["D"] <= 8 and bonn["E"] >= 96,
-        ),
-        (
-            "Simulated spikes of 5 SD in eegmat",
-            "at least 90% found within 100 ms",
-            _share(spikes["found"], spikes["count"]),
-            spikes["found"] >= 0.9 * spikes["count"],
-        ),
-    ]
+class Row(NamedTuple):
+    data: str
+    target: str
+    measured: str
+    met: bool | None = None
+
+
+def rows(f: Figures) -> Iterator[Row]:
+    """The figures of one detector, each beside its target if it has one."""
+    chbmit, after, pairs = f["chbmit"], f["chbmit_after"], f["baselines"]
+    share = chbmit["found_per_person"]
+    text = f"{share:.0%} ({chbmit['found']} of {chbmit['labelled']})"
+    yield Row("CHB-MIT seizures, mean over patients", "at least 85%", text, share >= 0.85)
+    yield _flagged("CHB-MIT post-ictal clips flagged", after, 0.15)
+    yield _found("Siena seizures, with a baseline", f["siena"], 0.85)
+    yield _found("Siena seizures, without one", f["siena_alone"], 0.7)
+    yield _flagged("Siena baseline pairs flagged", pairs, 0.03)
+    false, days = _false(f, SEIZURE_FREE)
+    yield Row(
+        "False seizures a day, all seizure-free sets", "at most 2", _rate(false, days), false <= 2 * days
+    )
+    for name in SEIZURE_FREE:
+        yield Row(f"… {name.replace('guinea_bissau', 'Guinea-Bissau')}", "", _rate(*_false(f, [name])))
+    yield _absences(f["routine"])
+    onsets_s = f["michigan"]["onsets_s"]
+    text = f"{len(onsets_s)}" + "".join(f", at {onset_s:.0f} s" for onset_s in onsets_s[:3])
+    yield Row("Michigan", "one, from 345–360 s", text, len(onsets_s) == 1 and 345 <= onsets_s[0] <= 360)
+    bonn = f["bonn"]["all"]
+    met = bonn["A"] + bonn["B"] == 0 and bonn["C"] + bonn["D"] <= 8 and bonn["E"] >= 96
+    yield Row("Bonn A, B, C, D, E flagged", "0, 0, together at most 8, at least 96", _sets(bonn), met)
+    yield _found("Absence clip, with and without a baseline", f["clips"])
+    yield _found("ICU seizures", f["icu"])
+    others = f["icu"]["count"] - f["icu"]["labelled"]
+    yield Row("Other ICU patterns flagged", "", f"{f['icu']['false']} of {others}")
+    yield _found("Simulated seizures of 1.7–20 Hz", f["simulated"])
+    yield _flagged("Simulated artefacts and normal rhythms flagged", f["nuisance"])
 
 
 def to_markdown(evaluation: Figures) -> str:
-    f = evaluation["figures"]
-    rows = [(*texts, "yes" if met else "**no**") for *texts, met in targets(f)]
+    detectors = {
+        "Person left out": evaluation["held_out"],
+        "Whole set left out": evaluation["set_left_out"],
+        "Shipped model, in sample": evaluation["figures"],
+        "λ rule, automatic scale": evaluation["published"],
+    }
+    columns = {title: list(rows(f)) for title, f in detectors.items() if f}
+    body = [
+        (*row[0][:2], *(cell.measured + " **(miss)**" * (cell.met is False) for cell in row))
+        for row in zip(*columns.values(), strict=True)
+    ]
+    trade_off = [(f["threshold"], *_brief(f), _sets(f["bonn"]["all"])) for f in evaluation["trade_off"]]
     parts = {
-        "Targets": _table(("Data", "Target", "Measured", "Met"), rows),
-        "Held out": _held_out(evaluation),
-        "Other figures": _others(f),
-        "Threshold": _trade_off(evaluation["trade_off"]),
-        "Seizure evidence": _ablation(evaluation["ablation"]),
-        "Discharge evidence": _discharge_ablation(evaluation),
+        "Targets": markdown_table(("Data", "Target", *columns), body),
+        "Threshold": markdown_table(("Threshold", *_BRIEF, "Bonn A to E"), trade_off),
     }
-    return "\n\n".join([*(f"### {title}\n\n{table}" for title, table in parts.items()), CREDITS])
+    if variants := evaluation["ablation"]["rows"]:
+        ablation = [(f["variant"], f"{f['average_precision']:.3f}", *_brief(f)[:-1]) for f in variants]
+        parts["Ablation"] = markdown_table(("Inputs", "Average precision", *_BRIEF[:-1]), ablation)
+    return "\n".join([*(f"### {title}\n\n{table}" for title, table in parts.items()), CREDITS])
 
 
-def _held_out(evaluation: Figures) -> str:
-    f, siena, spikes = (
-        evaluation["figures"],
-        evaluation["held_out"]["siena"],
-        evaluation["held_out"]["spikes"],
-    )
-    rows = [
-        (
-            "Siena, each patient left out",
-            f"{_share(siena['found'], f['siena']['count'])} found; "
-            f"{_share(siena['baselines_flagged'], f['baselines']['count'])} baseline pairs flagged",
-        ),
-        ("Bonn, even records (50 a set)", _sets(f["bonn"]["even"])),
-    ]
-    if spikes["found"] is not None:
-        found = _share(spikes["found"], f["spikes"]["count"])
-        rows.append(
-            (
-                "Spikes, each eegmat subject left out",
-                f"{found} found; {spikes['false']} discharges without them",
-            )
-        )
-    return _table(("Data", "Measured"), rows)
+_BRIEF = (
+    "CHB-MIT",
+    "Post-ictal flagged",
+    "Siena with baseline",
+    "Siena without",
+    "Pairs flagged",
+    "False a day",
+)
 
 
-def _others(f: Figures) -> str:
-    def flagged(group: str) -> str:
-        wrong = ", ".join(dict.fromkeys(f[group]["wrong"]))
-        return _share(f[group]["flagged"], f[group]["count"]) + (
-            f": {wrong}" if wrong and group == "nuisance" else ""
-        )
-
-    narrow, wide = f["spikes"]["under_70_ms"], f["spikes"]["from_70_ms"]
-    rows = [
-        ("Siena seizures missed", ", ".join(f["siena"]["wrong"]) or "none"),
-        ("Siena seizures found with no baseline", flagged("siena_alone")),
-        ("Simulated seizures of 1.7–20 Hz found", flagged("simulated")),
-        ("Simulated nuisances taken for a seizure", flagged("nuisance")),
-        ("Simulated spikes under 70 ms found", _share(narrow["found"], narrow["count"])),
-        ("Simulated sharp waves of 70–200 ms found", _share(wide["found"], wide["count"])),
-        (
-            "Discharges a minute in Guinea-Bissau's controls",
-            f"{f['guinea_bissau']['discharges'] / f['guinea_bissau']['minutes']:.1f}",
-        ),
-    ]
-    return _table(("Figure", "Measured"), rows)
-
-
-def _trade_off(steps: Sequence[Figures]) -> str:
-    header = (
-        *("Threshold", "Siena found", "Baseline pairs flagged", "eegmat seizures", "Guinea-Bissau seizures"),
-        *("Bonn A+B, C+D, E", "Spikes found", "eegmat discharges"),
-    )
-    rows = []
-    for f in steps:
-        bonn = f["bonn"]["all"]
-        rows.append(
-            (
-                *(f["threshold"], f["siena"]["flagged"], f["baselines"]["flagged"], f["eegmat"]["seizures"]),
-                f["guinea_bissau"]["seizures"],
-                f"{bonn['A'] + bonn['B']}, {bonn['C'] + bonn['D']}, {bonn['E']}",
-                f"{f['spikes']['found'] / f['spikes']['count']:.0%}",
-                f["eegmat"]["discharges"],
-            )
-        )
-    return _table(header, rows)
-
-
-def _ablation(ablation: Figures) -> str:
-    titles = {
-        "seizures_missed": "Scalp seizures missed",
-        "quiet_flagged": "Quiet scalp flagged",
-        "bonn_wrong": "Even Bonn wrong",
-        "simulated_missed": "Simulated missed",
-        "nuisances_flagged": "Nuisances flagged",
-    }
-    header = (
-        "Variant",
-        *(f"{title} (of {ablation['cases'][key]})" for key, title in titles.items()),
-        "Errors",
-        "Errors at 0.5",
-    )
-    return _table(
-        header,
-        [
-            (row["variant"], *(row[key] for key in titles), row["errors"], row["errors_at_default"])
-            for row in ablation["rows"]
-        ],
+def _brief(f: Figures) -> tuple[object, ...]:
+    false, days = _false(f, SEIZURE_FREE)
+    return (
+        *(f"{f['chbmit']['found_per_person']:.0%}", f["chbmit_after"]["flagged"]),
+        *(f["siena"]["found"], f["siena_alone"]["found"], f["baselines"]["flagged"], f"{false / days:.1f}"),
     )
 
 
-def _discharge_ablation(evaluation: Figures) -> str:
-    rows = [("All", *evaluation["held_out"]["spikes"].values())]
-    rows += [(f"Without {r['without']}", r["found"], r["false"]) for r in evaluation["discharge_ablation"]]
-    return _table(
-        ("Terms", f"Spikes found (of {evaluation['figures']['spikes']['count']})", "eegmat discharges"), rows
-    )
+def _found(data: str, counts: Figures, least: float | None = None) -> Row:
+    found, of = counts["found"], counts["labelled"]
+    target, met = (f"at least {least:.0%}", found >= least * of) if least else ("", None)
+    return Row(data, target, f"{found} of {of}", met)
 
 
-def _share(part: int, whole: int) -> str:
-    return f"{part} of {whole}" + (f" ({part / whole:.0%})" if whole else "")
+def _flagged(data: str, counts: Figures, most: float | None = None) -> Row:
+    flagged, of = counts["flagged"], counts["count"]
+    target, met = (f"at most {most:.0%}", flagged <= most * of) if most else ("", None)
+    return Row(data, target, f"{flagged} of {of}", met)
+
+
+def _absences(counts: Figures) -> Row:
+    reported = list(zip(counts["onsets_s"], counts["ends_s"], strict=True))
+    text, met = f"{counts['found']} found, {counts['false']} false", False
+    if len(reported) == counts["found"] == counts["labelled"]:
+        pairs = zip(reported, counts["reference_s"], strict=True)
+        error_s = max(abs(own[i] - true[i]) for own, true in pairs for i in (0, 1))
+        text, met = f"{text}, within {error_s:.1f} s", error_s <= _BORDER_S
+    return Row("Routine EEG", f"its three absences alone, within {_BORDER_S:g} s", text, met)
+
+
+def _false(f: Figures, names: Sequence[str]) -> tuple[int, float]:
+    return sum(f[name]["false"] for name in names), sum(f[name]["minutes"] for name in names) / 1440
+
+
+def _rate(false: int, days: float) -> str:
+    return f"{false / days:.1f} ({false} in {24 * days:.1f} h)"
 
 
 def _sets(counts: dict[str, int]) -> str:
-    return ", ".join(f"{letter} {count}" for letter, count in counts.items())
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+    return ", ".join(map(str, counts.values()))

@@ -8,6 +8,7 @@ from typing import Any
 
 _SLOW_IMPORTS = (
     "scipy.signal",
+    "analysis.bonn.estimators",
     "analysis.network.inspection",
     "analysis.pipeline",
     "analysis.demos",

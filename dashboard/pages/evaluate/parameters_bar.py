@@ -12,7 +12,7 @@ from dashboard import ui
 from dashboard.pages.evaluate.figures import parameter_title, value_text
 from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.view import View, changes, for_bonn
+from dashboard.pages.evaluate.view import View, for_bonn
 from dashboard.server import current_workspace
 from dashboard.storage import Workspace
 from dashboard.ui import jobs
@@ -31,7 +31,8 @@ def _known(workspace: Workspace) -> dict[str, tuple[str, Parameters]]:
 
 def changes_text(parameters: Parameters) -> str:
     changed = (
-        f"{parameter_title(name)} {value_text(name, value)}" for name, value in changes(parameters).items()
+        f"{parameter_title(name)} {value_text(name, value)}"
+        for name, value in parameters.changes(SPECS).items()
     )
     return ", ".join(changed)
 

@@ -32,7 +32,7 @@ class View:
     def query(self) -> dict[str, str]:
         query = {"tab": self.tab.value}
         query["parameters"] = json.dumps(
-            {"preset": self.parameters.preset_name, **changes(self.parameters)}, separators=(",", ":")
+            {"preset": self.parameters.preset_name, **self.parameters.changes(SPECS)}, separators=(",", ":")
         )
         if self.axes:
             query["sweep"] = ";".join(f"{name}:{values_text(name, each)}" for name, each in self.axes.items())
@@ -52,18 +52,16 @@ class View:
 def for_bonn(parameters: Parameters) -> Parameters:
     """Without what belongs to one recording, to more channels than a Bonn record's one, or to discharges."""
     preset = Parameters.preset(parameters.preset_name)
-    unused = ("sources", "bad_channels", "groups", "components", "quiet_s", "discharge_threshold")
+    unused = (
+        "sources",
+        "bad_channels",
+        "keep_channels",
+        "groups",
+        "components",
+        "quiet_s",
+        "discharge_threshold",
+    )
     return replace(parameters, **{name: getattr(preset, name) for name in unused})
-
-
-def changes(parameters: Parameters) -> dict[str, Any]:
-    """How the parameters differ from their preset."""
-    preset = Parameters.preset(parameters.preset_name)
-    return {
-        name: getattr(parameters, name)
-        for name in SPECS
-        if getattr(parameters, name) != getattr(preset, name)
-    }
 
 
 def values_text(name: str, values: Any) -> str:

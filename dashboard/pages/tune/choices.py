@@ -111,11 +111,7 @@ def settled_parameters(settled: Mapping[str, Any]) -> Parameters:
 
 def compact(parameters: Parameters, names: Iterable[str]) -> str:
     """For an address: the preset, and those of the named fields that differ from it."""
-    values, preset = parameters.to_dict(), Parameters.preset(parameters.preset_name).to_dict()
-    changes = {name: values[name] for name in names if values[name] != preset[name]}
-    if changes.get("scale_uv", 1) is None and values["tau"]:  # or τ would turn automatic with the scale
-        changes["tau"] = values["tau"]
-    return json.dumps({"preset": parameters.preset_name, **changes}, separators=(",", ":"))
+    return json.dumps({"preset": parameters.preset_name, **parameters.changes(names)}, separators=(",", ":"))
 
 
 def from_compact(text: str) -> Parameters:

@@ -1,0 +1,37 @@
+"""`ictoscope train`: fit the shipped models again, from the folder of public recordings."""
+
+import argparse
+from pathlib import Path
+
+from dashboard.cli.scalp import add_folder_argument, folder_from
+from dashboard.cli.terminal import progress_line
+
+_MODELS = ("seizures", "discharges")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_folder_argument(parser)
+    parser.add_argument("--only", choices=_MODELS, help="train one of the two models")
+    parser.add_argument("--out", metavar="DIR", help="write the models there, and leave the installed ones")
+
+
+def run(args: argparse.Namespace) -> int:
+    folder, out = folder_from(args), args.out and Path(args.out)
+
+    from analysis.screening.discharges import candidates
+    from analysis.screening.seizures import model
+    from analysis.training.discharges import model as discharges
+    from analysis.training.seizures import folds
+
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+    for name in [args.only] if args.only else _MODELS:
+        with progress_line(name) as progress:
+            if name == "seizures":
+                path = out / "seizures.npz" if out else model.SHIPPED
+                folds.train(folder, path, out / folds.STORED.name if out else folds.STORED, progress)
+            else:
+                path = out / "discharges.npz" if out else candidates.MODEL_PATH
+                discharges.train(folder, path, progress)
+        print(f"wrote {path}")
+    return 0
