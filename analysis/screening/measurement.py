@@ -171,5 +171,5 @@ def _warnings(surveyed: Survey, named: NamedBackground | None, rate_hz: float) -
     if not named and (signal_s := usable.sum(axis=1).max()) < _LITTLE_S:
         yield (
             f"The recording has little calm signal (at most {signal_s} s), so its background is uncertain, "
-            "and a low-voltage seizure that fills it may be missed. Name a baseline recording if there is one."
+            "and a low-voltage seizure that fills it may be missed. Name a baseline if there is one."
         )
