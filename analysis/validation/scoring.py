@@ -7,6 +7,9 @@ from dataclasses import asdict, dataclass
 from os import PathLike
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.recording import Annotation
@@ -31,6 +34,8 @@ class Score:
     false_alarms_per_hour: float  # of recorded signal
     onset_delay_s: float | None  # the median of `onset_delays_s`
     onset_delays_s: tuple[float, ...]  # of each seizure found; negative where the detection comes first
+    missed_s: tuple[Interval, ...] = ()  # reference events, as the rules merge and split them
+    false_alarms_s: tuple[Interval, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -60,18 +65,25 @@ def score(
     events: Iterable[Event], reference: Iterable[Interval], duration_s: float, gaps_s: Sequence[Interval] = ()
 ) -> Score:
     """Score the `seizure` events; discharges take no part. The rate of false alarms leaves out `gaps_s`."""
+    detected = [(event.onset_s, event.end_s) for event in events if event.kind == "seizure"]
+    return score_intervals(detected, reference, duration_s, gaps_s)
+
+
+def score_intervals(
+    detected: Iterable[Interval],
+    reference: Iterable[Interval],
+    duration_s: float,
+    gaps_s: Sequence[Interval] = (),
+) -> Score:
+    """`score`, for detections given by their start and end."""
     from timescoring.annotations import Annotation as Mask
     from timescoring.scoring import EventScoring
 
     duration_s = max(duration_s, _SHORTEST_S)
     recorded_s = max(duration_s - sum(end_s - start_s for start_s, end_s in gaps_s), _SHORTEST_S)
     reference = tuple(reference)
-    if late := [start_s for start_s, _ in reference if start_s >= duration_s]:
-        raise InputError(
-            f"The reference has a seizure at {late[0]:g} s, but the recording ends at {duration_s:g} s. "
-            "Check that it belongs to this recording."
-        )
-    detected = _tidy([(e.onset_s, e.end_s) for e in events if e.kind == "seizure"], duration_s)
+    check_fit(reference, duration_s)
+    detected = _tidy(detected, duration_s)
     length = round(duration_s * _SCORING_HZ)
     rules = EventScoring.Parameters()
     scored = EventScoring(
@@ -79,11 +91,13 @@ def score(
         Mask(list(detected), _SCORING_HZ, length),
         rules,
     )
-    delays_s, previous_end_s = [], -math.inf
+    delays_s, missed_s, previous_end_s = [], [], -math.inf
     for start_s, end_s in scored.ref.events:
         hits = [
             a for a, b in detected if a < end_s + rules.toleranceEnd and b > start_s - rules.toleranceStart
         ]
+        if not _any_between(scored.hyp.mask, start_s - rules.toleranceStart, end_s + rules.toleranceEnd):
+            missed_s.append((start_s, end_s))
         if hits and start_s > previous_end_s:  # the later parts of a split seizure have no onset
             delays_s.append(round(hits[0] - start_s, 2))
         previous_end_s = end_s
@@ -97,7 +111,22 @@ def score(
         scored.fp / recorded_s * 3600,
         statistics.median(delays_s) if delays_s else None,
         tuple(delays_s),
+        tuple(missed_s),
+        tuple(span for span in scored.hyp.events if not _any_between(scored.tpMask, *span)),
     )
+
+
+def check_fit(reference: Iterable[Interval], duration_s: float) -> None:
+    """Refuse a reference that cannot be this recording's."""
+    if late := [start_s for start_s, _ in reference if start_s >= duration_s]:
+        raise InputError(
+            f"The reference has a seizure at {late[0]:g} s, but the recording ends at {duration_s:g} s. "
+            "Check that it belongs to this recording."
+        )
+
+
+def _any_between(mask: NDArray[np.bool_], start_s: float, end_s: float) -> bool:
+    return bool(mask[round(max(start_s, 0) * _SCORING_HZ) : round(end_s * _SCORING_HZ)].any())
 
 
 def _tidy(intervals: Iterable[Interval], duration_s: float) -> tuple[Interval, ...]:
