@@ -49,6 +49,14 @@ def new_id() -> str:
     return secrets.token_hex(6)
 
 
+def clean_name(text: str | None, what: str, longest: int = 80) -> str:
+    """A name as typed, less its surplus spaces. `what` completes "Give … of up to 80 characters"."""
+    name = " ".join((text or "").split())
+    if not 0 < len(name) <= longest:
+        raise InputError(f"Give {what} of up to {longest} characters.")
+    return name
+
+
 class Database:
     """A connection is made per use, so that none is shared between threads or crosses a fork.
 

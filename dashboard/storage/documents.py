@@ -10,10 +10,8 @@ from typing import Any
 from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.parameters import Parameters
-from dashboard.storage.database import Database, NotFoundError
+from dashboard.storage.database import Database, NotFoundError, clean_name
 from dashboard.storage.users import Person
-
-_LONGEST_NAME = 80
 
 
 @dataclass(frozen=True)
@@ -51,9 +49,7 @@ class ParameterSets:
         self, name: str, parameters: Parameters, person: Person, overwrite: bool = False
     ) -> ParameterSet:
         """Keep the parameters, less those that make sense for one recording only."""
-        name = " ".join((name or "").split())
-        if not 0 < len(name) <= _LONGEST_NAME:
-            raise InputError(f"Give the parameter set a name of up to {_LONGEST_NAME} characters.")
+        name = clean_name(name, "the parameter set a name")
         general = replace(parameters, bad_channels=(), keep_channels=(), components=(), quiet_s=None)
         saved = ParameterSet(name, general, person.name, time.time())
         with self._database.transaction() as connection:

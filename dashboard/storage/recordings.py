@@ -1,6 +1,7 @@
 """The recordings: their files, how each is read, and what the team has noted on them."""
 
 import json
+import re
 import shutil
 import sqlite3
 import time
@@ -24,8 +25,10 @@ from dashboard.storage.users import Person
 _OPEN_RECORDINGS = 12  # about one for each person of a team
 # What has no column of its own is one JSON object in the table of settings.
 _SETTING = "recording:"
-_SELECT = f"""SELECT recordings.*, settings.value AS settings
-    FROM recordings LEFT JOIN settings ON settings.name = '{_SETTING}' || id"""
+_SELECT = f"""SELECT recordings.*, settings.value AS settings, subjects.study_id,
+    coalesce(subjects.code, '') AS subject, coalesce(studies.name, '') AS study
+    FROM recordings LEFT JOIN settings ON settings.name = '{_SETTING}' || recordings.id
+    LEFT JOIN subjects ON subjects.id = subject_id LEFT JOIN studies ON studies.id = study_id"""
 _GONE = "This recording does not exist, or was deleted. Choose another from Recordings."
 
 
@@ -70,6 +73,12 @@ class StoredRecording:
     channels: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
+    subject_id: str | None = None  # a recording has a person and a study, or neither
+    subject: str = ""  # the person's code
+    study_id: str | None = None
+    study: str = ""  # its name
+    server_folder: str | None = None  # where `file` lies, if it was added without copying
+    stamp: str = field(default="", repr=False)
 
     @property
     def ready(self) -> bool:
@@ -89,10 +98,15 @@ class Recordings:
         return [_stored(row) for row in self._database.rows(f"{_SELECT} ORDER BY recordings.rowid DESC")]
 
     def get(self, recording_id: str) -> StoredRecording:
-        rows = self._database.rows(f"{_SELECT} WHERE id = ?", recording_id)
+        rows = self._database.rows(f"{_SELECT} WHERE recordings.id = ?", recording_id)
         if not rows:
             raise NotFoundError(_GONE)
         return _stored(rows[0])
+
+    def of_study(self, study_id: str | None) -> list[StoredRecording]:
+        """By person, and then by file, with numbers in their order. None gives those of no study."""
+        found = map(_stored, self._database.rows(f"{_SELECT} WHERE study_id IS ?", study_id))
+        return sorted(found, key=lambda s: (natural(s.subject), natural(s.file or s.name), s.created_at))
 
     def from_origin(self, origin: str) -> StoredRecording | None:
         rows = self._database.rows(f"{_SELECT} WHERE origin = ?", origin)
@@ -265,6 +279,7 @@ class Recordings:
         with self._database.transaction() as connection:
             connection.execute("DELETE FROM recordings WHERE id = ?", (recording_id,))
             connection.execute("DELETE FROM settings WHERE name = ?", (_SETTING + recording_id,))
+            forget_empty_subjects(connection)
 
     def erase(self, stored: StoredRecording) -> None:
         """Remove all that lies outside the database."""
@@ -278,6 +293,19 @@ class Recordings:
                 self._cache.evict(stored.key)
             except (OSError, sqlite3.Error):  # what cannot be picked out must still go
                 shutil.rmtree(self._cache.folder, ignore_errors=True)
+
+
+def forget_empty_subjects(connection: sqlite3.Connection) -> None:
+    """A person's code goes with their last recording."""
+    connection.execute(
+        "DELETE FROM subjects WHERE NOT EXISTS (SELECT 1 FROM recordings WHERE subject_id = subjects.id)"
+    )
+
+
+def natural(text: str) -> list[Any]:
+    """A sort key that puts run-2 before run-10."""
+    parts = re.split("([0-9]+)", text.casefold())
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)]
 
 
 def _stored(row: sqlite3.Row) -> StoredRecording:

@@ -67,6 +67,13 @@ class EventRow:
         return self.review is None and math.isnan(self.event.score)
 
     @property
+    def stands(self) -> bool:
+        """Whether it counts as an event. A comment alone does not keep one that is no longer detected."""
+        if self.status == "rejected" or self.suggested:
+            return False
+        return self.detection is not None or self.status == "accepted" or self.added or self.retimed
+
+    @property
     def retimed(self) -> bool:
         return self.review is not None and self.review.edited and not self.added
 

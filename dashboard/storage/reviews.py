@@ -97,6 +97,11 @@ class Reviews:
         query = "SELECT coalesce(max(version), 0) FROM reviews WHERE recording_id = ?"
         return int(self._database.rows(query, recording_id)[0][0])
 
+    def versions(self) -> dict[str, int]:
+        """`version`, for each recording that has any review."""
+        query = "SELECT recording_id, max(version) FROM reviews GROUP BY recording_id"
+        return {row[0]: row[1] for row in self._database.rows(query)}
+
     def counts(self) -> dict[str, int]:
         """How many events are accepted or rejected, for each recording that has any."""
         query = """SELECT recording_id, count(*) FROM reviews WHERE status IN ('accepted', 'rejected')

@@ -10,21 +10,31 @@ from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.parameters import Parameters
-from dashboard.storage.database import Database, NotFoundError, naming_full_disk, new_id
+from dashboard.storage.database import Database, NotFoundError, clean_name, naming_full_disk, new_id
 from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.tallies import keep_unreviewed
 from dashboard.storage.users import Person
 
 if TYPE_CHECKING:
     from analysis.result import Result
 
 _RESULTS_IN_MEMORY = 12  # about one for each person of a team
-_SELECT = """SELECT runs.*, recording_key != recordings.key AS outdated
+# A recording's result: of the runs that fit it, the one pinned last, or else the first.
+RESULT_ID = """(SELECT other.id FROM runs AS other
+    LEFT JOIN pins ON pins.recording_id = other.recording_id AND run_key = other.key
+    WHERE other.recording_id = recordings.id AND other.recording_key = recordings.key
+    ORDER BY pins.number DESC, other.created_at LIMIT 1)"""
+_SELECT = f"""SELECT runs.*, recording_key != recordings.key AS outdated, runs.id IS {RESULT_ID} AS pinned
     FROM runs JOIN recordings ON recordings.id = recording_id"""
+_PIN = "INSERT OR REPLACE INTO pins (recording_id, run_key) SELECT recording_id, key"
 
 
 @dataclass(frozen=True)
 class Run:
-    """`outdated` means that the recording is now read in another way, so the result no longer fits it."""
+    """`seizures` and `discharges` are the detector's counts; `Tallies` gives those after review.
+
+    `outdated` means that the recording is now read in another way, so the result no longer fits it.
+    """
 
     id: str
     recording_id: str
@@ -35,6 +45,8 @@ class Run:
     created_by: str
     created_at: float
     outdated: bool
+    name: str = ""
+    pinned: bool = False  # it is the recording's result
 
 
 class Runs:
@@ -51,6 +63,34 @@ class Runs:
         """The first of `of`, for each recording that has one."""
         rows = self._database.rows(f"{_SELECT} WHERE NOT outdated ORDER BY requested_at")
         return {name: _run(row) for name, row in {row["recording_id"]: row for row in rows}.items()}
+
+    def result(self, recording_id: str) -> Run | None:
+        """The run that lists, tables and exports show: the pinned one. A first run is pinned unasked."""
+        rows = self._database.rows(f"{_SELECT} WHERE recording_id = ? AND pinned", recording_id)
+        return _run(rows[0]) if rows else None
+
+    def results(self) -> dict[str, Run]:
+        """`result`, for each recording that has one."""
+        return {row["recording_id"]: _run(row) for row in self._database.rows(f"{_SELECT} WHERE pinned")}
+
+    def pin(self, run_id: str) -> Run:
+        """Make this run its recording's result. A sign-off of another run lapses.
+
+        To pin a run at another threshold, `add` that result first.
+        """
+        self._current(run_id)
+        self._database.change(f"{_PIN} FROM runs WHERE id = ?", run_id)
+        return self.get(run_id)
+
+    def pin_job(self, job_id: str) -> None:
+        """Make an analysis its recording's result once it is done."""
+        self._database.change(f"{_PIN} FROM jobs WHERE id = ?", job_id)
+
+    def rename(self, run_id: str, name: str | None) -> Run:
+        """An empty name removes it."""
+        name = clean_name(name, "the run a name") if (name or "").strip() else ""
+        self._database.change("UPDATE runs SET name = ? WHERE id = ?", name, run_id)
+        return self.get(run_id)
 
     def get(self, run_id: str) -> Run:
         rows = self._database.rows(f"{_SELECT} WHERE runs.id = ?", run_id)
@@ -115,9 +155,10 @@ class Runs:
             source = (stored.id, key, stored.key, json.dumps(result.parameters.to_dict()))
             counts = (kinds.count("seizure"), kinds.count("discharge"))
             connection.execute(
-                "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '')",
                 (run_id, *source, baseline and baseline.id, *counts, by, now, now),
             )
+        keep_unreviewed(connection, run_id, result)
         path = self._path(stored.id, run_id)
         path.parent.mkdir(mode=0o700, exist_ok=True)
         staged.replace(path)
@@ -146,6 +187,8 @@ class Runs:
         if not person.may_change(run.created_by):
             raise InputError(f"Only {run.created_by}, who made this run, or an admin can delete it.")
         with self._database.transaction() as connection:
+            unpin = "DELETE FROM pins WHERE run_key = (SELECT key FROM runs WHERE id = ?)"
+            connection.execute(unpin, (run_id,))
             connection.execute("DELETE FROM runs WHERE id = ?", (run_id,))
             connection.execute("DELETE FROM jobs WHERE run_id = ?", (run_id,))
         self._path(run.recording_id, run_id).unlink(missing_ok=True)
@@ -163,15 +206,22 @@ def _load(path: Path) -> "Result":
     return Result.load(path)
 
 
+@lru_cache(256)  # a study's runs mostly share their parameters, and validating them is slow
+def _parameters(text: str) -> Parameters:
+    return Parameters.from_dict(json.loads(text))
+
+
 def _run(row: sqlite3.Row) -> Run:
     return Run(
         row["id"],
         row["recording_id"],
-        Parameters.from_dict(json.loads(row["parameters"])),
+        _parameters(row["parameters"]),
         row["baseline_id"],
         row["seizures"],
         row["discharges"],
         row["created_by"],
         row["created_at"],
         bool(row["outdated"]),
+        row["name"],
+        bool(row["pinned"]),
     )

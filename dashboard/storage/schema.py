@@ -53,5 +53,42 @@ CREATE TABLE job_requests (
     withdrawn INTEGER NOT NULL, PRIMARY KEY (job_id, person_key));
 """
 
+# Studies and their people, recordings that stay in a server's folder, and each recording's result.
+# A pin names a run by its key, so that it can be set while the run is still queued. Format 1 showed the run
+# last asked for, so that one is pinned.
+_FORMAT_2 = """
+CREATE TABLE studies (
+    id TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE COLLATE NOCASE,
+    created_by TEXT NOT NULL, created_at REAL NOT NULL);
+
+CREATE TABLE subjects (
+    id TEXT PRIMARY KEY, study_id TEXT NOT NULL REFERENCES studies ON DELETE CASCADE,
+    code TEXT NOT NULL COLLATE NOCASE, baseline_id TEXT, UNIQUE (study_id, code));
+
+ALTER TABLE recordings ADD COLUMN subject_id TEXT REFERENCES subjects ON DELETE SET NULL;
+ALTER TABLE recordings ADD COLUMN server_folder TEXT;
+ALTER TABLE recordings ADD COLUMN stamp TEXT NOT NULL DEFAULT '';
+CREATE INDEX recordings_of_subject ON recordings (subject_id);
+
+ALTER TABLE runs ADD COLUMN name TEXT NOT NULL DEFAULT '';
+
+CREATE TABLE pins (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    recording_id TEXT NOT NULL REFERENCES recordings ON DELETE CASCADE, run_key TEXT NOT NULL,
+    UNIQUE (recording_id, run_key));
+INSERT INTO pins (recording_id, run_key) SELECT recording_id, key FROM runs ORDER BY requested_at;
+
+CREATE TABLE sign_offs (
+    recording_id TEXT PRIMARY KEY REFERENCES recordings ON DELETE CASCADE,
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, review_version INTEGER NOT NULL,
+    signed_by TEXT NOT NULL, signed_at REAL NOT NULL);
+
+CREATE TABLE digests (
+    run_id TEXT NOT NULL REFERENCES runs ON DELETE CASCADE, kind TEXT NOT NULL,
+    key TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (run_id, kind));
+
+CREATE INDEX versions_of_recording ON reviews (recording_id, version);
+"""
+
 # Each step is SQL statements, separated by semicolons. The current format is the number of steps.
-MIGRATIONS = [_FORMAT_1]
+MIGRATIONS = [_FORMAT_1, _FORMAT_2]

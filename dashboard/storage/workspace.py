@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
-from analysis.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache
+from analysis.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache, make_key
 from analysis.errors import InputError
 from analysis.recording import Recording
 from dashboard.storage.contents import size_bytes
@@ -19,8 +19,12 @@ from dashboard.storage.environment import gibibytes
 from dashboard.storage.recordings import Recordings
 from dashboard.storage.reviews import Reviews
 from dashboard.storage.runs import Runs
+from dashboard.storage.sign_offs import SignOffs
+from dashboard.storage.studies import Studies
+from dashboard.storage.tallies import Tallies
 from dashboard.storage.uploads import Uploads
 from dashboard.storage.users import Users
+from dashboard.storage.worklist import Worklist
 
 if TYPE_CHECKING:
     from analysis.result import Result
@@ -54,6 +58,10 @@ class Workspace:
         self.uploads = Uploads(self.data_dir, self.recordings)
         self.runs = Runs(self.database, recordings)
         self.reviews = Reviews(self.database, self.recordings)
+        self.tallies = Tallies(self.database, self.runs, self.reviews)
+        self.sign_offs = SignOffs(self.database, self.runs, self.reviews, self.tallies)
+        self.studies = Studies(self.database, self.recordings, self.runs)
+        self.worklist = Worklist(self.recordings, self.runs, self.reviews, self.tallies, self.sign_offs)
         self.parameter_sets = ParameterSets(self.database)
         self.evaluations = Evaluations(self.database)
         self.users = Users(self.database)
@@ -74,6 +82,14 @@ class Workspace:
                 if excess_bytes > 0:
                     excess_bytes -= size_bytes(folder)
                     shutil.rmtree(folder)
+
+    def revision(self, recording_id: str) -> str:
+        """Changes with a recording's reviews, sign-off, runs, their names and its pin. Cheap to poll."""
+        query = """SELECT (SELECT max(version) FROM reviews WHERE recording_id = ?1),
+            (SELECT signed_at FROM sign_offs WHERE recording_id = ?1),
+            (SELECT max(number) FROM pins WHERE recording_id = ?1),
+            (SELECT json_group_array(id || name) FROM runs WHERE recording_id = ?1)"""
+        return make_key(list(self.database.rows(query, recording_id)[0]))
 
     def open_recording(self, recording_id: str) -> Recording:
         """With its bad channels still in. Recent ones stay open."""

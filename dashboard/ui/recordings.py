@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from analysis.demos import DEMOS
 from analysis.parameters import Parameters
-from dashboard.storage import Run, StoredRecording, Workspace
+from dashboard.storage import Run, StoredRecording, Tally, Workspace
 from dashboard.storage.database import NotFoundError
 from dashboard.ui.wording import counted, duration
 
@@ -18,8 +18,10 @@ def facts(stored: StoredRecording) -> str:
     )
 
 
-def findings(run: Run) -> str:
-    return tally(run.seizures, run.discharges, run.parameters)
+def findings(run: Run, reviewed: Tally | None = None) -> str:
+    """The run's events after review, given its `workspace.tallies.of(run)`, or else as detected."""
+    counts = reviewed or run
+    return tally(counts.seizures, counts.discharges, run.parameters)
 
 
 def finds_regularity(parameters: Parameters) -> bool:
@@ -61,10 +63,10 @@ def baseline_doubts(workspace: Workspace, stored: StoredRecording, baseline_id: 
         baseline = workspace.recordings.get(baseline_id or "")
     except NotFoundError:
         return []
-    doubts, run = [], workspace.runs.choose(baseline.id)
-    if run and run.seizures and not finds_regularity(run.parameters):
+    doubts, run = [], workspace.runs.result(baseline.id)
+    if run and not finds_regularity(run.parameters) and (seizures := workspace.tallies.of(run).seizures):
         doubts.append(
-            f"The latest run of the baseline {baseline.name} found {counted(run.seizures, 'seizure')}. "
+            f"The result of the baseline {baseline.name} has {counted(seizures, 'seizure')}. "
             "Seizures in a baseline can hide those here: choose a quiet recording."
         )
     if (baseline.rate_hz, set(baseline.channels)) != (stored.rate_hz, set(stored.channels)):

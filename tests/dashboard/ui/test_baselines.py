@@ -21,7 +21,7 @@ def test_a_run_names_its_baseline_and_a_wrongly_chosen_one_is_doubted(tmp_path):
     seizure = Event(1, 12, "seizure", (), 0.9)
     result = replace(analysis.detect(samples, QUICK), parameters=analysis.Parameters(), events=(seizure,))
     workspace.runs.add(alike, result, LOCAL.name)
-    assert "found 1 seizure" in baseline_doubts(workspace, stored, alike.id)[0]
+    assert "has 1 seizure" in baseline_doubts(workspace, stored, alike.id)[0]
 
     run = workspace.runs.add(stored, result, LOCAL.name, alike)
     assert method(workspace, run) == "screening against quiet"

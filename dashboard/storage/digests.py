@@ -1,0 +1,35 @@
+"""Small figures derived from a run, kept so that a list of a thousand need not open a thousand results."""
+
+import json
+import sqlite3
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from dashboard.storage.database import Database, DiskFullError
+
+
+def keep(connection: sqlite3.Connection, run_id: str, kind: str, key: str, value: Any) -> None:
+    """Nothing is kept for a run that was deleted meanwhile."""
+    statement = "INSERT OR REPLACE INTO digests SELECT id, ?, ?, ? FROM runs WHERE id = ?"
+    connection.execute(statement, (kind, key, json.dumps(value), run_id))
+
+
+def fetch(
+    database: Database, kind: str, keys: Mapping[str, str], compute: Callable[[str], Any]
+) -> dict[str, Any]:
+    """The JSON value for each run id. It is computed anew where it was kept under another key.
+
+    `compute` returns None for what cannot be had now, and is asked again the next time.
+    """
+    query = """SELECT run_id, key, value FROM digests
+        WHERE kind = ? AND run_id IN (SELECT value FROM json_each(?))"""
+    rows = database.rows(query, kind, json.dumps(list(keys)))
+    values = {run_id: json.loads(value) for run_id, key, value in rows if keys[run_id] == key}
+    fresh = {run_id: json.loads(json.dumps(compute(run_id))) for run_id in keys if run_id not in values}
+    if keepable := {run_id: value for run_id, value in fresh.items() if value is not None}:
+        # On a full disk the list must still open, since that is where recordings are deleted.
+        with suppress(DiskFullError), database.transaction() as connection:
+            for run_id, value in keepable.items():
+                keep(connection, run_id, kind, keys[run_id], value)
+    return values | fresh

@@ -1,0 +1,92 @@
+"""The order in which a reviewer goes through a study. Recordings of no study form one list too."""
+
+from dataclasses import dataclass
+
+from analysis.errors import InputError
+from dashboard.storage.recordings import Recordings, StoredRecording
+from dashboard.storage.review_rows import EventRow
+from dashboard.storage.reviews import Reviews
+from dashboard.storage.runs import Run, Runs
+from dashboard.storage.sign_offs import SignOff, SignOffs
+from dashboard.storage.tallies import Tallies, Tally
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A recording with its result, and how far its review has come."""
+
+    stored: StoredRecording
+    run: Run | None
+    tally: Tally | None  # of `run`
+    sign_off: SignOff | None  # it may have lapsed
+
+    @property
+    def signed_off(self) -> bool:
+        return self.sign_off is not None and self.sign_off.holds
+
+
+@dataclass(frozen=True)
+class Unreviewed:
+    stored: StoredRecording
+    run: Run
+    row: EventRow
+
+
+class Worklist:
+    def __init__(
+        self, recordings: Recordings, runs: Runs, reviews: Reviews, tallies: Tallies, sign_offs: SignOffs
+    ) -> None:
+        self._recordings, self._runs, self._reviews = recordings, runs, reviews
+        self._tallies, self._sign_offs = tallies, sign_offs
+
+    def of_study(self, study_id: str | None) -> list[Entry]:
+        """In the order of `Recordings.of_study`. A picker can list these."""
+        return self.entries(self._recordings.of_study(study_id))
+
+    def entries(self, recordings: list[StoredRecording]) -> list[Entry]:
+        results, sign_offs = self._runs.results(), self._sign_offs.all()
+        runs = [results.get(stored.id) for stored in recordings]
+        tallies = self._tallies.of_runs([run for run in runs if run])
+        return [
+            Entry(stored, run, tallies[run.id] if run else None, sign_offs.get(stored.id))
+            for stored, run in zip(recordings, runs, strict=True)
+        ]
+
+    def next_recording(self, recording_id: str, step: int = 1) -> StoredRecording | None:
+        """The study's next one that can be opened, or with a step of -1 the previous; None past the end."""
+        ordered = self._recordings.of_study(self._recordings.get(recording_id).study_id)[::step]
+        at = [stored.id for stored in ordered].index(recording_id)
+        return next((stored for stored in ordered[at + 1 :] if stored.ready), None)
+
+    def next_unreviewed(
+        self, recording_id: str, after_s: float | None = None, kind: str | None = None
+    ) -> Unreviewed | None:
+        """The study's next unreviewed event, of one kind if given, among each recording's result.
+
+        The search starts after the onset `after_s` in this recording, or with None in the next recording. It
+        passes over those that are signed off, and comes round to this one again. None means that all is done.
+        """
+        entries = self.of_study(self._recordings.get(recording_id).study_id)
+        at = [entry.stored.id for entry in entries].index(recording_id)
+        stops = [(entry, -1.0) for entry in entries[at + 1 :] + entries[: at + 1]]
+        if after_s is not None:
+            stops.insert(0, (entries[at], after_s))
+        for entry, start_s in stops:
+            if entry.run is None or entry.signed_off or not _waiting(entry.tally, kind):
+                continue
+            try:
+                rows = self._reviews.rows_of(entry.stored.id, self._runs.load(entry.run.id))
+            except InputError:  # a damaged result must not block the rest of the study
+                continue
+            for row in rows:
+                waits = row.stands and row.status == "unreviewed"
+                if waits and row.event.onset_s > start_s and kind in (None, row.event.kind):
+                    return Unreviewed(entry.stored, entry.run, row)
+        return None
+
+
+def _waiting(tally: Tally | None, kind: str | None) -> int:
+    if tally is None:
+        return 0
+    seizures = tally.unreviewed_seizures
+    return {None: tally.unreviewed, "seizure": seizures, "discharge": tally.unreviewed - seizures}[kind]
