@@ -68,28 +68,35 @@ def with_spikes(
     return Recording.of(samples, rate_hz, recording.channels), spikes
 
 
-def with_two_foci(recording: Recording, seed: int) -> tuple[Recording, list[Spike]]:
-    """Negative spikes of about 5 SD, in random turn at two electrodes that are not neighbours.
+def with_two_foci(
+    recording: Recording, seed: int, size_sd: float = SPIKE_SD
+) -> tuple[Recording, list[Spike]]:
+    """Negative spikes of about `size_sd`, in random turn at two electrodes that are not neighbours.
 
-    Each focus has its own width, slow wave and spread, from which its spikes vary.
+    Each focus has its own shape, width, slow wave and spread, from which its spikes vary.
     """
     rng = np.random.default_rng(seed)
     samples, rate_hz, places = recording.read(), recording.rate_hz, _places(recording)
     sd_uv, distances = samples.std(axis=1), np.linalg.norm(places[:, None] - places, axis=2)
     foci = [
-        (centre, rng.uniform(0.04, 0.1), bool(rng.integers(2)), rng.uniform(0.25, 0.45))
+        (
+            centre,
+            str(rng.choice(list(_SPIKE_SHAPES))),
+            rng.uniform(0.04, 0.12),
+            bool(rng.integers(2)),
+            rng.uniform(0.25, 0.45),
+        )
         for centre in rng.choice(np.argwhere(distances > 0.6))
     ]
     spikes, times_s = [], np.arange(round(0.6 * rate_hz)) / rate_hz
     for slot_s in np.arange(2.0, recording.duration_s - 5, _SPIKE_SPACING_S):
-        centre, width_s, slow_wave, spread = foci[rng.integers(2)]
+        centre, shape, width_s, slow_wave, spread = foci[rng.integers(2)]
         start, width_s = round((slot_s + rng.uniform(0, 2)) * rate_hz), width_s * rng.uniform(0.8, 1.25)
-        wave = _SPIKE_SHAPES["skewed"](times_s / width_s) + 0.4 * slow_wave * _bump(
-            times_s, width_s + 0.13, 0.06
-        )
-        field = np.nan_to_num(_bump(distances[centre], 0, spread)) * SPIKE_SD * rng.uniform(0.85, 1.15)
+        wave = _SPIKE_SHAPES[shape](times_s / width_s) * (times_s <= width_s)
+        wave += 0.4 * slow_wave * _bump(times_s, width_s + 0.13, 0.06)
+        field = np.nan_to_num(_bump(distances[centre], 0, spread)) * size_sd * rng.uniform(0.85, 1.15)
         samples[:, start : start + len(wave)] -= np.outer(field, wave) * sd_uv[centre]
-        spikes.append(Spike(start / rate_hz, width_s, "skewed", slow_wave, (recording.channels[centre],)))
+        spikes.append(Spike(start / rate_hz, width_s, shape, slow_wave, (recording.channels[centre],)))
     return Recording.of(samples, rate_hz, recording.channels), spikes
 
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from analysis import screening
 from analysis.events import Event
-from analysis.learning.trees import Trees
 from analysis.parallel import Progress, no_progress, part_of
 from analysis.readers import read
 from analysis.recording import Recording
 from analysis.screening.discharges import reports, table
 from analysis.screening.discharges.families import STRAYS
+from analysis.screening.discharges.model import Model
 from analysis.screening.evidence import NameLists
-from analysis.training.discharges import examples, model
+from analysis.training.discharges import examples, fitting
 from analysis.training.discharges.examples import Background
 from analysis.validation.simulation import Spike, with_spikes, with_two_foci
 
@@ -81,12 +81,12 @@ def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
         progress(0.3 + 0.65 * done / len(splits), "Scoring discharges in people left out")
         if not 0 < len(left_out) < len(chosen):
             continue
-        trees = model.fit([part for part in made if part.background not in left_out])
+        model = fitting.fit([part for part in made if part.background not in left_out])
         for background in left_out:
             if background.source in _HEALTHY:
-                _score_background(tally, background, chosen.index(background), trees)
+                _score_background(tally, background, chosen.index(background), model)
             if background.source == "eegmat" and tally is by_person:
-                foci += _two_foci(read(background.path), chosen.index(background), trees)
+                foci += _two_foci(read(background.path), chosen.index(background), model)
     _score_untrained(by_person, folder)
     progress(1, "Scoring discharges in people left out")
     return {
@@ -102,11 +102,11 @@ def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
     }
 
 
-def discharges_by(trees: Trees, recording: Recording) -> list[Event]:
+def discharges_by(model: Model, recording: Recording) -> list[Event]:
     """Those that reach the lowest of THRESHOLDS. No second is set aside as a seizure."""
     lists, ictal = NameLists(), np.zeros(max(round(recording.duration_s), 1), bool)
     briefs = examples.briefs_of(recording)
-    evidence = table.evidence(briefs, recording.channels, recording.duration_s, ictal, lists, trees)
+    evidence = table.evidence(briefs, recording.channels, recording.duration_s, ictal, lists, model)
     return reports.events(evidence | {"name_lists": lists.to_array()}, THRESHOLDS[0], ictal)
 
 
@@ -115,23 +115,23 @@ def _at(spike: Spike, events: Sequence[Event]) -> Event | None:
     return max(near, key=lambda event: event.score, default=None)
 
 
-def _score_background(tally: Tally, background: Background, number: int, trees: Trees) -> None:
+def _score_background(tally: Tally, background: Background, number: int, model: Model) -> None:
     recording = read(background.path)
-    tally.add_false(background.source, recording, discharges_by(trees, recording))
+    tally.add_false(background.source, recording, discharges_by(model, recording))
     trials = {
         "eegmat": [("simulated", False)] * _REPEATS + [("simulated alone", True)] * _LONE_REPEATS,
         "children": [("simulated in children", False)],
     }
     for repeat, (name, alone) in enumerate(trials.get(background.source, [])):
         spiked, spikes = with_spikes(recording, 100 * number + repeat, alone=alone)
-        tally.add_spikes(name, spikes, discharges_by(trees, spiked))
+        tally.add_spikes(name, spikes, discharges_by(model, spiked))
 
 
-def _two_foci(recording: Recording, number: int, trees: Trees) -> Iterator[tuple[int, int]]:
+def _two_foci(recording: Recording, number: int, model: Model) -> Iterator[tuple[int, int]]:
     """For each trial, the spikes that are in their own focus's family, and all spikes."""
     for repeat in range(_REPEATS):
         spiked, spikes = with_two_foci(recording, 100 * number + repeat)
-        events = [event for event in discharges_by(trees, spiked) if event.score >= THRESHOLDS[_DEFAULT]]
+        events = [event for event in discharges_by(model, spiked) if event.score >= THRESHOLDS[_DEFAULT]]
         yield in_own_families(spikes, events), len(spikes)
 
 

@@ -2,26 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.learning.trees import Trees
 from analysis.recording import Recording
 from analysis.screening.blocks import MARGIN_S, Block, Floats
-from analysis.screening.discharges import blinks, head, recurrence, traces, transients
+from analysis.screening.discharges import blinks, head, model, recurrence, traces, transients
 from analysis.screening.discharges.fields import add_field
-from analysis.screening.discharges.measures import MEASURES, as_rows
+from analysis.screening.discharges.measures import MEASURES
 from analysis.screening.discharges.traces import RATE_HZ, TRACE, Traces
 from analysis.screening.evidence import Brief
 
-MODEL_PATH = Path(__file__).with_name("model.npz")
 FAINTEST_LOG_ODDS = -4.6  # a score of 0.01: fainter candidates are not kept
 SHAPE = np.arange(-12, 28)  # the samples around a peak that stand for its waveform
 _SIZES_UV = (5.0, 2500.0)  # none is larger, even under the skull
 _EDGE_S = 0.15  # at the recording's ends, filters ring
+_BLINK_FIT, _BLINK_WIDTH_S = 0.75, 0.1  # a wave with both is a blink, however fast it repeats
 _POP_UV, _POP_Z = 20.0, 5.0
 
 
@@ -65,15 +62,10 @@ class Briefs:
         )
 
 
-@cache
-def model() -> Trees:
-    return Trees.load(MODEL_PATH)
-
-
 def of_block(block: Block, recording: Recording) -> Briefs:
     """The block's brief waves, less the candidates that the model rules out and the blinks that it claims."""
     briefs = measured(block, recording)
-    log_odds = model().log_odds(as_rows(briefs.candidates.measures))
+    log_odds = model.shipped().log_odds(briefs.candidates.measures)
     sure_s = briefs.candidates.peak_s[log_odds >= 0]
     spans_s = np.reshape(
         [(blink.onset_s, blink.onset_s + blink.duration_s) for blink in briefs.blinks], (-1, 2)
@@ -108,6 +100,7 @@ def measured(block: Block, recording: Recording) -> Briefs:
 
     pops = _pops(seen, found, measures, peak_s)
     kept = (measures["height_uv"] > _SIZES_UV[0]) & (measures["height_uv"] < _SIZES_UV[1])
+    kept &= (measures["blink_fit"] < _BLINK_FIT) | (measures["width_s"] < _BLINK_WIDTH_S)
     kept[list(pops)] = False
     candidates = Candidates(peak_s, columns[found["site"]], measures, field, shape.astype(np.float16))
     return Briefs(candidates[kept], list(pops.values()), blinks.of_block(block, seen))
@@ -129,11 +122,11 @@ def _columns(part: head.Head, sites: tuple[str, ...]) -> NDArray:
     )
 
 
-def largest_first(sizes: Floats, names: Sequence[str]) -> tuple[str, ...]:
-    """The names whose size is at least half the largest."""
-    values = sizes.tolist()
-    least = max(values) / 2
-    return tuple(names[i] for i in sorted(range(len(values)), key=lambda i: -values[i]) if values[i] >= least)
+def largest_first(sizes: Floats, names: Sequence[str]) -> list[tuple[str, ...]]:
+    """For each row of sizes, the names that have at least half the largest."""
+    counts = (sizes >= sizes.max(axis=1, keepdims=True) / 2).sum(axis=1).tolist()
+    orders = np.argsort(-sizes, axis=1, kind="stable").tolist()
+    return [tuple(names[i] for i in order[:count]) for order, count in zip(orders, counts, strict=True)]
 
 
 def _pops(seen: Traces, found: NDArray, measures: NDArray, peak_s: NDArray) -> dict[int, Brief]:
@@ -150,13 +143,13 @@ def _pops(seen: Traces, found: NDArray, measures: NDArray, peak_s: NDArray) -> d
     )
     abrupt = (np.abs(jump) >= np.maximum(_POP_UV, 2.5 * others)) & (held * jump > 0.6 * jump**2)
     abrupt &= np.abs(calm) < 0.3 * np.abs(jump)
-    pops = {}
-    for row, moment in zip(rows[abrupt].tolist(), moments[each, at][abrupt].tolist(), strict=True):
-        jumps_uv = seen.waves[TRACE, :, moment + 2] - seen.waves[TRACE, :, moment]
-        # Where channels are used as recorded, one electrode may lie in up to three bipolar ones.
-        explained = 3 if not seen.head.placed and "-" in seen.head.sites[found["site"][row]] else 1
-        if len(largest_first(np.abs(jumps_uv), seen.head.sites)) <= explained:
-            names = largest_first(np.abs((seen.head.to_channels * jumps_uv).sum(axis=1)), seen.head.channels)
-            onset_s = float(peak_s[row] + (moment - found["peak"][row]) / RATE_HZ)
-            pops[row] = Brief(max(onset_s, 0.0), 0.3, names)
-    return pops
+    rows, moments, sites = rows[abrupt], moments[each, at][abrupt], seen.head
+    jumps_uv = seen.waves[TRACE, :, moments + 2] - seen.waves[TRACE, :, moments]
+    at_sites = largest_first(np.abs(jumps_uv), sites.sites)
+    in_channels = largest_first(np.abs(np.einsum("ij,kj->ik", jumps_uv, sites.to_channels)), sites.channels)
+    onsets_s = np.maximum(peak_s[rows] + (moments - found["peak"][rows]) / RATE_HZ, 0).tolist()
+    return {
+        row: Brief(onset_s, 0.3, channels)
+        for row, onset_s, names, channels in zip(rows.tolist(), onsets_s, at_sites, in_channels, strict=True)
+        if len(names) <= (3 if "-" in names[0] else 1)  # an electrode lies in up to three bipolar channels
+    }

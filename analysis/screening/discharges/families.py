@@ -17,7 +17,7 @@ _FEWEST, _LEAST_SHARE = 2, 0.01
 _SAMPLE = 300  # discharges that are compared pair by pair
 # Correlations of fields: to shape a family's mean, to belong to it, and between two means that are one.
 _CORE, _MEMBER, _SAME = 0.8, 0.62, 0.88
-_FEWEST_TO_SPLIT, _LEAST_SHARE_TO_SPLIT = 8, 0.15
+_FEWEST_TO_SPLIT, _LEAST_SHARE_TO_SPLIT = 8, 0.2
 _UNLIKE, _COHERENT = 0.68, 0.8  # correlations of waveforms: between two groups' means, and within each
 
 
@@ -109,7 +109,8 @@ def _by_waveform(rows: NDArray, shapes: Floats, sure: NDArray[np.bool_]) -> Iter
     if (
         min(first.sum(), (~first).sum()) >= max(_FEWEST_TO_SPLIT, _LEAST_SHARE_TO_SPLIT * len(core))
         and min(np.median(fits[first, 0]), np.median(fits[~first, 1])) >= _COHERENT
-        and np.correlate(means[0], means[1], "full").max() < _UNLIKE  # at any lag
+        # At any lag, since the two may be one complex that was caught at different phases.
+        and all(np.correlate(a, b, "full").max() < _UNLIKE for a, b in (means, unit(np.diff(means))))
     ):
         larger = _products(shapes[rows], means).argmax(axis=1) == (first.mean() < 0.5)
         yield from (rows[larger], rows[~larger])

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.electrodes import electrodes_of, position
 from analysis.screening.blocks import Floats
 from analysis.screening.discharges.head import EYES, Head
 from analysis.screening.discharges.measures import UNKNOWN
@@ -28,11 +27,9 @@ def add_field(traces: Traces, found: NDArray, measures: NDArray) -> Floats:
     field = response / (found["sign"] * np.maximum(np.abs(response[rows, site]), FLOOR_UV))[:, None]
     others = field.copy()
     others[rows, site] = 0
-    places = np.array([position(name) or (UNKNOWN, UNKNOWN) for name in head.sites])[site]
-    referential = np.array([len(electrodes_of(name)) == 1 for name in head.sites])
     measures["sites"] = min(len(head.sites), 12)
-    measures["polarity"] = found["sign"] * (referential[site] | (site < head.placed))
-    measures["front"], measures["lateral"] = places[:, 1], np.abs(places[:, 0])
+    measures["polarity"] = found["sign"] * head.single[site]
+    measures["front"], measures["lateral"] = head.positions[site, 1], np.abs(head.positions[site, 0])
     measures["second_site"], measures["opposite_site"] = others.max(axis=1), -others.min(axis=1)
     measures["extent"] = _power(field) ** 2 / _power(field**2) / len(head.sites)
     along = np.einsum("ijk,ik->ij", around, field)

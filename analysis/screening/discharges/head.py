@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from analysis.electrodes import electrodes_of, position
 from analysis.screening.derivations import FEWEST_TO_PAIR
+from analysis.screening.discharges.measures import UNKNOWN
 
 _SPHENOIDAL = {"SP1": "FT9", "SP2": "FT10"}  # the nearest places on the scalp
 _EQUATOR = 0.8  # the radius at which `position` puts the ring through Fp1, T7 and O1
@@ -29,6 +30,8 @@ class Head:
     channels: tuple[str, ...]
     sites: tuple[str, ...]
     placed: int
+    positions: NDArray  # sites × 2, as `position` gives them, or UNKNOWN
+    single: NDArray[np.bool_]  # sites that are one known electrode, so that a wave's sign means something
     from_channels: NDArray[np.float32]  # sites × channels, before the average is taken away
     to_channels: NDArray[np.float32]  # channels × sites
     places: NDArray  # placed × 3, on the unit sphere
@@ -76,10 +79,13 @@ def of(channels: tuple[str, ...]) -> Head:
         for name, pair in zip(channels, ends, strict=True)
         for electrode, label in zip(pair, name.split(" (")[0].split("-"), strict=False)
     }
+    sites = (*(labels[electrode] for electrode in electrodes), *(channels[i] for i in others))
     return Head(
         channels,
-        (*(labels[electrode] for electrode in electrodes), *(channels[i] for i in others)),
+        sites,
         placed,
+        np.array([position(_SPHENOIDAL.get(name.upper(), name)) or (UNKNOWN, UNKNOWN) for name in sites]),
+        np.array([i < placed or len(electrodes_of(name)) == 1 for i, name in enumerate(sites)]),
         from_channels.round(6).astype(np.float32),
         to_channels.astype(np.float32),
         places,

@@ -19,9 +19,12 @@ _SITES = 6  # the wave is compared at those where it stands out most
 
 _SUPPORT_S = 600  # on either side: over a day, even rare artefacts would find their like
 _MOST_COMPARED = 150  # on either side
+_SHORTEST_S = 180  # a rate is reckoned over at least this, since a few waves in a short clip prove little
 # Set by hand, on the curve of real sensitivity against false discharges.
-_LIKE_WEIGHT, _UNLIKE_SHARE, _MOST_FROM_UNLIKE, _MOST_GAINED = 2.0, 0.25, 5.0, 2.5
-_LONE_SHARE, _LONE_REPEATS = 0.13, 3  # even a shallow source gives the next electrode a fifth
+_POWER = 1.5  # a candidate counts by this power of its score
+_LIKE_WEIGHT, _CLEAR_WEIGHT = 2.0, 0.5  # for each in _SHORTEST_S
+_MOST_GAINED, _LOST_ALONE, _GAINED_WITHOUT_FIELD = 3.0, 0.75, 0.5  # log-odds
+_FAULT_SHARE, _FAULT_REPEATS = 0.13, 3  # even a shallow source gives the next electrode a fifth
 
 
 def add_rhythm(traces: Traces, found: NDArray, measures: NDArray) -> None:
@@ -105,30 +108,30 @@ def _correlation(trace: Floats, sites: NDArray, a: int, b: int, lag: int) -> flo
 
 
 def support(
-    times_s: NDArray, fields: Floats, shapes: Floats, log_odds: Floats, placed: int
+    times_s: NDArray, fields: Floats, shapes: Floats, log_odds: Floats, placed: int, duration_s: float
 ) -> tuple[NDArray, Floats]:
     """The log-odds that each candidate gains from the others within ten minutes, and how many are like it.
 
-    Readers ask less of a wave that comes back, and a little less of one among clear discharges of any kind.
-    But what keeps coming back at one electrode alone is that electrode's fault. Where the sites are too few
-    to tell fields apart, all sharp waves look alike, and nothing is gained.
+    Readers doubt a wave that stands alone. They ask less of one among clear discharges, and least of one that
+    comes back. But what keeps coming back at just one electrode is that electrode's fault. Where the sites
+    are too few to tell fields apart, all sharp waves look alike, and every one gains the same.
     """
-    weights = (to_score(log_odds) ** 2).astype(np.float32)
+    weights = (to_score(log_odds) ** _POWER).astype(np.float32)
     alike, repeats, mean_fields = _look_alikes(times_s, fields, shapes, weights)
     if fields.shape[1] < FEWEST_TO_PAIR:
-        return np.zeros(len(times_s)), alike
-    lone = np.zeros(len(times_s), bool)
+        return np.full(len(times_s), _GAINED_WITHOUT_FIELD), alike
+    faulty = np.zeros(len(times_s), bool)
     if placed:
         sizes = np.sort(np.abs(mean_fields - np.median(mean_fields, axis=1, keepdims=True)), axis=1)
-        lone = (sizes[:, -2] < _LONE_SHARE * sizes[:, -1]) & (repeats >= _LONE_REPEATS)
-    clear = np.where((log_odds > 0) & ~lone, weights, 0)
+        faulty = (sizes[:, -2] < _FAULT_SHARE * sizes[:, -1]) & (repeats >= _FAULT_REPEATS)
+    clear = np.where((log_odds > 0) & ~faulty, weights, 0)
     totals = np.append(0, np.cumsum(clear, dtype=float))
     first, stop = (np.searchsorted(times_s, times_s + by_s) for by_s in (-_SUPPORT_S, _SUPPORT_S))
-    others = np.minimum(
-        _UNLIKE_SHARE * np.maximum(totals[stop] - totals[first] - clear, 0), _MOST_FROM_UNLIKE
-    )
-    gained = np.minimum(np.log1p(_LIKE_WEIGHT * alike + others), _MOST_GAINED)
-    return np.where(lone, -np.minimum(np.log1p(repeats), _MOST_GAINED), gained), alike
+    spans_s = np.minimum(times_s + _SUPPORT_S, duration_s) - np.maximum(times_s - _SUPPORT_S, 0)
+    others = _LIKE_WEIGHT * alike + _CLEAR_WEIGHT * np.maximum(totals[stop] - totals[first] - clear, 0)
+    others *= _SHORTEST_S / np.maximum(spans_s, _SHORTEST_S)
+    gained = np.minimum(np.log1p(np.where(faulty, repeats, others)), _MOST_GAINED)
+    return np.where(faulty, -gained, gained) - _LOST_ALONE * bool(placed), alike
 
 
 @kernel

@@ -19,7 +19,16 @@ from analysis.events import Event, Finding, Pattern, families_of
 from analysis.screening.discharges.measures import CRITERIA, UNKNOWN
 from analysis.screening.evidence import Evidence, name_lists, overlapping, to_points, to_score
 
-MEASURED = ("sharpness", "background_s", "rise_s", "fall_s", "disturbance", "dipole_fit", "second_site")
+MEASURED = (
+    "slow_before",
+    "sharpness",
+    "background_s",
+    "rise_s",
+    "fall_s",
+    "disturbance",
+    "dipole_fit",
+    "second_site",
+)
 DISCHARGE = np.dtype(
     [
         ("onset_s", "f8"),
@@ -33,7 +42,7 @@ DISCHARGE = np.dtype(
         ("family", "u1"),
         ("run", "i4"),  # −1 outside a periodic run
         ("wave_s", "f2"),  # from foot to foot
-        ("slow_wave_uv", "f2"),
+        ("slow_wave_uv", "f4"),
         ("look_alikes", "f2"),  # each counted by its score
         *((name, "f2") for name in MEASURED),  # as in `measures`
         ("moved", "f2", len(CRITERIA)),  # how far each of CRITERIA moved the log-odds
@@ -149,7 +158,7 @@ def _description(row: Row, channels: Sequence[str]) -> tuple[str, str]:
 
 def _criteria(row: Row) -> Iterator[tuple[str, bool]]:
     """The six criteria of the IFCN, each with its figures and whether it holds."""
-    yield f"sharpness ({row['sharpness']:.0f} × the background's slope)", row["sharpness"] >= 4
+    yield f"sharpness ({row['sharpness']:.1f} × the background's slope)", row["sharpness"] >= 4
     wave_ms, background_ms = 1000 * row["wave_s"], 1000 * row["background_s"]
     yield (
         f"duration ({wave_ms:.0f} ms, among waves of {background_ms:.0f} ms)",
@@ -158,9 +167,10 @@ def _criteria(row: Row) -> Iterator[tuple[str, bool]]:
     rise_ms, fall_ms = 1000 * row["rise_s"], 1000 * row["fall_s"]
     yield (
         f"asymmetry (its upper half rises in {rise_ms:.0f} ms and falls in {fall_ms:.0f} ms)",
-        not 0.8 < rise_ms / fall_ms < 1.25,
+        not 0.8 * fall_ms < rise_ms < 1.25 * fall_ms,
     )
-    yield f"a slow wave (a swing of {row['slow_wave_uv']:.0f} µV follows)", row["waves"] > 0
+    before_uv = row["slow_before"] * row["height_uv"]
+    yield f"a slow wave ({row['slow_wave_uv']:.0f} µV after it, {before_uv:.0f} µV before)", row["waves"] > 0
     yield (
         f"a disturbed background ({row['disturbance']:.1f} × as active after it as before)",
         not 0.7 < row["disturbance"] < 1.4,

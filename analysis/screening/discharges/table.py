@@ -1,22 +1,31 @@
 """From the candidates of a whole recording to the stored table of discharges."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.learning.trees import Trees
-from analysis.screening.discharges import candidates, families, head, recurrence, runs
-from analysis.screening.discharges.candidates import FAINTEST_LOG_ODDS, Briefs, Candidates, largest_first
+from analysis.screening.discharges import families, head, recurrence, runs
+from analysis.screening.discharges.candidates import (
+    FAINTEST_LOG_ODDS,
+    SHAPE,
+    Briefs,
+    Candidates,
+    largest_first,
+)
 from analysis.screening.discharges.families import unit
 from analysis.screening.discharges.head import Head
-from analysis.screening.discharges.measures import CRITERIA, as_rows
+from analysis.screening.discharges.measures import CRITERIA
+from analysis.screening.discharges.model import Model, shipped
 from analysis.screening.discharges.reports import DISCHARGE, MEASURED, has_slow_wave
 from analysis.screening.evidence import Evidence, NameLists, seconds_of
 
 _POP_MARGIN_S = 2  # a loose electrode makes spikes of every shape around its pops
-_RUN_LOG_ODDS = -1.5  # a fainter candidate says nothing of a run's rate
-_BATCH = 20_000  # candidates, which bounds memory
+_TAPER = np.exp(
+    -0.5 * (SHAPE / 8) ** 2, dtype=np.float32
+)  # far from its peak, a small wave is all background
+_RUN_LOG_ODDS = -1.0  # a fainter candidate says nothing of a run's rate
+_BATCH = 5000  # candidates, which bounds memory
 
 
 def evidence(
@@ -25,19 +34,21 @@ def evidence(
     duration_s: float,
     ictal: NDArray[np.bool_],
     lists: NameLists,
-    model: Trees | None = None,
+    model: Model | None = None,
 ) -> Evidence:
     """The discharges' entries of Evidence. `ictal` marks the seconds in and beside seizures.
 
     `model` stands in for the shipped one, for briefs that `candidates.measured` gave.
     """
-    model, sites = model or candidates.model(), head.of(tuple(channels))
+    model, sites = model or shipped(), head.of(tuple(channels))
     found = briefs.candidates
-    own = _log_odds(model, found.measures)
+    own = _in_batches(model.log_odds, found.measures)
     kept = (own >= FAINTEST_LOG_ODDS) & ~_set_aside(briefs, sites, ictal)
     found, own = found[kept], own[kept]
-    gained, alike = recurrence.support(found.peak_s, unit(found.field), unit(found.shape), own, sites.placed)
-    best, first, last, counts = runs.bursts(found.peak_s, own + gained, found.measures["z"])
+    gained, alike = recurrence.support(
+        found.peak_s, unit(found.field), unit(found.shape * _TAPER), own, sites.placed, duration_s
+    )
+    best, first, last, counts = runs.bursts(found.peak_s, own + gained, found.measures)
 
     table, measures = np.zeros(len(best), DISCHARGE), found.measures
     table["onset_s"] = np.maximum(found.peak_s - np.minimum(2 * measures["rise_s"], 0.07), 0)[first]
@@ -48,7 +59,7 @@ def evidence(
     table["points"], table["look_alikes"] = (own + gained)[best], alike[best]
     found = found[best]
     _describe(table, found, counts, sites, lists)
-    table["moved"] = _moved(model, found.measures)
+    table["moved"] = _in_batches(model.moved, found.measures)
     table["moved"][:, list(CRITERIA).index("recurrence")] += gained[best]
     table["family"], names = families.group(found, table["points"] >= 0, counts, sites)
     rows = np.flatnonzero(table["points"] >= _RUN_LOG_ODDS)
@@ -57,20 +68,8 @@ def evidence(
     return {"discharges": table, "families": np.array(names), "run_rates_hz": rates_hz}
 
 
-def _batches(measures: NDArray) -> list[NDArray]:
-    return np.split(measures, range(_BATCH, len(measures), _BATCH))
-
-
-def _log_odds(model: Trees, measures: NDArray) -> NDArray:
-    return np.concatenate([model.log_odds(as_rows(part)) for part in _batches(measures)])
-
-
-def _moved(model: Trees, measures: NDArray) -> NDArray:
-    """Candidates × CRITERIA: how far each moved the log-odds."""
-    starts = np.cumsum([0, *map(len, CRITERIA.values())])[:-1]
-    return np.vstack(
-        [np.add.reduceat(model.contributions(as_rows(part)), starts, axis=1) for part in _batches(measures)]
-    )
+def _in_batches(function: Callable[[NDArray], NDArray], rows: NDArray) -> NDArray:
+    return np.concatenate([function(part) for part in np.split(rows, range(_BATCH, len(rows), _BATCH))])
 
 
 def _set_aside(briefs: Briefs, sites: Head, ictal: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -97,7 +96,7 @@ def _describe(table: NDArray, found: Candidates, counts: NDArray, sites: Head, l
     # Against an average, the far side only mirrors the focus. In a bipolar channel, either sign is the wave.
     bipolar = np.array(["-" in name for name in sites.channels]) & (not sites.placed)
     sizes = np.where(bipolar | (sites.to_channels < 0).any(axis=1), np.abs(sizes), np.maximum(sizes, 0))
-    table["names"] = [lists.number(largest_first(row, sites.channels)) for row in sizes]
+    table["names"] = [lists.number(names) for names in largest_first(sizes, sites.channels)]
     table["height_uv"] = found.measures["height_uv"] * sizes.max(axis=1)
     table["slow_wave_uv"] = found.measures["slow_wave_uv"] * sizes.max(axis=1)
     table["width_s"], table["contrast"] = found.measures["width_s"], found.measures["z"]

@@ -30,6 +30,7 @@ TRANSIENT = np.dtype(
 )
 _LEAST_Z = 4.6
 _APART = round(0.17 * RATE_HZ)  # closer peaks, at any site, are one transient
+_SHIFT = _APART // 2 - 1  # a peak is moved no further, so that transients keep their order
 _HALF = 2 * RATE_HZ  # samples on either side of a peak in which its shape is measured
 _LONGEST_SIDE = round(0.18 * RATE_HZ)
 
@@ -119,14 +120,31 @@ def _peaks(
             if size > largest:
                 site, largest = other, size
         layer = MIDDLE if layer == FOCAL else layer
-        sign, trace, peak = 1 if waves[layer, site, at] > 0 else -1, waves[TRACE, site], at
-        for near in range(at - 2 - 2 * layer, at + 3 + 2 * layer):
+        trace, response = waves[TRACE, site], waves[layer, site]
+        phase = _main_phase(trace, response, at)
+        sign, peak = 1 if response[phase] > 0 else -1, phase
+        for near in range(
+            max(phase - 2 - 2 * layer, at - _SHIFT), min(phase + 2 + 2 * layer, at + _SHIFT) + 1
+        ):
             if sign * trace[near] > sign * trace[peak]:
                 peak = near
         wave = found[count]
-        wave.at, wave.peak, wave.layer, wave.site, wave.sign = at, peak, layer, site, sign
+        wave.at, wave.peak, wave.layer, wave.site, wave.sign = phase, peak, layer, site, sign
         count += 1
     return count
+
+
+@inner
+def _main_phase(trace: Floats, response: Floats, at: int) -> int:
+    """The response has a lobe of the other sign at each foot of a wave. The trace tells which is its peak."""
+    base, phase, best = _mean(trace, at - 20, at + 21), at, 0.0
+    for near in range(at - _SHIFT + 1, at + _SHIFT):
+        size = abs(response[near])
+        if size >= max(0.6 * abs(response[at]), abs(response[near - 1]), abs(response[near + 1])):
+            both = response[near] * (trace[near] - base)
+            if both > best:
+                phase, best = near, both
+    return phase
 
 
 @inner

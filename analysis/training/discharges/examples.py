@@ -14,7 +14,6 @@ from analysis.parallel import Progress, ordered_map
 from analysis.readers import read
 from analysis.recording import Recording
 from analysis.screening import blocks
-from analysis.screening.derivations import FEWEST_TO_PAIR
 from analysis.screening.discharges import candidates
 from analysis.screening.discharges.candidates import Briefs
 from analysis.screening.discharges.measures import as_rows
@@ -34,19 +33,21 @@ class Source:
 
 # Neither routine/, the test of real sensitivity, nor sleep/, whose licence forbids it, may be listed here.
 SOURCES = {
-    "children": Source("children/*.edf", r".+", 3.0, 1.0),
-    "headset": Source("guinea-bissau/*.edf", r".+", 1.5, 1.0),
-    "eegmat": Source("eegmat/*.edf", r"Subject\d+", 20.0, 1.5),
-    "eegmmidb": Source("eegmmidb/*.edf", r"S\d+", 3.0, 1.0),
-    "ambulatory": Source("ambulatory/*.edf", r"SC\d{3}", 0.4, 1.0),
-    "siena": Source("siena/*_baseline.edf", r"PN\d+", 8.0, 0.3),
-    "icu": Source("icu/[GL]RDA_*.edf", r".+", 10.0, 0.2),
+    "children": Source("children/*.edf", r".+", 4.0, 1.0),
+    "headset": Source("guinea-bissau/*.edf", r".+", 2.0, 1.0),
+    "eegmat": Source("eegmat/*.edf", r"Subject\d+", 24.0, 1.5),
+    "eegmmidb": Source("eegmmidb/*.edf", r"S\d+", 6.0, 1.0),
+    "ambulatory": Source("ambulatory/*.edf", r"SC\d{3}", 0.3, 1.0),
+    "siena": Source("siena/*_baseline.edf", r"PN\d+", 12.0, 0.3),
+    "icu": Source("icu/[GL]RDA_*.edf", r".+", 20.0, 0.2),
 }
+# Model-labelled: the first child has bursts of generalised 3 Hz spike-wave (at 2–6 s and 99 s), and the second
+# has spikes at C3. They teach nothing, but what is found in them still counts as false.
+_WITH_DISCHARGES = ("control_v107", "control_v131")
 _SCENE_S = 75
 _TOLERANCE_S = 0.06
 _AFTERMATH_S = 0.7  # a candidate this soon after a discharge may be its slow wave, and is no example
-_FIELDLESS_WEIGHT = 0.3  # a few channels are seldom recorded in search of discharges
-_KIND_WEIGHTS = {"periodic": 0.35, "bursts": 0.5, "foci": 0.6}  # their discharges are much alike
+_KIND_WEIGHTS = {"periodic": 0.7, "bursts": 0.5, "foci": 0.6}  # their discharges are much alike
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def briefs_of(recording: Recording) -> Briefs:
 
 
 def gather(chosen: Sequence[Background], progress: Progress) -> list[Examples]:
-    made = []
+    made, chosen = [], [background for background in chosen if background.path.stem not in _WITH_DISCHARGES]
     for examples in ordered_map(_of_background, chosen):
         made.append(examples)
         progress(len(made) / len(chosen), "Simulating discharges")
@@ -99,7 +100,7 @@ def _of_background(background: Background) -> Examples:
     recording, source = read(background.path), SOURCES[background.source]
     rng = np.random.default_rng(zlib.crc32(background.path.name.encode()))
     parts = [_labelled(Scene(recording, "none", []), source.weight)]
-    parts += [_labelled(scene, source.weight / 3) for scene in _scenes(recording, source, rng)]
+    parts += [_labelled(scene, source.weight / 2.5) for scene in _scenes(recording, source, rng)]
     return Examples(background, *(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
@@ -117,6 +118,5 @@ def _labelled(scene: Scene, false_weight: float) -> tuple[NDArray, NDArray, NDAr
         true |= (np.minimum(since_s, until_s) >= -_TOLERANCE_S) & mark.sites[found.site]
         near |= (since_s > -0.25) & (until_s > -_AFTERMATH_S)
     weights = np.where(true, _KIND_WEIGHTS.get(scene.kind, 1.0), false_weight).astype(np.float32)
-    weights[true & (found.measures["sites"] < FEWEST_TO_PAIR)] *= _FIELDLESS_WEIGHT
     kept = true | ~near
     return as_rows(found.measures)[kept], true[kept], weights[kept]

@@ -15,14 +15,14 @@ from analysis.recording import Recording
 from analysis.screening.blocks import SD_PER_MEDIAN
 from analysis.screening.discharges import head
 from analysis.training.discharges import sources
-from analysis.training.discharges.sources import FORMS, TIMES_S, Scalp, Wave, log_uniform
-from analysis.validation.simulation import with_spikes
+from analysis.training.discharges.sources import FORMS, TIMES_S, Focus, Scalp, Wave, log_uniform
+from analysis.validation.simulation import with_spikes, with_two_foci
 
 # How the discharges of a scene follow each other, and the share of scenes of each kind.
-KINDS = {"isolated": 0.27, "foci": 0.12, "bursts": 0.08, "periodic": 0.16, "geometric": 0.25, "none": 0.12}
+KINDS = {"isolated": 0.26, "foci": 0.12, "bursts": 0.07, "periodic": 0.15, "geometric": 0.29, "none": 0.11}
 _FORM_SHARES = (0.3, 0.25, 0.25, 0.2, 0.0)
 _FIELDLESS_FORM_SHARES = (0.45, 0.08, 0.25, 0.22, 0.0)  # without a field, sleep has sharp waves too
-_PERIODIC_FORM_SHARES = (0.1, 0.35, 0.05, 0.2, 0.3)
+_PERIODIC_FORM_SHARES = (0.1, 0.3, 0.05, 0.25, 0.3)
 
 
 @dataclass(frozen=True)
@@ -98,12 +98,12 @@ def make(background: Recording, rng: Generator) -> Scene:
     if kind == "geometric" and len(background.channels) > 1:
         return _geometric(background, rng)
     kind = "none" if kind == "geometric" else kind
-    slowed = rng.random() < (0.7 if kind == "periodic" else 0.35)
+    slowed = rng.random() < (0.8 if kind == "periodic" else 0.4)
     canvas = Canvas(_at_rate(_montage(background, rng), rng.uniform(1.2, 2.4) if slowed else 1.0, rng), rng)
     if slowed and rng.random() < 0.7:
         _add_slow_waves(canvas)
         canvas = Canvas(canvas.recording(), rng)
-    if kind != "periodic" and rng.random() < (0.7 if slowed else 0.1):
+    if kind != "periodic" and rng.random() < (0.7 if slowed else 0.05):
         _add_sleep(canvas)
     _add_artefacts(canvas, 0.5 if kind == "none" else 0.08)
     if kind != "none":
@@ -113,7 +113,10 @@ def make(background: Recording, rng: Generator) -> Scene:
 
 def _geometric(background: Recording, rng: Generator) -> Scene:
     """Spikes of plain shapes on a few electrodes, which keep the model from trusting the dipoles too far."""
-    recording, spikes = with_spikes(background, int(rng.integers(1 << 16, 1 << 30)), rng.uniform(4, 7))
+    simulate = with_spikes if rng.random() < 0.7 else with_two_foci
+    recording, spikes = simulate(background, int(rng.integers(1 << 16, 1 << 30)), rng.uniform(4.5, 7))
+    if rng.random() < 0.1:
+        recording = Recording.of(recording.read(), recording.rate_hz)
     everywhere = np.ones(len(head.of(recording.channels).sites), bool)
     marks = [Mark(s.onset_s + 0.25 * s.width_s, s.onset_s + 0.7 * s.width_s, everywhere) for s in spikes]
     return Scene(recording, "geometric", marks)
@@ -143,7 +146,7 @@ def _at_rate(recording: Recording, slowing: float, rng: Generator) -> Recording:
     samples = signal.resample_poly(
         samples - samples.mean(axis=1, keepdims=True), *ratio.as_integer_ratio(), axis=1
     )
-    samples += rng.normal(0, log_uniform(rng, 0.3, 2), samples.shape)
+    samples += rng.normal(0, log_uniform(rng, 0.15, 2), samples.shape)
     return Recording.of(samples, round(rate_hz * ratio), recording.channels)
 
 
@@ -158,15 +161,15 @@ def _add_slow_waves(canvas: Canvas) -> None:
     courses *= np.exp(rng.uniform(0, 0.4) * envelopes / envelopes.std())
     fields = np.column_stack([canvas.scalp.patch(canvas.scalp.anywhere(), 0.6, 0.4, 0.25) for _ in courses])
     waves = fields @ courses
-    canvas.samples += waves / waves.std() * np.median(canvas.sd_uv) * log_uniform(rng, 0.5, 3)
+    canvas.samples += waves / waves.std() * np.median(canvas.sd_uv) * log_uniform(rng, 0.5, 4)
 
 
 def _add_sleep(canvas: Canvas) -> None:
     rng, sd_uv = canvas.rng, np.median(canvas.sd_uv)
     for source, interval_s, sizes_sd in (
-        (sources.vertex_wave, 10, (3, 11)),
+        (sources.vertex_wave, 5, (3.5, 12)),
         (sources.k_complex, 18, (4, 14)),
-        (sources.spindle, 8, (1, 4)),
+        (sources.spindle, 6, (1.5, 6)),
         (sources.occipital_transient, rng.choice((4, 30)), (2, 7)),
     ):
         for at_s in rng.uniform(0, canvas.duration_s, rng.poisson(canvas.duration_s / interval_s)):
@@ -183,8 +186,8 @@ def _add_artefacts(canvas: Canvas, chance: float) -> None:
         size_uv = np.median(canvas.sd_uv) * log_uniform(rng, 1.5, 14) / canvas.sizes(beat).max()
         for at_s in canvas.times_s(lambda: period_s * rng.normal(1, 0.04)):
             canvas.add(beat, at_s, size_uv * rng.normal(1, 0.1))
-    if rng.random() < chance:
-        blink, period_s = sources.blink(canvas.scalp), log_uniform(rng, 0.2, 4)
+    if rng.random() < 1.5 * chance:
+        blink, period_s = sources.blink(canvas.scalp), log_uniform(rng, 0.2, 2.5)
         size_uv, jitter = log_uniform(rng, 60, 300), rng.uniform(0.03, 0.5)
         for at_s in canvas.times_s(lambda: period_s * rng.lognormal(0, jitter)):
             canvas.add(blink, at_s, size_uv * rng.lognormal(0, 0.2), rng.lognormal(0, 0.1))
@@ -192,31 +195,46 @@ def _add_artefacts(canvas: Canvas, chance: float) -> None:
         size_uv = log_uniform(rng, 25, 130)
         for at_s in canvas.times_s(lambda: 0.3 + rng.exponential(2.5)):
             canvas.add(sources.saccade(canvas.scalp), at_s, size_uv * rng.lognormal(0, 0.3))
+    if rng.random() < chance and canvas.head.placed:  # without a field, a jolt is a spike
+        for at_s in canvas.times_s(lambda: rng.uniform(2, 10)):
+            canvas.add(sources.jolt(canvas.scalp), at_s, log_uniform(rng, 50, 400))
 
 
-def _any_discharge(canvas: Canvas, shares: tuple[float, ...], generalised: float) -> Wave:
+def _any_focus(canvas: Canvas, shares: tuple[float, ...], generalised: float) -> Focus:
     rng = canvas.rng
     form = str(rng.choice(FORMS, p=shares if canvas.head.placed else _FIELDLESS_FORM_SHARES))
     broad = rng.random() < (0.85 if form == "triphasic wave" else generalised)
-    return sources.discharge(canvas.scalp, form, broad, rng.random() < 0.6)
+    return Focus.anywhere(canvas.scalp, form, broad, rng.random() < 0.6)
+
+
+def _recurring(canvas: Canvas, focus: Focus, size_sd: float) -> Callable[[float], None]:
+    """Adds a discharge of the focus at a time. Each is the typical one, mixed with another of its kind."""
+    rng, most = canvas.rng, canvas.rng.uniform(0, 0.7)
+    typical, *others = (sources.discharge(canvas.scalp, focus) for _ in range(5))
+
+    def add(at_s: float) -> None:
+        wave = typical.mixed(others[rng.integers(len(others))], rng.uniform(0, most))
+        canvas.add_discharge(wave, at_s, size_sd, 0.1 + most / 4)
+
+    return add
 
 
 def _isolated(canvas: Canvas) -> None:
     rng = canvas.rng
     for at_s in canvas.times_s(lambda: rng.uniform(4, 10)):
-        size_sd = log_uniform(rng, 3.5, 12 if rng.random() < 0.85 else 40)
-        canvas.add_discharge(_any_discharge(canvas, _FORM_SHARES, 0.2), at_s, size_sd)
+        size_sd = log_uniform(rng, 4, 12 if rng.random() < 0.85 else 40)
+        wave = sources.discharge(canvas.scalp, _any_focus(canvas, _FORM_SHARES, 0.2))
+        canvas.add_discharge(wave, at_s, size_sd)
 
 
 def _foci(canvas: Canvas) -> None:
     rng, mean_s = canvas.rng, log_uniform(canvas.rng, 0.8, 8)
     foci = [
-        (_any_discharge(canvas, _FORM_SHARES, 0.1), log_uniform(rng, 4, 14))
+        _recurring(canvas, _any_focus(canvas, _FORM_SHARES, 0.1), log_uniform(rng, 4.5, 14))
         for _ in range(rng.integers(1, 3))
     ]
     for at_s in canvas.times_s(lambda: 0.3 + rng.exponential(mean_s)):
-        wave, size_sd = foci[rng.integers(len(foci))]
-        canvas.add_discharge(wave, at_s, size_sd, 0.2)
+        foci[rng.integers(len(foci))](at_s)
 
 
 def _bursts(canvas: Canvas) -> None:
@@ -224,20 +242,19 @@ def _bursts(canvas: Canvas) -> None:
     rng = canvas.rng
     for at_s in canvas.times_s(lambda: rng.uniform(7, 14)):
         form = str(rng.choice(("spike", "polyspike", "polyphasic spike")))
-        wave = sources.discharge(canvas.scalp, form, rng.random() < 0.7, True)
-        period_s, size_sd = rng.uniform(0.2, 0.5), log_uniform(rng, 5, 35)
+        focus = Focus.anywhere(canvas.scalp, form, rng.random() < 0.7, True)
+        add, period_s = _recurring(canvas, focus, log_uniform(rng, 5, 35)), rng.uniform(0.2, 0.5)
         for cycle in range(rng.integers(2, 7)):
-            canvas.add_discharge(wave, at_s + period_s * (cycle + rng.normal(0, 0.05)), size_sd, 0.2)
+            add(at_s + period_s * (cycle + rng.normal(0, 0.05)))
 
 
 def _periodic(canvas: Canvas) -> None:
     rng = canvas.rng
-    for start_s in np.arange(0, canvas.duration_s, 30):
-        wave, period_s = _any_discharge(canvas, _PERIODIC_FORM_SHARES, 0.3), log_uniform(rng, 0.45, 2.5)
-        size_sd, jitter, at_s = log_uniform(rng, 3, 12), rng.uniform(0.04, 0.35), float(start_s)
-        variation = rng.uniform(0.1, 0.3)
-        while at_s < start_s + 28:
-            canvas.add_discharge(wave, at_s, size_sd, variation)
+    for start_s in np.arange(0, canvas.duration_s, 20):
+        add = _recurring(canvas, _any_focus(canvas, _PERIODIC_FORM_SHARES, 0.3), log_uniform(rng, 3.5, 12))
+        period_s, jitter, at_s = log_uniform(rng, 0.45, 2.5), rng.uniform(0.04, 0.4), float(start_s)
+        while at_s < start_s + 19.5:
+            add(at_s)
             at_s += max(period_s * rng.lognormal(0, jitter), 0.35)
 
 
@@ -252,7 +269,7 @@ def _recorded(canvas: Canvas, rng: Generator) -> Recording:
             samples = signal.sosfilt(sections, np.nan_to_num(samples - samples[:, :1]))
     if rate_hz >= 200 and rng.random() < 0.2:
         samples, rate_hz = signal.resample_poly(samples - samples[:, :1], 1, 2, axis=1), rate_hz / 2
-    if rng.random() < 0.08:
+    if rng.random() < 0.12:
         canvas.marks[:] = [replace(mark, sites=np.ones(len(samples), bool)) for mark in canvas.marks]
         return Recording.of(samples, rate_hz)
     return Recording.of(samples, rate_hz, canvas.channels)

@@ -27,6 +27,11 @@ class Wave:
         """Channels × times."""
         return self.fields @ np.array([np.interp(times_s, TIMES_S, course, 0, 0) for course in self.courses])
 
+    def mixed(self, other: "Wave", share: float) -> "Wave":
+        fields = np.hstack([(1 - share) * self.fields, share * other.fields])
+        peaks_s = min(self.peaks_s[0], other.peaks_s[0]), max(self.peaks_s[1], other.peaks_s[1])
+        return Wave(fields, np.vstack([self.courses, other.courses]), peaks_s)
+
 
 class Scalp:
     """The fields that sources give in these channels, whose electrodes all have a known place."""
@@ -67,34 +72,56 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** rng.random())
 
 
-def discharge(scalp: Scalp, form: str, generalised: bool, slow_wave: bool) -> Wave:
-    """One of FORMS. It may spread from its first source to one or two more, which follow within 45 ms."""
-    rng = scalp.rng
-    course, peaks_s = _sharp_part(rng, form)
+@dataclass(frozen=True)
+class Focus:
+    """What the discharges of one source have in common. `form` is one of FORMS."""
+
+    form: str
+    generalised: bool
+    slow_wave: bool
+    centre: NDArray
+    sign: int
+
+    @classmethod
+    def anywhere(cls, scalp: Scalp, form: str, generalised: bool, slow_wave: bool) -> "Focus":
+        rng, centre = scalp.rng, scalp.anywhere()
+        if generalised:
+            centre = scalp.near(place(str(rng.choice(("F3", "F3", "AF3", "AF3", "F1", "PO3")))), 0.12)
+        # Most discharges are negative at the surface, though some files are inverted. A triphasic wave's
+        # main phase is positive.
+        positive = rng.random() < (0.85 if form == "triphasic wave" else 0.25)
+        return cls(form, generalised, slow_wave, centre, 1 if positive else -1)
+
+
+def discharge(scalp: Scalp, focus: Focus) -> Wave:
+    """It may spread from its first source to one or two more, which follow within some tens of ms."""
+    rng, centre = scalp.rng, focus.centre
+    course, peaks_s = _sharp_part(rng, focus.form)
     radius, tilt = rng.uniform(0.5, 0.82), rng.choice((0.15, 0.4, 0.9))
-    if generalised:
-        centre = scalp.near(place(str(rng.choice(("F3", "F3", "F1", "AF3", "FC3", "PO3")))), 0.12)
+    if focus.generalised:
         source, extent, radius = scalp.bilateral, rng.uniform(0.15, 0.5), min(radius, 0.7)
     else:
-        centre, source, extent = scalp.anywhere(), scalp.patch, rng.choice((0.0, 0.15, 0.35))
+        source, extent = scalp.patch, rng.choice((0.0, 0.15, 0.35))
     fields, courses = [source(centre, radius, tilt, extent)], [course]
-    for _ in range(rng.choice(3, p=(0.3, 0.4, 0.3))):
+    latest_s = 0.09 if focus.form == "triphasic wave" else 0.045
+    for _ in range(rng.choice(3, p=(0.3, 0.4, 0.3)) + focus.generalised):
         further = scalp.near(centre, rng.choice((0.25, 0.7)))
         spread = source if rng.random() < 0.6 else scalp.patch
         fields.append(rng.uniform(0.25, 0.9) * spread(further, rng.uniform(0.5, 0.8), 0.5, extent))
-        courses.append(np.interp(TIMES_S - rng.uniform(0.008, 0.045), TIMES_S, course))
-    if slow_wave:
+        courses.append(np.interp(TIMES_S - rng.uniform(0.008, latest_s), TIMES_S, course))
+    if focus.form == "polyspike" and rng.random() < 0.4:  # the spikes ride on a blunt wave
+        fields.append(fields[0])
+        courses.append(rng.uniform(0.3, 1) * _peak(peaks_s[0] / 2, 0.1 - peaks_s[0], 0.1 - peaks_s[0], 2.5))
+    if focus.slow_wave:
         length_s = rng.uniform(0.12, 0.4)
-        size = log_uniform(rng, 0.2, 1.3) * rng.choice((1, -0.7), p=(0.8, 0.2))
+        size = log_uniform(rng, 0.2, 1.3) * rng.choice((1, -0.7), p=(0.7, 0.3))
         ended_s = TIMES_S[np.flatnonzero(np.abs(course) > 0.25)[-1]]
         slow = _peak(ended_s + length_s / 2, length_s / 2, length_s * rng.uniform(0.4, 0.7), 2.5)
         slow -= rng.uniform(0, 0.5) * _peak(ended_s + 1.3 * length_s, length_s / 2, length_s, 2)
         broader = source(scalp.near(centre, 0.15), radius - 0.1, tilt, extent + 0.1)
         fields.append((fields[0] + broader) / 2)
         courses.append(size * slow)
-    # Most discharges are negative at the surface. A triphasic wave's main phase is positive.
-    positive = rng.random() < {"triphasic wave": 0.85, "sharp wave": 0.2}.get(form, 0.1)
-    return Wave(np.column_stack(fields) * (1 if positive else -1), np.array(courses), peaks_s)
+    return Wave(np.column_stack(fields) * focus.sign, np.array(courses), peaks_s)
 
 
 def _sharp_part(rng: Generator, form: str) -> tuple[NDArray, tuple[float, float]]:
@@ -148,11 +175,12 @@ def _simple(field: NDArray, course: NDArray) -> Wave:
 
 
 def vertex_wave(scalp: Scalp) -> Wave:
-    length_s = log_uniform(scalp.rng, 0.1, 0.32)
+    length_s = log_uniform(scalp.rng, 0.08, 0.3)
     course = _peak(0, 0.55 * length_s, 0.45 * length_s, scalp.rng.uniform(1.2, 2.2))
     for at_s, most in ((-0.6 * length_s, 0.6), (0.6 * length_s, 1.0)):
         course -= scalp.rng.uniform(0, most) * _peak(at_s, 0.5 * length_s, 0.7 * length_s, 2)
-    return _simple(-scalp.patch(scalp.near(place("Cz"), 0.07), 0.6, 0.1, 0.25), course)
+    centre = scalp.near(place(str(scalp.rng.choice(("Cz", "Cz", "C1", "FC1")))), 0.08)
+    return _simple(-scalp.bilateral(centre, scalp.rng.uniform(0.55, 0.75), 0.15, 0.2), course)
 
 
 def k_complex(scalp: Scalp) -> Wave:
@@ -164,8 +192,11 @@ def k_complex(scalp: Scalp) -> Wave:
 
 
 def spindle(scalp: Scalp) -> Wave:
+    """Or a burst of the theta of drowsiness."""
     rng, length_s = scalp.rng, scalp.rng.uniform(0.3, 0.7)
-    course = _peak(0.25, length_s, length_s, 2) * np.cos(2 * np.pi * rng.uniform(11, 15.5) * TIMES_S)
+    course = _peak(0.25, length_s, length_s, 2) * np.cos(
+        2 * np.pi * rng.uniform(*rng.choice(((11, 15.5), (4, 11)))) * TIMES_S
+    )
     centre = scalp.near(place(str(rng.choice(("F3", "C3", "CP1")))), 0.1)
     return _simple(scalp.bilateral(centre, 0.6, 0.2, 0.3), course)
 
@@ -179,11 +210,15 @@ def occipital_transient(scalp: Scalp) -> Wave:
 
 
 def blink(scalp: Scalp) -> Wave:
-    rng, rise_s = scalp.rng, scalp.rng.uniform(0.06, 0.16)
-    field = (np.sum((scalp.places - EYES[:, None]) ** 2, axis=2) ** -rng.uniform(1, 1.7)).sum(axis=0)
+    rng, rise_s = scalp.rng, scalp.rng.uniform(0.07, 0.17)
+    squares, power = (
+        np.sum((np.vstack([place("Fp1"), scalp.places]) - EYES[:, None]) ** 2, axis=2),
+        rng.uniform(1, 1.8),
+    )
+    above_eye, *field = ((squares + rng.uniform(0, 0.3)) ** -power).sum(axis=0)
     course = _peak(0, rise_s, rise_s * rng.uniform(1, 2.2), 1.9)
     course -= rng.uniform(0, 0.35) * _peak(2.5 * rise_s, 1.5 * rise_s, 0.5, 1.5)  # a recorder's high-pass
-    return _simple(scalp.shown(field / np.sum((place("Fp1") - EYES) ** 2, axis=1).min() ** -1.35), course)
+    return _simple(scalp.shown(np.array(field) / above_eye), course)
 
 
 def saccade(scalp: Scalp) -> Wave:
@@ -197,6 +232,16 @@ def saccade(scalp: Scalp) -> Wave:
     return Wave(
         np.column_stack([scalp.shown(f / np.abs(f).max()) for f in fields.T]), np.array([spike, step])
     )
+
+
+def jolt(scalp: Scalp) -> Wave:
+    """A knock on the cables. It has any shape, and unrelated sizes and signs at many electrodes."""
+    rng, count = scalp.rng, len(scalp.places)
+    fields = [
+        scalp.shown(rng.normal(0, 0.5, count) * (rng.random(count) < rng.uniform(0.4, 1))) for _ in range(2)
+    ]
+    courses = [_spike(rng, at_s, log_uniform(rng, 0.04, 0.3)) for at_s in (0, rng.uniform(0, 0.1))]
+    return Wave(np.column_stack(fields) * (1, rng.random() ** 2), np.array(courses))
 
 
 def heartbeat(scalp: Scalp) -> Wave:

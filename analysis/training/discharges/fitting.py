@@ -1,15 +1,18 @@
-"""Fitting the trees that score candidate discharges."""
+"""Fitting the model that scores candidate discharges."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.learning import trees
 from analysis.learning.trees import Trees
 from analysis.parallel import Progress, no_progress, part_of
 from analysis.screening.discharges.measures import NAMES
+from analysis.screening.discharges.model import Model, Network, interpolated
 from analysis.training.discharges import examples
 from analysis.training.discharges.examples import Examples
 
@@ -35,6 +38,8 @@ _LOWERING = (
     *("muscle", "unrest", "drift", "head_muscle", "head_unrest", "head_drift", "worst_muscle", "worst_drift"),
     *("slow_before", "change_before", "roughness", "roughness_around", "slow_roughness", "restless_share"),
 )
+# Discharges are far commoner among the examples than in life. This puts the default threshold where the
+# held-out false discharges meet their targets.
 _OFFSET = -2.0
 
 
@@ -46,17 +51,42 @@ def train(folder: Path, out_path: Path, progress: Progress = no_progress) -> Non
     progress(1, "Fitting the discharge model")
 
 
-def fit(made: Sequence[Examples]) -> Trees:
+def fit(made: Sequence[Examples]) -> Model:
     rows, labels, weights = (
         np.concatenate([getattr(part, name) for part in made]) for name in ("rows", "labels", "weights")
     )
     # Faint false candidates are many and easy, so a sample stands for them.
     share = np.where(labels, 1, np.clip((rows[:, NAMES.index("z")] / 8) ** 3, 0.2, 1))
     kept = np.random.default_rng(0).random(len(rows)) < share
+    rows, labels, weights = rows[kept], labels[kept], (weights / share)[kept].astype(np.float32)
+    return Model(_trees(rows, labels, weights), _network(rows, labels, weights))
+
+
+def _network(rows: NDArray, labels: NDArray, weights: NDArray) -> Network:
+    from scipy.special import ndtri
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPClassifier
+    from threadpoolctl import threadpool_limits
+
+    levels = np.linspace(0.002, 0.998, 32)
+    quantiles = np.ascontiguousarray(np.quantile(rows, levels, axis=0).T, np.float32)
+    normal_scores = ndtri(levels).astype(np.float32)
+    inputs = interpolated(rows, quantiles, normal_scores)
+    network = MLPClassifier((96, 48), alpha=0.3, batch_size=256, warm_start=True, random_state=0)
+    with threadpool_limits(1), warnings.catch_warnings():  # one thread, so that every run adds up alike
+        warnings.simplefilter("ignore", ConvergenceWarning)  # it is meant to stop early
+        for epochs, rate in ((12, 2e-3), (4, 4e-4), (2, 1e-4)):
+            network.set_params(max_iter=epochs, learning_rate_init=rate).fit(inputs, labels, weights)
+    network.intercepts_[-1] += _OFFSET
+    layers = zip(network.coefs_, network.intercepts_, strict=True)
+    return Network(quantiles, normal_scores, *(np.vstack(layer, dtype=np.float32) for layer in layers))
+
+
+def _trees(rows: NDArray, labels: NDArray, weights: NDArray) -> Trees:
     fitted = trees.fit(
-        rows[kept],
-        labels[kept],
-        (weights / share)[kept],
+        rows,
+        labels,
+        weights,
         NAMES,
         depth=6,
         monotonic=dict.fromkeys(_RAISING, 1) | dict.fromkeys(_LOWERING, -1),
