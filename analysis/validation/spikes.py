@@ -17,9 +17,10 @@ from analysis.screening.discharges import reports, table
 from analysis.screening.discharges.families import STRAYS
 from analysis.screening.discharges.model import Model
 from analysis.screening.evidence import NameLists
-from analysis.training.discharges import examples, fitting
+from analysis.training.discharges import examples
 from analysis.training.discharges.examples import Background
-from analysis.validation.simulation import Spike, with_spikes, with_two_foci
+from analysis.training.discharges.model import fit
+from analysis.validation.simulation import SPIKE_SD, Spike, with_spikes, with_two_foci
 
 THRESHOLDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 FOLDS = 6
@@ -81,7 +82,7 @@ def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
         progress(0.3 + 0.65 * done / len(splits), "Scoring discharges in people left out")
         if not 0 < len(left_out) < len(chosen):
             continue
-        model = fitting.fit([part for part in made if part.background not in left_out])
+        model = fit([part for part in made if part.background not in left_out])
         for background in left_out:
             if background.source in _HEALTHY:
                 _score_background(tally, background, chosen.index(background), model)
@@ -125,6 +126,9 @@ def _score_background(tally: Tally, background: Background, number: int, model: 
     for repeat, (name, alone) in enumerate(trials.get(background.source, [])):
         spiked, spikes = with_spikes(recording, 100 * number + repeat, alone=alone)
         tally.add_spikes(name, spikes, discharges_by(model, spiked))
+    if background.source == "eegmat":
+        spiked, spikes = with_spikes(recording.without(recording.channels[:-1]), number, 2 * SPIKE_SD)
+        tally.add_spikes("simulated in one channel", spikes, discharges_by(model, spiked))
 
 
 def _two_foci(recording: Recording, number: int, model: Model) -> Iterator[tuple[int, int]]:
@@ -184,6 +188,7 @@ _FOUND_TARGETS = {
     "simulated": ("Simulated spikes of 5 SD in eegmat", 0.85),
     "simulated alone": ("The same, one to a recording", None),
     "simulated in children": ("The same, in children", None),
+    "simulated in one channel": ("Spikes of 10 SD in one channel of eegmat", None),
 }
 
 

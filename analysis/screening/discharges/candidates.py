@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.recording import Recording
 from analysis.screening.blocks import MARGIN_S, Block, Floats
-from analysis.screening.discharges import blinks, head, model, recurrence, traces, transients
+from analysis.screening.discharges import blinks, head, recurrence, traces, transients
 from analysis.screening.discharges.fields import add_field
 from analysis.screening.discharges.measures import MEASURES
+from analysis.screening.discharges.model import Model
 from analysis.screening.discharges.traces import RATE_HZ, TRACE, Traces
 from analysis.screening.evidence import Brief
 
+MODEL_PATH = Path(__file__).with_name("model.npz")
 FAINTEST_LOG_ODDS = -4.6  # a score of 0.01: fainter candidates are not kept
 SHAPE = np.arange(-12, 28)  # the samples around a peak that stand for its waveform
 _SIZES_UV = (5.0, 2500.0)  # none is larger, even under the skull
@@ -62,10 +66,15 @@ class Briefs:
         )
 
 
+@cache
+def shipped() -> Model:
+    return Model.load(MODEL_PATH)
+
+
 def of_block(block: Block, recording: Recording) -> Briefs:
     """The block's brief waves, less the candidates that the model rules out and the blinks that it claims."""
     briefs = measured(block, recording)
-    log_odds = model.shipped().log_odds(briefs.candidates.measures)
+    log_odds = shipped().log_odds(briefs.candidates.measures)
     sure_s = briefs.candidates.peak_s[log_odds >= 0]
     spans_s = np.reshape(
         [(blink.onset_s, blink.onset_s + blink.duration_s) for blink in briefs.blinks], (-1, 2)

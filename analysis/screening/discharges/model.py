@@ -5,7 +5,6 @@ to real ones.
 """
 
 from dataclasses import dataclass, fields
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,6 @@ from analysis.screening.blocks import Floats
 from analysis.screening.discharges.measures import CRITERIA, NAMES, as_rows
 from analysis.screening.discharges.traces import add
 
-MODEL_PATH = Path(__file__).with_name("model.npz")
 _STARTS = np.cumsum([0, *map(len, CRITERIA.values())])
 
 
@@ -80,11 +78,6 @@ class Model:
             raise RuntimeError(f"{path} was trained on other measures than these. Train the model again.")
         with np.load(path, allow_pickle=False) as arrays:
             return cls(trees, Network(**{field.name: arrays[field.name] for field in fields(Network)}))
-
-
-@cache
-def shipped() -> Model:
-    return Model.load(MODEL_PATH)
 
 
 @kernel

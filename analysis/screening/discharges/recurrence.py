@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from analysis.network.jit import inner, kernel
 from analysis.screening.blocks import Floats
-from analysis.screening.derivations import FEWEST_TO_PAIR
 from analysis.screening.discharges.measures import UNKNOWN
 from analysis.screening.discharges.traces import FLOOR_UV, RATE_HZ, TRACE, Traces, add
 from analysis.screening.discharges.transients import largest
@@ -23,7 +22,7 @@ _SHORTEST_S = 180  # a rate is reckoned over at least this, since a few waves in
 # Set by hand, on the curve of real sensitivity against false discharges.
 _POWER = 1.5  # a candidate counts by this power of its score
 _LIKE_WEIGHT, _CLEAR_WEIGHT = 2.0, 0.5  # for each in _SHORTEST_S
-_MOST_GAINED, _LOST_ALONE, _GAINED_WITHOUT_FIELD = 3.0, 0.75, 0.5  # log-odds
+_MOST_GAINED, _LOST_ALONE = 3.0, 0.75  # log-odds
 _FAULT_SHARE, _FAULT_REPEATS = 0.13, 3  # even a shallow source gives the next electrode a fifth
 
 
@@ -113,13 +112,10 @@ def support(
     """The log-odds that each candidate gains from the others within ten minutes, and how many are like it.
 
     Readers doubt a wave that stands alone. They ask less of one among clear discharges, and least of one that
-    comes back. But what keeps coming back at just one electrode is that electrode's fault. Where the sites
-    are too few to tell fields apart, all sharp waves look alike, and every one gains the same.
+    comes back. But what keeps coming back at just one electrode is that electrode's fault.
     """
     weights = (to_score(log_odds) ** _POWER).astype(np.float32)
     alike, repeats, mean_fields = _look_alikes(times_s, fields, shapes, weights)
-    if fields.shape[1] < FEWEST_TO_PAIR:
-        return np.full(len(times_s), _GAINED_WITHOUT_FIELD), alike
     faulty = np.zeros(len(times_s), bool)
     if placed:
         sizes = np.sort(np.abs(mean_fields - np.median(mean_fields, axis=1, keepdims=True)), axis=1)

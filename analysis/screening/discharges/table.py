@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.screening.discharges import families, head, recurrence, runs
+from analysis.screening.derivations import FEWEST_TO_PAIR
+from analysis.screening.discharges import candidates, families, head, recurrence, runs
 from analysis.screening.discharges.candidates import (
     FAINTEST_LOG_ODDS,
     SHAPE,
@@ -16,7 +17,7 @@ from analysis.screening.discharges.candidates import (
 from analysis.screening.discharges.families import unit
 from analysis.screening.discharges.head import Head
 from analysis.screening.discharges.measures import CRITERIA
-from analysis.screening.discharges.model import Model, shipped
+from analysis.screening.discharges.model import Model
 from analysis.screening.discharges.reports import DISCHARGE, MEASURED, has_slow_wave
 from analysis.screening.evidence import Evidence, NameLists, seconds_of
 
@@ -24,6 +25,8 @@ _POP_MARGIN_S = 2  # a loose electrode makes spikes of every shape around its po
 _TAPER = np.exp(
     -0.5 * (SHAPE / 8) ** 2, dtype=np.float32
 )  # far from its peak, a small wave is all background
+# In a few channels all sharp waves look alike, so recurrence says nothing. These log-odds stand in for it.
+_GAINED_WITHOUT_FIELD = 1.25
 _RUN_LOG_ODDS = -1.0  # a fainter candidate says nothing of a run's rate
 _BATCH = 5000  # candidates, which bounds memory
 
@@ -40,7 +43,7 @@ def evidence(
 
     `model` stands in for the shipped one, for briefs that `candidates.measured` gave.
     """
-    model, sites = model or shipped(), head.of(tuple(channels))
+    model, sites = model or candidates.shipped(), head.of(tuple(channels))
     found = briefs.candidates
     own = _in_batches(model.log_odds, found.measures)
     kept = (own >= FAINTEST_LOG_ODDS) & ~_set_aside(briefs, sites, ictal)
@@ -48,6 +51,8 @@ def evidence(
     gained, alike = recurrence.support(
         found.peak_s, unit(found.field), unit(found.shape * _TAPER), own, sites.placed, duration_s
     )
+    fieldless = found.measures["sites"] < FEWEST_TO_PAIR
+    own, gained, alike = own + _GAINED_WITHOUT_FIELD * fieldless, gained * ~fieldless, alike * ~fieldless
     best, first, last, counts = runs.bursts(found.peak_s, own + gained, found.measures)
 
     table, measures = np.zeros(len(best), DISCHARGE), found.measures

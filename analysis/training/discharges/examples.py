@@ -41,7 +41,7 @@ SOURCES = {
     "siena": Source("siena/*_baseline.edf", r"PN\d+", 12.0, 0.3),
     "icu": Source("icu/[GL]RDA_*.edf", r".+", 20.0, 0.2),
 }
-# Model-labelled: the first child has bursts of generalised 3 Hz spike-wave (at 2–6 s and 99 s), and the second
+# Model-labelled: the first child has bursts of generalised 3 Hz spike-wave (at 2 s and 99 s), and the second
 # has spikes at C3. They teach nothing, but what is found in them still counts as false.
 _WITH_DISCHARGES = ("control_v107", "control_v131")
 _SCENE_S = 75

@@ -8,7 +8,8 @@ from analysis.eeg_simulator import simulate_eeg
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.screening.discharges.model import Model
-from analysis.training.discharges import examples, fitting
+from analysis.training.discharges import examples
+from analysis.training.discharges import model as fitting
 from analysis.validation import spikes
 from analysis.validation.simulation import Spike
 
@@ -58,7 +59,7 @@ def test_each_person_is_scored_by_a_model_of_the_others(folder, monkeypatch):
         learned.append([part.background.person for part in made])
         return fit(made)
 
-    monkeypatch.setattr(fitting, "fit", spy)
+    monkeypatch.setattr(spikes, "fit", spy)
     report = json.loads(json.dumps(spikes.evaluate(folder)))
     assert learned == [["children/child1"], ["children/child0"]]
     false = report["by_person"]["false"]
