@@ -1,17 +1,17 @@
 """Results as files. None holds anything from a recording's header but its channels and rate."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from analysis.errors import InputError
 from analysis.events import Event
-from analysis.export import report, tables
+from analysis.export import edf, report, tables
 from analysis.export.contents import Contents, Note
 from analysis.recording import Recording
 from analysis.result import Result
 
-__all__ = ["FORMATS", "Format", "Note", "file_name", "render"]
+__all__ = ["FORMATS", "Format", "Note", "file_name", "render", "stream"]
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Format:
     label: str
     suffix: str  # follows the recording's name
     media_type: str
-    write: Callable[[Contents], bytes] = field(repr=False)
+    write: Callable[[Contents], bytes | Iterator[bytes]] = field(repr=False)
+    holds_signals: bool = False  # it is as large as the recording, so a bundle leaves it out unless asked
 
 
 FORMATS = {
@@ -28,6 +29,7 @@ FORMATS = {
     "annotations": Format("Events (MNE annotations)", "_annotations.txt", "text/plain", tables.annotations),
     "segments": Format("Segments (CSV)", "_segments.csv", "text/csv", tables.segments),
     "report": Format("Report (HTML)", "_report.html", "text/html", report.html),
+    "edf": Format("EEG with events (EDF+)", "_reviewed.edf", "application/octet-stream", edf.edf, True),
 }
 
 
@@ -42,10 +44,33 @@ def render(
     recording: Recording,
     events: Sequence[Event] | None = None,
     notes: Sequence[Note] | None = None,
+    *,
+    clip_s: tuple[float, float] | None = None,
+    sign_off: tuple[str, float] | None = None,
 ) -> bytes:
-    """One of `FORMATS`. `events` replaces the detected events with reviewed ones, `notes` giving one each."""
+    """One of `FORMATS`. `events` replaces the detected events with reviewed ones, `notes` giving one each.
+
+    For "edf", `clip_s` is the start and end of the stretch to keep. For "report", `sign_off` is the name of
+    who signed the recording off, and when, in seconds since the epoch.
+    """
+    return b"".join(stream(key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off))
+
+
+def stream(
+    key: str,
+    result: Result,
+    recording: Recording,
+    events: Sequence[Event] | None = None,
+    notes: Sequence[Note] | None = None,
+    *,
+    clip_s: tuple[float, float] | None = None,
+    sign_off: tuple[str, float] | None = None,
+) -> Iterator[bytes]:
+    """`render` in pieces, so that an EDF need not fit in memory. Bad input is refused before the first."""
     if key not in FORMATS:
         raise InputError(f"There is no export format {key!r}. Choose one of {', '.join(FORMATS)}.")
     events = result.events if events is None else events
     rows = zip(events, [Note()] * len(events) if notes is None else notes, strict=True)
-    return FORMATS[key].write(Contents(result, recording, sorted(rows, key=lambda row: row[0].onset_s)))
+    in_order = sorted(rows, key=lambda row: row[0].onset_s)
+    written = FORMATS[key].write(Contents(result, recording, in_order, clip_s, sign_off))
+    return iter([written]) if isinstance(written, bytes) else written

@@ -6,24 +6,41 @@ from analysis.events import Event
 from analysis.recording import Recording
 from analysis.result import Result
 
+_ONLY_COMMENTED = "unreviewed, not detected in this run"
+
 
 @dataclass(frozen=True)
 class Note:
-    """A reviewer's word on an event. The status "rejected" keeps it out of the annotation formats."""
+    """A reviewer's word on an event. `status` starts with unreviewed, accepted, added or rejected."""
 
     status: str = "unreviewed"
     comment: str = ""
     reviewer: str = ""
     reviewed_at: float | None = None  # in seconds since the epoch
 
+    @property
+    def verdict(self) -> str:
+        """The status without its remarks, such as "retimed"."""
+        return self.status.partition(",")[0]
+
+    @property
+    def stands(self) -> bool:
+        """Whether the event counts. A comment alone does not keep one that is no longer detected."""
+        return self.status not in ("rejected", _ONLY_COMMENTED)
+
+
+Row = tuple[Event, Note]
+
 
 @dataclass(frozen=True)
 class Contents:
     result: Result
     recording: Recording
-    rows: list[tuple[Event, Note]]
+    rows: list[Row]
+    clip_s: tuple[float, float] | None = None
+    sign_off: tuple[str, float] | None = None  # who signed the recording off, and when
 
     @property
     def standing(self) -> list[Event]:
-        """The events that nobody rejected."""
-        return [event for event, note in self.rows if note.status != "rejected"]
+        """The events that count after review."""
+        return [event for event, note in self.rows if note.stands]

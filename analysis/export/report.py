@@ -1,99 +1,206 @@
-"""A printable HTML report that needs no other file and runs no script."""
+"""A printable HTML report that needs no other file and runs no script.
+
+Every list has a limit, so that any recording stays within 3 MB and 15 pages. The events table has the rest.
+"""
 
 import math
-from collections import Counter
-from contextlib import suppress
-from dataclasses import dataclass
-from itertools import groupby
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import chain, zip_longest
+from typing import Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from numpy.typing import NDArray
 
-from analysis import montage
-from analysis.electrodes import Side, side
-from analysis.errors import InputError
 from analysis.events import Event, Family, Pattern, families_of
-from analysis.export import drawings
-from analysis.export.contents import Contents
+from analysis.export import drawings, excerpts
+from analysis.export.contents import Contents, Row
+from analysis.export.excerpts import BRIEF, LONG, clock, excerpt
+from analysis.filters import runs
 from analysis.maps import region_map
 from analysis.parameters import SPECS
-from analysis.recording import Recording, Samples
 from analysis.result import Result
 from analysis.review.averages import average_of
 from analysis.review.rates import in_pattern, rates_by_electrode, rates_by_side
 from analysis.review.waves import SLOWEST_HZ, Waves
+from analysis.validation.reference import Interval, merged
+from analysis.wording import listed
 
-_MAP_COLUMNS = 800
-_PLOT_WIDTH = {"seizure": 800, "discharge": 320}
-_MOST_TRACES = {"seizure": 32, "discharge": 6}
-_BEFORE_AND_AFTER_S = {"seizure": (3.0, 12.0), "discharge": (1.0, 1.5)}
-_ROW_HEIGHT = 26
-_FEWEST_SAMPLES = 200  # a slow series gets a longer page
-
-
-@dataclass(frozen=True)
-class Tick:
-    x: float
-    text: str
-
-
-@dataclass(frozen=True)
-class Page:
-    """An event's traces, in the units of an SVG whose plot is `width` wide."""
-
-    width: int
-    traces: list[tuple[str, Side, str]]  # name, side, path
-    ticks: list[Tick]
-    event_span: tuple[float, float]
-    row_uv: float
+MOST = {
+    "warnings": 12,
+    "first_warnings": 3,
+    "first_seizures": 8,
+    "seizures": 60,
+    "seizure_traces": 6,
+    "first_families": 3,
+    "family_pictures": 6,
+    "families": 14,
+    "patterns": 10,
+    "pattern_traces": 2,
+    "discharge_traces": 15,
+    "comments": 16,
+    "rejected": 20,
+    "sources": 20,
+}
+_COLUMNS = 590
+_SINGLES = 5  # of the waves behind a family's average; they make up most of its bytes
+_MOST_LANES = 12
 
 
 def html(contents: Contents) -> bytes:
-    result = contents.result
     environment = Environment(
         loader=PackageLoader("analysis.export", "."),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"clock": _clock, "score": lambda x: f"{x:.2f}" if math.isfinite(x) else "–"}
+    environment.filters |= {"clock": clock, "span": _span, "date": _date, "listed": listed, "score": _score}
+    environment.globals |= {"most": MOST, "row_height": excerpts.ROW_HEIGHT, "fineness": excerpts.FINENESS}
+    return environment.get_template("report.html").render(_findings(contents)).encode()
+
+
+def _findings(contents: Contents) -> dict[str, Any]:
+    result, standing, patterns = contents.result, contents.standing, contents.result.patterns
     bad = [*result.parameters.bad_channels, *(channel.name for channel in result.bad_channels)]
-    views, patterns = _views(contents.recording.without(bad), result), result.patterns
-    # A pattern stands for its discharges, except those that a reviewer has something to say about.
-    single = [
-        (event, note)
-        for event, note in contents.rows
-        if note.comment or not any(in_pattern(event, pattern) for pattern in patterns)
-    ]
-    return (
-        environment.get_template("report.html")
-        .render(
-            name=contents.recording.name,
-            result=result,
-            parameters=_parameter_rows(result),
-            standing=contents.standing,
-            rows=[(event, note, _page(views, event)) for event, note in single],
-            rejected=len(contents.rows) - len(contents.standing),
-            patterns=[(p, _verdicts(contents, p), _page(views, _as_stretch(p))) for p in patterns],
-            families=_families(contents, Waves.of(contents.recording, bad)),
-            rates={
-                "Side": rates_by_side(contents.standing, result.recorded_s),
-                "Leading channel": rates_by_electrode(contents.standing, result.recorded_s),
-            },
-            map_runs=_map_runs(result),
-            map_ticks=_ticks(0, result.duration_s, _MAP_COLUMNS, 8),
-            map_width=_MAP_COLUMNS,
-            row_height=_ROW_HEIGHT,
-        )
-        .encode()
+    views = excerpts.views_of(contents.recording.without(bad), result.parameters)
+    seizures, discharges = (
+        [row for row in contents.rows if row[1].stands and row[0].kind == kind]
+        for kind in ("seizure", "discharge")
     )
+    drawn = sorted(sorted(enumerate(seizures, 1), key=lambda n: _priority(n[1]))[: MOST["seizure_traces"]])
+    longest = sorted(patterns, key=lambda pattern: -pattern.duration_s)[: MOST["patterns"]]
+    families = families_of(standing, result.recorded_s)
+    return {
+        "name": contents.recording.name,
+        "result": result,
+        "seizures": seizures,
+        "seizure_s": sum(end - start for start, end in merged((e.onset_s, e.end_s) for e, _ in seizures)),
+        "seizure_traces": [(number, *row, excerpt(views, row[0], LONG)) for number, row in drawn],
+        "discharges": len(discharges),
+        "discharge_traces": [
+            (*row, excerpt(views, row[0], BRIEF)) for row in _examples(discharges, patterns)
+        ],
+        "families": families,
+        "pictured": _pictured(contents, families, Waves.of(contents.recording, bad)),
+        "sides": rates_by_side(standing, result.recorded_s),
+        "electrodes": rates_by_electrode(standing, result.recorded_s),
+        "pattern_count": len(patterns),
+        "patterns": [(pattern, _verdicts(contents, pattern)) for pattern in longest],
+        "pattern_traces": [excerpt(views, _as_event(p), LONG) for p in longest[: MOST["pattern_traces"]]],
+        "overview": _overview(contents),
+        "verdicts": Counter(note.verdict for _, note in (*seizures, *discharges)),
+        "reviewers": _reviewers(contents.rows),
+        "sign_off": contents.sign_off,
+        "comments": [row for row in contents.rows if row[1].comment and row[1].status != "rejected"],
+        "rejected": sorted(
+            (row for row in contents.rows if row[1].status == "rejected"),
+            key=lambda row: (row[0].kind != "seizure", not row[1].comment),
+        ),
+        "parameters": _parameter_rows(result),
+    }
 
 
-def _clock(time_s: float, decimals: int = 2) -> str:
-    minutes, seconds = divmod(round(time_s, decimals), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    rest = f"{seconds:0{decimals + 3 if decimals else 2}.{decimals}f}"
-    return f"{hours}:{minutes:02d}:{rest}" if hours else f"{minutes}:{rest}"
+def _priority(row: Row) -> tuple[bool, float]:
+    """What a reviewer confirmed comes first, and then the highest scores."""
+    event, note = row
+    return note.verdict == "unreviewed", -event.score if math.isfinite(event.score) else -1.0
+
+
+def _examples(discharges: Sequence[Row], patterns: Sequence[Pattern]) -> list[Row]:
+    """The best of each family in turn. A pattern's own trace stands for its discharges."""
+    by_family: dict[str | None, list[Row]] = defaultdict(list)
+    for row in sorted(discharges, key=_priority):
+        own = by_family[row[0].family]
+        if len(own) < MOST["discharge_traces"] and not any(in_pattern(row[0], p) for p in patterns):
+            own.append(row)
+    sizes = Counter(event.family for event, _ in discharges)
+    in_turn = chain.from_iterable(zip_longest(*(by_family[name] for name, _ in sizes.most_common())))
+    chosen = [row for row in in_turn if row][: MOST["discharge_traces"]]
+    return sorted(chosen, key=lambda row: (-sizes[row[0].family], row[0].family or "", row[0].onset_s))
+
+
+def _pictured(contents: Contents, families: Sequence[Family], waves: Waves) -> list[dict[str, Any]]:
+    """The largest families, with their drawings as SVG."""
+    if waves.rate_hz < SLOWEST_HZ:
+        return []
+    found = []
+    for family in families[: MOST["family_pictures"]]:
+        members = [event for event in contents.standing if event.family == family.name]
+        average = average_of(waves, members)
+        fewer = replace(
+            average, singles_uv=average.singles_uv[:: math.ceil(len(average.singles_uv) / _SINGLES)]
+        )
+        onsets_s = [event.onset_s for event in members]
+        found.append(
+            {
+                "family": family,
+                "average": drawings.average_drawing(fewer, up=-1, width=200, height=170, most=3),
+                "map": drawings.voltage_map(voltages_uv) if (voltages_uv := average.voltages_uv) else "",
+                "occurrence": drawings.occurrence_drawing(onsets_s, contents.result.duration_s),
+            }
+        )
+    return found
+
+
+def _verdicts(contents: Contents, pattern: Pattern) -> str:
+    statuses = Counter(note.verdict for event, note in contents.rows if in_pattern(event, pattern))
+    return ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+
+
+def _as_event(pattern: Pattern) -> Event:
+    return Event(pattern.onset_s, pattern.duration_s, "discharge", pattern.channels, math.nan)
+
+
+def _reviewers(rows: Iterable[Row]) -> list[tuple[str, int, float | None]]:
+    """Each one's name, the events on which they had the last word, and when that last was."""
+    times: dict[str, list[float]] = defaultdict(list)
+    for _, note in rows:
+        if note.reviewer:
+            times[note.reviewer].append(note.reviewed_at or 0)
+    return sorted(((name, len(own), max(own) or None) for name, own in times.items()), key=lambda r: -r[1])
+
+
+def _overview(contents: Contents) -> dict[str, Any]:
+    """Lanes of the whole recording. Each has a name, and the path of each colour in a strip one unit high."""
+    result = contents.result
+
+    def covered(spans: Iterable[Interval]) -> str:
+        columns = np.zeros(_COLUMNS, bool)
+        for start_s, end_s in spans:
+            first = min(int(start_s / result.duration_s * _COLUMNS), _COLUMNS - 2)
+            columns[first : max(math.ceil(end_s / result.duration_s * _COLUMNS), first + 2)] = True
+        return _bars(columns)
+
+    def spans_of(kind: str) -> list[Interval]:
+        return [(event.onset_s, event.end_s) for event in contents.standing if event.kind == kind]
+
+    # Discharges are drawn as counts, since a thousand marks would fill the lane evenly.
+    onsets_s = [start_s for start_s, _ in spans_of("discharge")]
+    counts = np.histogram(onsets_s, _COLUMNS // 2, (0, result.duration_s))[0]
+    heights = (0.2 + 0.8 * counts / max(counts.max(), 1)).tolist()
+    bars = "".join(f"M{2 * i} 1v-{heights[i]:.2f}h2V1z" for i in np.flatnonzero(counts).tolist())
+    artefacts = [(each.onset_s, each.onset_s + each.duration_s) for each in result.artefacts]
+    lanes = [
+        ("Seizures", {"seizure": covered(spans_of("seizure"))}),
+        ("Discharges", {"discharge": bars}),
+        ("Artefacts, gaps", {"artefact": covered(artefacts), "gap": covered(result.gaps_s)}),
+    ]
+    shades = region_map(result, 0, result.duration_s, _COLUMNS).shades
+    assert shades is not None
+    names = [source.name for source in result.sources]
+    for group in np.array_split(np.arange(len(names)), min(len(names), _MOST_LANES)):
+        row = np.fmax.reduce(shades[group])
+        colours = {"normal": row == -1, "near": row == 0, "flagged": row == 1, "undefined": np.isnan(row)}
+        name = " … ".join(dict.fromkeys(names[i] for i in group[[0, -1]]))
+        lanes.append((name, {colour: _bars(columns) for colour, columns in colours.items()}))
+    return {"lanes": lanes, "width": _COLUMNS, "ticks": excerpts.ticks(0, result.duration_s, _COLUMNS, 9)}
+
+
+def _bars(columns: NDArray[np.bool_]) -> str:
+    return "".join(f"M{start} 0H{stop}V1H{start}z" for start, stop in runs(columns).tolist())
 
 
 def _parameter_rows(result: Result) -> list[tuple[str, str]]:
@@ -103,112 +210,23 @@ def _parameter_rows(result: Result) -> list[tuple[str, str]]:
         rows.append(
             (f"{spec.label} {spec.symbol}", spec.none_means if value is None else f"{value} {spec.unit}")
         )
-    if parameters.bad_channels:
-        rows.append(("Bad channels", ", ".join(parameters.bad_channels)))
-    rows += [(f"{channel.name}, found bad", channel.reason) for channel in result.bad_channels]
-    if parameters.keep_channels:
-        rows.append(("Kept, even if found bad", ", ".join(parameters.keep_channels)))
     if parameters.quiet_s:
-        rows.append(("Quiet stretch", "–".join(map(_clock, parameters.quiet_s))))
+        rows.append(("Quiet stretch", "–".join(clock(time_s, 2) for time_s in parameters.quiet_s)))
     return rows
 
 
-def _families(contents: Contents, waves: Waves) -> list[tuple[Family, list[str]]]:
-    """Each family of the standing discharges, with its drawings as SVG."""
-    if waves.rate_hz < SLOWEST_HZ:
-        return []
-    standing, result, found = contents.standing, contents.result, []
-    for family in families_of(standing, result.recorded_s):
-        members = [event for event in standing if event.family == family.name]
-        average = average_of(waves, members)
-        pictures = [
-            drawings.occurrence_drawing([event.onset_s for event in members], result.duration_s),
-            drawings.average_drawing(average, up=-1, height=150, most=4),
-        ]
-        if voltages_uv := average.voltages_uv:
-            pictures.append(drawings.voltage_map(voltages_uv))
-        found.append((family, pictures))
-    return found
+def _span(length_s: float) -> str:
+    """0.08 s, 8 min 20 s or 2 h 5 min."""
+    if length_s < 59.95:
+        return f"{length_s:.3g} s"
+    units = ("min", "s") if length_s < 3599.5 else ("h", "min")
+    large, small = divmod(round(length_s if length_s < 3599.5 else length_s / 60), 60)
+    return f"{large} {units[0]}" + f" {small} {units[1]}" * bool(small)
 
 
-def _verdicts(contents: Contents, pattern: Pattern) -> str:
-    statuses = Counter(note.status for event, note in contents.rows if in_pattern(event, pattern))
-    return "; ".join(f"{count} {status}" for status, count in statuses.most_common())
+def _date(moment: float) -> str:
+    return f"{datetime.fromtimestamp(moment, UTC):%Y-%m-%d %H:%M} UTC"
 
 
-def _as_stretch(pattern: Pattern) -> Event:
-    """A pattern gets the long page of a seizure."""
-    return Event(pattern.onset_s, pattern.duration_s, "seizure", pattern.channels, math.nan)
-
-
-def _map_runs(result: Result) -> list[list[tuple[int, int, str]]]:
-    """For each source, the (first column, length, class) of each run of one shade."""
-    shades = region_map(result, 0, result.duration_s, _MAP_COLUMNS).shades
-    assert shades is not None
-    classes = {1: "flagged", 0: "near", -1: "normal"}
-    rows = []
-    for row in shades.tolist():
-        column, runs = 0, []
-        for shade, run in groupby(classes.get(value, "undefined") for value in row):
-            runs.append((column, len(list(run)), shade))
-            column += runs[-1][1]
-        rows.append(runs)
-    return rows
-
-
-def _ticks(start_s: float, end_s: float, width: int, most: int) -> list[Tick]:
-    span_s = end_s - start_s
-    steps_s = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
-    step_s = next((s for s in steps_s if span_s / s <= most), 3600 * math.ceil(span_s / most / 3600))
-    times_s = range(math.ceil(start_s / step_s) * step_s, math.floor(end_s) + 1, step_s)
-    return [Tick(round((t - start_s) / span_s * width, 1), _clock(t, 0)) for t in times_s]
-
-
-def _views(recording: Recording, result: Result) -> list[Recording]:
-    """The filtered montages that an event's channels may be named in."""
-    from analysis.filters import filtered  # scipy.signal is slow to import
-
-    views = [recording]
-    with suppress(InputError):  # no 10–20 names: as recorded is all there is
-        views.append(montage.double_banana(views[0]))
-    return [filtered(view, result.parameters.highpass_hz, result.parameters.lowpass_hz) for view in views]
-
-
-def _page(views: list[Recording], event: Event) -> Page:
-    view = max(views, key=lambda v: len(set(v.channels) & set(event.channels)))
-    involved = [view.channels.index(name) for name in event.channels if name in view.channels]
-    picks = sorted(list(dict.fromkeys([*involved, *range(len(view.channels))]))[: _MOST_TRACES[event.kind]])
-    before_s, after_s = _BEFORE_AND_AFTER_S[event.kind]
-    length = max(round((before_s + after_s) * view.rate_hz), _FEWEST_SAMPLES)
-    start = max(round(event.onset_s * view.rate_hz - length * before_s / (before_s + after_s)), 0)
-    samples = view.read(start, start + length, picks)
-    for row in samples:
-        row -= np.nanmedian(row) if np.isfinite(row).any() else 0
-    peak = np.percentile(np.abs(np.nan_to_num(samples)), 99.5) or 1.0
-    decade = 10 ** math.floor(math.log10(peak))
-    row_uv = next(m * decade for m in (1, 2, 5, 10) if m * decade >= peak)
-    width, start_s, span_s = _PLOT_WIDTH[event.kind], start / view.rate_hz, length / view.rate_hz
-    traces = [
-        (view.channels[pick], side(view.channels[pick]), _path((i + 1 + row / row_uv) * _ROW_HEIGHT, width))
-        for i, (pick, row) in enumerate(zip(picks, samples, strict=True))
-    ]
-    left, right = (min((t - start_s) / span_s, 1) * width for t in (event.onset_s, event.end_s))
-    return Page(width, traces, _ticks(start_s, start_s + span_s, width, 16), (left, right), row_uv)
-
-
-def _path(ys: Samples, width: int) -> str:
-    """An SVG path that keeps each column's extremes, and lifts the pen over gaps."""
-    per_column = len(ys) // width
-    kept = np.arange(len(ys))
-    if per_column > 2:
-        columns = ys[: len(ys) // per_column * per_column].reshape(-1, per_column)
-        firsts = np.arange(len(columns)) * per_column
-        kept = np.union1d(firsts + columns.argmin(axis=1), firsts + columns.argmax(axis=1))
-    parts, pen = [], "M"
-    for x, y in zip((kept * width / len(ys)).tolist(), ys[kept].tolist(), strict=True):
-        if math.isnan(y):
-            pen = "M"
-        else:
-            parts.append(f"{pen}{x:.1f} {y:.1f}")
-            pen = " "
-    return "".join(parts)
+def _score(score: float) -> str:
+    return f"{score:.2f}" if math.isfinite(score) else "–"

@@ -9,6 +9,7 @@ from pathlib import Path
 from analysis.export.annotations import annotations_of
 from analysis.export.contents import Contents
 from analysis.export.spreadsheet import as_text, to_csv
+from analysis.segments import MergedSegment
 
 
 def szcore(contents: Contents) -> bytes:
@@ -56,15 +57,17 @@ def annotations(contents: Contents) -> bytes:
 
 
 def segments(contents: Contents) -> bytes:
-    """An undefined value is an empty cell."""
+    """An undefined value is an empty cell. Merged segments also have their verdict."""
     result = contents.result
+    tracks = {source.name: track for source, track in zip(result.sources, result.tracks, strict=True)}
     header = "source start_s end_s lyapunov lyapunov_per_s error amplitude_uv tau dimension"
+    header += " verdict" * (result.parameters.merge == "on")
     rows = (
         (
             *(s.source, round(s.start_s, 6), round(s.end_s, 6), s.lyapunov, s.lyapunov_per_s, s.error),
-            *(s.amplitude_uv, track.tau, track.dimension),
+            *(s.amplitude_uv, tracks[s.source].tau, tracks[s.source].dimension),
+            *([s.verdict] if isinstance(s, MergedSegment) else []),
         )
-        for i, track in enumerate(result.tracks)
-        for s in result.segments_between(i, 0, math.inf)
+        for s in result.segments
     )
     return to_csv(header.split(), rows)

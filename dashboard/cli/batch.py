@@ -1,21 +1,29 @@
-"""What `info` and `detect` share: reading flags, and going on when one file of several fails."""
+"""What the commands on files share: reading flags, and going on when one file of several fails."""
 
 import argparse
 import json
 import sys
 import traceback
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
+from typing import Any, TypeVar
 
 from analysis.errors import InputError
 from analysis.readers.options import OPTIONS, ReadOptions
+from dashboard.cli.processes import STOPPED, in_order
 
+T = TypeVar("T")
 Record = dict[str, Any]
 
 
-def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE")
+def add_file_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
+    parser.add_argument("files", nargs="+", metavar=metavar)
     parser.add_argument("--json", action="store_true", help="Print one JSON object per file, a line each.")
+    add_reading_flags(parser)
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group("reading")
     for option in OPTIONS.values():
         metavar = option.metavar or "|".join(option.choices)
@@ -27,29 +35,40 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
 
 
 def for_each_file(
-    arguments: argparse.Namespace, work: Callable[[str], Record], describe: Callable[[Record], list[str]]
+    arguments: argparse.Namespace,
+    work: Callable[[T], Record],
+    describe: Callable[[Record], list[str]],
+    files: Sequence[T] | None = None,
+    processes: int = 1,
 ) -> int:
-    """Print each file's record, or its error. The status is 1 if any file failed."""
-    status = 0
-    for file in arguments.files:
-        try:
-            record = {"file": file, **work(file)}
-        except Exception as error:
-            status, message = 1, _explained(error)
-            print(_printable(f"{file}: {message}"), file=sys.stderr)
+    """Print each file's record, or its error. The status is 1 if any file failed.
+
+    `files` replaces those of the arguments. On several processes, they and `work` must be picklable.
+    """
+    status, files = 0, arguments.files if files is None else files
+    with closing(in_order(partial(_attempt, work), files, processes)) as outcomes:
+        for file, outcome in zip(map(str, files), outcomes, strict=True):
+            record = {"file": file, **(outcome or {"error": STOPPED})}
+            if "error" in record:
+                status = 1
+                print(printable(f"{file}: {record['error']}"), file=sys.stderr)
             if arguments.json:
-                print(json.dumps({"file": file, "error": message}), flush=True)
-            continue
-        if arguments.json:
-            print(json.dumps(record, allow_nan=False), flush=True)
-        else:
-            print(*map(_printable, describe(record)), sep="\n", flush=True)
-            for warning in record["warnings"]:
-                print(_printable(f"{file}: warning: {warning}"), file=sys.stderr)
+                print(json.dumps(record, allow_nan=False), flush=True)
+            elif "error" not in record:
+                print(*map(printable, describe(record)), sep="\n", flush=True)
+                for warning in record["warnings"]:
+                    print(printable(f"{file}: warning: {warning}"), file=sys.stderr)
     return status
 
 
-def _explained(error: Exception) -> str:
+def _attempt(work: Callable[[T], Record], file: T) -> Record:
+    try:
+        return work(file)
+    except Exception as error:
+        return {"error": explained(error)}
+
+
+def explained(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, OSError):
@@ -60,6 +79,6 @@ def _explained(error: Exception) -> str:
     return f"Ictoscope failed unexpectedly ({type(error).__name__}: {error}). Please report it."
 
 
-def _printable(line: str) -> str:
+def printable(line: str) -> str:
     """Labels and notes come from files, and must not steer the terminal."""
     return "".join(character if character.isprintable() else " " for character in line)

@@ -2,33 +2,32 @@
 
 import argparse
 from dataclasses import replace
-from itertools import count
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
-from analysis.files import replacing
 from dashboard.cli.batch import Record, add_file_arguments, for_each_file, read_options
+from dashboard.cli.note_flags import NOTE_FLAGS, REMEDY, add_note_flags, given_notes
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
+from dashboard.cli.processes import add_jobs_argument, process_count
+from dashboard.cli.targets import Target, targets_of, with_exports
 from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:
     from analysis import Recording, Result
-    from analysis.validation.reference import Choice, Reference
+    from analysis.validation.reference import Reference
 
 _CHANNELS_SHOWN = 6
 _NOTES_SHOWN = 40
-_CORRECTIONS: "dict[Choice, tuple[str, str]]" = {
-    "seizure": ("--seizure-note", "a seizure or its start"),
-    "end": ("--seizure-end-note", "a seizure's end"),
-    "none": ("--not-seizure-note", "no seizure"),
-}
 _TAKEN_AS = {"seizure": "a seizure", "start": "a seizure's start", "end": "a seizure's end"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_file_arguments(parser)
+    add_file_arguments(parser, "FILE_OR_FOLDER")
     parser.add_argument("--out", metavar="DIR", help="Write the events, segments and report there.")
+    parser.add_argument("--edf", action="store_true", help="With --out, also write the EEG as EDF+.")
+    add_jobs_argument(parser)
     parser.add_argument("--baseline", metavar="FILE", help="A quiet recording of the same person.")
     parser.add_argument(
         "--quiet-stretch",
@@ -42,45 +41,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--not-bad", metavar="A,B", help="Channels to analyse even if they are found to be bad."
     )
     parser.add_argument("--reference", metavar="TSV", help="Score against this SzCORE or BIDS file.")
-    for choice, (flag, meaning) in _CORRECTIONS.items():
-        text = f"Take the notes or event types with this text as {meaning}. May be repeated."
-        parser.add_argument(flag, dest=f"{choice}_notes", metavar="TEXT", action="append", help=text)
+    add_note_flags(parser)
     parser.add_argument("--cache-dir", metavar="DIR", help="Keep each stage there, for a quick next run.")
     add_parameter_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    targets = list(targets_of(arguments.files))
+    if arguments.reference and len(targets) > 1:
+        raise InputError(
+            "A reference describes one recording. Give one file with --reference, or use `evaluate study`."
+        )
+    if arguments.edf and not arguments.out:
+        raise InputError("--edf needs a folder to write to. Give one with --out.")
+    if arguments.out:
+        from analysis.export import FORMATS
+
+        keys = [key for key, form in FORMATS.items() if arguments.edf or not form.holds_signals]
+        targets = with_exports(targets, Path(arguments.out), keys, arguments.reference)
+    processes = process_count(arguments.jobs, [Path(target.file) for target in targets])
+    return for_each_file(arguments, partial(_work, arguments), _describe, targets, processes)
+
+
+def _work(arguments: argparse.Namespace, target: Target) -> Record:
     from analysis import StageCache, detect, read
 
-    if arguments.reference and len(arguments.files) > 1:
-        raise InputError("A reference describes one recording. Give one file with --reference.")
-    cache = StageCache(arguments.cache_dir) if arguments.cache_dir else None
+    if target.error:
+        raise InputError(target.error)
     channels = {"bad_channels": _names(arguments.bad), "keep_channels": _names(arguments.not_bad)}
-    taken: set[str] = set()
-
-    def work(file: str) -> Record:
-        parameters = parameters_from(arguments, quiet_s=arguments.quiet_stretch, **channels)
-        options = read_options(arguments)
-        recording = read(file, options)
-        baseline = read(arguments.baseline, options) if arguments.baseline else None
-        reference = _reference(recording, arguments)  # first, so that a wrong table costs no wait
-        with progress_line(recording.name) as progress:
-            result = detect(recording, parameters, baseline=baseline, cache=cache, progress=progress)
-        record: Record = {"scoring": None, "reference": None}
-        if reference:
-            result = replace(result, warnings=(*result.warnings, *reference.warnings))
-            record = _scored(result, reference, supplied=bool(arguments.reference))
-        record = result.to_dict() | record
-        if arguments.out:
-            paths, spared = _paths(Path(file), arguments, taken)
-            record["written"] = _write(paths, result, recording)
-            record["warnings"] += [
-                f"{path} was not replaced, as it may be a reference. Give another folder with --out."
-                for path in spared
-            ]
-        return record
-
-    return for_each_file(arguments, work, _describe)
+    parameters = parameters_from(arguments, quiet_s=arguments.quiet_stretch, **channels)
+    options = read_options(arguments)
+    recording = read(target.file, options)
+    if target.member:
+        parameters = target.member.with_bad_channels(parameters, recording)
+    baseline = read(arguments.baseline, options) if arguments.baseline else None
+    reference = _reference(recording, arguments)  # first, so that a wrong table costs no wait
+    cache = StageCache(arguments.cache_dir) if arguments.cache_dir else None
+    with progress_line(recording.name) as progress:
+        result = detect(recording, parameters, baseline=baseline, cache=cache, progress=progress)
+    record: Record = {"scoring": None, "reference": None}
+    if reference:
+        result = replace(result, warnings=(*result.warnings, *reference.warnings))
+        record = _scored(result, reference, supplied=bool(arguments.reference))
+    record = result.to_dict() | record
+    if arguments.out:
+        record["written"] = target.write(result, recording)
+        record["warnings"] += target.warnings
+    return record
 
 
 def _names(text: str | None) -> list[str] | None:
@@ -89,9 +96,7 @@ def _names(text: str | None) -> list[str] | None:
 
 def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Reference | None":
     """From the supplied table, or else from the file's own notes, if any of them bears on seizures."""
-    given = [
-        (text, choice) for choice in _CORRECTIONS for text in getattr(arguments, f"{choice}_notes") or ()
-    ]
+    given = given_notes(arguments)
     if not (arguments.reference or recording.annotations or given):
         return None
     from analysis.validation.reference import Correction, reference_of_notes, same_text
@@ -103,12 +108,12 @@ def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Refere
         gaps_s = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps]
         table = events_table.read_events_table(arguments.reference)
         reference = table.reference(recording.duration_s, gaps_s, corrections)
-        scoring.scorable(reference, "Say what each is with --seizure-note or --not-seizure-note.")
+        scoring.scorable(reference, REMEDY)
     else:
         reference = reference_of_notes(recording.annotations, recording.duration_s, corrections)
     texts = {same_text(taken.note.text) for taken in reference.notes}
     unused = [
-        f"No note or event type reads “{text}”. Give its whole text with {_CORRECTIONS[choice][0]}."
+        f"No note or event type reads “{text}”. Give its whole text with {NOTE_FLAGS[choice][0]}."
         for text, choice in given
         if same_text(text) not in texts
     ]
@@ -129,37 +134,6 @@ def _scored(result: "Result", reference: "Reference", supplied: bool) -> Record:
     return record
 
 
-def _paths(file: Path, arguments: argparse.Namespace, taken: set[str]) -> tuple[dict[Path, str], list[Path]]:
-    """The format to write to each path, and the paths to spare. `taken` has the names used in this call."""
-    from analysis.export import FORMATS, file_name
-
-    folder = Path(arguments.out)
-    # Files of one name from different folders must not overwrite each other's exports.
-    for stem in (file.stem if n == 1 else f"{file.stem}-{n}" for n in count(1)):
-        paths = {folder / f"{stem}{form.suffix}": key for key, form in FORMATS.items()}
-        released, bids = folder / f"{stem}{FORMATS['szcore'].suffix}", folder / file_name("szcore", stem)
-        paths[bids] = "szcore"
-        if taken.isdisjoint(names := {path.name.casefold() for path in paths}):
-            break
-    taken |= names
-    spared = [p for p in paths if arguments.reference and p.exists() and p.samefile(arguments.reference)]
-    # Beside a BIDS recording, that name is the dataset's own events, unless an earlier run wrote both names.
-    beside = bids not in (released, *spared) and bids.exists() and folder.samefile(file.parent)
-    if beside and not (released.exists() and released.read_bytes() == bids.read_bytes()):
-        spared.append(bids)
-    return {path: key for path, key in paths.items() if path not in spared}, spared
-
-
-def _write(paths: dict[Path, str], result: "Result", recording: "Recording") -> list[str]:
-    from analysis.export import render
-
-    for path, key in paths.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as file:
-            file.write(render(key, result, recording))
-    return [str(path) for path in paths]
-
-
 def _describe(record: Record) -> list[str]:
     kinds = [event["kind"] for event in record["events"]]
     lines = [
@@ -167,11 +141,9 @@ def _describe(record: Record) -> list[str]:
         f"seizures: {kinds.count('seizure')}, discharges: {kinds.count('discharge')}"
     ]
     for source in record["sources"]:
-        exponents = [s["lyapunov"] for s in source["segments"] if s["lyapunov"] is not None]
-        mean = f"{sum(exponents) / len(exponents):.3f} per step" if exponents else "undefined"
         lines.append(
             f"  {source['name']:<16} τ {source['tau']}, D {source['dimension']}, "
-            f"segments: {len(source['segments'])}, mean λ {mean}"
+            f"segments: {len(source['segments'])}, mean λ {_mean_exponent(source['segments'])}"
         )
     for event in record["events"]:
         channels = event["channels"]
@@ -191,6 +163,14 @@ def _describe(record: Record) -> list[str]:
     return lines + [f"  wrote {path}" for path in record.get("written", ())]
 
 
+def _mean_exponent(segments: list[Record]) -> str:
+    """Over time: a seizure's many short segments must not outweigh the long ones around it."""
+    defined = [(s["lyapunov"], s["end_s"] - s["start_s"]) for s in segments if s["lyapunov"] is not None]
+    if not defined:
+        return "undefined"
+    return f"{sum(value * length_s for value, length_s in defined) / sum(s for _, s in defined):.3f} per step"
+
+
 def _describe_notes(notes: list[Record]) -> list[str]:
     lines = []
     for note in notes[:_NOTES_SHOWN]:
@@ -201,5 +181,5 @@ def _describe_notes(notes: list[Record]) -> list[str]:
         )
     if len(notes) > _NOTES_SHOWN:
         lines.append(f"  and {len(notes) - _NOTES_SHOWN} more notes, which --json lists")
-    flags = ", ".join(flag for flag, _ in _CORRECTIONS.values())
+    flags = ", ".join(flag for flag, _ in NOTE_FLAGS.values())
     return lines + [f"  to correct a note, give its text with one of {flags}"] * bool(notes)

@@ -1,6 +1,8 @@
 import csv
 import io
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import mne
 import pytest
@@ -9,6 +11,7 @@ import analysis
 from analysis import Annotation, Event
 from analysis.eeg_simulator import simulate_eeg
 from analysis.export import FORMATS, Note, render
+from analysis.export.excerpts import neighbours
 from analysis.export.spreadsheet import to_csv
 from analysis.validation.scoring import read_szcore
 
@@ -88,7 +91,45 @@ def test_users_text_stays_text_in_the_report(result, recording):
     markup = "<img onerror=x>"
     page = render("report", result, replace(recording, name=markup), [SPIKE], [Note(markup, markup, markup)])
     assert b"<img" not in page
-    assert page.count(b"&lt;img") == 5
+    assert page.count(b"&lt;img") >= 5
+
+
+def test_the_report_counts_after_review_and_ends_with_the_rejected_and_the_parameters(result, recording):
+    statuses = ("rejected", "accepted", "added", "unreviewed, not detected in this run")
+    notes = [Note(status, "a remark", "reviewer1", 0.0) for status in statuses]
+    events = [SEIZURE, SPIKE, ADDED, SEIZURE.shifted(-40)]
+    page = render("report", result, recording, events, notes, sign_off=("reviewer2", 86400)).decode()
+    assert "<strong>1 seizure<" in page and "<strong>1 discharge<" in page
+    assert "Signed off by reviewer2 on 1970-01-02" in page and "reviewer1 (4 events)" in page
+    headings = re.findall("<h2>(.*?)</h2>", page)
+    assert (headings[0], headings[-2:]) == ("Seizures", ["Rejected on review", "Parameters"])
+
+
+def test_the_report_states_kept_channels_and_the_automatic_scale(recording):
+    parameters = analysis.Parameters.preset("published", scale_uv="auto", keep_channels=["Cz"], merge="on")
+    result = analysis.detect(recording, parameters)
+    page = render("report", result, recording).decode()
+    assert "even if found bad:</strong> Cz" in page
+    assert all(f"{track.scale_uv:.3g} µV" in page for track in result.tracks)
+    table = rows(render("segments", result, recording))
+    assert [(float(row["end_s"]), row["verdict"]) for row in table] == [
+        (round(segment.end_s, 6), segment.verdict) for segment in result.merged_segments
+    ]
+
+
+def test_a_trace_shows_the_channels_around_the_leading_one(recording):
+    names = {recording.channels[i] for i in neighbours(recording.channels, ("O2",), 5)}
+    assert names == {"O2", "O1", "P8", "P4", "Pz"}
+    assert neighbours(tuple("ABCDEFG"), ("E",), 3) == [3, 4, 5]
+
+
+def test_the_reports_colours_are_the_dashboards():
+    root = Path(analysis.__file__).parents[1]
+    own = re.findall(r"#[0-9a-f]{6}", (root / "analysis/export/report.css").read_text())
+    theirs = "".join(
+        path.read_text() for path in (*root.glob("assets/*.css"), *root.glob("dashboard/ui/*.py"))
+    )
+    assert own and [colour for colour in own if colour not in theirs] == []
 
 
 @pytest.mark.parametrize("key", FORMATS)

@@ -91,7 +91,7 @@ def test_the_five_part_signal_as_text_has_its_four_borders(run, tmp_path):
 
 
 def test_out_writes_every_format_without_the_patients_identity(run, edf, tmp_path):
-    run("detect", edf, "--out", tmp_path)
+    run("detect", edf, "--out", tmp_path, "--edf")
     assert {path.name for path in tmp_path.iterdir()} == {f"night{form.suffix}" for form in FORMATS.values()}
     content = b"".join(path.read_bytes() for path in tmp_path.iterdir())
     assert b"ID-4711" not in content and b"Secret" not in content
@@ -121,7 +121,7 @@ def test_a_bids_recording_gets_both_names_and_its_own_events_are_spared(run, tmp
 def test_files_of_one_name_keep_their_own_exports(run, tmp_path):
     files = [text_file(tmp_path / folder / "x.txt", systems.henon(70, seed=0)) for folder in "ab"]
     run("detect", *files, *HENON, "--out", tmp_path / "out")
-    assert len(list((tmp_path / "out").iterdir())) == 2 * len(FORMATS)
+    assert len(list((tmp_path / "out").iterdir())) == 2 * (len(FORMATS) - 1)  # no EDF unless asked
 
 
 def test_an_earlier_output_gives_the_parameters_and_flags_override_them(run, edf, tmp_path):
