@@ -20,6 +20,7 @@ _VOLTAGE_COLOURS = (
 )
 _HEAD = 50  # the head's radius in a map's own units
 _MOST_NAMED = 2
+_WIDE = 260  # from this width, an average has room for the unit on every tick
 
 
 def average_drawing(average: Average, up: int, width: int = 300, height: int = 230, most: int = 8) -> str:
@@ -32,9 +33,10 @@ def average_drawing(average: Average, up: int, width: int = 300, height: int = 2
     parts = []
     for ms in (-200, 0, 200, 400):
         x = float(np.interp(ms / 1000, average.times_s, xs))
+        label = f"{ms} ms" if width >= _WIDE or ms == 400 else str(ms)
         parts += [
             _line(x, 0, x, bottom, _AMBER if ms == 0 else _LINE),
-            _text(x, height - 4, f"{ms} ms".replace("-", "−")),
+            _text(x + 8 * (width < _WIDE and ms == 400), height - 4, label.replace("-", "−")),
         ]
     means = []
     for i, row in enumerate(rows):

@@ -32,9 +32,9 @@ from analysis.wording import listed
 MOST = {
     "warnings": 12,
     "first_warnings": 3,
-    "first_seizures": 8,
+    "first_seizures": 10,
     "seizures": 60,
-    "seizure_traces": 6,
+    "seizure_traces": 8,
     "first_families": 3,
     "family_pictures": 6,
     "families": 14,
@@ -123,11 +123,13 @@ def _examples(discharges: Sequence[Row], patterns: Sequence[Pattern]) -> list[Ro
 
 
 def _pictured(contents: Contents, families: Sequence[Family], waves: Waves) -> list[dict[str, Any]]:
-    """The largest families, with their drawings as SVG."""
-    if waves.rate_hz < SLOWEST_HZ:
+    """The largest families, with their drawings as SVG. The ungrouped discharges have no common shape."""
+    if not families or waves.rate_hz < SLOWEST_HZ:
         return []
+    from analysis.screening.discharges.families import STRAYS  # it loads the compiled kernels
+
     found = []
-    for family in families[: MOST["family_pictures"]]:
+    for family in [each for each in families if each.name != STRAYS][: MOST["family_pictures"]]:
         members = [event for event in contents.standing if event.family == family.name]
         average = average_of(waves, members)
         fewer = replace(
