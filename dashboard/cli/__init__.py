@@ -9,7 +9,7 @@ from types import ModuleType
 
 from analysis.errors import InputError
 from analysis.version import __version__
-from dashboard.cli import bonn, detect, discharges, info, scalp, serve, train, user, worker
+from dashboard.cli import bonn, detect, discharges, info, scalp, serve, study, train, user, worker
 
 
 def _add(commands: "argparse._SubParsersAction", name: str, module: ModuleType, summary: str) -> None:
@@ -29,11 +29,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add(commands, "serve", serve, "serve the dashboard")
     _add(commands, "info", info, "show how recordings are read")
     _add(commands, "detect", detect, "find segments, exponents and events")
-    evaluate = commands.add_parser("evaluate", help="measure the methods on public data")
+    evaluate = commands.add_parser("evaluate", help="measure the methods on public data, or on your own")
     datasets = evaluate.add_subparsers(title="data", metavar="DATA", required=True)
     _add(datasets, "bonn", bonn, "evaluate every method on the Bonn sets")
     _add(datasets, "scalp", scalp, "evaluate the seizure detectors on scalp recordings")
     _add(datasets, "discharges", discharges, "evaluate the discharge detector")
+    _add(datasets, "study", study, "score the seizure detector on a folder of your own recordings")
     _add(commands, "train", train, "train the shipped models again on public data")
     _add(commands, "user", user, "manage the accounts of a hosted instance")
     _add(commands, "worker", worker, "run jobs from the Redis queue")
