@@ -4,6 +4,11 @@ POST   /uploads                  {"files": [{"name", "size"}]} → {"batch", "re
 PUT    /uploads/BATCH?name=NAME  the bytes of one file
 POST   /uploads/BATCH            → {"added": [{"id", "name", "question"}], "refused": [{"file", "error"}]}
 DELETE /uploads/BATCH            cancel
+
+An admin adds a server's folder a file at a time, so that the browser can show progress and stop.
+
+POST   /uploads/folder           {"folder"} → {"files": [path within it], "known", "refused"}
+POST   /uploads/folder/file      {"folder", "file"} → {"added", "refused"}
 """
 
 from typing import Any
@@ -12,6 +17,7 @@ from flask import Blueprint, request
 
 from analysis.errors import InputError
 from dashboard.server.context import current_person, current_workspace
+from dashboard.storage.outcome import Outcome
 from dashboard.storage.uploads import CutOffError
 
 blueprint = Blueprint("uploads", __name__, url_prefix="/uploads")
@@ -50,15 +56,36 @@ def receive(batch: str) -> Any:
 
 @blueprint.post("/<batch>")
 def finish(batch: str) -> Any:
-    outcome = current_workspace().uploads.finish(batch, current_person())
-    added = [{"id": stored.id, "name": stored.name, "question": stored.question} for stored in outcome.added]
-    return {"added": added, "refused": _listed(outcome.refused)}
+    return _answer(current_workspace().uploads.finish(batch, current_person()))
+
+
+@blueprint.post("/folder")
+def list_folder() -> Any:
+    listing = current_workspace().server_folders.listing(_text("folder"), current_person())
+    return {"files": listing.new, "known": listing.known, "refused": _listed(listing.refused)}
+
+
+@blueprint.post("/folder/file")
+def add_from_folder() -> Any:
+    return _answer(current_workspace().server_folders.add(_text("folder"), _text("file"), current_person()))
 
 
 @blueprint.delete("/<batch>")
 def abandon(batch: str) -> Any:
     current_workspace().uploads.abandon(batch)
     return {}
+
+
+def _text(name: str) -> str:
+    body = request.get_json(silent=True)
+    if not isinstance(body, dict) or not isinstance(body.get(name), str):
+        raise InputError(f'The request names no {name}. Send JSON with "{name}".')
+    return str(body[name])
+
+
+def _answer(outcome: Outcome) -> dict[str, Any]:
+    added = [{"id": stored.id, "name": stored.name, "question": stored.question} for stored in outcome.added]
+    return {"added": added, "refused": _listed(outcome.refused)}
 
 
 def _listed(refused: list[tuple[str, str]]) -> list[dict[str, str]]:

@@ -1,9 +1,11 @@
-"""A recording's folder: uploaded files under `files/`, or else its samples in one archive."""
+"""A recording's content: uploaded files under `files/`, samples in one archive, or a server's files."""
 
+import json
+import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,9 @@ from analysis import archive, readers
 from analysis.errors import InputError
 from analysis.files import replacing
 from analysis.recording import Annotation, Recording
+from analysis.validation.reference import reference_of_notes
+from analysis.version import __version__
+from dashboard.storage.confinement import confined_files
 from dashboard.storage.database import naming_full_disk, new_id
 
 FILES = "files"
@@ -37,32 +42,81 @@ def save_samples(recording: Recording, folder: Path) -> None:
         archive.write([recording.read(), recording.rate_hz, recording.channels, kept], file)
 
 
-def read(folder: Path, file: str | None, options: dict[str, Any], cache_dir: Path) -> Recording:
-    path = folder / _SAMPLES if file is None else folder / FILES / file
-    if not path.exists():
-        raise InputError(
-            "The recording's file is missing from the data directory. Restore it from a backup, or delete "
-            "the recording and add it again."
-        )
-    if file is None:
-        with path.open("rb") as stream:
-            samples_uv, rate_hz, channels, kept = archive.read(stream, [Annotation])
-        return replace(Recording.of(samples_uv, rate_hz, channels), **kept)
-    return readers.read(path, readers.ReadOptions.from_dict(options), cache_dir=cache_dir)
+@dataclass(frozen=True)
+class Place:
+    """Where a recording is read from. `file` lies in its `folder`, or else in the `server_folder`."""
+
+    folder: Path
+    file: str | None
+    cache_dir: Path
+    server_folder: str | None = None
+
+    def files(self) -> dict[str, Path]:
+        """By the path that each has, or would have, within the recording's folder."""
+        if self.server_folder is None or self.file is None:
+            own = [self.folder / _SAMPLES, *(self.folder / FILES).rglob("*")]
+            return {path.relative_to(self.folder).as_posix(): path for path in own if path.is_file()}
+        root = Path(self.server_folder)
+        return {f"{FILES}/{p.relative_to(root).as_posix()}": p for p in confined_files(root, self.file)}
+
+    def read(self, options: dict[str, Any]) -> Recording:
+        path = self._main()
+        if self.file is None:
+            with path.open("rb") as stream:
+                samples_uv, rate_hz, channels, kept = archive.read(stream, [Annotation])
+            return replace(Recording.of(samples_uv, rate_hz, channels), **kept)
+        return readers.read(path, readers.ReadOptions.from_dict(options), cache_dir=self.cache_dir)
+
+    def describe(self, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
+        """The summary and the key, or the question that must be answered first."""
+        try:
+            recording = self.read(options)
+        except readers.QuestionError as asked:
+            question = {"question": str(asked), "question_field": asked.field}
+            return question | {"question_choices": asked.choices}, ""
+        return summary(recording), recording.key
+
+    def stamp(self) -> str:
+        """What a key rests on: the readers' version, and the state of files that others can change."""
+        self._main()
+        paths = self.files().values() if self.server_folder else ()
+        return _stamp(map(str, paths))
+
+    def is_as_stamped(self, stamp: str) -> bool:
+        """Cheap enough for every request."""
+        return stamp == _stamp(stamped_files(stamp))
+
+    def _main(self) -> Path:
+        if self.server_folder and self.file:
+            return confined_files(Path(self.server_folder), self.file)[0]
+        path = self.folder / _SAMPLES if self.file is None else self.folder / FILES / self.file
+        if not path.exists():
+            raise InputError(
+                "The recording's file is missing from the data directory. Restore it from a backup, or "
+                "delete the recording and add it again."
+            )
+        return path
 
 
-def describe(folder: Path, file: str | None, options: dict[str, Any], cache_dir: Path) -> tuple[dict, str]:
-    """The summary and the key, or the question that must be answered first."""
-    try:
-        recording = read(folder, file, options, cache_dir)
-    except readers.QuestionError as error:
-        return {"question": str(error), "question_field": error.field, "question_choices": error.choices}, ""
-    return summary(recording), recording.key
+def stamped_files(stamp: str) -> dict[str, Any]:
+    return json.loads(stamp)[1] if stamp else {}
+
+
+def _stamp(paths: Iterable[str]) -> str:
+    def state(path: str) -> list[Any] | None:
+        try:
+            status = Path(path).stat()
+        except OSError:
+            return None
+        return [status.st_size, status.st_mtime_ns, os.path.realpath(path)]
+
+    return json.dumps([__version__, {path: state(path) for path in paths}])
 
 
 def summary(recording: Recording) -> dict[str, Any]:
     names = ("rate_hz", "duration_s", "channels", "warnings", "synthetic")
-    return {name: getattr(recording, name) for name in names}
+    noted = reference_of_notes(recording.annotations, recording.duration_s).seizures
+    return {name: getattr(recording, name) for name in names} | {"noted_seizures_s": noted}
 
 
 def size_bytes(folder: Path) -> int:

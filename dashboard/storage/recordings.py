@@ -4,9 +4,10 @@ import json
 import re
 import shutil
 import sqlite3
+import threading
 import time
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,16 @@ from typing import Any
 from analysis.cache import StageCache
 from analysis.errors import InputError
 from analysis.readers import ReadOptions
-from analysis.recording import Annotation, Recording
-from analysis.validation.events_table import EventsTable, read_events_table
+from analysis.recording import Recording
+from analysis.validation.events_table import read_events_table
 from analysis.validation.reference import Correction, same_text
 from analysis.validation.scoring import score
 from dashboard.storage import contents
 from dashboard.storage.database import Database, DiskFullError, NotFoundError, naming_full_disk, new_id
+from dashboard.storage.recording_rows import Reference, StoredRecording, stored_of
 from dashboard.storage.users import Person
+
+__all__ = ["Recordings", "Reference", "StoredRecording", "forget_empty_subjects", "natural"]
 
 _OPEN_RECORDINGS = 12  # about one for each person of a team
 # What has no column of its own is one JSON object in the table of settings.
@@ -32,117 +36,101 @@ _SELECT = f"""SELECT recordings.*, settings.value AS settings, subjects.study_id
 _GONE = "This recording does not exist, or was deleted. Choose another from Recordings."
 
 
-@dataclass(frozen=True)
-class Reference:
-    """A supplied events file. `seizures` are (start, end) in seconds, as read before any correction."""
-
-    name: str
-    seizures: tuple[tuple[float, float], ...]
-    created_by: str
-    created_at: float
-
-
-@dataclass(frozen=True)
-class StoredRecording:
-    """All that a list needs, without opening the file.
-
-    While `question` is set, the file cannot be read as it stands: `Recordings.set_options` answers it.
-    """
-
-    id: str
-    name: str
-    file: str | None  # the main file, within the recording's folder; None if it came as samples
-    size_bytes: int
-    origin: str | None  # such as "demo:eeg"; None for an upload
-    options: dict[str, Any]  # `ReadOptions.to_dict()`
-    key: str  # changes exactly when the samples do
-    bad_channels: tuple[str, ...]
-    reference: Reference | None
-    created_by: str
-    created_at: float
-    changed_by: str | None
-    changed_at: float | None
-    keep_channels: tuple[str, ...] = ()  # analysed even if a run finds them bad
-    note_corrections: tuple[Correction, ...] = ()
-    reference_table: EventsTable | None = field(default=None, repr=False)  # if its rows were kept
-    question: str = ""
-    question_field: str = ""  # the field of `ReadOptions` that answers it
-    question_choices: tuple[str, ...] = ()
-    rate_hz: float = 0.0
-    duration_s: float = 0.0
-    channels: tuple[str, ...] = field(default=(), repr=False)
-    warnings: tuple[str, ...] = ()
-    synthetic: bool = False
-    subject_id: str | None = None  # a recording has a person and a study, or neither
-    subject: str = ""  # the person's code
-    study_id: str | None = None
-    study: str = ""  # its name
-    server_folder: str | None = None  # where `file` lies, if it was added without copying
-    stamp: str = field(default="", repr=False)
-
-    @property
-    def ready(self) -> bool:
-        return not self.question
-
-    def read_options(self) -> ReadOptions:
-        return ReadOptions.from_dict(self.options)
-
-
 class Recordings:
     def __init__(self, database: Database, folder: Path, tables: Path, cache: StageCache) -> None:
         self._database, self._folder, self._tables, self._cache = database, folder, tables, cache
         self._read = lru_cache(_OPEN_RECORDINGS)(self._read_uncached)
+        self._rereading = threading.Lock()
 
     def all(self) -> list[StoredRecording]:
         """The newest first."""
-        return [_stored(row) for row in self._database.rows(f"{_SELECT} ORDER BY recordings.rowid DESC")]
+        return [stored_of(row) for row in self._database.rows(f"{_SELECT} ORDER BY recordings.rowid DESC")]
 
     def get(self, recording_id: str) -> StoredRecording:
+        """Unlike the lists, this first reads the file again if it or the readers have changed."""
+        return self._fresh(self._get(recording_id))
+
+    def _get(self, recording_id: str) -> StoredRecording:
         rows = self._database.rows(f"{_SELECT} WHERE recordings.id = ?", recording_id)
         if not rows:
             raise NotFoundError(_GONE)
-        return _stored(rows[0])
+        return stored_of(rows[0])
 
     def of_study(self, study_id: str | None) -> list[StoredRecording]:
         """By person, and then by file, with numbers in their order. None gives those of no study."""
-        found = map(_stored, self._database.rows(f"{_SELECT} WHERE study_id IS ?", study_id))
+        found = map(stored_of, self._database.rows(f"{_SELECT} WHERE study_id IS ?", study_id))
         return sorted(found, key=lambda s: (natural(s.subject), natural(s.file or s.name), s.created_at))
 
     def from_origin(self, origin: str) -> StoredRecording | None:
         rows = self._database.rows(f"{_SELECT} WHERE origin = ?", origin)
-        return _stored(rows[0]) if rows else None
+        return stored_of(rows[0]) if rows else None
 
     def open(self, stored: StoredRecording) -> Recording:
+        stored = self._fresh(stored)
         if stored.question:
             raise InputError(stored.question)
-        return self._read(stored.id, stored.name, stored.file, json.dumps(stored.options), stored.key)
+        place, options = self._place(stored), json.dumps(stored.options)
+        if not place.is_as_stamped(stored.stamp):  # `_fresh` could not read it, and this raises the cause
+            return replace(place.read(stored.options), name=stored.name)
+        return self._read(place, stored.name, options, stored.key)
 
-    def _read_uncached(
-        self, recording_id: str, name: str, file: str | None, options: str, key: str
-    ) -> Recording:
-        recording = contents.read(
-            self._folder / recording_id, file, json.loads(options), self._tables / recording_id
-        )
-        recording = replace(recording, name=name)
-        vars(recording)["key"] = key  # known since its arrival: no job need hash gigabytes again
+    def files(self, stored: StoredRecording) -> dict[str, Path]:
+        """Where its files lie, by the path that each would have within the recording's own folder."""
+        return self._place(stored).files()
+
+    def _place(self, stored: StoredRecording) -> contents.Place:
+        folder, tables = self._folder / stored.id, self._tables / stored.id
+        return contents.Place(folder, stored.file, tables, stored.server_folder)
+
+    @staticmethod
+    def _read_uncached(place: contents.Place, name: str, options: str, key: str) -> Recording:
+        recording = replace(place.read(json.loads(options)), name=name)
+        vars(recording)["key"] = key  # its stamp vouches for it, so no job need hash gigabytes again
         return recording
+
+    def _fresh(self, stored: StoredRecording) -> StoredRecording:
+        """The row with the key and the summary that today's readers make of today's file."""
+        place = self._place(stored)
+        if place.is_as_stamped(stored.stamp):
+            return stored
+        with self._rereading:
+            stored = self._get(stored.id)
+            if place.is_as_stamped(stored.stamp):
+                return stored
+            try:
+                stamp = place.stamp()
+                shutil.rmtree(self._tables / stored.id, ignore_errors=True)
+                summary, key = place.describe(stored.options)
+                self._evict(stored)  # even under the same key, a corrected reader may give other samples
+                self._note_rereading(stored, summary, key, stamp)
+            except InputError:  # it keeps its row and its runs, and `open` names the cause
+                return stored
+        return self._get(stored.id)
+
+    def _note_rereading(self, old: StoredRecording, summary: dict[str, Any], key: str, stamp: str) -> None:
+        with self._database.transaction() as connection:
+            statement = "UPDATE recordings SET summary = ?, key = ?, stamp = ? WHERE id = ? AND key = ?"
+            connection.execute(statement, (json.dumps(summary), key, stamp, old.id, old.key))
+            if old.key and old.key != key:
+                is_upgrade = contents.stamped_files(old.stamp) == contents.stamped_files(stamp)
+                cause = "This version of Ictoscope reads the file differently"
+                was = f"{len(old.channels)} channels at {old.rate_hz:g} Hz for {old.duration_s:g} s"
+                note = f"{cause if is_upgrade else 'The file changed on the server'}. It had {was}."
+                _patch(connection, old.id, {"reread": note})
 
     def try_options(self, recording_id: str, options: ReadOptions) -> Recording:
         """The recording as these options would read it. Nothing is stored."""
         stored = self.get(recording_id)
         if stored.file is None:
             raise InputError(f"{stored.name} did not come from a file, so there is no reading to correct.")
-        return contents.read(
-            self._folder / stored.id, stored.file, options.to_dict(), self._tables / stored.id
-        )
+        return self._place(stored).read(options.to_dict())
 
     def set_options(self, recording_id: str, options: ReadOptions, person: Person) -> StoredRecording:
         """Read the file in another way. Runs that no longer fit are hidden until the change is undone."""
         old, recording = self.get(recording_id), self.try_options(recording_id, options)
         summary = json.dumps(contents.summary(recording))
-        self._update(
-            recording_id, person, options=json.dumps(options.to_dict()), summary=summary, key=recording.key
-        )
+        columns = {"options": json.dumps(options.to_dict()), "stamp": self._place(old).stamp()}
+        self._update(recording_id, person, None, summary=summary, key=recording.key, **columns)
         if old.key != recording.key:
             self._evict(old)
         return self.get(recording_id)
@@ -208,10 +196,7 @@ class Recordings:
             if not connection.execute(statement, values).rowcount:
                 raise NotFoundError(_GONE)
             if settings:
-                name = _SETTING + recording_id
-                connection.execute("INSERT OR IGNORE INTO settings VALUES (?, '{}')", (name,))
-                patch = "UPDATE settings SET value = json_patch(value, ?) WHERE name = ?"
-                connection.execute(patch, (json.dumps(settings), name))
+                _patch(connection, recording_id, settings)
 
     def add_demo(self, key: str, person: Person) -> StoredRecording:
         """One of `analysis.demos.DEMOS`. Adding it again gives the same recording."""
@@ -238,19 +223,25 @@ class Recordings:
         options: dict[str, Any],
         person: Person,
         origin: str | None = None,
+        server_folder: str | None = None,
     ) -> StoredRecording:
-        """Read a staged folder, and move it into place. If this fails, nothing of it is kept."""
+        """Read a staged folder, and move it into place. If this fails, nothing of it is kept.
+
+        With a `server_folder`, the file stays there, and the staged folder is empty.
+        """
         recording_id = new_id()
         folder, tables = self._folder / recording_id, self._tables / recording_id
         try:
+            place = contents.Place(staged, file, tables, server_folder)
             with naming_full_disk():
-                summary, key = contents.describe(staged, file, options, tables)
-            values = (recording_id, name, file, contents.size_bytes(staged), origin, json.dumps(options))
+                stamp, (summary, key) = place.stamp(), place.describe(options)
+            size_bytes = sum(path.stat().st_size for path in place.files().values())
+            values = (recording_id, name, file, size_bytes, origin, json.dumps(options), server_folder, stamp)
             with self._database.transaction() as connection:
                 inserted = connection.execute(
                     """INSERT OR IGNORE INTO recordings
-                    (id, name, file, size_bytes, origin, options, summary, key, created_by, created_at)
-                    VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+                    (id, name, file, size_bytes, origin, options, server_folder, stamp, summary, key,
+                    created_by, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
                     (*values, json.dumps(summary), key, person.name, time.time()),
                 ).rowcount
                 if inserted:
@@ -262,8 +253,11 @@ class Recordings:
         return (self.from_origin(origin) if origin else None) or self.get(recording_id)
 
     def delete(self, recording_id: str, person: Person) -> None:
-        """Remove the files, runs, reviews, jobs and cache entries. A running job notices, and stops."""
-        stored = self.get(recording_id)
+        """Remove the files, runs, reviews, jobs and cache entries. A running job notices, and stops.
+
+        A file in a server's folder is never touched.
+        """
+        stored = self._get(recording_id)
         if not person.may_change(stored.created_by):
             raise InputError(f"Only {stored.created_by}, who added {stored.name}, or an admin can delete it.")
         self._read.cache_clear()
@@ -295,6 +289,13 @@ class Recordings:
                 shutil.rmtree(self._cache.folder, ignore_errors=True)
 
 
+def _patch(connection: sqlite3.Connection, recording_id: str, settings: dict[str, Any]) -> None:
+    name = _SETTING + recording_id
+    connection.execute("INSERT OR IGNORE INTO settings VALUES (?, '{}')", (name,))
+    statement = "UPDATE settings SET value = json_patch(value, ?) WHERE name = ?"
+    connection.execute(statement, (json.dumps(settings), name))
+
+
 def forget_empty_subjects(connection: sqlite3.Connection) -> None:
     """A person's code goes with their last recording."""
     connection.execute(
@@ -306,26 +307,3 @@ def natural(text: str) -> list[Any]:
     """A sort key that puts run-2 before run-10."""
     parts = re.split("([0-9]+)", text.casefold())
     return [int(part) if i % 2 else part for i, part in enumerate(parts)]
-
-
-def _stored(row: sqlite3.Row) -> StoredRecording:
-    values = dict(row)
-    summary: dict[str, Any] = {
-        k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(values.pop("summary")).items()
-    }
-    marked = json.loads(row["bad_channels"])
-    values["bad_channels"] = tuple(name for name in summary.get("channels", ()) if name in marked)
-    values["options"] = json.loads(row["options"])
-    if row["reference"]:
-        name, seizures, by, at = json.loads(row["reference"])
-        values["reference"] = Reference(name, tuple((start, end) for start, end in seizures), by, at)
-    settings = json.loads(values.pop("settings") or "{}")
-    kept = settings.get("keep_channels", ())
-    values["keep_channels"] = tuple(name for name in summary.get("channels", ()) if name in kept)
-    values["note_corrections"] = tuple(Correction(*fields) for fields in settings.get("note_corrections", ()))
-    if table := settings.get("reference_table"):
-        rows, duration_s, warnings = table
-        values["reference_table"] = EventsTable(
-            tuple(Annotation(*r) for r in rows), duration_s, tuple(warnings)
-        )
-    return StoredRecording(**values, **summary)

@@ -48,10 +48,12 @@ class Change:
 class ReviewConflictError(InputError):
     """Somebody changed the event after this person last saw it. `current` is how it stands now."""
 
-    def __init__(self, current: EventRow) -> None:
+    def __init__(self, current: EventRow, person: Person | None = None) -> None:
+        own = person is not None and person.name == current.reviewer
+        who = "this event was changed in another tab" if own else f"{current.reviewer} changed this event"
         said = f", with the comment “{current.comment}”" if current.comment else ""
         super().__init__(
-            f"Your change was not saved: {current.reviewer} changed this event in the meantime. It is now "
+            f"Your change was not saved: {who} in the meantime. It is now "
             f"{current.status}, from {current.event.onset_s:.2f} to {current.event.end_s:.2f} s{said}. "
             "Make your change again if it still holds."
         )
@@ -160,7 +162,7 @@ class Reviews:
             if not moved and (status, comment) == (row.status, row.comment):
                 return row
             if changed_since:
-                raise ReviewConflictError(row)
+                raise ReviewConflictError(row, person)
             review = _changed(row, _checked(event, stored) if moved else event, status, comment, moved)
             review = _append(connection, stored, review, person)
             return row_of(row.detection, review, review.version)
@@ -214,7 +216,7 @@ class Reviews:
         with self._database.transaction() as connection:
             row, changed_since = _current(connection, stored, ref)
             if changed_since:
-                raise ReviewConflictError(row)
+                raise ReviewConflictError(row, person)
             if row.review is None:
                 return _change([], 0)
             return _change(

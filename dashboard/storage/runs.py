@@ -59,6 +59,11 @@ class Runs:
         query = f"{_SELECT} WHERE recording_id = ? AND NOT outdated ORDER BY requested_at DESC"
         return [_run(row) for row in self._database.rows(query, recording_id)]
 
+    def outdated(self, recording_id: str) -> list[Run]:
+        """The runs that were made of another reading of the file, the oldest first."""
+        query = f"{_SELECT} WHERE recording_id = ? AND outdated ORDER BY runs.created_at"
+        return [_run(row) for row in self._database.rows(query, recording_id)]
+
     def latest(self) -> dict[str, Run]:
         """The first of `of`, for each recording that has one."""
         rows = self._database.rows(f"{_SELECT} WHERE NOT outdated ORDER BY requested_at")
@@ -111,6 +116,10 @@ class Runs:
 
     def load(self, run_id: str) -> "Result":
         return self._load(self._path(self._current(run_id).recording_id, run_id))
+
+    def saved_file(self, run_id: str) -> Path:
+        """What `Result.load` opens, even if the run is outdated."""
+        return self._path(self.get(run_id).recording_id, run_id)
 
     def _current(self, run_id: str) -> Run:
         run = self.get(run_id)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from dashboard.storage.runs import Run, Runs
 
 _KIND = "tally"
-_VERSION = 1  # raise it when a tally's fields or rules change, and the kept ones are counted again
+_VERSION = 2  # raise it when a tally's fields or rules change, and the kept ones are counted again
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Tally:
 
     seizures: int = 0
     discharges: int = 0
-    seizure_s: float = 0.0  # the time spent in seizures; an overlap counts once
+    seizures_s: tuple[Interval, ...] = ()  # their starts and ends; those that overlap are joined
     sides: dict[str, int] = field(default_factory=dict)  # discharges, by `analysis.review.rates.SIDES`
     accepted: int = 0
     rejected: int = 0
@@ -50,7 +50,7 @@ class Tally:
         counted = cls(
             seizures=len(seizures),
             discharges=len(events) - len(seizures),
-            seizure_s=float(sum(end_s - start_s for start_s, end_s in merged(seizures))),
+            seizures_s=_intervals(merged(seizures)),
             sides={rate.name: rate.count for rate in rates_by_side(events, 1.0)},
             accepted=len(standing) - len(waiting),
             rejected=sum(row.status == "rejected" for row in rows),
@@ -59,10 +59,15 @@ class Tally:
         )
         if result is None:
             return counted
-        detected = tuple((float(e.onset_s), float(e.end_s)) for e in result.events if e.kind == "seizure")
+        detected = _intervals((e.onset_s, e.end_s) for e in result.events if e.kind == "seizure")
         return replace(
             counted, recorded_s=result.recorded_s, detected_seizures_s=detected, warnings=result.warnings
         )
+
+    @property
+    def seizure_s(self) -> float:
+        """The time spent in seizures."""
+        return sum(end_s - start_s for start_s, end_s in self.seizures_s)
 
     @property
     def reviewed(self) -> int:
@@ -110,6 +115,12 @@ def _key(review_version: int) -> str:
     return f"{_VERSION}:{review_version}"
 
 
+def _intervals(pairs: Iterable[Sequence[float]]) -> tuple[Interval, ...]:
+    return tuple((float(start_s), float(end_s)) for start_s, end_s in pairs)
+
+
 def _tally(values: dict[str, Any]) -> Tally:
-    spans = tuple((start_s, end_s) for start_s, end_s in values["detected_seizures_s"])
-    return replace(Tally(**values), detected_seizures_s=spans, warnings=tuple(values["warnings"]))
+    for name in ("seizures_s", "detected_seizures_s"):
+        values[name] = _intervals(values[name])
+    values["warnings"] = tuple(values["warnings"])
+    return Tally(**values)

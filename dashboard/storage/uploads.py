@@ -1,14 +1,11 @@
 """Uploads. Files gather in a batch, since some formats come as several; finishing it makes recordings."""
 
-import logging
 import os
 import re
 import shutil
 import time
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,10 +14,10 @@ from analysis.readers import Found, ReadOptions, find_recordings, limits, unpack
 from analysis.readers.bounds import size_text
 from dashboard.storage import contents
 from dashboard.storage.database import DiskFullError, NotFoundError, naming_full_disk, new_id
+from dashboard.storage.outcome import Outcome
 from dashboard.storage.recordings import Recordings, StoredRecording
 from dashboard.storage.users import Person
 
-_log = logging.getLogger(__name__)
 _CHUNK_BYTES = 1 << 20
 _RESERVE_BYTES = 64 << 20  # an upload must leave the database room to work
 _ABANDONED_S = 1800  # longer than reading the largest table takes
@@ -34,12 +31,6 @@ class TooLargeError(InputError):
 
 class CutOffError(InputError):
     """A file did not arrive whole."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    added: list[StoredRecording] = field(default_factory=list)
-    refused: list[tuple[str, str]] = field(default_factory=list)  # (file, why)
 
 
 class Uploads:
@@ -106,19 +97,11 @@ class Uploads:
 
     def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], outcome: Outcome) -> None:
         for found in find_recordings(root):
-            name = found.main.name
-            try:
+            with outcome.refusing(found.main.name):
                 if found.error:
                     raise InputError(found.error)
-                outcome.added.append(self._adopt(found, root, person, options))
-            except InputError as error:
-                outcome.refused.append((name, str(error)))
-            except Exception as error:  # one odd file must not cost the rest of the batch
-                # Without the error's message, which may quote the patient's name from a header.
-                frames = "".join(traceback.format_tb(error.__traceback__))
-                _log.error("An uploaded file could not be read: %s\n%s", type(error).__name__, frames)
-                why = f"{name} could not be read ({type(error).__name__}). Export it as EDF, and upload that."
-                outcome.refused.append((name, why))
+                stored = self._adopt(found, root, person, options)
+                outcome.add(self._recordings, stored, root, person)
 
     def _adopt(self, found: Found, root: Path, person: Person, options: dict[str, Any]) -> StoredRecording:
         with contents.staging(self._data_dir) as staged:

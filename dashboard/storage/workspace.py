@@ -19,6 +19,7 @@ from dashboard.storage.environment import gibibytes
 from dashboard.storage.recordings import Recordings
 from dashboard.storage.reviews import Reviews
 from dashboard.storage.runs import Runs
+from dashboard.storage.server_folders import ServerFolders
 from dashboard.storage.sign_offs import SignOffs
 from dashboard.storage.studies import Studies
 from dashboard.storage.tallies import Tallies
@@ -56,6 +57,7 @@ class Workspace:
         self.cache = StageCache(cache / "stages", gibibytes("ICTOSCOPE_CACHE_GIB", DEFAULT_SIZE_LIMIT_BYTES))
         self.recordings = Recordings(self.database, recordings, cache / "tables", self.cache)
         self.uploads = Uploads(self.data_dir, self.recordings)
+        self.server_folders = ServerFolders(self.data_dir, self.recordings)
         self.runs = Runs(self.database, recordings)
         self.reviews = Reviews(self.database, self.recordings)
         self.tallies = Tallies(self.database, self.runs, self.reviews)

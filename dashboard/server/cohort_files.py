@@ -1,0 +1,80 @@
+"""The cohort table as CSV files. An empty cell is a figure that is undefined, or not yet analysed."""
+
+from typing import Any
+
+from analysis.export.spreadsheet import to_csv
+from analysis.review.rates import SIDES
+from analysis.study.scores import FIGURES, Scores
+from dashboard.storage.cohort import Cohort, Figures, RecordingRow
+
+_COUNTS = {"reference_seizures": "reference", "found": "found", "false_alarms": "false_alarms"}
+
+
+def tables(cohort: Cohort, stems: dict[str, str]) -> dict[str, bytes]:
+    """By file name. `stems` says, by recording id, how the names of its exports start."""
+    recordings = [_recording(row, stems.get(row.entry.stored.id)) for row in cohort.recordings]
+    people = [
+        {"person": person.code, "baseline": person.baseline}
+        | {name: getattr(person.figures, name) for name in ("recordings", "analysed", "signed_off")}
+        | _figures(person.figures)
+        | _scores(person.scores)
+        for person in cohort.people
+    ]
+    files = {"recordings.csv": recordings, "people.csv": people}
+    if cohort.total:
+        files["scores.csv"] = [
+            {"scoring": scoring, "figure": name, "mean_over_people": figures[name]}
+            | {"sd_over_people": figures[f"{name}_std"], "pooled": figures["pooled"][name]}
+            for scoring, figures in (("event", cohort.total), ("sample", cohort.total["sample"]))
+            for name in FIGURES
+        ]
+    return {
+        name: to_csv(list(rows[0]), ([_rounded(cell) for cell in row.values()] for row in rows))
+        for name, rows in files.items()
+        if rows
+    }
+
+
+def _recording(row: RecordingRow, stem: str | None) -> dict[str, Any]:
+    stored, run, sign_off = row.entry.stored, row.entry.run, row.entry.sign_off
+    return {
+        "person": stored.subject,
+        "recording": stored.name,
+        "is_baseline": int(row.is_baseline),
+        "preset": run and run.parameters.preset_name,
+        "threshold": run and run.parameters.threshold,
+        "run_name": run and run.name,
+        "signed_off_by": sign_off.signed_by if sign_off and sign_off.holds else None,
+        **_figures(row.figures),
+        "reference": row.reference,
+        **_scores(row.scores),
+        "warning_texts": " ".join(row.warnings),
+        "exports": stem,
+    }
+
+
+def _figures(figures: Figures) -> dict[str, Any]:
+    found = {
+        "analysed_hours": figures.analysed_s / 3600,
+        "seizures": figures.seizures,
+        "seizure_s": figures.seizure_s,
+        "seizure_burden_percent": figures.burden_percent,
+        "discharges": figures.discharges,
+        "discharges_per_hour": figures.discharges_per_hour,
+        "side": figures.side,
+        **{f"discharges_{side.lower().replace(' ', '_')}": figures.sides[side] for side in SIDES},
+        "reviewed": figures.reviewed,
+        "unreviewed": figures.unreviewed,
+    }
+    known = found if figures.analysed else dict.fromkeys(found)
+    return {"hours": figures.hours, **known, "warnings": figures.warnings}
+
+
+def _scores(scores: Scores | None) -> dict[str, Any]:
+    event = {column: scores and getattr(scores.event, name) for column, name in _COUNTS.items()}
+    event |= {name: scores and getattr(scores.event, name) for name in FIGURES}
+    return event | {f"sample_{name}": scores and getattr(scores.sample, name) for name in FIGURES[:3]}
+
+
+def _rounded(cell: Any) -> Any:
+    return round(cell, 6) if isinstance(cell, float) else cell

@@ -1,0 +1,206 @@
+"""The cohort table: a study's results after review, by recording and by person, with their scores."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from analysis.cache import make_key
+from analysis.errors import InputError
+from analysis.events import Event
+from analysis.study.scores import Counts, Scores, score_recording, total
+from analysis.validation.reference import Interval, reference_of_notes
+from analysis.validation.scoring import scorable
+from dashboard.storage import digests
+from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.studies import Study
+from dashboard.storage.worklist import Entry
+from dashboard.storage.workspace import Workspace
+
+EVENTS_FILE, NOTES, NO_NOTES, SIGNED_OFF = "events file", "notes", "no seizure noted", "signed-off review"
+_SCORES, _SCORES_VERSION = "scores", 1
+_HOUR_S = 3600
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Of one recording, or the sum over several. Rates are over the analysed time, and None without any."""
+
+    recordings: int = 0
+    analysed: int = 0
+    signed_off: int = 0
+    recorded_s: float = 0.0
+    analysed_s: float = 0.0
+    seizures: int = 0
+    seizure_s: float = 0.0
+    discharges: int = 0
+    reviewed: int = 0
+    unreviewed: int = 0
+    warnings: int = 0
+    sides: Counter[str] = field(default_factory=Counter)
+
+    def __add__(self, other: "Figures") -> "Figures":
+        return Figures(**{name: value + getattr(other, name) for name, value in vars(self).items()})
+
+    @property
+    def hours(self) -> float:
+        return self.recorded_s / _HOUR_S
+
+    @property
+    def burden_percent(self) -> float | None:
+        """The share of the time that is spent in seizures."""
+        return 100 * self.seizure_s / self.analysed_s if self.analysed_s else None
+
+    @property
+    def discharges_per_hour(self) -> float | None:
+        return _HOUR_S * self.discharges / self.analysed_s if self.analysed_s else None
+
+    @property
+    def side(self) -> str:
+        """Where most discharges lead, or each of the sides that tie."""
+        most = max(self.sides.values(), default=0)
+        return " = ".join(sorted(name for name, count in self.sides.items() if count == most > 0))
+
+
+@dataclass(frozen=True)
+class RecordingRow:
+    entry: Entry
+    is_baseline: bool
+    figures: Figures
+    warnings: tuple[str, ...]
+    reference: str = ""  # what it was scored against
+    scores: Scores | None = None
+
+
+@dataclass(frozen=True)
+class PersonRow:
+    code: str
+    baseline: str  # the recording's name
+    figures: Figures
+    scores: Scores | None
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """`total` is that of `analysis.study.scores.total`, or None if nothing has a reference."""
+
+    study: Study
+    recordings: list[RecordingRow]
+    people: list[PersonRow]
+    figures: Figures
+    total: dict[str, Any] | None
+
+    @property
+    def mixes_parameters(self) -> bool:
+        """Whether the results differ in more than their choice of channels."""
+        runs = (row.entry.run for row in self.recordings if row.entry.run)
+        distinct = {id(run.parameters): run.parameters for run in runs}.values()
+        general = {make_key(replace(p, bad_channels=(), keep_channels=()).to_dict()) for p in distinct}
+        return len(general) > 1
+
+
+def cohort(workspace: Workspace, study_id: str) -> Cohort:
+    study, entries = workspace.studies.get(study_id), workspace.worklist.of_study(study_id)
+    subjects = workspace.studies.subjects(study_id)
+    baselines = {subject.id: subject.baseline_id for subject in subjects}
+    scored = _scored(workspace, entries)
+    rows, of_subject = [], defaultdict(list)
+    for entry in entries:
+        baseline_id = baselines.get(entry.stored.subject_id or "")
+        source, scores, problems = scored.get(entry.stored.id, ("", None, ()))
+        warnings = (*warnings_of(entry, baseline_id), *problems)
+        figures = _figures(entry, len(warnings))
+        rows.append(RecordingRow(entry, baseline_id == entry.stored.id, figures, warnings, source, scores))
+        of_subject[entry.stored.subject_id].append(rows[-1])
+    people = [_person(s.code, s.baseline_id, of_subject[s.id]) for s in subjects]
+    by_code = {person.code: person.scores for person in people if person.scores}
+    everybody = sum((person.figures for person in people), Figures())
+    return Cohort(study, rows, people, everybody, total(by_code) if by_code else None)
+
+
+def warnings_of(entry: Entry, baseline_id: str | None = None) -> tuple[str, ...]:
+    """The file's and its result's. `baseline_id` is the person's."""
+    stored, run = entry.stored, entry.run
+    found = [stored.question, *stored.warnings, *(entry.tally.warnings if entry.tally else ())]
+    if run is None:
+        found.append(stored.reread)
+    elif baseline_id not in (None, stored.id, run.baseline_id) and run.parameters.uses_background:
+        found.append("The result was not made against the person's baseline. Analyse it again.")
+    if entry.sign_off and not entry.signed_off:
+        found.append(f"It has changed since {entry.sign_off.signed_by} signed it off.")
+    return tuple(dict.fromkeys(filter(None, found)))
+
+
+def _figures(entry: Entry, warnings: int) -> Figures:
+    if (tally := entry.tally) is None:
+        return Figures(recordings=1, recorded_s=entry.stored.duration_s, warnings=warnings)
+    recorded_s = tally.recorded_s or entry.stored.duration_s
+    counts = (tally.seizures, tally.seizure_s, tally.discharges, tally.reviewed, tally.unreviewed, warnings)
+    return Figures(1, 1, int(entry.signed_off), recorded_s, recorded_s, *counts, Counter(tally.sides))
+
+
+def _person(code: str, baseline_id: str | None, rows: Sequence[RecordingRow]) -> PersonRow:
+    names = (row.entry.stored.name for row in rows if row.is_baseline)
+    scores = [row.scores for row in rows if row.scores]
+    return PersonRow(
+        code,
+        next(names, "a deleted recording" if baseline_id else ""),
+        sum((row.figures for row in rows), Figures()),
+        sum(scores, Scores()) if scores else None,
+    )
+
+
+def _scored(
+    workspace: Workspace, entries: Sequence[Entry]
+) -> dict[str, tuple[str, Scores | None, tuple[str, ...]]]:
+    """By recording id: the kind of reference, the detector's scores before review, and any problem."""
+    references: dict[str, tuple[Entry, str, tuple[Interval, ...]]] = {}
+    scored: dict[str, tuple[str, Scores | None, tuple[str, ...]]] = {}
+    for entry in entries:
+        if entry.run and entry.tally and entry.tally.recorded_s:  # a damaged result has no time
+            try:
+                references[entry.run.id] = (entry, *_reference(workspace, entry))
+            except InputError as error:
+                scored[entry.stored.id] = ("", None, (f"It is not scored. {error}",))
+    # A file without a seizure note is free of seizures only where seizures are noted at all.
+    if not any(source == NOTES for _, source, _ in references.values()):
+        references = {run_id: found for run_id, found in references.items() if found[1] != NO_NOTES}
+    keys = {run_id: f"{_SCORES_VERSION}:{seizures}" for run_id, (_, _, seizures) in references.items()}
+    kept = digests.fetch(workspace.database, _SCORES, keys, lambda run_id: _score(*references[run_id][::2]))
+    for run_id, (entry, source, _) in references.items():
+        if isinstance(counts := kept[run_id], str):
+            scored[entry.stored.id] = ("", None, (f"It is not scored. {counts}",))
+        else:
+            scored[entry.stored.id] = (source, Scores(*(Counts(**each) for each in counts)), ())
+    return scored
+
+
+def _reference(workspace: Workspace, entry: Entry) -> tuple[str, tuple[Interval, ...]]:
+    stored = entry.stored
+    if stored.reference_table:
+        table = stored.reference_table.reference(corrections=stored.note_corrections)
+        return EVENTS_FILE, scorable(table, "Say in Explore's Score tab what each is.")
+    if stored.reference:
+        return EVENTS_FILE, stored.reference.seizures
+    if noted := _noted(workspace, stored):
+        return NOTES, noted
+    return (SIGNED_OFF, entry.tally.seizures_s) if entry.signed_off and entry.tally else (NO_NOTES, ())
+
+
+def _noted(workspace: Workspace, stored: StoredRecording) -> tuple[Interval, ...]:
+    if stored.noted_seizures_s is not None and not stored.note_corrections:
+        return tuple(stored.noted_seizures_s)
+    notes = workspace.recordings.open(stored).annotations
+    return reference_of_notes(notes, stored.duration_s, stored.note_corrections).seizures
+
+
+def _score(entry: Entry, reference: tuple[Interval, ...]) -> list[dict[str, Any]] | str:
+    """The event and the sample counts, or why there are none."""
+    assert entry.tally is not None
+    events = [Event(a, b - a, "seizure", (), 1.0) for a, b in entry.tally.detected_seizures_s]
+    gaps_s = [(entry.tally.recorded_s, entry.stored.duration_s)]  # only their length matters
+    try:
+        scores = score_recording(events, reference, entry.stored.duration_s, gaps_s)
+    except InputError as error:
+        return str(error)
+    return [asdict(scores.event), asdict(scores.sample)]

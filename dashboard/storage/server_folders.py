@@ -1,0 +1,78 @@
+"""Folders on the server whose recordings an admin adds without copying. They are only ever read."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.readers import find_recordings
+from analysis.readers.archives import is_litter
+from dashboard.storage import contents
+from dashboard.storage.confinement import confined_files, leads_out, outside
+from dashboard.storage.outcome import Outcome
+from dashboard.storage.recordings import Recordings
+from dashboard.storage.users import Person
+
+
+@dataclass
+class Listing:
+    new: list[str] = field(default_factory=list)  # main files, by their paths within the folder
+    known: int = 0  # how many were added before
+    refused: list[tuple[str, str]] = field(default_factory=list)  # (file, why)
+
+
+class ServerFolders:
+    def __init__(self, data_dir: Path, recordings: Recordings) -> None:
+        self._data_dir, self._recordings = data_dir, recordings
+
+    def listing(self, folder: str, person: Person) -> Listing:
+        """What `add` could take from the folder and below it."""
+        root, listing, outcome = self._root(folder, person), Listing(), Outcome()
+        origins = {stored.origin for stored in self._recordings.all()}
+        for path in sorted(root.rglob("*")):
+            if path.is_symlink() and leads_out(path, root) and not is_litter(path.relative_to(root).parts):
+                outcome.refused.append((path.name, str(outside(path.name))))
+        for found in find_recordings(root):
+            file = found.main.relative_to(root).as_posix()
+            if _origin(root, file) in origins:
+                listing.known += 1
+                continue
+            with outcome.refusing(found.main.name):
+                confined_files(root, file)
+                listing.new.append(file)
+        listing.refused = outcome.refused
+        return listing
+
+    def add(self, folder: str, file: str, person: Person) -> Outcome:
+        """One recording, by the path of its main file within the folder. Adding it again does nothing."""
+        root, outcome = self._root(folder, person), Outcome()
+        name, origin = Path(file).name, _origin(root, file)
+        with outcome.refusing(name), contents.staging(self._data_dir) as staged:
+            confined_files(root, file)
+            if not self._recordings.from_origin(origin):
+                stored = self._recordings.adopt(staged, name, file, {}, person, origin, str(root))
+                outcome.add(self._recordings, stored, root, person)
+        return outcome
+
+    def _root(self, folder: str, person: Person) -> Path:
+        if not person.is_admin:
+            raise InputError("Only an admin can add a folder on the server. Ask one, or upload the files.")
+        root = None
+        with suppress(OSError, ValueError, RuntimeError):
+            named = Path(folder.strip()).expanduser()
+            if named.is_absolute():
+                next(named.iterdir(), None)
+                root = named.resolve()
+        if root is None:
+            raise InputError(
+                f"The server can read no folder at “{folder[:200]}”. Give its full path, such as /data/eeg."
+            )
+        if root.is_relative_to(self._data_dir) or self._data_dir.is_relative_to(root):
+            raise InputError(
+                f"{root} overlaps Ictoscope's own data directory. Name a folder that holds only recordings."
+            )
+        return root
+
+
+def _origin(root: Path, file: str) -> str:
+    return f"folder:{root / file}"
