@@ -46,6 +46,11 @@
         detail.textContent = "Large tables and archives take a while.";
         cancel.remove();
       },
+      adding(name, done, total) {
+        title.textContent = `Reading ${name}`;
+        if (total) bar.value = done / total;
+        detail.textContent = total ? `${done} of ${total} files` : "";
+      },
       remove: () => panel.remove(),
     };
   }
@@ -93,6 +98,34 @@
     }
   }
 
+  // Resolves to {added, refused, known}, and rejects if the folder is refused. Cancelling keeps what was added.
+  async function addServerFolder(folder) {
+    if (busy) throw new Error("Wait for the running upload, or cancel it.");
+    let cancelled = false;
+    let outcome = null;
+    const panel = progressPanel(() => (cancelled = true));
+    busy = true;
+    try {
+      panel.adding(folder);
+      const { files, known, refused } = await request("POST", "/uploads/folder", JSON.stringify({ folder }));
+      outcome = { added: [], refused, known };
+      for (const [done, file] of files.entries()) {
+        if (cancelled) break;
+        panel.adding(file, done, files.length);
+        const answer = await request("POST", "/uploads/folder/file", JSON.stringify({ folder, file }));
+        outcome.added.push(...answer.added);
+        outcome.refused.push(...answer.refused);
+      }
+    } catch (error) {
+      if (outcome) outcome.refused.push({ file: folder, error: error.message });
+      else throw error;
+    } finally {
+      busy = false;
+      panel.remove();
+    }
+    return outcome;
+  }
+
   async function filesOf(entry) {
     if (entry.name.startsWith(".")) return [];
     if (entry.isFile) {
@@ -115,12 +148,14 @@
     return (await Promise.all(entries.map(filesOf))).flat();
   }
 
-  function pickFiles(onPicked) {
-    const input = element("input", { type: "file", multiple: true });
-    input.onchange = () => onPicked([...input.files].map((file) => ({ name: file.name, file })));
+  function pickFiles(onPicked, wholeFolder = false) {
+    const input = element("input", { type: "file", multiple: true, webkitdirectory: wholeFolder });
+    const named = (file) => ({ name: file.webkitRelativePath || file.name, file });
+    const visible = ({ name }) => !wholeFolder || !name.includes("/.");
+    input.onchange = () => onPicked([...input.files].map(named).filter(visible));
     input.click();
   }
 
   addEventListener("beforeunload", (event) => busy && event.preventDefault());
-  window.ictoscope = { ...window.ictoscope, upload, droppedFiles, pickFiles };
+  window.ictoscope = { ...window.ictoscope, upload, addServerFolder, droppedFiles, pickFiles };
 })();

@@ -13,10 +13,11 @@ class Page:
 
 def load() -> dict[str, Page]:
     """Every page, in the order of the navigation. Only a server calls this: a worker needs no page."""
-    from dashboard.pages import evaluate, explore, recordings, tune
+    from dashboard.pages import evaluate, explore, recordings, studies, tune
 
     return {
         "/": Page("Recordings", recordings.layout),
+        "/studies": Page("Studies", studies.layout),
         "/tune": Page("Tune", tune.layout),
         "/explore": Page("Explore", explore.layout),
         "/evaluate": Page("Evaluate", evaluate.layout),

@@ -1,19 +1,31 @@
-"""A run's exports, with the team's reviews in them."""
+"""Exports with the team's reviews in them: one of a run, or a zip of a whole study's."""
 
 import io
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, count
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
+import numpy as np
 from flask import Blueprint, Response, request, send_file
 
 from analysis.errors import InputError
+from analysis.recording import Recording
 from dashboard.server.context import current_workspace
-from dashboard.storage import EventRow, NotFoundError
+from dashboard.server.zip_stream import ZipStream
+from dashboard.storage import EventRow, NotFoundError, Workspace
+
+if TYPE_CHECKING:
+    from analysis.result import Result
+    from dashboard.storage.cohort import Cohort
 
 blueprint = Blueprint("downloads", __name__)
 
 _WITH_STATUS = ("events", "report")  # the formats that show an event's status beside it
+_OF_A_STUDY = ("szcore", "events", "annotations", "segments", "report")  # none repeats the samples
 _UNSAFE = re.compile(r"[^\w .,()+=@&-]")
 
 
@@ -45,23 +57,108 @@ def download(recording_id: str, key: str) -> Response:
         result = result.with_threshold(
             result.parameters.threshold if threshold is None else threshold, for_discharges
         )
-    rows = workspace.reviews.rows_of(recording_id, result)
-    if key not in _WITH_STATUS:  # a mere comment does not make an event of what is no longer detected
-        rows = [
-            row
-            for row in rows
-            if row.detection or row.status != "unreviewed" or (row.review and row.review.edited)
-        ]
+    content = _render(key, result, recording, workspace.reviews.rows_of(recording_id, result))
+    name = export.file_name(key, _stem(recording.name))
+    return _sandboxed(send_file(io.BytesIO(content), export.FORMATS[key].media_type, True, name))
+
+
+@blueprint.get("/download/study/<study_id>")
+def download_study(study_id: str) -> Response:
+    from dashboard.storage.cohort import cohort
+
+    table = cohort(current_workspace(), study_id)
+    return _zip(_study_files(current_workspace(), table), _safe(table.study.name))
+
+
+@blueprint.get("/download/outdated/<recording_id>")
+def download_outdated(recording_id: str) -> Response:
+    """The runs that no longer fit the recording, as they were detected."""
+    from analysis import export
+    from analysis.result import Result
+
+    workspace = current_workspace()
+    stem, runs = _stem(workspace.recordings.get(recording_id).name), workspace.runs.outdated(recording_id)
+    if not runs:
+        raise NotFoundError("Every run of this recording fits it. Export them from Explore.")
+
+    def files() -> Iterator[tuple[str, bytes]]:
+        for number, run in enumerate(runs, 1):
+            name, path = f"{stem}_run{number}", workspace.runs.saved_file(run.id)
+            with suppress(InputError, OSError):  # a damaged one must not cost the others
+                yield f"{name}.npz", path.read_bytes()
+                result = Result.load(path)
+                no_samples = Recording.of(
+                    np.empty((len(result.channels), 0)), result.rate_hz, result.channels
+                )
+                for key in ("events", "segments"):
+                    yield export.file_name(key, name), export.render(key, result, no_samples)
+
+    return _zip(files(), f"{stem}_earlier_runs")
+
+
+def _study_files(workspace: Workspace, table: "Cohort") -> Iterator[tuple[str, bytes]]:
+    """The tables, and a folder for each person. What cannot be exported is listed with its cause."""
+    from analysis import export
+    from dashboard.server.cohort_files import tables
+
+    analysed = [(row.entry.stored, row.entry.run) for row in table.recordings if row.entry.run]
+    stems = _distinct({s.id: f"{_safe(s.subject)}/{_stem(s.name)}" for s, _ in analysed})
+    yield from tables(table, stems).items()
+    problems = []
+    for stored, run in analysed:
+        try:
+            recording, result = workspace.open_recording(stored.id), workspace.load_result(run.id)
+            rows = workspace.reviews.rows_of(stored.id, result)
+            for key in _OF_A_STUDY:
+                yield export.file_name(key, stems[stored.id]), _render(key, result, recording, rows)
+        except InputError as error:
+            problems.append(f"{stems[stored.id]}: {error}\n")
+    if problems:
+        yield "not_exported.txt", "".join(problems).encode()
+
+
+def _distinct(stems: dict[str, str]) -> dict[str, str]:
+    """Namesakes are numbered, in front, since an export may drop the end of a name."""
+    taken: set[str] = set()
+    for recording_id, stem in stems.items():
+        folder, name = stem.split("/")
+        numbered = chain([stem], (f"{folder}/{number}_{name}" for number in count(2)))
+        stems[recording_id] = next(each for each in numbered if _likeness(each) not in taken)
+        taken.add(_likeness(stems[recording_id]))
+    return stems
+
+
+def _likeness(stem: str) -> str:
+    return re.sub("_i?eeg$", "", stem.casefold())
+
+
+def _render(key: str, result: "Result", recording: Recording, rows: list[EventRow]) -> bytes:
+    from analysis import export
+
+    if key not in _WITH_STATUS:
+        rows = [row for row in rows if row.stands]
     notes = [
         export.Note(_status(row), row.comment, row.reviewer, row.review.reviewed_at if row.review else None)
         for row in rows
     ]
-    content = export.render(key, result, recording, [row.event for row in rows], notes)
-    chosen = export.FORMATS[key]
-    stem = _UNSAFE.sub("_", PurePosixPath(recording.name).stem)[:150].strip(". ") or "recording"
-    response = send_file(io.BytesIO(content), chosen.media_type, True, export.file_name(key, stem))
+    return export.render(key, result, recording, [row.event for row in rows], notes)
+
+
+def _zip(files: Iterable[tuple[str, bytes]], stem: str) -> Response:
+    return _sandboxed(send_file(io.BufferedReader(ZipStream(files)), "application/zip", True, f"{stem}.zip"))
+
+
+def _sandboxed(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = "sandbox"
     return response
+
+
+def _stem(name: str) -> str:
+    return _safe(PurePosixPath(name).stem)
+
+
+def _safe(text: str) -> str:
+    return _UNSAFE.sub("_", text)[:150].strip(". ") or "recording"
 
 
 def _status(row: EventRow) -> str:

@@ -171,7 +171,7 @@ def _scored(
         if isinstance(counts := kept[run_id], str):
             scored[entry.stored.id] = ("", None, (f"It is not scored. {counts}",))
         else:
-            scored[entry.stored.id] = (source, Scores(*(Counts(**each) for each in counts)), ())
+            scored[entry.stored.id] = (source, Scores(Counts(**counts[0]), Counts(**counts[1])), ())
     return scored
 
 

@@ -142,5 +142,9 @@ def _move(connection: sqlite3.Connection, placement: Placement, subject_id: str 
         raise NotFoundError("One of these recordings has just been deleted. Reload the page.")
     statement = "UPDATE subjects SET baseline_id = NULL WHERE baseline_id = ? AND (id IS NOT ? OR ?)"
     connection.execute(statement, (recording_id, subject_id, placement.is_baseline is False))
+    if placement.is_baseline is False:  # the user has now seen that a deleted baseline is gone
+        statement = """UPDATE subjects SET baseline_id = NULL
+            WHERE id = ? AND baseline_id NOT IN (SELECT id FROM recordings)"""
+        connection.execute(statement, (subject_id,))
     if placement.is_baseline:
         connection.execute("UPDATE subjects SET baseline_id = ? WHERE id = ?", (recording_id, subject_id))

@@ -18,9 +18,10 @@ from dashboard.pages.recordings.corrections import (
     without_flags,
 )
 from dashboard.pages.recordings.ids import Id
-from dashboard.server import current_jobs, current_person, current_workspace
+from dashboard.server import current_person, current_workspace
 from dashboard.storage import StoredRecording
 from dashboard.ui import jobs
+from dashboard.ui.batch import analyse
 from dashboard.ui.figures import Figure
 from dashboard.ui.recordings import starting_parameters
 from dashboard.ui.traces import lanes, time_axis
@@ -61,6 +62,7 @@ def layout(stored: StoredRecording) -> html.Div:
     return html.Div(
         [
             _bar(stored),
+            *_outdated(stored),
             html.Div(id=Id.MESSAGES, className="stack"),
             html.Div([html.Div(side_cards, className="stack"), view], className="import-columns"),
             dcc.Store(id=Id.RECORDING, data=stored.id),
@@ -72,6 +74,8 @@ def layout(stored: StoredRecording) -> html.Div:
 
 def _bar(stored: StoredRecording) -> html.Div:
     history = f"Added by {stored.created_by}, {ui.when(stored.created_at)}"
+    if stored.server_folder:
+        history += ", from a folder on the server"
     if stored.changed_at:
         history += f". Changed by {stored.changed_by}, {ui.when(stored.changed_at)}"
     return html.Div(
@@ -86,6 +90,16 @@ def _bar(stored: StoredRecording) -> html.Div:
         ],
         className="row",
     )
+
+
+def _outdated(stored: StoredRecording) -> list[html.Div]:
+    runs = current_workspace().runs.outdated(stored.id)
+    if not runs:
+        return []
+    kept = f"{ui.counted(len(runs), 'run')} of another reading no longer fit{'s' * (len(runs) == 1)}."
+    text = html.Span(f"{stored.reread} {kept} Reviews carry over to a new analysis.", className="grow")
+    download = ui.link("Download earlier runs", f"/download/outdated/{stored.id}", "default", download="")
+    return [ui.notice(html.Div([text, download], className="row"), "warning" if stored.reread else "info")]
 
 
 def _field(name: str, stored: StoredRecording) -> html.Div:
@@ -239,9 +253,6 @@ def _accept(_clicks: Any, recording_id: str, texts: list[str], ticked: list[str]
     elif ctx.triggered_id == Id.TUNE:
         ui.navigate(ui.address("/tune", recording=stored.id))
     else:
-        run = workspace.runs.choose(stored.id)
-        job = current_jobs().analyse(
-            stored.id, starting_parameters(stored, run), person, run.baseline_id if run else None
-        )
+        job = analyse(stored, starting_parameters(stored, workspace.runs.result(stored.id)))
         jobs.watch()
         ui.navigate(ui.address("/explore", recording=stored.id, run=job.run_id))

@@ -7,55 +7,37 @@ from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update,
 
 from analysis.cache import make_key
 from analysis.errors import InputError
-from analysis.parameters import Parameters
-from analysis.presets import PRESETS
 from analysis.readers import ReadOptions
 from dashboard import ui
-from dashboard.jobs import Job
 from dashboard.pages.recordings import rows
 from dashboard.pages.recordings.corrections import without_flags
 from dashboard.pages.recordings.ids import Id
-from dashboard.server import current_jobs, current_person, current_workspace
-from dashboard.ui import jobs
+from dashboard.pages.studies import organise
+from dashboard.server import current_person, current_workspace
+from dashboard.ui import batch, cells, jobs
 from dashboard.ui.ids import Shell
 
 Selection = Sequence[dict[str, Any]] | None
 
 _REFRESH_MS = 10_000  # for what others add and delete
-_PAGE_ROWS = 50
-_SET_PREFIX = "set:"
 
 
-def card() -> html.Section:
-    saved = {_SET_PREFIX + s.name: f"Set: {s.name}" for s in current_workspace().parameter_sets.all()}
-    choices = {name: f"{name.capitalize()} preset" for name in PRESETS} | saved
+def card(found: list[dict[str, Any]]) -> html.Section:
+    pin = {"label": "Pin as the result", "value": "pin", "title": "Else a recording keeps the result it has"}
     toolbar = [
         ui.field("Search", ui.text_input(Id.SEARCH), inline=True, className="search"),
         html.Span(className="grow"),
         ui.field(
             "Rate where none is stated (Hz)", ui.text_input(Id.RATE), inline=True, id=Id.RATE_BOX, hidden=True
         ),
-        ui.field("With", ui.select(Id.PARAMETERS, choices, "screening"), inline=True, className="parameters"),
+        batch.parameters_field(Id.PARAMETERS),
+        dcc.Checklist([pin], [], id=Id.PIN, className="chips"),
         ui.button("Analyse selected", Id.ANALYSE, "primary", disabled=True),
+        ui.button("Put in a study…", Id.ORGANISE, disabled=True),
         ui.button("Delete…", Id.DELETE_ASK, "danger", disabled=True, **ui.opens(Id.DELETE_DIALOG)),
     ]
-    found = _rows()
-    options = {
-        "rowHeight": 32,
-        "domLayout": "autoHeight",
-        "rowSelection": {"mode": "multiRow", "selectAll": "filtered"},
-        "pagination": True,
-        "paginationPageSize": _PAGE_ROWS,
-        "paginationPageSizeSelector": False,
-    }
-    grid = ui.grid(
-        Id.GRID,
-        rows.COLUMNS,
-        found,
-        height=None,
-        options=options,
-        getRowId="params.data.id",
-        defaultColDef={"filter": False, "getQuickFilterText": {"function": "recordingText(params)"}},
+    grid = cells.grid(
+        Id.GRID, rows.COLUMNS, found, rowSelection={"mode": "multiRow", "selectAll": "filtered"}
     )
     buttons = [ui.button("Keep", **ui.CLOSES), ui.button("Delete", Id.DELETE, "danger", **ui.CLOSES)]
     question = [html.Div(id=Id.DELETE_TEXT, className="stack"), html.Div(buttons, className="row end")]
@@ -72,18 +54,12 @@ def card() -> html.Section:
     )
 
 
-def _current_jobs() -> dict[str | None, Job]:
-    """Each recording's active job, or else its last."""
-    ordered = sorted(current_jobs().recent(), key=lambda job: (job.state == "running", job.active))
-    return {job.recording_id: job for job in ordered}
-
-
-def _rows() -> list[dict[str, Any]]:
-    workspace, job_of = current_workspace(), _current_jobs()
-    latest, reviewed = workspace.runs.latest(), workspace.reviews.counts()
+def current_rows() -> list[dict[str, Any]]:
+    workspace, job_of = current_workspace(), batch.jobs_by_recording()
+    latest = workspace.runs.latest()
     return [
-        rows.row(stored, latest.get(stored.id), job_of.get(stored.id), reviewed.get(stored.id, 0))
-        for stored in workspace.recordings.all()
+        rows.row(entry, latest.get(entry.stored.id), job_of.get(entry.stored.id))
+        for entry in workspace.worklist.entries(workspace.recordings.all())
     ]
 
 
@@ -98,8 +74,9 @@ def _rows() -> list[dict[str, Any]]:
     prevent_initial_call=True,
 )
 def _refresh(_jobs: Any, _tick: int, _outcome: Any, shown: str) -> Any:
-    found = _rows()
-    return no_update if make_key(found) == shown else (found, not found, make_key(found))
+    found = current_rows()
+    key = make_key(found)
+    return no_update if key == shown else (found, not found, key)
 
 
 @ui.callback(
@@ -109,7 +86,9 @@ def _refresh(_jobs: Any, _tick: int, _outcome: Any, shown: str) -> Any:
     prevent_initial_call=True,
 )
 def _announce(upload: dict[str, Any]) -> Any:
-    set_props(Id.GRID, {"rowData": _rows()})  # in the same answer as the selection, which needs its rows
+    set_props(
+        Id.GRID, {"rowData": current_rows()}
+    )  # in the same answer as the selection, which needs its rows
     added = [current_workspace().recordings.get(entry["id"]) for entry in upload["added"]]
     rateless = [stored for stored in added if stored.question_field == "rate_hz"]
     chosen = [stored.id for stored in added if stored.ready or stored in rateless]
@@ -122,6 +101,11 @@ def _announce(upload: dict[str, Any]) -> Any:
         if stored.id not in chosen:
             answer = ui.link("Answer", ui.address("/", recording=stored.id))
             notices.append(ui.notice([without_flags(stored.question), " ", answer], "warning"))
+    if len(added) > 1 and any("/" in (stored.file or "") or stored.server_folder for stored in added):
+        left_out = [_failure(refused["file"], refused["error"]) for refused in upload["refused"]]
+        organise.show(added, left_out)
+    if known := upload.get("known"):
+        notices.append(ui.notice(f"{ui.counted(known, 'recording')} of this folder had been added before."))
     if chosen:
         notices.insert(0, ui.notice(f"Added and selected {ui.counted(len(chosen), 'recording')}.", "success"))
     nothing = ui.notice("These files hold no recording. Add one in a format listed above.", "warning")
@@ -134,12 +118,16 @@ def _failure(name: str, cause: str) -> html.Div:
 
 
 ui.clientside_callback(
-    ClientsideFunction("recordings", "search"), Input(Id.SEARCH, "value"), prevent_initial_call=True
+    ClientsideFunction("cells", "search"),
+    Input(Id.SEARCH, "value"),
+    State(Id.GRID, "id"),
+    prevent_initial_call=True,
 )
 ui.clientside_callback(
     ClientsideFunction("recordings", "select"),
     Output(Id.ANALYSE, "children"),
     Output(Id.ANALYSE, "disabled"),
+    Output(Id.ORGANISE, "disabled"),
     Output(Id.DELETE_ASK, "disabled"),
     Output(Id.DELETE_TEXT, "children"),
     Output(Id.RATE_BOX, "hidden"),
@@ -171,24 +159,28 @@ def _for_each(selected: Selection, act: Callable[[str], object]) -> list[str]:
     State(Id.GRID, "selectedRows"),
     State(Id.PARAMETERS, "value"),
     State(Id.RATE, "value"),
+    State(Id.PIN, "value"),
     prevent_initial_call=True,
 )
-def _analyse(_clicks: int, selected: Selection, choice: str, rate: str | None) -> None:
-    if choice.startswith(_SET_PREFIX):
-        parameters = current_workspace().parameter_sets.get(choice.removeprefix(_SET_PREFIX)).parameters
-    else:
-        parameters = Parameters.preset(choice)
+def _analyse(_clicks: int, selected: Selection, choice: str, rate: str | None, pin: list[str]) -> None:
+    parameters = batch.chosen_parameters(choice)
     recordings, person = current_workspace().recordings, current_person()
 
     def analyse(recording_id: str) -> None:
         stored = recordings.get(recording_id)
         if stored.question_field == "rate_hz" and rate:
             answered = ReadOptions.from_dict(stored.options | {"rate_hz": rate.replace(",", ".")})
-            recordings.set_options(stored.id, answered, person)
-        current_jobs().analyse(stored.id, parameters, person)
+            stored = recordings.set_options(stored.id, answered, person)
+        batch.analyse(stored, parameters, bool(pin))
 
     if started := _for_each(selected, analyse):
         ui.toast(f"Analysing {ui.counted(len(started), 'recording')}. You can leave this page.", "info")
+
+
+@ui.callback(Input(Id.ORGANISE, "n_clicks"), State(Id.GRID, "selectedRows"), prevent_initial_call=True)
+def _organise(_clicks: int, selected: Selection) -> None:
+    chosen = {row["id"] for row in selected or ()}
+    organise.show([stored for stored in current_workspace().recordings.all() if stored.id in chosen])
 
 
 @ui.callback(Input(Id.DELETE, "n_clicks"), State(Id.GRID, "selectedRows"), prevent_initial_call=True)

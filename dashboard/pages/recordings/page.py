@@ -10,6 +10,7 @@ from analysis.readers.bounds import size_text
 from dashboard import ui
 from dashboard.pages.recordings import import_preview, listing
 from dashboard.pages.recordings.ids import Id
+from dashboard.pages.studies import organise
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.ui import jobs
 
@@ -19,17 +20,19 @@ _FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Nicolet, Persyst, 
 def layout(recording: str | None = None) -> html.Div:
     if recording:
         return import_preview.layout(current_workspace().recordings.get(recording))
-    first_visit = not current_workspace().recordings.all()
+    rows = listing.current_rows()
     welcome = [
         html.H1("Find epileptic activity in EEG"),
         html.P("Add a recording of your own, or start with a demo.", className="muted"),
     ]
     return html.Div(
         [
-            html.Div(welcome, className="welcome") if first_visit else html.H1("Recordings"),
+            html.Div(welcome, className="welcome") if not rows else html.H1("Recordings"),
             _drop_zone(),
             html.Div(id=Id.OUTCOME, className="stack"),
-            listing.card(),
+            listing.card(rows),
+            organise.dialog(),
+            *([_server_dialog()] if current_person().is_admin else []),
             _demos(),
             dcc.Store(id=Id.UPLOADED),
             dcc.Store(id=Id.DEMO),
@@ -46,8 +49,27 @@ def _drop_zone() -> html.Div:
             "Add the parts of a multi-file format together. Nothing leaves this server.", className="muted"
         ),
     ]
-    parts = [html.Div(text, className="grow"), ui.button("Choose files", Id.PICK, "primary")]
+    buttons = [ui.button("Choose files", Id.PICK, "primary"), ui.button("Choose a folder", Id.PICK_FOLDER)]
+    if current_person().is_admin:
+        buttons.append(ui.button("Folder on the server…", **ui.opens(Id.SERVER_DIALOG)))
+    parts = [html.Div(text, className="grow"), html.Div(buttons, className="row")]
     return html.Div(parts, id=Id.DROP, className="drop-zone")
+
+
+def _server_dialog() -> html.Dialog:
+    text = (
+        "Its recordings are read where they lie, and are never copied, changed or deleted. Everybody who can "
+        "sign in will see them. Add the folder again later to take in its new files."
+    )
+    folder = ui.field("Full path", ui.text_input(Id.SERVER_FOLDER, placeholder="/data/eeg"))
+    buttons = [ui.button("Cancel", **ui.CLOSES), ui.button("Add its recordings", Id.SERVER_ADD, "primary")]
+    parts = [
+        html.P(text, className="muted"),
+        folder,
+        html.Div(className="field-problem", role="alert"),
+        html.Div(buttons, className="row end"),
+    ]
+    return ui.dialog(Id.SERVER_DIALOG, "Add a folder on the server", *parts)
 
 
 def _demos() -> html.Section:

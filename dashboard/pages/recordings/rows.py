@@ -1,78 +1,79 @@
-"""The list's columns and rows. A row's `shown` holds what its cells display, and the rest is what sorts."""
+"""The list's columns and rows."""
 
 from typing import Any
 
 from dashboard import ui
 from dashboard.jobs import Job
-from dashboard.storage import Run, StoredRecording
+from dashboard.storage import Run, Tally
+from dashboard.storage.worklist import Entry
+from dashboard.ui.cells import Cell, column, name_cell, status_cell
 from dashboard.ui.recordings import findings
 
-
-def _column(field: str, header: str, width: int, flex: float = 0, **more: Any) -> dict[str, Any]:
-    sizes = {"minWidth": width, "flex": flex} if flex else {"width": width, "flex": 0}
-    return {"field": field, "headerName": header, "cellRenderer": "RecordingCell", **sizes, **more}
-
-
 COLUMNS = [
-    _column("name", "Recording", 208, 5),
-    _column("duration", "Duration", 98),
-    _column("channels", "Channels", 85),
-    _column("rate", "Rate", 94),
-    _column("status", "Status", 135),
-    _column("run", "Latest run", 200, 4),
-    _column("added", "Added by", 170, 2),
-    _column("reading", "Import", 92, sortable=False),
-    _column("tune", "", 56, sortable=False),
+    column("name", "Recording", 150, 4),
+    column("person", "Person", 100, 2),
+    column("duration", "Duration", 92),
+    column("channels", "Channels", 110),
+    column("status", "Status", 168),
+    column("run", "Result", 220, 7),
+    column("added", "Added by", 90, 2),
+    column("reading", "Import", 88, sortable=False),
+    column("tune", "", 54, sortable=False),
 ]
 
 
-def row(stored: StoredRecording, run: Run | None, job: Job | None, reviewed: int = 0) -> dict[str, Any]:
-    """`job` is the recording's active one, or else its last."""
-    preview, explore, tune = (ui.address(path, recording=stored.id) for path in ("/", "/explore", "/tune"))
+def row(entry: Entry, latest: Run | None, job: Job | None) -> dict[str, Any]:
+    """`latest` is the run last asked for, and `job` the recording's active one, or else its last."""
+    stored, run, tally = entry.stored, entry.run, entry.tally
     reading = ui.counted(len(stored.warnings), "warning") if stored.warnings else "Preview"
     added = ui.when(stored.created_at)
-    shown: dict[str, Any] = {
-        "name": {"text": stored.name, "href": explore if run else preview},
-        "status": _status(stored, run, job),
+    shown: dict[str, Cell] = {
+        "name": name_cell(entry),
+        "status": status_cell(entry, job, tally.warnings if tally else ()),
         "added": {
             "text": stored.created_by,
             "note": added.split()[0],
             "title": f"{stored.created_by}, {added}",
         },
-        "reading": {"text": "Answer" if stored.question else reading, "href": preview},
+        "reading": {
+            "text": "Answer" if stored.question else reading,
+            "href": ui.address("/", recording=stored.id),
+        },
     }
+    if stored.study_id:
+        study = ui.address("/studies", study=stored.study_id)
+        shown["person"] = {"text": stored.subject, "note": stored.study, "noteHref": study}
     if stored.ready:
         shown["duration"] = {"text": ui.duration(stored.duration_s)}
-        shown["channels"] = {"text": str(len(stored.channels))}
-        shown["rate"] = {"text": f"{stored.rate_hz:g} Hz"}
-        shown["tune"] = {"text": "Tune", "href": tune}
-    if run:
-        preset = run.parameters.preset_name
-        shown["run"] = {
-            "text": findings(run),
-            "href": explore,
-            "note": f"{preset}, {reviewed} reviewed" if reviewed else preset,
-            "title": f"{findings(run)}: {preset}, run by {run.created_by}, {ui.when(run.created_at)}",
-        }
+        shown["channels"] = {"text": str(len(stored.channels)), "note": f"{stored.rate_hz:g} Hz"}
+        shown["tune"] = {"text": "Tune", "href": ui.address("/tune", recording=stored.id)}
+    if run and tally:
+        shown["run"] = _result(run, tally, latest) | {"href": shown["name"]["href"]}
     return {
         "id": stored.id,
         "name": stored.name,
+        "person": f"{stored.study} {stored.subject}",
         "duration": stored.duration_s,
         "channels": len(stored.channels),
-        "rate": stored.rate_hz,
         "status": shown["status"]["text"],
-        "run": run.seizures + run.discharges / (run.discharges + 1) if run else -1,  # seizures sort first
+        "run": tally.seizures + tally.discharges / (tally.discharges + 1) if tally else -1,  # seizures first
         "added": stored.created_at,
         "needsRate": stored.question_field == "rate_hz",
+        "inPlace": stored.server_folder is not None,
         "shown": shown,
     }
 
 
-def _status(stored: StoredRecording, run: Run | None, job: Job | None) -> dict[str, str]:
-    if stored.question:
-        return {"text": "Needs an answer", "tone": "warning", "title": stored.question}
-    if job and job.active:
-        return {"text": f"Running, {job.share:.0%}" if job.state == "running" else "Queued", "tone": "info"}
-    if job and job.state == "failed":
-        return {"text": "Failed", "tone": "error", "title": job.error}
-    return {"text": "Analysed", "tone": "success"} if run else {"text": "Not analysed", "tone": ""}
+def _result(run: Run, tally: Tally, latest: Run | None) -> Cell:
+    text, name = findings(run, tally), run.name or run.parameters.preset_name
+    note = f"{name}, {tally.reviewed:,} reviewed" if tally.reviewed else name
+    cell = {
+        "text": text,
+        "note": note,
+        "title": f"{text}: {note}. Run by {run.created_by}, {ui.when(run.created_at)}",
+    }
+    if latest and latest.id != run.id:
+        tried = f"also tried: {latest.name or latest.parameters.preset_name}"
+        href = ui.address("/explore", recording=run.recording_id, run=latest.id)
+        cell |= {"note": tried, "noteHref": href, "title": f"{cell['title']}. Open the other run to pin it."}
+    return cell
