@@ -17,7 +17,7 @@ from analysis.eeg_simulator import simulate_eeg
 from analysis.parameters import Parameters
 from dashboard.jobs import Jobs
 from dashboard.jobs.runner import run_all_here
-from dashboard.storage import Workspace
+from dashboard.storage import Placement, Workspace
 from dashboard.storage.schema import MIGRATIONS
 from tests.hosting import ADMIN, PASSWORD, REVIEWER1, table
 
@@ -45,7 +45,7 @@ def fill(workspace):
     workspace.parameter_sets.save("long windows", Parameters.preset("published", window=100), REVIEWER1)
     workspace.evaluations.save("sample", {"size": 1}, {"sizes": [1]}, ADMIN.name)
     upload(workspace, "synthetic without a rate.csv", table(rows=300))
-    upload(workspace, "synthetic with a given rate.csv", table(rows=300), rate_hz=100, drop="C4")
+    given = upload(workspace, "synthetic with a given rate.csv", table(rows=300), rate_hz=100, drop="C4")
     eeg = upload(workspace, "synthetic.edf", synthetic_edf())
     workspace.recordings.set_bad_channels(eeg.id, ["Pz"], ADMIN)
     workspace.recordings.set_reference(eeg.id, b"onset\tduration\teventType\n60\t20\tsz\n", REVIEWER1)
@@ -63,6 +63,14 @@ def fill(workspace):
     reviews.edit(eeg.id, last.ref, REVIEWER1, status="accepted", onset_s=last.event.onset_s - 0.05)
     reviews.add(eeg.id, ADMIN, 1, 0.2, "discharge", ["F7"])
 
+    placements = [Placement(eeg.id, "P1"), Placement(given.id, "P2", is_baseline=True)]
+    workspace.studies.place("a sample study", placements, REVIEWER1)
+    run = workspace.runs.rename(jobs.get(job.id).run_id, "a sample name")
+    rows = reviews.rows(eeg.id, workspace.load_result(run.id).events)
+    waiting = [row for row in rows if row.event.kind == "seizure" and row.status == "unreviewed"]
+    reviews.decide(eeg.id, waiting, "accepted", REVIEWER1, reviews.version(eeg.id))
+    workspace.sign_offs.sign(run.id, REVIEWER1)
+
 
 def describe(workspace):
     """All that people made, as JSON. Later releases must read the same from the same directory."""
@@ -75,7 +83,19 @@ def describe(workspace):
         "evaluation": workspace.evaluations.get("sample", {"size": 1}).document,
         "recordings": {s.name: describe_recording(workspace, s) for s in workspace.recordings.all()},
     }
+    if studies := workspace.studies.all():  # format 1 had none
+        described["studies"] = {study.name: describe_study(workspace, study) for study in studies}
     return json.loads(json.dumps(described))
+
+
+def describe_study(workspace, study):
+    return {
+        "baselines": {subject.code: subject.baseline_id for subject in workspace.studies.subjects(study.id)},
+        "recordings": [
+            [e.stored.subject, e.stored.name, e.run and e.run.name, e.signed_off and e.sign_off.signed_by]
+            for e in workspace.worklist.of_study(study.id)
+        ],
+    }
 
 
 def describe_recording(workspace, stored):

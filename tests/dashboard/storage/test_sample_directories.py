@@ -39,6 +39,16 @@ def test_its_people_sign_in_and_its_runs_can_be_mapped_explained_and_exported(sa
             assert client.get(download_url(run.recording_id, key, run.id)).status_code == 200
 
 
+def test_each_recording_keeps_its_key_and_its_result_with_the_counts_after_review(sample):
+    keys = {stored.id: stored.key for stored in sample.recordings.all()}
+    assert {name: sample.recordings.get(name).key for name in keys} == keys
+    assert sample.runs.results() == sample.runs.latest()
+    for run in sample.runs.results().values():
+        rows = sample.reviews.rows(run.recording_id, sample.load_result(run.id).events)
+        tally = sample.tallies.of(run)
+        assert tally.seizures + tally.discharges == sum(row.status != "rejected" for row in rows)
+
+
 def test_the_job_that_waited_in_it_still_runs(sample):
     jobs = Jobs(sample)
     (waiting,) = (job for job in jobs.recent() if job.active)

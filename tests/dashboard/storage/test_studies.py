@@ -154,6 +154,18 @@ def test_a_sign_off_needs_every_seizure_decided_and_lapses_with_a_change(workspa
     assert not sign_offs.get(stored.id).holds
 
 
+def test_a_second_tab_is_told_of_the_first_tabs_review_and_does_not_overwrite_it(workspace, add):
+    stored, reviews = add("night"), workspace.reviews
+    (in_both_tabs,) = reviews.rows(stored.id, [SEIZURE])
+    revision = workspace.revision(stored.id)
+    reviews.edit(stored.id, in_both_tabs.ref, REVIEWER1, status="accepted")
+    assert workspace.revision(stored.id) != revision
+    with pytest.raises(InputError, match="changed in another tab"):
+        reviews.edit(stored.id, in_both_tabs.ref, REVIEWER1, status="rejected")
+    assert reviews.decide(stored.id, [in_both_tabs], "rejected", REVIEWER1, in_both_tabs.seen).skipped == 1
+    assert reviews.rows(stored.id, [SEIZURE])[0].status == "accepted"
+
+
 def test_the_next_unreviewed_event_goes_round_the_study_past_what_is_done(workspace, add, run_with):
     a, b, c = recordings = [add(name) for name in "abc"]
     workspace.studies.place("Trial", [Placement(stored.id, "P1") for stored in recordings], REVIEWER1)
