@@ -15,8 +15,8 @@ from flask import Blueprint, Response, request, send_file
 from analysis.errors import InputError
 from analysis.recording import Recording
 from dashboard.server.context import current_workspace
-from dashboard.server.zip_stream import ZipStream
-from dashboard.storage import EventRow, NotFoundError, Workspace
+from dashboard.server.streams import Pieces, zipped
+from dashboard.storage import EventRow, NotFoundError, Run, SignOff, Workspace
 
 if TYPE_CHECKING:
     from analysis.result import Result
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 blueprint = Blueprint("downloads", __name__)
 
 _WITH_STATUS = ("events", "report")  # the formats that show an event's status beside it
-_OF_A_STUDY = ("szcore", "events", "annotations", "segments", "report")  # none repeats the samples
 _UNSAFE = re.compile(r"[^\w .,()+=@&-]")
 
 
@@ -35,9 +34,14 @@ def download_url(
     run_id: str | None = None,
     threshold: float | None = None,
     discharge_threshold: float | None = None,
+    clip_s: tuple[float, float] | None = None,
 ) -> str:
-    """The address of one of `analysis.export.FORMATS`; by default of the latest run, as it was made."""
+    """The address of one of `analysis.export.FORMATS`; by default of the latest run, as it was made.
+
+    `clip_s` is the start and the end of the stretch that an EDF keeps.
+    """
     given = {"run": run_id, "threshold": threshold, "discharge_threshold": discharge_threshold}
+    given |= {"start_s": clip_s[0], "end_s": clip_s[1]} if clip_s else {}
     query = {name: value for name, value in given.items() if value is not None}
     return f"/download/{recording_id}/{key}?{urlencode(query)}".rstrip("?")
 
@@ -52,14 +56,20 @@ def download(recording_id: str, key: str) -> Response:
     if run is None:
         raise NotFoundError("This recording has not been analysed yet. Analyse it, and then export.")
     result = workspace.load_result(run.id)
-    threshold, for_discharges = (_number(request.args.get(n)) for n in ("threshold", "discharge_threshold"))
+    threshold, for_discharges = _number("threshold"), _number("discharge_threshold")
     if (threshold, for_discharges) != (None, None):
         result = result.with_threshold(
             result.parameters.threshold if threshold is None else threshold, for_discharges
         )
-    content = _render(key, result, recording, workspace.reviews.rows_of(recording_id, result))
-    name = export.file_name(key, _stem(recording.name))
-    return _sandboxed(send_file(io.BytesIO(content), export.FORMATS[key].media_type, True, name))
+    start_s, end_s, clip_s = _number("start_s"), _number("end_s"), None
+    if (start_s, end_s) != (None, None):
+        clip_s = (start_s or 0.0, recording.duration_s if end_s is None else end_s)
+    rows = workspace.reviews.rows_of(recording_id, result)
+    signed = (
+        _signed(workspace.sign_offs.get(recording_id), run) if result.parameters == run.parameters else None
+    )
+    pieces = _export(key, result, recording, rows, signed, clip_s)
+    return _send(pieces, export.FORMATS[key].media_type, export.file_name(key, _stem(recording.name)))
 
 
 @blueprint.get("/download/study/<study_id>")
@@ -101,16 +111,19 @@ def _study_files(workspace: Workspace, table: "Cohort") -> Iterator[tuple[str, b
     from analysis import export
     from dashboard.server.cohort_files import tables
 
-    analysed = [(row.entry.stored, row.entry.run) for row in table.recordings if row.entry.run]
-    stems = _distinct({s.id: f"{_safe(s.subject)}/{_stem(s.name)}" for s, _ in analysed})
+    analysed = [(row.entry, row.entry.run) for row in table.recordings if row.entry.run]
+    stems = _distinct({e.stored.id: f"{_safe(e.stored.subject)}/{_stem(e.stored.name)}" for e, _ in analysed})
     yield from tables(table, stems).items()
     problems = []
-    for stored, run in analysed:
+    keys = [key for key, each in export.FORMATS.items() if not each.holds_signals]
+    for entry, run in analysed:
+        stored, signed = entry.stored, _signed(entry.sign_off, run)
         try:
             recording, result = workspace.open_recording(stored.id), workspace.load_result(run.id)
             rows = workspace.reviews.rows_of(stored.id, result)
-            for key in _OF_A_STUDY:
-                yield export.file_name(key, stems[stored.id]), _render(key, result, recording, rows)
+            for key in keys:
+                content = b"".join(_export(key, result, recording, rows, signed))
+                yield export.file_name(key, stems[stored.id]), content
         except InputError as error:
             problems.append(f"{stems[stored.id]}: {error}\n")
     if problems:
@@ -132,7 +145,19 @@ def _likeness(stem: str) -> str:
     return re.sub("_i?eeg$", "", stem.casefold())
 
 
-def _render(key: str, result: "Result", recording: Recording, rows: list[EventRow]) -> bytes:
+def _signed(sign_off: SignOff | None, run: Run) -> tuple[str, float] | None:
+    holds = sign_off and sign_off.holds and sign_off.run_id == run.id
+    return (sign_off.signed_by, sign_off.signed_at) if sign_off and holds else None
+
+
+def _export(
+    key: str,
+    result: "Result",
+    recording: Recording,
+    rows: list[EventRow],
+    sign_off: tuple[str, float] | None,
+    clip_s: tuple[float, float] | None = None,
+) -> Iterator[bytes]:
     from analysis import export
 
     if key not in _WITH_STATUS:
@@ -141,14 +166,16 @@ def _render(key: str, result: "Result", recording: Recording, rows: list[EventRo
         export.Note(_status(row), row.comment, row.reviewer, row.review.reviewed_at if row.review else None)
         for row in rows
     ]
-    return export.render(key, result, recording, [row.event for row in rows], notes)
+    events = [row.event for row in rows]
+    return export.stream(key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off)
 
 
 def _zip(files: Iterable[tuple[str, bytes]], stem: str) -> Response:
-    return _sandboxed(send_file(io.BufferedReader(ZipStream(files)), "application/zip", True, f"{stem}.zip"))
+    return _send(zipped(files), "application/zip", f"{stem}.zip")
 
 
-def _sandboxed(response: Response) -> Response:
+def _send(pieces: Iterable[bytes], media_type: str, name: str) -> Response:
+    response = send_file(io.BufferedReader(Pieces(pieces)), media_type, True, name)
     response.headers["Content-Security-Policy"] = "sandbox"
     return response
 
@@ -170,8 +197,9 @@ def _status(row: EventRow) -> str:
     return ", ".join([row.status, *(remark for remark, holds in remarks if holds)])
 
 
-def _number(text: str | None) -> float | None:
+def _number(name: str) -> float | None:
+    text = request.args.get(name)
     try:
         return float(text) if text else None
     except ValueError as error:
-        raise InputError(f"The threshold {text!r} is not a number. Give one such as 0.5.") from error
+        raise InputError(f"The {name} {text!r} is not a number. Give one such as 0.5.") from error

@@ -11,10 +11,10 @@ from analysis.parameters import Parameters
 from analysis.recording import Annotation
 from dashboard.pages.recordings.rows import row as list_row
 from dashboard.pages.studies.proposal import proposed
-from dashboard.server import create_server
+from dashboard.server import create_server, download_url
 from dashboard.storage import LOCAL, Placement
 from dashboard.storage.cohort import cohort
-from tests.hosting import QUICK, noise, table
+from tests.hosting import QUICK, REVIEWER1, noise, table
 
 DURATION_S = 1800
 
@@ -124,6 +124,17 @@ def test_one_download_holds_the_tables_and_every_export_and_names_what_failed(wo
         )
         assert "_P1/noise_report.html" in archive.namelist()
         assert b"_P1/3_noise: " in archive.read("not_exported.txt")
+
+
+def test_a_report_names_a_sign_off_that_holds_and_an_edf_can_be_a_clip(workspace, tmp_path):
+    stored = workspace.recordings.add_samples(noise(), LOCAL)
+    run = workspace.runs.add(stored, replace(analysis.detect(noise(), QUICK), events=()), LOCAL.name)
+    workspace.sign_offs.sign(run.id, REVIEWER1)
+    client = create_server(workspace).test_client()
+    assert b"reviewer1" in client.get(download_url(stored.id, "report")).data
+    assert b"reviewer1" not in client.get(download_url(stored.id, "report", threshold=0.5)).data
+    (tmp_path / "clip.edf").write_bytes(client.get(download_url(stored.id, "edf", clip_s=(5, 12))).data)
+    assert analysis.read(tmp_path / "clip.edf").duration_s == 7
 
 
 def upload(workspace, files):

@@ -1,4 +1,4 @@
-"""A zip that is made while it is read, so that a download starts at once and holds one file in memory."""
+"""Downloads that are made while they are read, so that they start at once and need not fit in memory."""
 
 import io
 import zipfile
@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 
-class ZipStream(io.RawIOBase):
-    def __init__(self, files: Iterable[tuple[str, bytes]]) -> None:
-        self._pieces, self._piece = _pieces(files), io.BytesIO()
+class Pieces(io.RawIOBase):
+    """The pieces as one file, which is what `send_file` takes."""
+
+    def __init__(self, pieces: Iterable[bytes]) -> None:
+        self._pieces, self._piece = filter(None, pieces), io.BytesIO()
 
     def readable(self) -> bool:
         return True
@@ -34,7 +36,7 @@ class _Sink(io.RawIOBase):
         return taken
 
 
-def _pieces(files: Iterable[tuple[str, bytes]]) -> Iterator[bytes]:
+def zipped(files: Iterable[tuple[str, bytes]]) -> Iterator[bytes]:
     sink = _Sink()
     with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files:
