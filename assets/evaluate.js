@@ -66,7 +66,7 @@
 
   // The grid keeps the keyboard on its cells, so Enter does what a click on one does.
   document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target.matches("#evaluate-records .ag-cell")) target.click();
+    if (key === "Enter" && target.matches(":is(#evaluate-records, #evaluate-errors) .ag-cell")) target.click();
   });
 
   // The navigation leads back to the tab, parameters and sweep that were last open.

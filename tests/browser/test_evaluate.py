@@ -6,8 +6,10 @@ from playwright.sync_api import expect
 
 from analysis.bonn.library import Library
 from analysis.parameters import Parameters
-from dashboard.storage import Workspace
+from dashboard.storage import Placement, Workspace
+from dashboard.storage.users import LOCAL
 from tests.analysis.bonn import made
+from tests.hosting import noise
 
 
 def add(page, button, paths):
@@ -73,6 +75,9 @@ def test_a_click_on_the_sweep_adopts_that_setting(page, server):
     page.locator("#evaluate-second-values").fill("3, 5")
     page.get_by_role("button", name="Run the sweep").click()
     expect(page.locator("#evaluate-sweep .heatmap-label")).to_have_count(4)
+    page.goto("/evaluate?tab=sweep")
+    expect(page.locator("#evaluate-first-values")).to_have_value("30, 60")
+    expect(page.locator("#evaluate-sweep .heatmap-label")).to_have_count(4)
     area = page.locator("#evaluate-sweep .nsewdrag")
     box = area.bounding_box()
     area.click(position={"x": box["width"] * 0.75, "y": box["height"] * 0.75})
@@ -85,3 +90,16 @@ def test_a_click_on_the_sweep_adopts_that_setting(page, server):
     page.get_by_label("Window N").fill("5")
     page.get_by_role("button", name="Apply").click()
     expect(page.locator("#evaluate-problem")).to_contain_text("Give a whole number from 10")
+
+
+def test_a_study_is_scored_with_a_preset_and_its_miss_opens_in_explore(page, server):
+    workspace = Workspace(server.data_dir)
+    stored = workspace.recordings.add_samples(noise(name="unremarkable"), LOCAL)
+    workspace.recordings.set_reference(stored.id, b"onset\tduration\teventType\n8\t5\tsz\n", LOCAL, "e.tsv")
+    study = workspace.studies.place("Scored", [Placement(stored.id, "P1")], LOCAL)
+    page.goto(f"/evaluate?tab=study&study={study.id}")
+    page.get_by_text("Preset screening").click()
+    expect(page.locator("#evaluate-totals")).to_contain_text("0 of 1")
+    page.get_by_role("gridcell", name="Missed seizure").press("Enter")
+    page.wait_for_url(re.compile("/explore"))
+    assert (query(page)["recording"], float(query(page)["t"])) == (stored.id, 6)

@@ -15,6 +15,13 @@ class Id(StrEnum):
     EXPORT = "evaluate-export"
     FILE = "evaluate-file"
 
+    STUDY = "evaluate-study"
+    REFERENCE = "evaluate-reference"
+    COMPARED = "evaluate-compared"
+    TOTALS = "evaluate-totals"
+    PEOPLE = "evaluate-people"
+    ERRORS = "evaluate-errors"
+
     DOWNLOAD = "evaluate-download"
     UPLOADED = "evaluate-uploaded"
     UPLOAD_NOTE = "evaluate-upload-note"
@@ -61,6 +68,7 @@ class Id(StrEnum):
 
 
 class Tab(StrEnum):
+    STUDY = "study"
     DETECTORS = "detectors"
     SWEEP = "sweep"
     CLASSIFIERS = "classifiers"
@@ -69,9 +77,10 @@ class Tab(StrEnum):
 
 
 TAB_LABELS = {
+    Tab.STUDY: "Your studies",
     Tab.DETECTORS: "Label-free detectors",
     Tab.SWEEP: "Sweep",
     Tab.CLASSIFIERS: "Classifiers",
     Tab.SYSTEMS: "Known systems",
-    Tab.DATA: "Data",
+    Tab.DATA: "Bonn data",
 }

@@ -1,5 +1,6 @@
 """The page's frame: its tabs, the jobs that a tab waits for, and exports."""
 
+import json
 from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
@@ -15,6 +16,8 @@ from dashboard.pages.evaluate import (
     detectors_tab,
     earlier,
     parameters_bar,
+    resuming,
+    study_tab,
     sweep_tab,
     systems_tab,
 )
@@ -27,6 +30,7 @@ from dashboard.ui import jobs
 from dashboard.ui.ids import Shell
 
 _BODIES = {
+    Tab.STUDY: study_tab.body,
     Tab.DETECTORS: detectors_tab.body,
     Tab.SWEEP: sweep_tab.body,
     Tab.CLASSIFIERS: classifiers_tab.body,
@@ -34,6 +38,7 @@ _BODIES = {
     Tab.DATA: data_tab.body,
 }
 _INVITATIONS = {
+    Tab.STUDY: ("Score the study", "Each recording is scored against its reference, at every threshold."),
     Tab.DETECTORS: ("Run the detectors", "Every record goes through the current parameters and each preset."),
     Tab.SWEEP: ("Run this sweep", "It has not been run with these parameters and records."),
     Tab.CLASSIFIERS: (
@@ -46,10 +51,11 @@ _INVITATIONS = {
     ),
 }
 _JSON = "json"
+_WITHOUT_BONN = (Tab.STUDY, Tab.SYSTEMS)
 
 
 def layout(**query: str) -> html.Div:
-    results = Results.of(query)
+    results = resuming.resumed(query)
     view = results.view
     current: dict[str, Any] = {"aria-current": "page"}
     tabs = [
@@ -59,7 +65,7 @@ def layout(**query: str) -> html.Div:
     head = [
         html.H1("Evaluate"),
         html.Nav(tabs, className="evaluate-tabs grow"),
-        html.Span(data_tab.badge(results.dataset), id=Id.DATA_BADGE),
+        html.Span(data_tab.badge(results.dataset), id=Id.DATA_BADGE, hidden=view.tab == Tab.STUDY),
         ui.button(
             "Export JSON",
             title="All that has been computed, with its parameters",
@@ -72,7 +78,7 @@ def layout(**query: str) -> html.Div:
             html.Div(_controls(results), id=Id.CONTROLS, className="stack"),
             html.Div(status(results), id=Id.STATUS, className="stack"),
             html.Div(_body(results), id=Id.BODY, className="stack"),
-            None if view.tab == Tab.SYSTEMS else note(html.Strong("Limits. "), LIMITS, " ", CREDIT),
+            None if view.tab in _WITHOUT_BONN else note(html.Strong("Limits. "), LIMITS, " ", CREDIT),
             dcc.Store(id=Id.VIEW, data=view.query()),
             dcc.Store(id=Id.SHOWN, data=_shown(results)),
             # With no `data` at all: even None would set off their callbacks as the page is drawn.
@@ -85,11 +91,13 @@ def layout(**query: str) -> html.Div:
 
 
 def _needs_data(results: Results) -> bool:
-    return results.dataset is None and results.view.tab != Tab.SYSTEMS
+    return results.dataset is None and results.view.tab not in _WITHOUT_BONN
 
 
 def _controls(results: Results) -> list[Any]:
     tab = results.view.tab
+    if tab == Tab.STUDY:
+        return study_tab.form(results)
     if results.dataset is None or tab in (Tab.SYSTEMS, Tab.DATA):
         return []
     parts: list[Any] = []
@@ -121,7 +129,7 @@ def status(results: Results) -> list[Any]:
         label, text = _INVITATIONS[results.view.tab]
         start = ui.button(label, kind="primary", **ui.sends(Id.RUN, None))
         parts.append(ui.card(None, html.Div([start, f"{text} It runs in the background."], className="row")))
-    if results.view.tab == Tab.DATA or (len(live) < len(missing) and results.view.tab != Tab.SYSTEMS):
+    if results.view.tab == Tab.DATA or (len(live) < len(missing) and results.view.tab not in _WITHOUT_BONN):
         parts += earlier.notice(results.workspace)
     return parts
 
@@ -160,6 +168,8 @@ def send(click: dict[str, Any], query: dict[str, str]) -> Any:
     if name == earlier.EXPORT:
         content = export.to_json(earlier.document(results.workspace)).encode()
         return dcc.send_bytes(content, "bonn-earlier.json", "application/json")
+    if results.view.tab == Tab.STUDY:
+        return _study_file(name, results)
     document = results.everything()
     tables = export.table_names(document)
     if not tables or name not in (_JSON, *tables):
@@ -167,3 +177,16 @@ def send(click: dict[str, Any], query: dict[str, str]) -> Any:
     if name == _JSON:
         return dcc.send_bytes(export.to_json(document).encode(), "bonn.json", "application/json")
     return dcc.send_bytes(export.table(name, document), f"bonn-{name}.csv", "text/csv")
+
+
+def _study_file(name: str, results: Results) -> Any:
+    from analysis.study.evaluation import tables
+
+    summaries = results.study_summaries
+    files = tables(summaries)
+    if not summaries or (name != _JSON and f"{name}.csv" not in files):
+        raise InputError("There is no such result to export yet. Score the study first.")
+    if name != _JSON:
+        return dcc.send_bytes(files[f"{name}.csv"], f"study-{name}.csv", "text/csv")
+    first, *others = summaries.values()
+    return dcc.send_bytes(json.dumps(first | {"compared": others}).encode(), "study.json", "application/json")

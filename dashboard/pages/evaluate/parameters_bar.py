@@ -1,5 +1,6 @@
 """Choosing the current parameters: a preset, a saved set, or edited here."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import ALL, Input, Output, State, html, no_update
@@ -7,26 +8,16 @@ from dash import ALL, Input, Output, State, html, no_update
 from analysis.bonn.sweep import number_or_word
 from analysis.errors import ParameterError
 from analysis.parameters import SPECS, Parameters
-from analysis.presets import PRESETS
 from dashboard import ui
 from dashboard.pages.evaluate.figures import parameter_title, value_text
 from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.view import View, for_bonn
 from dashboard.server import current_workspace
-from dashboard.storage import Workspace
 from dashboard.ui import jobs
 
 _EDITED = "edited"
 _EDITABLE = [name for name in SPECS if name not in ("preset_name", "sources", "discharge_threshold")]
-
-
-def _known(workspace: Workspace) -> dict[str, tuple[str, Parameters]]:
-    presets = {f"preset:{name}": (f"Preset {name}", Parameters.preset(name)) for name in PRESETS}
-    saved = {
-        f"saved:{one.name}": (one.name, for_bonn(one.parameters)) for one in workspace.parameter_sets.all()
-    }
-    return presets | saved
 
 
 def changes_text(parameters: Parameters) -> str:
@@ -38,7 +29,8 @@ def changes_text(parameters: Parameters) -> str:
 
 
 def bar(results: Results) -> html.Div:
-    parameters, known = results.view.parameters, _known(results.workspace)
+    parameters = results.view.parameters
+    known = {key: (label, for_bonn(values)) for key, (label, values) in results.known_parameters.items()}
     labels = {key: label for key, (label, _) in known.items()}
     chosen = next((key for key, (_, values) in known.items() if values == parameters), _EDITED)
     if chosen == _EDITED:
@@ -77,7 +69,7 @@ def _dialog(parameters: Parameters) -> html.Dialog:
 
 def adopt(view: View, parameters: Parameters, tab: Tab) -> None:
     """Make these the current parameters, and show them on the tab; the detectors' tab runs them at once."""
-    adopted = View(tab, parameters, view.axes)
+    adopted = replace(view, tab=tab, parameters=parameters)
     if tab == Tab.DETECTORS:
         Results(current_workspace(), adopted).start()
         jobs.watch()

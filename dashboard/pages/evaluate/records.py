@@ -88,7 +88,7 @@ def open_record(results: Results, name: str, parameters: Parameters) -> str:
     from analysis.pipeline import detect
 
     if results.dataset is None:
-        raise InputError("The Bonn data is gone from the data directory. Add it again on the Data tab.")
+        raise InputError("The Bonn data is gone from the data directory. Add it again under Bonn data.")
     workspace, person, record = results.workspace, current_person(), results.dataset.record(name)
     recording = replace(record.recording(), name=f"Bonn {record.name} (set {record.set})")
     stored = workspace.recordings.add_samples(recording, person, origin=f"bonn:{recording.key}")

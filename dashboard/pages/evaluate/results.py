@@ -11,12 +11,13 @@ from analysis.bonn.library import Library
 from analysis.bonn.scores import SCREENING_THRESHOLDS, Scores
 from analysis.errors import InputError
 from analysis.parameters import Parameters
-from dashboard.pages.evaluate import tasks
+from analysis.presets import PRESETS
+from dashboard.pages.evaluate import study_work, tasks
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.tasks import Document, Work
 from dashboard.pages.evaluate.view import View
 from dashboard.server import current_jobs, current_person, current_workspace
-from dashboard.storage import Workspace
+from dashboard.storage import Study, Workspace
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,46 @@ class Results:
     def dataset(self) -> Dataset | None:
         return Library(self.workspace.data_dir).dataset()
 
+    @cached_property
+    def known_parameters(self) -> dict[str, tuple[str, Parameters]]:
+        """The label and the values of each preset and saved set."""
+        presets = {f"preset:{name}": (f"Preset {name}", Parameters.preset(name)) for name in PRESETS}
+        saved = self.workspace.parameter_sets.all()
+        return presets | {f"saved:{one.name}": (one.name, one.parameters) for one in saved}
+
+    @cached_property
+    def study(self) -> Study | None:
+        studies = self.workspace.studies
+        return studies.get(self.view.study) if self.view.study else next(iter(studies.all()), None)
+
+    @cached_property
+    def _study_works(self) -> dict[str, Work]:
+        """By label: the study's own results, and each of the compared parameters."""
+        if (study := self.study) is None:
+            return {}
+        entries, reference = self.workspace.worklist.of_study(study.id), self.view.reference
+        own, anew = (study_work.state_of(self.workspace, study.id, entries, each) for each in (True, False))
+        works = {"Pinned results": tasks.scoring_work(study, own, reference, "", None)}
+        for key, (label, parameters) in self.known_parameters.items():
+            if key in self.view.compared:
+                works[f"{label} (saved)" if label in works else label] = tasks.scoring_work(
+                    study, anew, reference, key, parameters
+                )
+        return works
+
+    @property
+    def study_summaries(self) -> dict[str, Document]:
+        """By label, those that have been computed, each with what was asked."""
+        return {
+            label: {"name": label, **{key: work.request[key] for key in ("key", "parameters")}, **document}
+            for label, work in self._study_works.items()
+            if (document := work.document(self.workspace))
+        }
+
     def works(self, tab: Tab) -> list[Work]:
         """The jobs whose documents the tab shows."""
+        if tab == Tab.STUDY:
+            return list(self._study_works.values())
         if tab == Tab.SYSTEMS:
             return [tasks.systems_work()]
         if self.dataset is None or tab == Tab.DATA:
@@ -96,8 +135,8 @@ class Results:
         raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
 
     def everything(self) -> Document:
-        """All that has been computed for this view, as the command line would print it."""
+        """All that has been computed on Bonn and the known systems, as the command line would print it."""
         document = export.heading(self.dataset)
         for tab in Tab:
-            document |= self.document(tab) or {}
+            document |= (tab != Tab.STUDY and self.document(tab)) or {}
         return document

@@ -14,7 +14,8 @@ from analysis.parallel import Progress
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
 from analysis.version import __version__
-from dashboard.storage import Workspace
+from dashboard.pages.evaluate import study_work
+from dashboard.storage import Study, Workspace
 
 Document = dict[str, Any]
 
@@ -66,6 +67,15 @@ def systems_work() -> Work:
     return Work("known-systems", "Known systems", _request(None))
 
 
+def scoring_work(study: Study, state: str, reference: str, key: str, parameters: Parameters | None) -> Work:
+    """Of the study's own results, or of the parameters that `key` names."""
+    asked = {"study": study.id, "state": state, "reference": reference, "key": key}
+    title = f"{study.name}: scores of {key.partition(':')[2] or 'the results'}"
+    return Work(
+        "study-scores", title, _request(None, **asked, parameters=parameters and parameters.to_dict())
+    )
+
+
 def _dataset(workspace: Workspace, request: Document) -> Dataset:
     dataset = Library(workspace.data_dir).dataset()
     if dataset is None or dataset.key != request["data"]:
@@ -115,4 +125,5 @@ TASKS: dict[str, Callable[[Workspace, Document, Progress], Document]] = {
     "bonn-sweep": _sweep,
     "bonn-classifiers": _classifiers,
     "known-systems": _systems,
+    "study-scores": study_work.score_study,
 }

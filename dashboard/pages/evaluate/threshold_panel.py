@@ -218,7 +218,7 @@ def explain(detector: str, half: Half, query: dict[str, str]) -> Any:
 def calibrate(_: int, detector: str, query: dict[str, str]) -> float:
     threshold = Results.of(query).detector(detector)[1].calibrated()
     if threshold is None:
-        raise InputError("Calibrating needs records of set A or B. Add them on the Data tab.")
+        raise InputError("Calibrating needs records of set A or B. Add them under Bonn data.")
     return threshold
 
 

@@ -10,6 +10,7 @@ from analysis.parameters import SPECS, Parameters
 from dashboard import ui
 from dashboard.pages.evaluate.figures import value_text
 from dashboard.pages.evaluate.ids import Tab
+from dashboard.pages.evaluate.study_work import REFERENCES
 
 
 @dataclass(frozen=True)
@@ -17,17 +18,23 @@ class View:
     tab: Tab = Tab.DETECTORS
     parameters: Parameters = field(default_factory=Parameters)
     axes: dict[str, list[Any]] = field(default_factory=dict)  # of the sweep
+    study: str = ""  # its id; empty for the first
+    reference: str = "any"
+    compared: tuple[str, ...] = ()  # such as "preset:published" or "saved:Night"
 
     @classmethod
     def of(cls, query: dict[str, str]) -> "View":
         try:
             tab = Tab(query.get("tab", Tab.DETECTORS))
             values = dict(json.loads(query.get("parameters", "{}")))
+            compared = tuple(map(str, json.loads(query.get("compare", "[]"))))
         except (ValueError, TypeError, RecursionError) as error:
             raise InputError("This address is damaged. Open Evaluate from the navigation.") from error
         pairs = (part.partition(":") for part in query.get("sweep", "").split(";") if part)
         axes = {name: sweep.parse_values(name, text) for name, _, text in pairs}
-        return cls(tab, for_bonn(Parameters.from_dict(values)), axes)
+        reference = query["reference"] if query.get("reference") in REFERENCES else "any"
+        parameters = for_bonn(Parameters.from_dict(values))
+        return cls(tab, parameters, axes, query.get("study", ""), reference, compared)
 
     def query(self) -> dict[str, str]:
         query = {"tab": self.tab.value}
@@ -36,6 +43,10 @@ class View:
         )
         if self.axes:
             query["sweep"] = ";".join(f"{name}:{values_text(name, each)}" for name, each in self.axes.items())
+        if self.study:
+            query |= {"study": self.study, "reference": self.reference}
+        if self.compared:
+            query["compare"] = json.dumps(self.compared, separators=(",", ":"))
         return query
 
     def address(self, **changed: Any) -> str:

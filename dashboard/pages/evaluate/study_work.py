@@ -1,0 +1,143 @@
+"""Scoring a stored study: which reference each recording has, and the job that scores one set of results."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+from analysis.cache import make_key
+from analysis.errors import InputError
+from analysis.parallel import Progress, part_of
+from analysis.parameters import Parameters
+from analysis.validation.reference import Interval, reference_of_notes
+from analysis.validation.scoring import check_fit, scorable
+from dashboard.storage import StoredRecording, Workspace
+from dashboard.storage.worklist import Entry
+
+if TYPE_CHECKING:
+    from analysis.result import Result
+
+REFERENCES = {
+    "any": "Whichever each has",
+    "events": "Events files",
+    "notes": "The files' notes",
+    "reviews": "Signed-off reviews",
+}
+Found = tuple[str, tuple[Interval, ...]]  # one of REFERENCES, and its seizures
+
+
+def state_of(workspace: Workspace, study_id: str, entries: Sequence[Entry], of_results: bool) -> str:
+    """Changes with anything in the study that the scores depend on, so that no stale figure is shown."""
+
+    def facts(entry: Entry) -> list[Any]:
+        stored = entry.stored
+        return [
+            *(stored.id, stored.key, stored.name, stored.subject, stored.bad_channels, stored.keep_channels),
+            stored.reference and stored.reference.created_at,
+            [asdict(correction) for correction in stored.note_corrections],
+            entry.sign_off.signed_at if entry.sign_off and entry.signed_off else None,
+            entry.run and (entry.run.id if of_results else entry.run.baseline_id),
+        ]
+
+    baselines = [subject.baseline_id for subject in workspace.studies.subjects(study_id)]
+    return make_key(list(map(facts, entries)), None if of_results else baselines)
+
+
+def score_study(workspace: Workspace, request: dict[str, Any], progress: Progress) -> dict[str, Any]:
+    """The recordings' results, or with "parameters" new analyses, which leave no run behind."""
+    from analysis.study.evaluation import Scored, score_result, summarise
+    from analysis.study.scores import score_recording
+
+    entries = workspace.worklist.of_study(request["study"])
+    parameters = Parameters.from_dict(request["parameters"]) if request["parameters"] else None
+    if state_of(workspace, request["study"], entries, parameters is None) != request["state"]:
+        raise InputError("The study changed after this job was asked for. Start it again from Evaluate.")
+    references = _references(workspace, entries, request["reference"])
+    thresholds = _thresholds([parameters] if parameters else [e.run.parameters for e in entries if e.run])
+    rows = []
+    for index, (entry, found) in enumerate(zip(entries, references, strict=True)):
+        stored, run_id = entry.stored, entry.run.id if entry.run and not parameters else None
+        about = {"file": stored.name, "recording": stored.id, "run": run_id}
+        if isinstance(found, str):
+            rows.append(Scored(stored.subject, about | {"error": found}))
+            continue
+        about["reference_from"], seizures = found
+        if not (parameters or run_id):
+            rows.append(Scored(stored.subject, about | {"error": "It has not been analysed."}))
+            continue
+        progress(index / len(entries), stored.name)
+        part = part_of(progress, index / len(entries), (index + 1) / len(entries))
+        try:
+            result = (
+                _detect(workspace, stored, parameters, part)
+                if parameters
+                else workspace.load_result(run_id or "")
+            )
+            rows.append(Scored(stored.subject, about, *score_result(result, seizures, thresholds)))
+        except InputError as error:  # as in SzCORE, it has missed its seizures, so that failing never pays
+            missed = score_recording([], seizures, stored.duration_s)
+            rows.append(Scored(stored.subject, about | {"error": str(error)}, missed))
+    return summarise(rows, thresholds)
+
+
+def _thresholds(used: Sequence[Parameters]) -> list[float]:
+    """Empty where some results go by screening's score and others by λ, as no threshold suits both."""
+    from analysis.study.evaluation import thresholds_for
+
+    return thresholds_for(used[0]) if len({parameters.screens for parameters in used}) == 1 else []
+
+
+def _detect(
+    workspace: Workspace, stored: StoredRecording, parameters: Parameters, progress: Progress
+) -> "Result":
+    from analysis.pipeline import detect
+
+    baseline_id = workspace.studies.baseline_for(stored, parameters)
+    bad = tuple(name for name in stored.channels if name in stored.bad_channels)
+    return detect(
+        workspace.recordings.open(stored),
+        replace(parameters, bad_channels=bad, keep_channels=stored.keep_channels),
+        baseline=workspace.open_recording(baseline_id) if baseline_id else None,
+        cache=workspace.cache,
+        progress=lambda share, _: progress(share, stored.name),
+    )
+
+
+def _references(workspace: Workspace, entries: Sequence[Entry], wanted: str) -> list[Found | str]:
+    """For each recording its reference, or why it has none."""
+    found: list[Found | str] = []
+    for entry in entries:
+        try:
+            source, seizures = _reference(workspace, entry, wanted)
+            check_fit(seizures, entry.stored.duration_s)
+            found.append((source, seizures))
+        except InputError as error:
+            found.append(str(error))
+    # Unasked, a file without a seizure note is taken as seizure-free only where other files have such notes.
+    if wanted == "any" and not any(
+        isinstance(each, tuple) and each[0] == "notes" and each[1] for each in found
+    ):
+        return ["It has no reference." if each == ("notes", ()) else each for each in found]
+    return found
+
+
+def _reference(workspace: Workspace, entry: Entry, wanted: str) -> Found:
+    stored = entry.stored
+    if not stored.ready:
+        raise InputError(stored.question)
+    if wanted in ("any", "events") and stored.reference:
+        if stored.reference_table is None:
+            return "events", stored.reference.seizures
+        table = stored.reference_table.reference(corrections=stored.note_corrections)
+        return "events", scorable(table, "Say in Explore's Score tab what each is.")
+    if wanted == "events":
+        raise InputError("It has no events file.")
+    if wanted != "reviews":
+        notes = workspace.recordings.open(stored).annotations
+        noted = reference_of_notes(notes, stored.duration_s, stored.note_corrections).seizures
+        if noted or wanted == "notes" or not entry.signed_off:
+            return "notes", noted
+    if not (entry.signed_off and entry.run):
+        raise InputError("It is not signed off.")
+    rows = workspace.reviews.rows(stored.id, workspace.load_result(entry.run.id).events)
+    events = [row.event for row in rows if row.stands and row.event.kind == "seizure"]
+    return "reviews", tuple((event.onset_s, event.end_s) for event in events)
