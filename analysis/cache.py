@@ -20,6 +20,8 @@ T = TypeVar("T")
 DEFAULT_SIZE_LIMIT_BYTES = 2 << 30
 # A cache that is full, locked or deleted under us must not fail an analysis.
 _UNAVAILABLE = (OSError, sqlite3.Error, diskcache.Timeout)
+# diskcache's defaults, a write-ahead log and a memory map, need memory that all of its users share.
+_FOR_NETWORK_DRIVES = {"sqlite_journal_mode": "truncate", "sqlite_mmap_size": 0}
 
 
 def make_key(*parts: Any) -> str:
@@ -49,7 +51,7 @@ class StageCache:
         if cache is None or not (self.folder / DBNAME).exists():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             cache = self._cache = diskcache.Cache(
-                self.folder, disk=_NoPickleDisk, size_limit=self.size_limit_bytes
+                self.folder, disk=_NoPickleDisk, size_limit=self.size_limit_bytes, **_FOR_NETWORK_DRIVES
             )
         try:
             with cache:

@@ -1,4 +1,6 @@
 import shutil
+import sqlite3
+from contextlib import closing
 
 import diskcache
 import numpy as np
@@ -49,3 +51,12 @@ def test_the_size_limit_pushes_out_the_oldest(tmp_path):
     for i in range(30):
         cache.get_or_compute(str(i), "recording", lambda: np.zeros(20_000))
     assert sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 1_000_000
+
+
+def test_the_cache_needs_no_shared_memory_even_if_an_earlier_release_made_it(tmp_path):
+    with diskcache.Cache(tmp_path) as earlier:
+        assert earlier.sqlite_journal_mode == "wal"
+    assert StageCache(tmp_path).get_or_compute("key", "recording", lambda: 1) == 1
+    assert StageCache(tmp_path).get_or_compute("key", "recording", lambda: 2) == 1
+    with closing(sqlite3.connect(tmp_path / "cache.db")) as connection:
+        assert connection.execute("PRAGMA journal_mode").fetchone() != ("wal",)
