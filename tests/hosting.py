@@ -1,6 +1,7 @@
 """What the tests of storage, jobs and the server share."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import requests
 from analysis.parameters import Parameters
 from analysis.recording import Recording
 from dashboard.storage import Person
+from tests.needs import missing
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE_S = 180  # a first job may compile its kernels; a passing test never waits it out
@@ -96,13 +98,54 @@ def ictoscope(*words, **environment):
 
 
 @contextmanager
-def serving(data_dir, *flags, **environment):
+def serving(data_dir, *flags, port=None, **environment):
     """The production server on loopback: its process and its address."""
-    port = free_port()
+    port = port or free_port()
     with ictoscope("serve", "--port", port, "--data-dir", data_dir, *flags, **environment) as process:
         url = f"http://127.0.0.1:{port}"
         wait_for(lambda: is_up(process, url))
         yield process, url
+
+
+def redis_server(port, folder, *flags):
+    """With no persistence, so that a restart loses every message."""
+    if not shutil.which("redis-server"):
+        missing("redis-server is not installed")
+    settings = ("--port", port, "--bind", "127.0.0.1", "--save", "", "--loglevel", "warning")
+    return started("redis-server", *settings, *flags, cwd=folder)
+
+
+def remote_worker(url, redis_url, token, folder):
+    """One job at a time, on one thread, with a directory of its own."""
+    settings = {"ICTOSCOPE_JOBS": "1", "ICTOSCOPE_THREADS": "1", "ICTOSCOPE_WORKER_TOKEN": token}
+    return ictoscope("worker", "--server", url, "--data-dir", folder, REDIS_URL=redis_url, **settings)
+
+
+def job_processes(parent):
+    """The children of the fork server."""
+    family = psutil.Process(parent.pid).children(recursive=True)
+    forked = {child.pid: child for child in family if "forkserver" in " ".join(_words_of(child))}
+    return [child for child in forked.values() if is_alive(child) and child.ppid() in forked]
+
+
+def _words_of(process):
+    try:
+        return process.cmdline()
+    except psutil.Error:
+        return []
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def under_way(jobs, job):
+    wait_for(lambda: jobs.get(job.id).share > 0 or not jobs.get(job.id).active)
+    assert jobs.get(job.id).state == "running", jobs.get(job.id).error
+    return job
 
 
 def is_up(process, url):

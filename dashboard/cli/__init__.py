@@ -9,7 +9,21 @@ from types import ModuleType
 
 from analysis.errors import InputError
 from analysis.version import __version__
-from dashboard.cli import bonn, detect, discharges, info, scalp, serve, study, train, user, worker
+from dashboard.cli import (
+    backup,
+    bonn,
+    detect,
+    discharges,
+    info,
+    restore,
+    scalp,
+    serve,
+    study,
+    token,
+    train,
+    user,
+    worker,
+)
 
 
 def _add(commands: "argparse._SubParsersAction", name: str, module: ModuleType, summary: str) -> None:
@@ -38,6 +52,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add(commands, "train", train, "train the shipped models again on public data")
     _add(commands, "user", user, "manage the accounts of a hosted instance")
     _add(commands, "worker", worker, "run jobs from the Redis queue")
+    _add(commands, "token", token, "manage the tokens of workers on other machines")
+    _add(commands, "backup", backup, "copy the data directory, even while it is in use")
+    _add(commands, "restore", restore, "put a backup into the data directory")
     return parser
 
 

@@ -3,6 +3,7 @@
 import argparse
 import logging
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -18,9 +19,16 @@ def add_data_dir(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def open_workspace(args: argparse.Namespace) -> "Workspace":
-    from dashboard.storage import Workspace
+def chosen_data_dir(args: argparse.Namespace) -> Path:
+    """Also makes private all that the command goes on to write."""
+    from dashboard.storage import default_data_dir
 
     os.umask(0o077)  # recordings are patient data
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    return Workspace(getattr(args, "data_dir", None))
+    return Path(getattr(args, "data_dir", None) or default_data_dir()).expanduser()
+
+
+def open_workspace(args: argparse.Namespace) -> "Workspace":
+    from dashboard.storage import Workspace
+
+    return Workspace(chosen_data_dir(args))

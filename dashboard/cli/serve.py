@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
     from dashboard.server import production
     from dashboard.server.guard import is_loopback
     from dashboard.server.warming import Warming
+    from dashboard.storage.backup import mark_in_use
 
     limits(), thread_count()  # a mistyped setting stops the start, and not somebody's upload or job
     workspace = open_workspace(args)
@@ -55,7 +56,10 @@ def run(args: argparse.Namespace) -> int:
         app = Warming(create_app(workspace, accounts=accounts, jobs=jobs).server)
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
 
+        locks = []
+
         def on_start() -> None:
+            locks.append(mark_in_use(workspace.data_dir))  # here, since a lock does not pass through a fork
             workspace.uploads.sweep(idle_s=0)
             backend.start()
             threading.Thread(target=app.load, args=(backend.compiled,), daemon=True).start()

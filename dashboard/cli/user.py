@@ -22,7 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         if name != "list":
             action.add_argument("name")
         if name == "add":
-            action.add_argument("--admin", action="store_true", help="may delete what others made")
+            action.add_argument(
+                "--admin",
+                action="store_true",
+                help="may manage people and workers, and delete what others made",
+            )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -2,24 +2,50 @@
 
 import argparse
 import os
+from contextlib import closing
 
 from analysis.errors import InputError
-from dashboard.cli.data_dir import add_data_dir, open_workspace
+from dashboard.cli.data_dir import add_data_dir, chosen_data_dir, open_workspace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--server",
+        metavar="URL",
+        default=os.environ.get("ICTOSCOPE_SERVER_URL"),
+        help="the server's address, for a worker that does not share its data directory; it also needs "
+        "ICTOSCOPE_WORKER_TOKEN (default: ICTOSCOPE_SERVER_URL)",
+    )
+    parser.add_argument(
+        "--allow-http", action="store_true", help="accept an unencrypted address on another machine"
+    )
     add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    redis_url = os.environ.get("REDIS_URL")
+    # The token is never an argument, which other users of the machine could read.
+    redis_url, token = os.environ.get("REDIS_URL"), os.environ.get("ICTOSCOPE_WORKER_TOKEN", "").strip()
     if not redis_url:
         raise InputError(
             "A worker needs REDIS_URL, such as redis://localhost:6379/0, set as it is for the server. "
             "Without it, the server runs its jobs itself and needs no worker."
         )
-    from dashboard.jobs import Jobs
+    if bool(args.server) != bool(token):
+        raise InputError(
+            "A worker on another machine needs both the server's address, in ICTOSCOPE_SERVER_URL or "
+            "--server, and ICTOSCOPE_WORKER_TOKEN. An admin makes a token with `ictoscope token add NAME`."
+        )
+    from analysis.parallel import thread_count
+    from dashboard.jobs import Jobs, remote, worker
     from dashboard.jobs.backend import job_limit
-    from dashboard.jobs.celery_queue import work
+    from dashboard.jobs.redis_address import broker_settings
+    from dashboard.storage.backup import mark_in_use
 
-    return work(Jobs(open_workspace(args)), redis_url, job_limit())
+    slots = job_limit()
+    broker_settings(redis_url), thread_count()  # a mistyped setting stops the start, and not a job
+    if not args.server:
+        workspace = open_workspace(args)
+        with closing(mark_in_use(workspace.data_dir)):
+            return worker.work(worker.SharedDirectory(Jobs(workspace)), redis_url, slots)
+    server = remote.Server(args.server, token, args.allow_http)
+    return worker.work(worker.OverHttp(server, chosen_data_dir(args)), redis_url, slots)

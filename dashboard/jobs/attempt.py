@@ -9,18 +9,40 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from analysis.files import replacing
 from analysis.parallel import Progress
+from dashboard.storage.database import new_id
 
+RESULT = "result"
 _REPORT_INTERVAL_S = 0.2
 _RESERVE_BYTES = 256 << 10  # room to record that the job failed, should the disk fill up
 # Before this much is done, the pace says little about the time left.
 _LEAST_SHARE, _LEAST_ELAPSED_S = 0.03, 1.0
 
 
+def attempt_number(name: str | None) -> int:
+    """How many attempts at a job have begun, given the name of the last."""
+    number, dash, _ = (name or "0-").partition("-")
+    return int(number) if dash else 1
+
+
+def next_attempt_name(last: str | None) -> str:
+    return f"{attempt_number(last) + 1}-{new_id()}"
+
+
 @dataclass(frozen=True)
 class Attempt:
     folder: Path
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    @property
+    def result_path(self) -> Path:
+        return self.folder / RESULT
 
     @contextmanager
     def held(self) -> Iterator[None]:
@@ -44,6 +66,17 @@ class Attempt:
             return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
         return False
 
+    def note(self, name: str, value: Any) -> None:
+        """Keep a JSON value, such as who works on the attempt, for as long as the attempt lasts."""
+        with replacing(self.folder / f"{name}.json") as file:
+            file.write(json.dumps(value).encode())
+
+    def noted(self, name: str) -> Any:
+        try:
+            return json.loads((self.folder / f"{name}.json").read_bytes())
+        except (OSError, ValueError):
+            return None
+
     def release_reserve(self) -> None:
         (self.folder / "reserve").unlink(missing_ok=True)
 
@@ -62,16 +95,26 @@ class Attempt:
             reported, last_stage, share = now, stage, min(max(float(share), 0.0), 1.0)
             known = share >= _LEAST_SHARE and now - started >= _LEAST_ELAPSED_S
             seconds_left = (now - started) * (1 - share) / share if known else None
-            with suppress(OSError):
-                (self.folder / "progress.new").write_text(json.dumps([share, stage, seconds_left]))
-                (self.folder / "progress.new").replace(self.folder / "progress")
+            self.report(share, stage, seconds_left)
 
         return report
+
+    def report(self, share: float, stage: str, seconds_left: float | None) -> None:
+        with suppress(OSError):
+            (self.folder / "progress.new").write_text(json.dumps([share, stage, seconds_left, new_id()]))
+            (self.folder / "progress.new").replace(self.folder / "progress")
+
+    def last_report(self) -> str:
+        """Changes with every report. Unlike a file's time, it does not rest on two machines' clocks."""
+        try:
+            return (self.folder / "progress").read_text()
+        except OSError:
+            return ""
 
     def progress(self) -> tuple[float, str, float | None]:
         """The share done, the stage, and the seconds left."""
         try:
-            share, stage, seconds_left = json.loads((self.folder / "progress").read_text())
-        except (OSError, ValueError):
+            share, stage, seconds_left, _ = json.loads(self.last_report())
+        except ValueError:
             return 0.0, "Starting", None
         return share, stage, seconds_left

@@ -8,13 +8,16 @@ import time
 from collections.abc import Callable
 
 from dashboard.jobs import processes, runner
+from dashboard.jobs.leases import LeaseWatch
 from dashboard.jobs.queue import Jobs
+from dashboard.jobs.roster import Roster
 from dashboard.storage.database import DISK_FULL, is_disk_full
 from dashboard.storage.environment import whole_number
 
 _log = logging.getLogger(__name__)
 _TICK_S = 0.5  # also how soon a job that another process queued is noticed
 _TIDY_INTERVAL_S = 60
+_BROKEN = "The job queue has met a fault, and keeps trying. The server's log has the details."
 _PREPARING = "Preparing the analysis kernels, which is slow only after an install"
 
 
@@ -26,7 +29,13 @@ def job_limit() -> int:
 class Backend:
     def __init__(self, jobs: Jobs, redis_url: str | None = None, limit: int | None = None) -> None:
         self._jobs, self._limit = jobs, limit or job_limit()
-        self._redis_url = redis_url or os.environ.get("REDIS_URL")
+        redis_url = redis_url or os.environ.get("REDIS_URL")
+        self._feeder = None
+        if redis_url:
+            from dashboard.jobs.celery_queue import Feeder
+
+            self._feeder, jobs.uses_workers = Feeder(jobs, redis_url), True
+        self._leases = LeaseWatch(jobs)
         self._stopping = threading.Event()
         self._slots: list[threading.Thread] = []
         self._tidied = -math.inf
@@ -35,7 +44,10 @@ class Backend:
     def start(self) -> None:
         """Returns at once."""
         self._repeat(self._keep_house)
-        _thread(self._feed_workers if self._redis_url else self._run_locally)
+        if self._feeder:
+            self._repeat(self._feeder.top_up, wakes=True)
+        else:
+            _thread(self._run_locally)
 
     def stop(self) -> None:
         """End the local jobs, which are then marked as failed. Queued ones wait for the next start."""
@@ -58,17 +70,14 @@ class Backend:
 
         self._slots = [self._repeat(run_next, wakes=True) for _ in range(self._limit)]
 
-    def _feed_workers(self) -> None:
-        from dashboard.jobs.celery_queue import Feeder
-
-        self._repeat(Feeder(self._jobs, str(self._redis_url)).top_up, wakes=True)
-
     def _keep_house(self) -> None:
-        runner.fail_orphans(self._jobs)
+        runner.fail_orphans(self._jobs, reruns=self._feeder is not None)
+        self._leases.expire()
         if time.monotonic() - self._tidied > _TIDY_INTERVAL_S:
             self._tidied = time.monotonic()
             self._jobs.workspace.sweep()
             runner.tidy(self._jobs)
+            Roster(self._jobs.workspace).tidy()
 
     def _repeat(self, step: Callable[[], bool | None], wakes: bool = False) -> threading.Thread:
         """Call `step` until stopped: at once if it returned True, and otherwise at the next tick."""
@@ -78,11 +87,11 @@ class Backend:
             while not self._stopping.is_set():
                 try:
                     busy, last_fault = step(), ""
-                    if wakes and self._jobs.hold_up == DISK_FULL:
-                        self._jobs.hold_up = ""
+                    if wakes and self._jobs.fault in (DISK_FULL, _BROKEN):
+                        self._jobs.fault = ""
                 except Exception as error:
-                    if is_disk_full(error):
-                        self._jobs.hold_up = DISK_FULL
+                    if wakes or is_disk_full(error):
+                        self._jobs.fault = DISK_FULL if is_disk_full(error) else _BROKEN
                     if repr(error) != last_fault:
                         _log.error(
                             "The job queue will keep trying: %s", error, exc_info=not is_disk_full(error)

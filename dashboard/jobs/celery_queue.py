@@ -1,42 +1,59 @@
-"""Jobs on Celery workers.
+"""Delivering jobs by Celery.
 
-A message says only that a job waits: the worker then claims one from the database. So nothing about a
-patient passes through Redis, a message delivered twice does no harm, and one that is lost is sent again.
+A message holds a job's random id and nothing else, so nothing about a patient passes through Redis. The
+database says whether the job still waits, so a second delivery is harmless, and a lost one is made again.
 """
 
+import json
 import logging
 import os
 import socket
-import sys
 import threading
+import time
+from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlsplit
 
 import redis
 from celery import Celery, signals
+from celery.worker import state as worker_state
 from kombu.exceptions import OperationalError
 
-from analysis.errors import InputError
-from dashboard.jobs import processes, runner
+from dashboard.jobs import runner
 from dashboard.jobs.queue import Jobs
+from dashboard.jobs.redis_address import broker_settings
+from dashboard.jobs.release import release
+from dashboard.jobs.roster import Roster
+from dashboard.storage import Workspace
+from dashboard.storage.database import new_id
 
-_TASK = "ictoscope.run_next"
+SERVER_RELEASE = "server_release"  # in the table of settings, for the workers that share the directory
+_TASK = "ictoscope.run"
 _TIMEOUT_S = 3
+_CLAIM_S = 2.0  # a message that has left Redis is sent again if its job still waits after this long
 _NO_WORKER = "Waiting for a worker (`ictoscope worker`)"
 _NO_REDIS = "Waiting for Redis, which cannot be reached at REDIS_URL"
+_REFUSED = "Waiting for Redis, which refuses the password in REDIS_URL"
+_UNTRUSTED = "Waiting for Redis, whose certificate cannot be verified. Name its signer in REDIS_URL"
+_WAKE_INTERVAL_S = 0.1
 
 
-def _celery(jobs: Jobs, redis_url: str) -> Any:
-    if urlsplit(redis_url).scheme not in ("redis", "rediss"):
-        raise InputError("REDIS_URL must start with redis:// or rediss://. Correct it, or unset it.")
+def queue_name(workspace: Workspace) -> str:
+    """Each data directory has its own, so that instances can share a Redis."""
+    return f"ictoscope-{workspace.database.secret('queue_name')[:12]}"
+
+
+def _celery(redis_url: str, queue: str) -> Any:
     app = Celery("ictoscope", set_as_current=False)
     app.conf.update(
-        broker_url=redis_url,
+        **broker_settings(redis_url),
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_connect_timeout": _TIMEOUT_S},
-        # Named after the data directory, so that instances can share a Redis.
-        task_default_queue=f"ictoscope-{jobs.workspace.database.secret('queue_name')[:12]}",
+        broker_transport_options={
+            "socket_connect_timeout": _TIMEOUT_S,
+            "socket_timeout": _TIMEOUT_S,
+            "socket_keepalive": True,
+        },
+        task_default_queue=queue,
         accept_content=["json"],
         task_serializer="json",
         task_ignore_result=True,
@@ -51,54 +68,96 @@ def _celery(jobs: Jobs, redis_url: str) -> Any:
 
 
 class Feeder:
-    """The server's side: it keeps one message in Redis for each job that waits."""
+    """The server's side. Redis holds only the jobs that are next, so that the order can still change."""
 
     def __init__(self, jobs: Jobs, redis_url: str) -> None:
-        self._jobs, self._app = jobs, _celery(jobs, redis_url)
+        self._jobs, self._queue = jobs, queue_name(jobs.workspace)
+        self._app, self._roster = _celery(redis_url, self._queue), Roster(jobs.workspace)
+        self._connection: Any = None
+        self._in_redis_at: dict[str, float] = {}
+        statement = "INSERT OR REPLACE INTO settings VALUES (?, ?)"
+        jobs.workspace.database.change(statement, SERVER_RELEASE, release())
 
     def top_up(self) -> None:
-        waiting = runner.count(self._jobs, "queued")
-        if not waiting:
-            return
+        slots = sum(worker.slots for worker in self._roster.all() if worker.is_ready)
+        due = runner.next_in_turn(self._jobs, max(slots - runner.count(self._jobs, "running"), 1))
         try:
-            with self._app.connection_for_write() as connection:
-                connection.ensure_connection(max_retries=0)
-                unread = connection.default_channel.client.llen(self._app.conf.task_default_queue)
-                for _ in range(waiting - unread):
-                    self._app.send_task(_TASK, connection=connection)
-        except (redis.RedisError, OperationalError):
-            if self._jobs.hold_up != _NO_REDIS:
-                logging.getLogger(__name__).warning(_NO_REDIS)
-            self._jobs.hold_up = _NO_REDIS
-        else:
-            self._jobs.hold_up = _NO_WORKER if unread and not runner.count(self._jobs, "running") else ""
+            self._offer(due)
+            fault = _NO_WORKER if due and not slots else ""
+        except (redis.RedisError, OperationalError, OSError) as error:
+            self._connection.collect()
+            self._connection, fault = None, _explained(error)
+            if fault != self._jobs.fault:
+                logging.getLogger(__name__).warning("%s (%s)", fault, error)
+        self._jobs.fault = fault
+
+    def _offer(self, due: list[str]) -> None:
+        self._connection = self._connection or self._app.connection_for_write()
+        self._connection.ensure_connection(max_retries=0)
+        client, now = self._connection.default_channel.client, time.monotonic()
+        seen = {job_id: at for job_id, at in self._in_redis_at.items() if job_id in due}
+        for message in client.lrange(self._queue, 0, -1):
+            if (job_id := _job_of(message)) in due:
+                seen[job_id] = now
+            else:
+                client.lrem(self._queue, 1, message)
+        for job_id in due:
+            if job_id not in seen or now - seen[job_id] > _CLAIM_S:
+                task_id = f"{job_id}-{new_id()}"
+                self._app.send_task(_TASK, [job_id], task_id=task_id, connection=self._connection)
+                seen[job_id] = now
+        self._in_redis_at = seen
 
 
-def work(jobs: Jobs, redis_url: str, concurrency: int) -> int:
-    """The worker's side. Its threads only watch: each job has a process of its own, as on the server."""
-    app, stopping = _celery(jobs, redis_url), threading.Event()
+def _job_of(message: bytes) -> str:
+    try:
+        return str(json.loads(message)["headers"]["id"]).partition("-")[0]
+    except (ValueError, KeyError, TypeError):
+        return ""
+
+
+def _explained(error: Exception) -> str:
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        return _UNTRUSTED
+    is_refusal = any(isinstance(each, redis.AuthenticationError) for each in (error, error.__cause__))
+    return _REFUSED if is_refusal else _NO_REDIS
+
+
+def consume(
+    redis_url: str,
+    queue: str,
+    slots: int,
+    run: Callable[[str], None],
+    on_ready: Callable[[], None],
+    stopping: threading.Event,
+) -> int:
+    """The worker's side: call `run` with the id of each job, until a signal comes or `stopping` is set."""
+    app = _celery(redis_url, queue)
 
     @app.task(name=_TASK)
-    def run_next() -> None:
+    def run_delivered(job_id: str) -> None:
         if not stopping.is_set():
-            runner.run_next(jobs, stopping=stopping.is_set)
+            run(str(job_id))
 
+    def stop_when_asked() -> None:
+        stopping.wait()
+        if worker_state.should_stop is None:
+            worker_state.should_stop = 0
+
+    signals.worker_ready.connect(lambda **_: on_ready(), weak=False)
     signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
-    processes.prepare()
-    print(
-        f"Ready for the jobs of {jobs.workspace.data_dir}, {concurrency} at a time.",
-        file=sys.stderr,
-        flush=True,
-    )
+    threading.Thread(target=stop_when_asked, daemon=True).start()
     worker = app.Worker(
         hostname=f"ictoscope-{os.getpid()}@{socket.gethostname()}",
-        pool="threads",
-        concurrency=concurrency,
+        pool="threads",  # which only watch: each job has a process of its own, as on the server
+        concurrency=slots,
         loglevel="WARNING",
         quiet=True,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
     )
+    # Celery's loop sleeps for a second or more, and a thread that has finished its job does not wake it.
+    worker.timer.call_repeatedly(_WAKE_INTERVAL_S, lambda: None)
     worker.start()
     return int(worker.exitcode or 0)

@@ -19,7 +19,7 @@ from dashboard.storage import Workspace
 STOPPED = "The job's process was stopped, perhaps by a restart or for lack of memory. Retry it."
 _NICENESS = 10  # pages come first
 _WATCH_INTERVAL_S = 0.25
-_LONGEST_CAUSE = 2000  # so that it fits the pipe, and its sender never waits
+LONGEST_CAUSE = 2000  # so that it fits the pipe, and its sender never waits
 
 # Forking the web server would copy its threads' locks. A fork server has no threads, and holds the kernels.
 _FORKS = "forkserver" in multiprocessing.get_all_start_methods()
@@ -42,10 +42,12 @@ def _load_kernels() -> None:
     import dashboard.jobs.preload  # noqa: F401
 
 
-def perform_apart(workspace: Workspace, attempt: Attempt, wanted: Callable[[], bool]) -> str:
+def perform_apart(
+    workspace: Workspace, attempt: Attempt, wanted: Callable[[], bool], stores: bool = True
+) -> str:
     """`tasks.perform` in a process of its own, which is killed as soon as the job is not `wanted`."""
     receiver, sender = _context.Pipe(duplex=False)
-    process = _context.Process(target=_main, args=(workspace.data_dir, attempt, sender), daemon=True)
+    process = _context.Process(target=_main, args=(workspace.data_dir, attempt, stores, sender), daemon=True)
     with receiver:
         with sender:
             process.start()
@@ -61,16 +63,16 @@ def perform_apart(workspace: Workspace, attempt: Attempt, wanted: Callable[[], b
             process.join()
 
 
-def _main(data_dir: Path, attempt: Attempt, sender: Connection) -> None:
+def _main(data_dir: Path, attempt: Attempt, stores: bool, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its jobs
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=(attempt,), daemon=True).start()
     _load_kernels()
     psutil.Process().nice(_low_priority())
     try:
-        error = tasks.perform(Workspace(data_dir), attempt)
+        error = tasks.perform(Workspace(data_dir), attempt, stores)
     except Exception as fault:
         error = tasks.cause(fault)
-    sender.send(error[:_LONGEST_CAUSE])
+    sender.send(error[:LONGEST_CAUSE])
 
 
 def _low_priority() -> int:
@@ -79,7 +81,8 @@ def _low_priority() -> int:
     return min(os.nice(0) + _NICENESS, 19)
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(attempt: Attempt) -> None:
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
+        attempt.clear()  # on a worker, it holds a copy of the recording
         os._exit(1)

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from dashboard.storage.runs import run_key
 _RECENT_S = 600  # how long a job that ended well, or was cancelled, stays in the list
 _SELECT = """SELECT *, (SELECT json_group_array(json_array(person_key, name, withdrawn))
     FROM job_requests WHERE job_id = jobs.id) AS requests FROM jobs"""
+_AGAIN = "Waiting to run again, since its worker was lost"
 _GONE = "This job no longer exists: it was dismissed, or its recording was deleted."
 
 
@@ -28,6 +29,8 @@ class Jobs:
         self.workspace, self._database = workspace, workspace.database
         self.wake = threading.Event()  # tells this process's backend that there is work
         self.hold_up = ""  # the backend's word on why nothing starts
+        self.fault = ""  # the same, if it takes an admin to mend it
+        self.uses_workers = False
 
     def analyse(
         self, recording_id: str, parameters: Parameters, person: Person, baseline_id: str | None = None
@@ -93,6 +96,10 @@ class Jobs:
         """The oldest first."""
         return self._select("recording_id = ?", recording_id)
 
+    def of_ids(self, job_ids: Sequence[str]) -> list[Job]:
+        """Those that still exist, the oldest first."""
+        return self._select("id IN (SELECT value FROM json_each(?))", json.dumps(list(job_ids)))
+
     def of_evaluation(self, kind: str, request: Mapping[str, Any]) -> Job | None:
         return next(iter(self._select("kind = ? AND key = ?", kind, make_key(kind, request))), None)
 
@@ -145,7 +152,7 @@ class Jobs:
         if row["state"] == "running":
             values["share"], values["stage"], values["seconds_left"] = self.attempt(row["attempt"]).progress()
         elif row["state"] == "queued":
-            values["stage"] = self.hold_up or "Waiting its turn"
+            values["stage"] = self.fault or self.hold_up or (_AGAIN if row["attempt"] else "Waiting its turn")
         elif row["state"] == "done":
             values["share"] = 1.0
         return Job(**values)

@@ -1,16 +1,23 @@
-"""Taking jobs off the queue. Both backends do it in the same way, and so give the same results."""
+"""Taking jobs off the queue. The server and its workers do it alike, and so give the same results."""
 
+import heapq
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 
 from dashboard.jobs import processes, tasks
-from dashboard.jobs.attempt import Attempt
+from dashboard.jobs.attempt import Attempt, attempt_number, next_attempt_name
 from dashboard.jobs.queue import Jobs
 from dashboard.storage import NotFoundError
-from dashboard.storage.database import DiskFullError, new_id
+from dashboard.storage.database import DiskFullError
 
+MOST_ATTEMPTS = 3  # a job that itself ends its worker, as by filling the memory, must not go round them all
 WORKER_LOST = "The worker or the server stopped while this job was running. Retry it."
+_LOST_EACH_TIME = (
+    f"This job was started {MOST_ATTEMPTS} times, and each time its worker stopped or was cut off. "
+    "Check the workers' memory and logs, and retry it."
+)
 _KEPT_S = 7 * 24 * 3600  # how long an ended job is remembered
 _UNCLAIMED_S = 60  # an attempt's folder exists a moment before its lock does
 _FULL_DISK_PAUSE_S = 1.0
@@ -20,98 +27,148 @@ def count(jobs: Jobs, state: str) -> int:
     return int(jobs.workspace.database.rows("SELECT count(*) FROM jobs WHERE state = ?", state)[0][0])
 
 
+def running_attempts(jobs: Jobs) -> dict[str, Attempt]:
+    """By the ids of their jobs."""
+    rows = jobs.workspace.database.rows("SELECT id, attempt FROM jobs WHERE state = 'running'")
+    return {job_id: jobs.attempt(name) for job_id, name in rows}
+
+
+def next_in_turn(jobs: Jobs, most: int) -> list[str]:
+    """The ids of the jobs to start next.
+
+    Whoever has the fewest jobs running goes first, so that one person's batch does not hold up the team.
+    """
+    query = "SELECT id, state, created_by FROM jobs WHERE finished_at IS NULL ORDER BY created_at"
+    rows = jobs.workspace.database.rows(query)
+    ahead = Counter(row["created_by"] for row in rows if row["state"] == "running")
+    turns = []
+    for place, (job_id, state, person) in enumerate(rows):
+        if state == "queued":
+            turns.append((ahead[person], place, job_id))
+            ahead[person] += 1
+    return [job_id for _, _, job_id in heapq.nsmallest(most, turns)]
+
+
+def new_attempt(jobs: Jobs, job_id: str) -> Attempt | None:
+    """None unless the job waits."""
+    rows = jobs.workspace.database.rows("SELECT attempt FROM jobs WHERE id = ? AND state = 'queued'", job_id)
+    return jobs.attempt(next_attempt_name(rows[0][0])) if rows else None
+
+
+def claim(jobs: Jobs, job_id: str, attempt: Attempt, limit: int | None = None) -> bool:
+    """Give the job to this attempt, unless it no longer waits or `limit` are running already."""
+    statement = """UPDATE jobs SET state = 'running', attempt = ?1, started_at = ?2
+        WHERE id = ?3 AND state = 'queued'
+        AND (?4 IS NULL OR (SELECT count(*) FROM jobs WHERE state = 'running') < ?4)"""
+    return bool(jobs.workspace.database.change(statement, attempt.name, time.time(), job_id, limit))
+
+
 def run_next(jobs: Jobs, limit: int | None = None, stopping: Callable[[], bool] = lambda: False) -> bool:
     """Run the next job in a process of its own, unless none waits or `limit` are running already."""
-    database = jobs.workspace.database
+    waiting = next_in_turn(jobs, 1)
+    if not waiting or (limit is not None and count(jobs, "running") >= limit):
+        return False
 
     def perform(attempt: Attempt) -> str:
-        def wanted() -> bool:
-            query = "SELECT 1 FROM jobs WHERE attempt = ?"
-            return not stopping() and bool(database.rows(query, attempt.folder.name))
-
-        error = processes.perform_apart(jobs.workspace, attempt, wanted)
+        error = _perform_apart(jobs, attempt, stopping)
         return WORKER_LOST if error and stopping() else error
 
-    return _run_next(jobs, limit, perform)
+    _run(jobs, waiting[0], perform, limit)
+    return True
+
+
+def run_delivered(jobs: Jobs, job_id: str, worker_id: str, stopping: Callable[[], bool]) -> None:
+    """Run a job that Celery has brought to a worker on the server's own data directory."""
+
+    def perform(attempt: Attempt) -> str:
+        attempt.note("worker", worker_id)
+        error = _perform_apart(jobs, attempt, stopping)
+        if error != processes.STOPPED:
+            return error
+        run_again(jobs, attempt)
+        return ""
+
+    _run(jobs, job_id, perform)
 
 
 def run_all_here(jobs: Jobs) -> None:
     """Work through the queue in the calling thread, with no backend."""
-    while _run_next(jobs, None, lambda attempt: tasks.perform(jobs.workspace, attempt)):
-        pass
+    while waiting := next_in_turn(jobs, 1):
+        _run(jobs, waiting[0], lambda attempt: tasks.perform(jobs.workspace, attempt))
 
 
-def _run_next(jobs: Jobs, limit: int | None, perform: Callable[[Attempt], str]) -> bool:
-    if not count(jobs, "queued") or (limit is not None and count(jobs, "running") >= limit):
-        return False
-    attempt, recordings = jobs.attempt(new_id()), jobs.workspace.recordings
+def _perform_apart(jobs: Jobs, attempt: Attempt, stopping: Callable[[], bool]) -> str:
+    def wanted() -> bool:
+        query = "SELECT 1 FROM jobs WHERE attempt = ? AND state != 'queued'"
+        return not stopping() and bool(jobs.workspace.database.rows(query, attempt.name))
+
+    return processes.perform_apart(jobs.workspace, attempt, wanted)
+
+
+def _run(jobs: Jobs, job_id: str, perform: Callable[[Attempt], str], limit: int | None = None) -> None:
+    attempt, recordings, stored = new_attempt(jobs, job_id), jobs.workspace.recordings, None
+    if attempt is None:
+        return
     with attempt.held():
-        claimed = _claim(jobs, attempt, limit)
-        if claimed is None:
-            return False
-        stored = None
+        if not claim(jobs, job_id, attempt, limit):
+            return
         try:
-            stored = recordings.get(claimed) if claimed else None
+            recording_id = jobs.get(job_id).recording_id
+            stored = recordings.get(recording_id) if recording_id else None
             error = perform(attempt)
         except Exception as fault:
             error = tasks.cause(fault)
         if error:
-            _fail_patiently(jobs, attempt, error)
+            _fail_once_there_is_room(jobs, attempt, error)
     if stored:
         try:
             recordings.get(stored.id)
         except NotFoundError:  # the job may have written to the cache since the deletion
             recordings.erase(stored)
-    return True
 
 
-def _claim(jobs: Jobs, attempt: Attempt, limit: int | None) -> str | None:
-    """The claimed job's recording, "" if it has none, or None if no job was claimed.
-
-    Whoever has the fewest jobs running goes first, so that one person's batch does not hold up the team.
-    """
-    with jobs.workspace.database.transaction() as connection:
-        running = connection.execute("SELECT count(*) FROM jobs WHERE state = 'running'").fetchone()[0]
-        row = connection.execute(
-            """SELECT id, recording_id FROM jobs AS waiting WHERE state = 'queued' ORDER BY
-            (SELECT count(*) FROM jobs WHERE state = 'running' AND created_by = waiting.created_by),
-            created_at LIMIT 1"""
-        ).fetchone()
-        if row is None or (limit is not None and running >= limit):
-            return None
-        statement = "UPDATE jobs SET state = 'running', attempt = ?, started_at = ? WHERE id = ?"
-        connection.execute(statement, (attempt.folder.name, time.time(), row["id"]))
-        return row["recording_id"] or ""
-
-
-def _fail(jobs: Jobs, attempt_name: str, error: str) -> None:
+def fail(jobs: Jobs, attempt: Attempt, error: str) -> None:
     statement = """UPDATE jobs SET state = 'failed', error = ?, finished_at = ?
         WHERE attempt = ? AND state = 'running'"""
-    jobs.workspace.database.change(statement, error, time.time(), attempt_name)
+    jobs.workspace.database.change(statement, error, time.time(), attempt.name)
 
 
-def _fail_patiently(jobs: Jobs, attempt: Attempt, error: str) -> None:
+def _fail_once_there_is_room(jobs: Jobs, attempt: Attempt, error: str) -> None:
     """If something else takes even the reserve, wait for room, so that the true cause is not lost."""
     attempt.release_reserve()
     while True:
         try:
-            return _fail(jobs, attempt.folder.name, error)
+            return fail(jobs, attempt, error)
         except DiskFullError:
             time.sleep(_FULL_DISK_PAUSE_S)
 
 
-def fail_orphans(jobs: Jobs) -> None:
-    """Mark as failed each running job whose worker is gone."""
-    for (name,) in jobs.workspace.database.rows("SELECT attempt FROM jobs WHERE state = 'running'"):
-        if not jobs.attempt(name).is_held():
-            jobs.attempt(name).clear()
-            _fail(jobs, name, WORKER_LOST)
+def run_again(jobs: Jobs, attempt: Attempt) -> None:
+    """Put the job of a lost worker back in its place in the queue, or fail it after its last attempt."""
+    if attempt_number(attempt.name) >= MOST_ATTEMPTS:
+        return fail(jobs, attempt, _LOST_EACH_TIME)
+    statement = "UPDATE jobs SET state = 'queued', started_at = NULL WHERE attempt = ? AND state = 'running'"
+    jobs.workspace.database.change(statement, attempt.name)
+    jobs.wake.set()
+
+
+def fail_orphans(jobs: Jobs, reruns: bool = False) -> None:
+    """End each attempt whose process has dropped its lock. With `reruns`, its job is queued again."""
+    for attempt in running_attempts(jobs).values():
+        if not attempt.noted("lease") and not attempt.is_held():
+            attempt.clear()
+            if reruns:
+                run_again(jobs, attempt)
+            else:
+                fail(jobs, attempt, WORKER_LOST)
 
 
 def tidy(jobs: Jobs) -> None:
     """Forget old jobs, and delete what killed workers left."""
-    for folder in jobs.workspace.folder("jobs").iterdir():
+    running = running_attempts(jobs).values()
+    for attempt in map(Attempt, jobs.workspace.folder("jobs").iterdir()):
         with suppress(FileNotFoundError):
-            if time.time() - folder.stat().st_mtime > _UNCLAIMED_S and not Attempt(folder).is_held():
-                Attempt(folder).clear()
+            is_old = time.time() - attempt.folder.stat().st_mtime > _UNCLAIMED_S
+            if is_old and attempt not in running and not attempt.is_held():
+                attempt.clear()
     jobs.workspace.database.change("DELETE FROM jobs WHERE finished_at < ?", time.time() - _KEPT_S)

@@ -4,39 +4,47 @@ import json
 import logging
 import sqlite3
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from analysis.parallel import Progress
 from analysis.parameters import Parameters
 from dashboard.jobs.attempt import Attempt
 from dashboard.jobs.job import ANALYSIS
-from dashboard.storage import NotFoundError, Workspace
+from dashboard.storage import NotFoundError, StoredRecording, Workspace
 from dashboard.storage.database import DISK_FULL, is_disk_full
+
+if TYPE_CHECKING:
+    from analysis.result import Result
 
 Task = Callable[[Workspace, dict[str, Any], Progress], Mapping[str, Any]]
 EVALUATIONS_MODULE = "dashboard.pages.evaluate.tasks"  # has TASKS, a Task for each kind
 
+_READ_ANEW = "The recording's file changed, or its reading was corrected, during the analysis. Retry it."
 _log = logging.getLogger(__name__)
 
 
-class _UnwantedError(Exception):
-    """The job was cancelled or deleted while it ran."""
+def perform(workspace: Workspace, attempt: Attempt, stores: bool = True) -> str:
+    """Do the job that this attempt has claimed. Returns why it failed, or "" if it did not.
 
-
-def perform(workspace: Workspace, attempt: Attempt) -> str:
-    """Do the job that this attempt has claimed. Returns why it failed, or "" if it did not."""
+    Unless it `stores` the result, that is left at `attempt.result_path`, to be sent to the server.
+    """
     try:
-        for job in workspace.database.rows("SELECT * FROM jobs WHERE attempt = ?", attempt.folder.name):
-            (_analyse if job["kind"] == ANALYSIS else _evaluate)(workspace, job, attempt)
-    except _UnwantedError:
-        pass
+        if job := claimed_job(workspace, attempt):
+            result = (_analyse if job["kind"] == ANALYSIS else _evaluate)(workspace, job, attempt)
+            if stores:
+                store(workspace, job, attempt, result)
     except Exception as error:
         return cause(error)
     return ""
+
+
+def claimed_job(workspace: Workspace, attempt: Attempt) -> sqlite3.Row | None:
+    """None once the job has ended, or has been taken from this attempt."""
+    query = "SELECT * FROM jobs WHERE attempt = ? AND state = 'running'"
+    return next(iter(workspace.database.rows(query, attempt.name)), None)
 
 
 def cause(error: Exception) -> str:
@@ -47,47 +55,65 @@ def cause(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "The job ran out of memory. Retry when fewer jobs are running, or use a shorter recording."
     _log.error("A job failed", exc_info=error)
-    return f"Ictoscope met a fault of its own ({type(error).__name__}). The server's log has the details."
+    return (
+        f"Ictoscope met a fault of its own ({type(error).__name__}). "
+        "The log of the server, or of the worker that ran the job, has the details."
+    )
 
 
-def _analyse(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> None:
+def _analyse(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> "Result":
     from analysis.pipeline import detect
 
-    request, recordings, progress = json.loads(job["request"]), workspace.recordings, attempt.reporter()
+    recordings, progress = workspace.recordings, attempt.reporter()
     progress(0.0, "Reading")
-    stored = recordings.get(job["recording_id"])
-    try:
-        baseline = recordings.get(request["baseline_id"]) if request["baseline_id"] else None
-    except NotFoundError as error:
-        raise InputError("The baseline recording was deleted. Choose another in Tune, or none.") from error
+    stored, baseline = recordings.get(job["recording_id"]), _baseline(workspace, job)
+    attempt.note("recordings", _keys(stored, baseline))
     result = detect(
         recordings.open(stored),
-        Parameters.from_dict(request["parameters"]),
+        Parameters.from_dict(json.loads(job["request"])["parameters"]),
         baseline=recordings.open(baseline) if baseline else None,
         cache=workspace.cache,
         progress=progress,
     )
-    staged = attempt.folder / "result.npz"
-    result.save(staged)
-    with _finishing(workspace, job) as connection:
-        run_id = workspace.runs.insert(connection, staged, stored, result, job["created_by"], baseline)
-        connection.execute("UPDATE jobs SET run_id = ? WHERE id = ?", (run_id, job["id"]))
+    result.save(attempt.result_path)
+    return result
 
 
-def _evaluate(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> None:
+def _baseline(workspace: Workspace, job: sqlite3.Row) -> StoredRecording | None:
+    baseline_id = json.loads(job["request"])["baseline_id"]
+    try:
+        return workspace.recordings.get(baseline_id) if baseline_id else None
+    except NotFoundError as error:
+        raise InputError("The baseline recording was deleted. Choose another in Tune, or none.") from error
+
+
+def _keys(*recordings: StoredRecording | None) -> dict[str, str]:
+    return {stored.id: stored.key for stored in recordings if stored}
+
+
+def _evaluate(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Mapping[str, Any]:
     task: Task | None = import_module(EVALUATIONS_MODULE).TASKS.get(job["kind"])
     if task is None:
         raise InputError(f"This worker knows no job {job['kind']!r}. Run the same version as the server.")
     document = task(workspace, json.loads(job["request"]), attempt.reporter())
-    with _finishing(workspace, job) as connection:
-        request = json.loads(job["request"])
-        workspace.evaluations.insert(connection, job["kind"], request, document, job["created_by"])
+    attempt.result_path.write_text(json.dumps(document))
+    return document
 
 
-@contextmanager
-def _finishing(workspace: Workspace, job: sqlite3.Row) -> Iterator[sqlite3.Connection]:
+def store(workspace: Workspace, job: sqlite3.Row, attempt: Attempt, result: Any) -> None:
+    """Keep a `Result` or a document, unless the job was cancelled, deleted or given to another attempt."""
+    stored = baseline = None
+    if job["kind"] == ANALYSIS:  # outside the transaction, since noticing a changed file takes one of its own
+        stored, baseline = workspace.recordings.get(job["recording_id"]), _baseline(workspace, job)
+        if _keys(stored, baseline) != attempt.noted("recordings"):
+            raise InputError(_READ_ANEW)
     with workspace.database.transaction() as connection:
         statement = "UPDATE jobs SET state = 'done', finished_at = ? WHERE attempt = ? AND state = 'running'"
-        if not connection.execute(statement, (time.time(), job["attempt"])).rowcount:
-            raise _UnwantedError
-        yield connection
+        if not connection.execute(statement, (time.time(), attempt.name)).rowcount:
+            return
+        by = job["created_by"]
+        if stored:
+            run_id = workspace.runs.insert(connection, attempt.result_path, stored, result, by, baseline)
+            connection.execute("UPDATE jobs SET run_id = ? WHERE id = ?", (run_id, job["id"]))
+        else:
+            workspace.evaluations.insert(connection, job["kind"], json.loads(job["request"]), result, by)

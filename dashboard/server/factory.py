@@ -9,14 +9,15 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from analysis.errors import InputError
 from dashboard.jobs import Jobs
-from dashboard.server import downloads, guard, login, uploads
-from dashboard.server.context import Instance
+from dashboard.jobs.leases import LeaseEndedError
+from dashboard.server import downloads, guard, login, uploads, workers
+from dashboard.server.context import Instance, current_jobs
 from dashboard.storage import NotFoundError, Workspace
 from dashboard.storage.database import DiskFullError
 from dashboard.storage.environment import whole_number
 from dashboard.storage.uploads import TooLargeError
 
-_STATUS = {NotFoundError: 404, TooLargeError: 413, DiskFullError: 507}
+_STATUS = {NotFoundError: 404, LeaseEndedError: 410, TooLargeError: 413, DiskFullError: 507}
 _LARGEST_REQUEST_BYTES = 64 << 20  # of a callback; uploads have their own limit
 
 
@@ -48,18 +49,21 @@ def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | 
     login.install(server)
     server.register_blueprint(uploads.blueprint)
     server.register_blueprint(downloads.blueprint)
+    server.register_blueprint(workers.blueprint)
     server.register_error_handler(InputError, _refusal)
 
     @server.get("/health")
     def health() -> Any:
         workspace.database.rows("PRAGMA user_version")
-        return {"status": "ok"}
+        # Pages still work then, so the status stays 200: a restart of the server would mend nothing.
+        fault = current_jobs().fault
+        return {"status": "degraded", "jobs": fault} if fault else {"status": "ok"}
 
     return server
 
 
 def _refusal(error: InputError) -> Any:
     status = _STATUS.get(type(error), 400)
-    if request.blueprint == uploads.blueprint.name:
+    if request.blueprint in (uploads.blueprint.name, workers.blueprint.name):
         return jsonify(error=str(error)), status
     return guard.plain_text(str(error), status)

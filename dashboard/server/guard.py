@@ -61,6 +61,8 @@ def _check() -> Any:
         return plain_text(
             "Ictoscope refuses requests that other sites make. Open it in a tab of its own.", 403
         )
+    if request.blueprint == "workers":  # which asks for a token in place of a login
+        return None
     if not uses_accounts():
         if _wants_a_page():
             browser_token()  # set now, before a page's callbacks race to set it

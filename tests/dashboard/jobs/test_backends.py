@@ -1,17 +1,12 @@
-"""Real servers, workers and signals, all on loopback."""
+"""A real server that runs its own jobs, and real signals, all on loopback."""
 
-import shutil
 import socket
-from contextlib import ExitStack
-from dataclasses import replace
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
 
 from dashboard.jobs import Jobs
-from dashboard.jobs.backend import Backend
-from dashboard.jobs.runner import run_all_here
 from dashboard.storage import Workspace
 from tests.hosting import (
     QUICK,
@@ -19,42 +14,14 @@ from tests.hosting import (
     SLOW,
     direct_session,
     ended,
-    free_port,
-    ictoscope,
+    is_alive,
+    job_processes,
     kill_tree,
     noise,
     serving,
-    started,
+    under_way,
     wait_for,
 )
-from tests.needs import missing
-
-
-def job_processes(parent):
-    """The children of the fork server."""
-    family = psutil.Process(parent.pid).children(recursive=True)
-    forked = {child.pid: child for child in family if "forkserver" in " ".join(words_of(child))}
-    return [child for child in forked.values() if is_alive(child) and child.ppid() in forked]
-
-
-def words_of(process):
-    try:
-        return process.cmdline()
-    except psutil.Error:
-        return []
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-def under_way(jobs, job):
-    wait_for(lambda: jobs.get(job.id).share > 0 or not jobs.get(job.id).active)
-    assert jobs.get(job.id).state == "running", jobs.get(job.id).error
-    return job
 
 
 @pytest.fixture(scope="module")
@@ -124,50 +91,3 @@ def test_a_killed_server_leaves_its_job_failed_and_the_waiting_one_runs_after_th
         assert jobs.get(running.id).state == "failed"
         wait_for(lambda: not any(map(is_alive, family)))
     assert list(jobs.workspace.data_dir.glob("jobs/*")) == []
-
-
-def test_two_celery_workers_share_a_batch_and_outlive_the_loss_of_one(workspace, tmp_path):
-    if not shutil.which("redis-server"):
-        missing("redis-server is not installed")
-    port, jobs, alone = free_port(), Jobs(workspace), Jobs(Workspace(tmp_path / "alone"))
-    redis_url = f"redis://127.0.0.1:{port}/0"
-    parameters = replace(SLOW, epochs=100)
-
-    def submit(queue):
-        added = [queue.workspace.recordings.add_samples(noise(60, seed), REVIEWER1) for seed in range(3)]
-        return [queue.analyse(stored.id, parameters, REVIEWER1) for stored in added]
-
-    def results(queue, batch):
-        return [queue.workspace.load_result(ended(queue, job).run_id).to_dict() for job in batch]
-
-    with ExitStack() as stack:
-        backend, batch = Backend(jobs, redis_url), submit(jobs)
-        backend.start()
-        stack.callback(backend.stop)
-        wait_for(lambda: "Redis" in jobs.get(batch[0].id).stage)
-        flags = ("--port", port, "--bind", "127.0.0.1", "--save", "", "--loglevel", "warning")
-        stack.enter_context(started("redis-server", *flags, cwd=tmp_path))
-        wait_for(lambda: "worker" in jobs.get(batch[0].id).stage)
-
-        # Each worker is frozen once it has a job, so that neither can finish before the other starts.
-        settings = {"REDIS_URL": redis_url, "ICTOSCOPE_JOBS": "1", "ICTOSCOPE_THREADS": "1"}
-        workers, frozen = [], []
-        for job in batch[:2]:
-            workers.append(
-                stack.enter_context(ictoscope("worker", "--data-dir", workspace.data_dir, **settings))
-            )
-            under_way(jobs, job)
-            frozen += job_processes(workers[-1])
-            frozen[-1].suspend()
-        workers[0].kill()
-        assert ended(jobs, batch[0]).state == "failed"
-        assert [jobs.get(job.id).state for job in batch[1:]] == ["running", "queued"]
-        for process in frozen:
-            process.resume()
-        wait_for(lambda: not is_alive(frozen[0]))
-        assert workspace.runs.of(batch[0].recording_id) == []
-
-        jobs.retry(batch[0].id, REVIEWER1)
-        expected = submit(alone)
-        run_all_here(alone)
-        assert results(jobs, batch) == results(alone, expected)

@@ -1,0 +1,105 @@
+"""The server's side of a job on a worker that has no access to the data directory.
+
+Such a worker cannot hold the attempt's lock. It has a lease instead, which each report of progress renews.
+"""
+
+import sqlite3
+import time
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from dashboard.jobs import inputs, outputs, runner, tasks
+from dashboard.jobs.attempt import Attempt
+from dashboard.jobs.queue import Jobs
+from dashboard.storage import NotFoundError
+from dashboard.storage.environment import whole_number
+from dashboard.storage.tokens import Token
+
+
+class LeaseEndedError(InputError):
+    def __init__(self) -> None:
+        super().__init__("This job has ended, or is not this worker's.")
+
+
+def grant(jobs: Jobs, job_id: str, token: Token, worker_id: str) -> dict[str, Any]:
+    """Give a waiting job to a worker. Returns the attempt's name, and what the job needs."""
+    attempt = runner.new_attempt(jobs, job_id)
+    if attempt is None:
+        raise LeaseEndedError
+    attempt.folder.mkdir(mode=0o700, parents=True)
+    attempt.note("lease", token.digest)
+    attempt.note("worker", worker_id)
+    job = tasks.claimed_job(jobs.workspace, attempt) if runner.claim(jobs, job_id, attempt) else None
+    jobs.wake.set()
+    try:
+        if job:
+            needed = inputs.of(jobs.workspace, job)
+            attempt.note("recordings", {row["id"]: row["key"] for row in needed.rows.get("recordings", ())})
+            attempt.note("files", [str(path) for path in needed.files.values()])
+            return {"attempt": attempt.name, "rows": needed.rows, "files": list(needed.files)}
+    except Exception as error:
+        runner.fail(jobs, attempt, tasks.cause(error))
+    attempt.clear()
+    raise LeaseEndedError
+
+
+class Lease:
+    """It exists only while the job runs, and only for the token that it was granted to."""
+
+    def __init__(self, jobs: Jobs, attempt_name: str, token: Token) -> None:
+        self._jobs, self.attempt = jobs, jobs.attempt(attempt_name)
+        job = tasks.claimed_job(jobs.workspace, self.attempt)  # first, so that the name is one of ours
+        if job is None or self.attempt.noted("lease") != token.digest:
+            raise LeaseEndedError
+        self.job: sqlite3.Row = job
+
+    def input_path(self, number: int) -> Path:
+        paths = self.attempt.noted("files") or []
+        if number >= len(paths):
+            raise NotFoundError("The job has no such input.")
+        return Path(paths[number])
+
+    def output_path(self, name: str) -> Path:
+        if name not in outputs.names(self.job["kind"]):
+            raise NotFoundError("The job has no such output.")
+        return self.attempt.folder / name
+
+    def finish(self) -> None:
+        """Check the outputs that have arrived, and store them."""
+        workspace = self._jobs.workspace
+        try:
+            tasks.store(workspace, self.job, self.attempt, outputs.accept(workspace, self.job, self.attempt))
+        except Exception as error:
+            runner.fail(self._jobs, self.attempt, tasks.cause(error))
+        self._close()
+
+    def fail(self, error: str) -> None:
+        runner.fail(self._jobs, self.attempt, error)
+        self._close()
+
+    def give_back(self) -> None:
+        runner.run_again(self._jobs, self.attempt)
+        self._close()
+
+    def _close(self) -> None:
+        self.attempt.clear()
+        self._jobs.wake.set()
+
+
+class LeaseWatch:
+    """It counts a silence only from its own start, so that jobs carry on through a restart of the server."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs, self._timeout_s = jobs, whole_number("ICTOSCOPE_WORKER_TIMEOUT_S", 30, lowest=3)
+        self._heard_at: dict[tuple[Attempt, str], float] = {}
+
+    def expire(self) -> None:
+        """Take the job from each worker that has been silent for too long."""
+        now, attempts = time.monotonic(), runner.running_attempts(self._jobs).values()
+        reports = [(attempt, attempt.last_report()) for attempt in attempts if attempt.noted("lease")]
+        self._heard_at = {report: self._heard_at.get(report, now) for report in reports}
+        for (attempt, _), heard_at in self._heard_at.items():
+            if now - heard_at > self._timeout_s:
+                runner.run_again(self._jobs, attempt)
+                attempt.clear()

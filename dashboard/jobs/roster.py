@@ -1,0 +1,56 @@
+"""The workers that have lately reported. Each has a small file, so that a report takes no database lock."""
+
+import json
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+
+from dashboard.storage import Workspace
+from dashboard.storage.database import new_id
+
+REPORT_INTERVAL_S = 5
+_SILENT_S = 4 * REPORT_INTERVAL_S
+_LISTED_S = 3600
+
+
+@dataclass(frozen=True)
+class Worker:
+    id: str  # new at each start
+    host: str
+    slots: int  # how many jobs it runs at once; 0 until it has reached Redis, and once it has stopped
+    token: str = ""  # the name of its token; "" if it shares the data directory
+    refusal: str = ""
+    seen_at: float = field(default_factory=time.time)
+
+    @property
+    def is_silent(self) -> bool:
+        return time.time() - self.seen_at > _SILENT_S
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(self.slots) and not self.refusal and not self.is_silent
+
+
+class Roster:
+    def __init__(self, workspace: Workspace) -> None:
+        self._folder = workspace.data_dir / "cache" / "workers"
+
+    def enter(self, worker: Worker) -> None:
+        with suppress(OSError):  # a full disk must not end the worker
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            partial = self._folder / f"{new_id()}.partial"
+            partial.write_text(json.dumps(asdict(worker)))
+            partial.replace(self._folder / f"{worker.id}.json")
+
+    def all(self) -> list[Worker]:
+        workers = []
+        for path in self._folder.glob("*.json"):
+            with suppress(OSError, ValueError, TypeError):
+                workers.append(Worker(**json.loads(path.read_text())))
+        return sorted(workers, key=lambda worker: (not worker.is_ready, worker.host, worker.id))
+
+    def tidy(self) -> None:
+        for path in self._folder.glob("*"):
+            with suppress(OSError):
+                if time.time() - path.stat().st_mtime > _LISTED_S:
+                    path.unlink()

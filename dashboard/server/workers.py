@@ -1,0 +1,160 @@
+"""The routes of workers on other machines. Each takes a token and the worker's release, in headers.
+
+POST /_worker/report                     {"id", "host", "slots"} → {"queue"}
+POST /_worker/claim                      {"id", "job"} → {"attempt", "rows", "files"}
+GET  /_worker/ATTEMPT/inputs/NUMBER      → a file's bytes, and then their SHA-256
+POST /_worker/ATTEMPT/progress           {"share", "stage", "seconds_left"}
+PUT  /_worker/ATTEMPT/outputs/NAME       a file's bytes, with their SHA-256 in a header
+POST /_worker/ATTEMPT/end                {"error"}, which is "" if the job is done
+
+A refusal is `{"error": message}`: 401 for the token, 409 for the release, 410 for a job that is not theirs.
+"""
+
+import hashlib
+import os
+import shutil
+from collections.abc import Iterator
+from typing import Any
+
+from flask import Blueprint, Response, g, request
+
+from analysis.cache import make_key
+from analysis.errors import InputError
+from analysis.files import replacing
+from analysis.readers import limits
+from dashboard.jobs import leases, processes
+from dashboard.jobs.release import mismatch, release
+from dashboard.jobs.remote import CHUNK_BYTES, DIGEST_HEADER, PREFIX, RELEASE_HEADER
+from dashboard.jobs.roster import Roster, Worker
+from dashboard.server.context import current_jobs, current_workspace
+from dashboard.storage import NotFoundError
+from dashboard.storage.database import DiskFullError, naming_full_disk
+from dashboard.storage.tokens import Tokens
+from dashboard.storage.uploads import TooLargeError
+
+blueprint = Blueprint("workers", __name__, url_prefix=PREFIX)
+_LARGEST_MESSAGE_BYTES = 64 << 10
+_SPARE_BYTES = 64 << 20  # of the disk, for the database
+_MOST_SLOTS = 1024
+_LONGEST_WAIT_S = 365 * 24 * 3600
+_NO_TOKEN = "The server does not know this token: it is mistyped, or was revoked. Ask an admin for a new one."
+_NO_REDIS = "The server runs its jobs itself. Start it with the same REDIS_URL as this worker."
+
+
+@blueprint.before_request
+def _admit() -> Any:
+    request.max_content_length = _LARGEST_MESSAGE_BYTES
+    secret = request.headers.get("Authorization", "").removeprefix("Bearer ")
+    g.token = Tokens(current_workspace().database).find(secret)
+    if g.token is None:
+        return {"error": _NO_TOKEN}, 401
+    refusal = mismatch(release(), _printable(request.headers.get(RELEASE_HEADER, "unknown"), 60))
+    refusal = refusal or ("" if current_jobs().uses_workers else _NO_REDIS)
+    if request.endpoint == "workers.report":  # a refused worker too, so that an admin sees why
+        slots = int(_number("slots", _MOST_SLOTS))
+        worker = Worker(_worker_id(), _text("host", 80), slots, g.token.name, refusal)
+        Roster(current_workspace()).enter(worker)
+    return ({"error": refusal}, 409) if refusal else None
+
+
+@blueprint.post("/report")
+def report() -> Any:
+    from dashboard.jobs.celery_queue import queue_name
+
+    return {"queue": queue_name(current_workspace())}
+
+
+@blueprint.post("/claim")
+def claim() -> Any:
+    with naming_full_disk():
+        return leases.grant(current_jobs(), _text("job", 64), g.token, _worker_id())
+
+
+@blueprint.get("/<attempt>/inputs/<int:number>")
+def send_input(attempt: str, number: int) -> Response:
+    """The digest comes last, so that a large file is read only once."""
+    try:
+        file = _lease(attempt).input_path(number).open("rb")
+    except OSError as error:
+        raise NotFoundError(f"The server cannot read a file of this job: {error.strerror}.") from error
+    digest, size_bytes = hashlib.sha256(), os.fstat(file.fileno()).st_size
+
+    def chunks() -> Iterator[bytes]:
+        while chunk := file.read(min(CHUNK_BYTES, size_bytes - file.tell())):
+            digest.update(chunk)
+            yield chunk
+        yield digest.digest()
+
+    response = Response(chunks(), mimetype="application/octet-stream")
+    response.content_length = size_bytes + digest.digest_size
+    response.call_on_close(file.close)
+    return response
+
+
+@blueprint.post("/<attempt>/progress")
+def progress(attempt: str) -> Any:
+    seconds_left = None if _field("seconds_left") is None else _number("seconds_left", _LONGEST_WAIT_S)
+    _lease(attempt).attempt.report(_number("share", 1), _text("stage", 200), seconds_left)
+    return {}
+
+
+@blueprint.put("/<attempt>/outputs/<name>")
+def receive_output(attempt: str, name: str) -> Any:
+    path, size_bytes = _lease(attempt).output_path(name), request.content_length or 0
+    if size_bytes > limits().file_bytes:
+        raise TooLargeError("The result is larger than the server's ICTOSCOPE_MAX_FILE_SIZE. Raise that.")
+    if size_bytes + _SPARE_BYTES > shutil.disk_usage(path.parent).free:
+        raise DiskFullError
+    request.max_content_length, digest = size_bytes + 1, hashlib.sha256()
+    with naming_full_disk(), replacing(path) as file:
+        while chunk := request.stream.read(CHUNK_BYTES):
+            digest.update(chunk)
+            file.write(chunk)
+        if digest.hexdigest() != request.headers.get(DIGEST_HEADER):
+            raise InputError("The result was damaged on its way to the server. Retry the job.")
+    return {}
+
+
+@blueprint.post("/<attempt>/end")
+def end(attempt: str) -> Any:
+    lease, error = _lease(attempt), _text("error", processes.LONGEST_CAUSE)
+    if error == processes.STOPPED:
+        lease.give_back()
+    elif error:
+        lease.fail(error)
+    else:
+        lease.finish()
+    return {}
+
+
+def _lease(attempt: str) -> leases.Lease:
+    return leases.Lease(current_jobs(), attempt, g.token)
+
+
+def _worker_id() -> str:
+    """Of the token too, so that no worker can pass for that of another token."""
+    return make_key(g.token.digest, _text("id", 64))[:12]
+
+
+def _field(name: str) -> Any:
+    try:
+        message = request.get_json(silent=True)
+    except RecursionError:
+        message = None
+    return message.get(name) if isinstance(message, dict) else None
+
+
+def _text(name: str, longest: int) -> str:
+    if not isinstance(text := _field(name), str):
+        raise InputError(f"The worker's message needs a text as {name}.")
+    return _printable(text, longest)
+
+
+def _printable(text: str, longest: int) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text[:longest])
+
+
+def _number(name: str, highest: float) -> float:
+    if not isinstance(number := _field(name), int | float) or not number >= 0:
+        raise InputError(f"The worker's message needs a number from 0 as {name}.")
+    return float(min(number, highest))
