@@ -4,10 +4,11 @@
   const TOAST_MS = 5000;
   const LEAVING_MS = 2000; // requests that fail this soon after leaving the page were only cut off
   const PROXY_FAILURES = [502, 503, 504];
+  const RETRY_MS = 1000;
   const NAMING_MS = 250;
   const UNNAMED = "button.dash-dropdown, [role=slider], .dash-range-slider-input";
   const KEPT_KEYS = ["recording", "run", "t", "montage"];
-  const navLinks = () => [...document.querySelectorAll(".header nav a")];
+  const navLinks = () => [...document.querySelectorAll(".header nav a, .header a[data-page]")];
   const here = () => ({ path: location.pathname, search: location.search, nonce: Math.random() });
 
   // The navigation keeps the recording last opened in this tab.
@@ -21,7 +22,7 @@
       if (link.dataset.keepsRecording) link.search = sessionStorage.getItem("recording") ?? "";
       if (link.pathname === location.pathname) {
         link.setAttribute("aria-current", "page");
-        document.title = `${link.textContent} · Ictoscope`;
+        document.title = `${link.dataset.page ?? link.textContent} · Ictoscope`;
       } else {
         link.removeAttribute("aria-current");
       }
@@ -105,8 +106,7 @@
       if (lost) dash_clientside.set_props("shell-tick", { disabled: false });
     }
 
-    window.fetch = async (url, options) => {
-      if (!String(url).includes("/_dash-update-component")) return send(url, options);
+    async function ask(url, options) {
       try {
         const response = await send(url, options);
         note(!PROXY_FAILURES.includes(response.status));
@@ -116,7 +116,32 @@
         note(false);
         throw error;
       }
+    }
+
+    // Dash gives up a background callback at its first failed poll, and goes on polling for a page that has gone.
+    async function poll(url, options) {
+      const panel = JSON.parse(options.body).outputs[0].id;
+      while (document.getElementById(panel)) {
+        const response = await ask(url, options).catch(() => null);
+        if (response && !PROXY_FAILURES.includes(response.status)) return response;
+        await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      }
+      return new Response(null, { status: 204 });
+    }
+
+    window.fetch = (url, options) => {
+      if (!String(url).includes("/_dash-update-component")) return send(url, options);
+      return (String(url).includes("cacheKey=") ? poll : ask)(url, options);
     };
+  }
+
+  // Pages look for their jobs when one is added, ends or is dismissed, and not at each step of progress.
+  let queue = "[]";
+  function jobsChanged(jobs) {
+    const now = JSON.stringify(jobs.map(([id, , finishedAt]) => [id, finishedAt]));
+    if (now !== queue) dash_clientside.set_props("shell-queue", { data: Math.random() });
+    queue = now;
+    drawJobs();
   }
 
   function drawJobs() {
@@ -171,7 +196,7 @@
         updateNavigation();
         return here();
       },
-      jobsChanged: drawJobs,
+      jobsChanged,
       go: ({ href, replace }) => go(href, replace),
       toast: ({ text, kind }) => toast(text, kind),
     },

@@ -6,9 +6,13 @@ from typing import Any
 from dash import Dash
 
 from dashboard import pages
+from dashboard.jobs.manager import QueueManager
+from dashboard.pages import hosting
 from dashboard.server import create_server
 from dashboard.storage import Workspace
 from dashboard.ui import shell
+from dashboard.ui.background import call_again
+from dashboard.ui.errors import show_error
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -35,12 +39,13 @@ def create_app(workspace: Workspace, **server_options: Any) -> Dash:
         title="Ictoscope",
         update_title=None,
         suppress_callback_exceptions=True,  # pages come and go, and their components with them
-        on_error=shell.show_error,
+        on_error=show_error,
+        background_callback_manager=QueueManager(server.extensions["ictoscope"].jobs, call_again),
         add_log_handler=False,
         # Said outright, since environment variables could otherwise switch these on.
         serve_locally=True,
         shared_storage=None,
         enable_mcp=False,
     )
-    shell.install(app, known)
+    shell.install(app, known, hosting.PAGES)
     return app

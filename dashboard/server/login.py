@@ -5,9 +5,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Flask, redirect, render_template, request, session
+from flask import Flask, current_app, redirect, render_template, request, session
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
+from analysis.errors import InputError
 from dashboard.server.context import current_workspace, uses_accounts
 from dashboard.server.throttle import Throttle
 from dashboard.storage import Person
@@ -26,6 +27,7 @@ class _SignedIn(UserMixin):
 
 def install(server: Flask) -> None:
     manager, throttle = LoginManager(server), Throttle()
+    server.extensions["throttle"] = throttle
     manager.session_protection = None  # it would tie a session to an address, which laptops change
     manager.user_loader(_load)
     server.add_url_rule("/login", "login", lambda: _login(throttle), methods=["GET", "POST"])
@@ -47,7 +49,7 @@ def _login(throttle: Throttle) -> Any:
         return render_template("login.html")
     name, address = request.form.get("username", "").strip(), request.remote_addr or ""
     if wait_s := throttle.wait_s(name, address):
-        error = f"Too many failed attempts. Try again in {math.ceil(wait_s / 60)} min."
+        error = _too_many(wait_s)
         return render_template("login.html", name=name, error=error), 429, {"Retry-After": math.ceil(wait_s)}
     token = current_workspace().users.sign_in(name, request.form.get("password", ""), SESSION_LIFETIME_S)
     signed_in = _load(token) if token else None
@@ -58,6 +60,24 @@ def _login(throttle: Throttle) -> Any:
     session.permanent = True
     login_user(signed_in)
     return redirect(target, 303)
+
+
+def _too_many(wait_s: float) -> str:
+    return f"Too many failed attempts. Try again in {math.ceil(wait_s / 60)} min."
+
+
+def change_own_password(current: str, new: str) -> None:
+    """A wrong `current` counts as a failed sign-in, so that an unattended session cannot try many."""
+    if not uses_accounts():
+        raise InputError("Nobody signs in here, so there is no password to change.")
+    throttle, users = current_app.extensions["throttle"], current_workspace().users
+    name, address = current_user.person.name, request.remote_addr or ""
+    if wait_s := throttle.wait_s(name, address):
+        raise InputError(_too_many(wait_s))
+    if not users.has_password(name, current):
+        raise InputError("The current password is wrong. Type it again.")
+    throttle.forgive(name, address)
+    users.set_password(name, new, kept_session=current_user.id)
 
 
 def _logout() -> Any:

@@ -45,18 +45,26 @@ class Users:
     def add(self, name: str, password: str, is_admin: bool = False) -> Person:
         values = (_checked_name(name), _hashed(password), is_admin, time.time())
         if not self._database.change("INSERT OR IGNORE INTO users VALUES (?, ?, ?, 0, ?)", *values):
-            raise InputError(
-                f"The account {name} exists. Change its password with `ictoscope user password`."
-            )
+            raise InputError(f"The account {name} exists. Choose another name, or give it a new password.")
         return Person(name, is_admin)
 
-    def set_password(self, name: str, password: str) -> None:
-        """Also signs the person out everywhere."""
+    def set_password(self, name: str, password: str, kept_session: str = "") -> None:
+        """Also signs the person out everywhere, but for the session with the token `kept_session`."""
         hashed = _hashed(password)
         with self._database.transaction() as connection:
             name = _stored_name(connection, name)
             connection.execute("UPDATE users SET password_hash = ? WHERE name = ?", (hashed, name))
-            connection.execute("DELETE FROM sessions WHERE user = ?", (name,))
+            statement = "DELETE FROM sessions WHERE user = ? AND token_hash != ?"
+            connection.execute(statement, (name, _digest(kept_session)))
+
+    def has_password(self, name: str, password: str) -> bool:
+        rows = self._database.rows("SELECT password_hash FROM users WHERE name = ?", name)
+        return any(check_password_hash(hashed, password) for (hashed,) in rows)
+
+    def environment_admin(self) -> str | None:
+        return next(
+            (name for (name,) in self._database.rows("SELECT name FROM users WHERE from_environment")), None
+        )
 
     def remove(self, name: str) -> None:
         """The person's sessions end at once. Their work stays, under their name."""

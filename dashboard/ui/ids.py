@@ -11,6 +11,8 @@ class Shell(StrEnum):
     TICK = "shell-tick"
     POLL = "shell-poll"
     JOBS = "shell-jobs"
+    QUEUE = "shell-queue"
+    CANCEL = "shell-cancel"
     JOBS_OPEN = "shell-jobs-open"
     JOBS_SUMMARY = "shell-jobs-summary"
     JOBS_LIST = "shell-jobs-list"

@@ -1,7 +1,7 @@
 """The job queue in the header, and any job on a page.
 
-The store `Shell.JOBS` changes whenever a job does, so a page follows its jobs by taking it as an input.
-Such a callback needs an output on its own page, or Dash calls it on every page.
+The store `Shell.JOBS` changes whenever a job does, and `Shell.QUEUE` only when one is added or ends. A
+callback that takes either as an input needs an output on its own page, or Dash calls it on every page.
 """
 
 from collections.abc import Sequence
@@ -22,6 +22,7 @@ from dashboard.ui.wording import counted, duration
 _BUSY_POLL_MS, _IDLE_POLL_MS = 400, 3000
 _MOST_LISTED = 30
 _TONES: dict[str, Tone] = {"running": "info", "done": "success", "failed": "error"}
+_STORES = (Shell.JOBS, Shell.QUEUE, Shell.JOBS_OPEN, Shell.JOB_ACTION, Shell.CANCEL, Shell.POLL)
 _ORDER = ("running", "failed", "queued")
 
 
@@ -32,7 +33,7 @@ def queue() -> html.Details:
             html.Summary("Jobs", id=Shell.JOBS_SUMMARY, className="button small"),
             html.Div(id=Shell.JOBS_LIST, className="queue-panel"),
             dcc.Interval(id=Shell.TICK, interval=_IDLE_POLL_MS),
-            *(dcc.Store(id=store) for store in (Shell.JOBS, Shell.JOBS_OPEN, Shell.JOB_ACTION, Shell.POLL)),
+            *(dcc.Store(id=store) for store in _STORES),
         ],
         className="queue",
     )
@@ -43,13 +44,15 @@ def watch() -> None:
     set_props(Shell.POLL, {"data": uuid4().hex})
 
 
-def job_view(job: Job) -> html.Div:
-    """A job's progress and time left, or why it failed, with the buttons that apply."""
+def job_view(job: Job, cancels: str = Shell.JOB_ACTION) -> html.Div:
+    """A job's progress and time left, or why it failed, with the buttons that apply. `cancels` is a store."""
     person = current_person()
     title = html.Span(job.title, className="job-title", title=job.title)
     state = badge(job.state.capitalize(), _TONES.get(job.state))
     rows: list[Any] = [
-        html.Div([title, state, html.Span(className="grow"), *_actions(job, person)], className="row")
+        html.Div(
+            [title, state, html.Span(className="grow"), *_actions(job, person, cancels)], className="row"
+        )
     ]
     if job.state == "running":
         rows.append(progress_bar(job.share))
@@ -60,12 +63,12 @@ def job_view(job: Job) -> html.Div:
     return html.Div(rows, className="job", key=job.id)
 
 
-def _actions(job: Job, person: Person) -> list[Any]:
-    def action(verb: str) -> html.Button:
-        return button(verb, small=True, **sends(Shell.JOB_ACTION, [verb, job.id]))
+def _actions(job: Job, person: Person, cancels: str) -> list[Any]:
+    def action(verb: str, store: str = Shell.JOB_ACTION) -> html.Button:
+        return button(verb, small=True, **sends(store, [verb, job.id]))
 
     if job.active:
-        return [action("Cancel")] if job.may_cancel(person) else []
+        return [action("Cancel", cancels)] if job.may_cancel(person) else []
     if job.state != "done":
         return [action("Retry"), action("Dismiss")]
     href = address("/explore", recording=job.recording_id, run=job.run_id) if job.run_id else "/evaluate"

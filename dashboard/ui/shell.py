@@ -1,6 +1,5 @@
 """The frame around every page: header, routing, and errors."""
 
-import logging
 from collections.abc import Mapping
 from inspect import Parameter, signature
 from typing import Any
@@ -9,20 +8,19 @@ from urllib.parse import parse_qsl
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import has_request_context
 
-from analysis.errors import InputError
 from dashboard.pages import Page
-from dashboard.server import current_person, uses_accounts
+from dashboard.server import current_jobs, current_person, uses_accounts
 from dashboard.ui import jobs
-from dashboard.ui.controls import badge, empty_state, link
+from dashboard.ui.controls import empty_state, link
+from dashboard.ui.errors import cause
 from dashboard.ui.ids import Shell
-from dashboard.ui.navigation import toast
 
-_log = logging.getLogger(__name__)
 _PAGES_OF_A_RECORDING = ("/tune", "/explore")
 
 
-def install(app: Dash, pages: Mapping[str, Page]) -> None:
-    """Give the app its layout and its router."""
+def install(app: Dash, pages: Mapping[str, Page], unlisted: Mapping[str, Page] | None = None) -> None:
+    """Give the app its layout and its router. `unlisted` pages have no place in the navigation."""
+    routes = {**pages, **(unlisted or {})}
     app.layout = lambda: _layout(pages)
     app.clientside_callback(
         ClientsideFunction("shell", "start"), Output(Shell.ADDRESS, "data"), Input(Shell.ADDRESS, "id")
@@ -35,7 +33,7 @@ def install(app: Dash, pages: Mapping[str, Page]) -> None:
     @app.callback(Output(Shell.PAGE, "children"), Input(Shell.ADDRESS, "data"))
     def route(address: dict[str, Any]) -> html.Div:
         # A new key mounts the page afresh, so that nothing of the last recording lingers in its controls.
-        return html.Div(render(pages, address["path"], address["search"]), key=str(address.get("nonce")))
+        return html.Div(render(routes, address["path"], address["search"]), key=str(address.get("nonce")))
 
 
 def render(pages: Mapping[str, Page], path: str, search: str) -> Any:
@@ -50,19 +48,7 @@ def render(pages: Mapping[str, Page], path: str, search: str) -> Any:
     try:
         return page.layout(**query)
     except Exception as error:
-        return empty_state(f"{page.title} cannot show this", _cause(error), home)
-
-
-def show_error(error: Exception) -> None:
-    """Put the cause of a callback's failure on the page."""
-    toast(_cause(error), "error")
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    _log.error("A page failed", exc_info=error)
-    return f"Ictoscope met a fault of its own ({type(error).__name__}). The server's log has the details."
+        return empty_state(f"{page.title} cannot show this", cause(error), home)
 
 
 def _layout(pages: Mapping[str, Page]) -> list[Any]:
@@ -83,15 +69,24 @@ def _header(pages: Mapping[str, Page]) -> html.Header:
             html.Nav(links),
             html.Span("Research tool, not a medical device", className="disclaimer"),
             jobs.queue(),
-            *(_account() if has_request_context() and uses_accounts() else []),
+            *(_hosting() if has_request_context() else []),
         ],
         className="header",
     )
 
 
-def _account() -> list[html.Form]:
-    person = current_person()
-    role = [badge("admin")] if person.is_admin and person.name != "admin" else []
-    name = html.Span(person.name, title="Signed in")
-    sign_out = html.Button("Sign out", type="submit", className="button quiet small")
-    return [html.Form([name, *role, sign_out], action="/logout", method="POST")]
+def _hosting() -> list[Any]:
+    """The links to the pages of a hosted instance, and the way out."""
+
+    def page_link(label: str, path: str, title: str) -> html.A:
+        page: dict[str, Any] = {"data-page": title}
+        return link(label, path, className="account-link", **page)
+
+    person, parts = current_person(), list[Any]()
+    if person.is_admin and (uses_accounts() or current_jobs().uses_workers):
+        parts.append(page_link("Admin", "/admin", "Admin"))
+    if uses_accounts():
+        account = page_link(f"Account ({person.name})", "/account", "Account")
+        sign_out = html.Button("Sign out", type="submit", className="button quiet small")
+        parts.append(html.Form([account, sign_out], action="/logout", method="POST"))
+    return parts

@@ -5,12 +5,11 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, html, no_update
 
 from dashboard import ui
-from dashboard.pages.explore.controls import action
+from dashboard.jobs import Job
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.scene import Scene
 from dashboard.server import current_jobs, current_person, current_workspace
-from dashboard.ui.ids import Shell
-from dashboard.ui.jobs import job_view
+from dashboard.ui.background import Follow, background_callback, views, was_triggered
 from dashboard.ui.recordings import starting_parameters
 
 
@@ -22,41 +21,43 @@ def job_to_watch(scene: Scene, named_run: bool) -> str | None:
 
 def analyse(scene: Scene) -> str:
     """Queue the open run again, or a first one, and return the job's id."""
-    baseline_id = scene.run.baseline_id if scene.run else None
     parameters = starting_parameters(scene.stored, scene.run)
+    baseline_id = scene.workspace.studies.baseline_for(scene.stored, parameters, scene.run)
     job = current_jobs().analyse(scene.stored.id, parameters, current_person(), baseline_id)
     return job.id
 
 
-@ui.callback(
-    Output(Id.JOB, "children"),
-    Output(Id.FINISHED, "data"),
-    Input(Shell.JOBS, "data"),
-    Input(Id.WATCHED, "data"),
-    State(Id.START, "data"),
+@background_callback(
+    Id.JOB, [Input(Id.WATCHED, "data"), State(Id.START, "data")], [Output(Id.FINISHED, "data")]
 )
-def _follow(_jobs: Any, watched: str | None, start: dict[str, Any]) -> tuple[Any, Any]:
-    recording_id, jobs = start["view"]["recording"], current_jobs().of_recording(start["view"]["recording"])
-    job = next((job for job in jobs if job.id == watched), None)
-    if job and job.state == "done":
-        return None, job.run_id
-    if start["view"]["run"]:
-        return job and job_view(job), no_update
-    if run := current_workspace().runs.choose(recording_id):
-        return None, run.id
-    latest = next((job for job in reversed(jobs) if job.state != "done"), None)
-    if latest and latest.active:
-        return job_view(latest), no_update
-    return [*([job_view(latest)] if latest else []), *_offer(recording_id)], no_update
+def _follow(watched: Any, start: dict[str, Any]) -> Follow:
+    """`watched` is a job's id, or else the click on the button of `_offer`."""
+    workspace, recording_id, has_run = current_workspace(), start["view"]["recording"], start["view"]["run"]
+    if isinstance(watched, dict) and was_triggered(Id.WATCHED, "data"):
+        analyse(Scene.open(workspace, {"recording": recording_id}))
+    asked = current_jobs().of_recording(recording_id)
+    followed = [job for job in asked if job.id == watched]
+    if not has_run:  # then any run will do, whoever asked for it
+        followed = ([job for job in asked if job.active] or asked)[-1:]
+
+    def outcome(jobs: list[Job]) -> tuple[Any, Any]:
+        if has_run:
+            return views(jobs) or None, next((job.run_id for job in jobs if job.run_id), no_update)
+        if run := workspace.runs.choose(recording_id):
+            return None, run.id
+        return [*views(jobs), *_offer(recording_id)], no_update
+
+    return Follow(followed, outcome)
 
 
 def _offer(recording_id: str) -> list[Any]:
     tune = ui.link(
         "Choose parameters in Tune", ui.address("/tune", recording=recording_id), "quiet", className="small"
     )
+    start = ui.button("Analyse", kind="primary", small=True, **ui.sends(Id.WATCHED, "analyse"))
     return [
         html.P("This recording has not been analysed yet."),
-        html.Div([action("Analyse", "analyse", kind="primary"), tune], className="row"),
+        html.Div([start, tune], className="row"),
     ]
 
 

@@ -10,13 +10,13 @@ from dash import ClientsideFunction, Input, Output, State, dcc, html
 from analysis.errors import InputError
 from analysis.events import Event
 from dashboard import ui
+from dashboard.jobs import Job
 from dashboard.pages.tune import compare, form, groups, preview, sets, stretch, suggest
 from dashboard.pages.tune.choices import Choices, controls, from_compact
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Run, StoredRecording
-from dashboard.ui import jobs
-from dashboard.ui.ids import Shell
+from dashboard.ui.background import Follow, background_callback, views, was_triggered
 from dashboard.ui.recordings import facts, findings, method, starting_parameters
 
 
@@ -123,26 +123,27 @@ def _show_tab(shown: str) -> list[bool]:
     return [shown not in (Tab.PREVIEW, Tab.GROUPS), *(tab != shown for tab in Tab)]
 
 
-@ui.callback(
-    Input(Id.RUN, "n_clicks"), State(Id.RECORDING, "data"), controls(State), prevent_initial_call=True
+def _cards(jobs: Sequence[Job]) -> list[html.Section]:
+    return [ui.card(None, view) for view in views(jobs)]
+
+
+@background_callback(
+    Id.STATUS, [Input(Id.RUN, "n_clicks"), Input(Id.RECORDING, "data"), controls(State)], show=_cards
 )
-def _run(_clicks: int, recording_id: str, values: dict[str, Any]) -> None:
-    choices = Choices(**values)
-    parameters = choices.parameters(current_workspace().open_recording(recording_id))
-    job = current_jobs().analyse(recording_id, parameters, current_person(), choices.baseline_id)
-    if job.state == "done":
-        ui.toast("These parameters have been run before. That run is now the latest.", "info")
-    jobs.watch()
+def _run(_clicks: int | None, recording_id: str, values: dict[str, Any]) -> Follow:
+    if was_triggered(Id.RUN):
+        choices = Choices(**values)
+        parameters = choices.parameters(current_workspace().open_recording(recording_id))
+        job = current_jobs().analyse(recording_id, parameters, current_person(), choices.baseline_id)
+        if job.state == "done":
+            ui.toast("These parameters have been run before. That run is now the latest.", "info")
 
+    def outcome(jobs: list[Job]) -> list[html.Section]:
+        latest = current_workspace().runs.choose(recording_id)
+        return _cards(jobs[-1:]) or ([_latest(latest)] if latest else [])
 
-@ui.callback(Output(Id.STATUS, "children"), Input(Shell.JOBS, "data"), Input(Id.RECORDING, "data"))
-def _status(_jobs: Any, recording_id: str) -> list[Any]:
     asked = current_jobs().of_recording(recording_id)
-    shown = [job for job in asked if job.active or (job is asked[-1] and job.state != "done")]
-    if shown:
-        return [ui.card(None, jobs.job_view(job)) for job in shown]
-    latest = current_workspace().runs.choose(recording_id)
-    return [_latest(latest)] if latest else []
+    return Follow([job for job in asked if job.active or job is asked[-1]], outcome)
 
 
 def _latest(run: Run) -> html.Section:

@@ -49,7 +49,7 @@ def test_no_two_callbacks_share_an_id(app):
 
 
 def test_every_app_of_a_process_has_the_pages_callbacks(app, workspace):
-    assert "tune-status.children" in app.callback_map
+    assert app.callback_map["..tune-status.children.."]["background"]
     assert create_app(workspace).callback_map.keys() == app.callback_map.keys()
 
 
