@@ -1,8 +1,8 @@
 """The list and the cohort table of a large study in Chromium: `python -m tests.benchmarks.studies`.
 
-A time runs from the click on a link until the first row has been painted. The recordings are copies of one
-synthetic hour, each with its own run and events file; every fourth has reviews. The first opening also
-counts those reviews, and scores every run.
+A time runs from following a link until the first rows have been painted. The recordings are copies of ten
+synthetic minutes, each with its own run and events file, and every fourth has reviews. The first opening also
+counts those reviews and scores every run; later ones read no recording and no result.
 """
 
 import argparse
@@ -35,13 +35,13 @@ _TIME_IT = """async ([href, grid]) => {
 def seed(workspace, folder, count):
     """Links to one file stand for the recordings, and the runs keep only their events, to spare the disk."""
     folder.mkdir()
-    source = shutil.copy(long_edf(1), folder / "source.edf")
+    source = shutil.copy(long_edf(1 / 6), folder / "source.edf")
     result = replace(analysis.detect(analysis.read(source)), sources=(), tracks=(), evidence={})
     placements = []
     for number in range(count):
         code = f"P{number // EACH_PERSON:03}"
         name = f"{code}_{number % EACH_PERSON}.edf"
-        (folder / name).symlink_to(source)
+        (folder / name).hardlink_to(source)
         (stored,) = workspace.server_folders.add(str(folder), name, LOCAL).added
         workspace.recordings.set_reference(stored.id, REFERENCE, LOCAL)
         workspace.runs.add(stored, result, LOCAL.name)

@@ -39,6 +39,7 @@ def test_the_siena_folder_reaches_a_scored_cohort_table_within_ten_actions(page,
     act(chooser.value.set_files, real_data / "siena")
     expect(page.get_by_role("dialog").get_by_label("Study")).to_have_value("siena")
     expect(cell(page, "organise-grid", "PN00-1_ictal", "person")).to_have_text("PN00")
+    expect(cell(page, "organise-grid", "patients.csv", "person")).to_have_text("")
     act(page.get_by_role("button", name="Save and analyse").click)
 
     summary = page.locator("#studies-summary")

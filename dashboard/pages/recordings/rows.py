@@ -11,12 +11,12 @@ from dashboard.ui.recordings import findings
 
 COLUMNS = [
     column("name", "Recording", 150, 4),
-    column("person", "Person", 100, 2),
+    column("person", "Person", 110, 2),
     column("duration", "Duration", 92),
     column("channels", "Channels", 110),
     column("status", "Status", 168),
-    column("run", "Result", 220, 7),
-    column("added", "Added by", 90, 2),
+    column("run", "Result", 200, 5),
+    column("added", "Added by", 140, 2),
     column("reading", "Import", 88, sortable=False),
     column("tune", "", 54, sortable=False),
 ]

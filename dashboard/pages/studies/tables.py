@@ -15,7 +15,7 @@ _FIGURES = [
     column("hours", "Hours", 62, headerTooltip="Recorded, less the gaps"),
     column("seizures", "Seizures", 74, headerTooltip="After review"),
     column("burden", "Seizure burden", 72, headerTooltip="The share of the analysed time in seizures"),
-    column("rate", "Discharges an hour", 90, headerTooltip="After review"),
+    column("rate", "Discharges an hour", 94, headerTooltip="After review"),
     column("side", "Side", 104, headerTooltip="Where most discharges lead, and their share"),
     column("warnings", "Warnings", 80),
     column("review", "Reviewed", 88, headerTooltip="Events that are accepted or rejected, of all"),
@@ -46,7 +46,7 @@ def people_columns(cohort: Cohort) -> list[dict[str, Any]]:
         column("baseline", "Baseline", 110, 1),
         column("status", "Signed off", 70, headerTooltip="Of the person's recordings"),
     ]
-    scores = [*_SCORES, column("per_day", "False alarms a day", 96), column("f1", "F1", 56)]
+    scores = [*_SCORES, column("per_day", "False alarms a day", 102), column("f1", "F1", 56)]
     return [*first, *_FIGURES, *(scores if cohort.total else ())]
 
 
@@ -98,7 +98,9 @@ def summary(cohort: Cohort, waiting: int) -> list[Any]:
     elif cohort.mixes_parameters:
         text = "The results were made with different parameters. Analyse the study to make them alike."
         parts.append(ui.notice(text, "warning"))
-    return [ui.card("After review", *parts), ui.card("Against the reference", *_total(cohort))]
+    more = ui.link("Misses and thresholds →", ui.address("/evaluate", tab="study", study=cohort.study.id))
+    scores = ui.card("Against the reference", *_total(cohort), actions=[more] if cohort.total else [])
+    return [ui.card("After review", *parts), scores]
 
 
 def _total(cohort: Cohort) -> list[Any]:
@@ -178,4 +180,4 @@ def _number(value: float | None, form: str) -> str:
 
 
 def _hours(hours: float) -> str:
-    return f"{hours:,.1f}" if hours >= 1 else f"{hours:.2g}"
+    return f"{hours:,.{1 if hours >= 10 else 2}f}"

@@ -14,6 +14,7 @@ from dashboard.pages.studies.proposal import proposed
 from dashboard.server import create_server, download_url
 from dashboard.storage import LOCAL, Placement
 from dashboard.storage.cohort import cohort
+from tests.dashboard.storage.make_sample_directory import synthetic_edf
 from tests.hosting import QUICK, REVIEWER1, noise, table
 
 DURATION_S = 1800
@@ -163,6 +164,13 @@ def test_a_bids_folder_brings_its_people_events_and_bad_channels(workspace):
     )
     name, rows = proposed(workspace, outcome.added)
     assert (name, [row["person"] for row in rows]) == ("trial", ["sub-01", "sub-02"])
+
+
+def test_a_list_of_patients_and_derived_copies_are_not_proposed(workspace):
+    edf = synthetic_edf()
+    files = {"trial/P1.edf": edf, "trial/derivatives/P1.edf": edf, "trial/patients.csv": table(1, rows=9)}
+    rows = proposed(workspace, upload(workspace, files).added)[1]
+    assert {row["path"]: row["person"] for row in rows} == dict.fromkeys(files, "") | {"trial/P1.edf": "P1"}
 
 
 def test_folders_dropped_together_are_people_and_a_settled_baseline_stands(workspace):
