@@ -31,7 +31,7 @@ def cell(page, grid, row_text, column):
     return page.locator(f"#{grid} .ag-row").filter(has_text=row_text).locator(f"[col-id={column}]")
 
 
-def test_the_siena_folder_reaches_a_scored_cohort_table_within_ten_actions(page, own_server, real_data):
+def test_the_siena_folder_reaches_a_scored_cohort_table_within_ten_actions(own_server, page, real_data):
     act = Actions()
     act(page.goto, own_server.url)
     with page.expect_file_chooser() as chooser:
