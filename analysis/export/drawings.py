@@ -118,11 +118,11 @@ def voltage_map(voltages_uv: Mapping[str, float], labelled: bool = True) -> str:
 
 def rate_map(rates: Sequence[Rate], channels: Sequence[str]) -> str | None:
     """A disc on each leading channel, whose area follows its rate. None if no channel has a known place."""
-    placed = [(rate, place) for rate in rates if (place := _place(rate.name))]
+    placed = [(rate, place) for rate in rates if (place := place_of(rate.name))]
     if not placed:
         return None
     parts = [_outline(1), *_sides()]
-    for x, y in filter(None, map(_place, channels)):
+    for x, y in filter(None, map(place_of, channels)):
         parts.append(f'<circle cx="{_HEAD * x:.1f}" cy="{-_HEAD * y:.1f}" r=".9" fill="#aab4bf"/>')
     for rate, (x, y) in placed:
         radius = max(10 * math.sqrt(rate.count / placed[0][0].count), 1.5)
@@ -147,7 +147,7 @@ def _round_below(value: float) -> float:
     return max(step * decade for step in (1, 2, 5) if step == 1 or step * decade <= value)
 
 
-def _place(channel: str) -> tuple[float, float] | None:
+def place_of(channel: str) -> tuple[float, float] | None:
     """A sphenoidal electrode has a side but no place on the scalp, so it is drawn in front of the ear."""
     return position(channel) or {"left": (-0.95, 0.55), "right": (0.95, 0.55)}.get(side(channel))
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis import montage
-from analysis.electrodes import Side, position, side
+from analysis.electrodes import Side, side
 from analysis.errors import InputError
 from analysis.events import Event
+from analysis.export.drawings import place_of
 from analysis.filters import filtered, runs
 from analysis.parameters import Parameters
 from analysis.recording import Recording, Samples
@@ -28,7 +29,7 @@ class Shape:
     after_s: float
 
 
-LONG, BRIEF = Shape(660, 22, 3.0, 12.0), Shape(170, 8, 0.8, 1.2)
+LONG, BRIEF = Shape(660, 21, 3.0, 12.0), Shape(170, 8, 0.8, 1.2)
 
 
 @dataclass(frozen=True)
@@ -104,10 +105,10 @@ def excerpt(views: list[Recording], event: Event, shape: Shape) -> Excerpt:
 def neighbours(channels: tuple[str, ...], involved: tuple[str, ...], most: int) -> list[int]:
     """An event's first channels, up to half of `most`, and those nearest the leading one, in order."""
     own = [channels.index(name) for name in involved if name in channels]
-    centre = position(involved[0]) if involved else None
+    centre = next(filter(None, map(place_of, involved)), None)
 
     def distance(i: int) -> tuple[float, int]:
-        place = position(channels[i])
+        place = place_of(channels[i])
         return math.dist(place, centre) if place and centre else math.inf, abs(i - (own[0] if own else 0))
 
     return sorted(

@@ -1,6 +1,6 @@
 """A printable HTML report that needs no other file and runs no script.
 
-Every list has a limit, so that any recording stays within 3 MB and 15 pages. The events table has the rest.
+Every list has a limit, so that its size does not grow with the recording. The events table has the rest.
 """
 
 import math
@@ -32,7 +32,7 @@ from analysis.wording import listed
 MOST = {
     "warnings": 12,
     "first_warnings": 3,
-    "first_seizures": 10,
+    "first_seizures": 8,
     "seizures": 60,
     "seizure_traces": 8,
     "first_families": 3,
@@ -41,8 +41,8 @@ MOST = {
     "patterns": 10,
     "pattern_traces": 2,
     "discharge_traces": 15,
-    "comments": 16,
-    "rejected": 20,
+    "comments": 14,
+    "rejected": 16,
     "sources": 20,
 }
 _COLUMNS = 590

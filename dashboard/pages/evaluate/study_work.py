@@ -136,8 +136,6 @@ def _reference(workspace: Workspace, entry: Entry, wanted: str) -> Found:
         noted = reference_of_notes(notes, stored.duration_s, stored.note_corrections).seizures
         if noted or wanted == "notes" or not entry.signed_off:
             return "notes", noted
-    if not (entry.signed_off and entry.run):
+    if not (entry.signed_off and entry.tally):
         raise InputError("It is not signed off.")
-    rows = workspace.reviews.rows(stored.id, workspace.load_result(entry.run.id).events)
-    events = [row.event for row in rows if row.stands and row.event.kind == "seizure"]
-    return "reviews", tuple((event.onset_s, event.end_s) for event in events)
+    return "reviews", entry.tally.seizures_s

@@ -17,6 +17,7 @@ from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.view import View
 from dashboard.server import create_server, current_jobs, current_person
 from dashboard.storage import Placement, Workspace
+from dashboard.storage.cohort import cohort
 from tests.analysis.bonn import made
 from tests.hosting import QUICK, noise
 
@@ -64,6 +65,7 @@ def test_results_are_scored_and_a_miss_opens_at_its_time(workspace, runs):
     summary = results.study_summaries[OWN]
     assert [(row["person"], row["sensitivity"]) for row in summary["people"]] == [("P1", 1), ("P2", 0)]
     assert "Not scored: <b>P3. It has no reference." in text_of({})
+    assert summary["total"] == cohort(workspace, results.study.id).total
     (miss,) = study_tab.error_rows(results.study_summaries)
     opened = dict(parse_qsl(urlparse(study_tab.address_of(results, miss["id"])).query))
     assert opened == {"recording": runs["P2"].recording_id, "run": runs["P2"].id, "t": "3.0"}
