@@ -151,7 +151,14 @@ def _totals(summaries: Mapping[str, Document]) -> html.Div:
         counts = [total["people"], f"{total['recorded_s'] / 3600:,.2f}"]
         counts += [f"{total['found']} of {total['reference']}", total["false_alarms"]]
         events = [*(spread(total, key) for key in _SHARES), spread(total, "false_alarms_per_day", ",.1f")]
-        rows.append([html.Strong(name), *counts, *events, *(spread(total["sample"], key) for key in _SHARES)])
+        rows.append(
+            [
+                html.Strong(name, className="nowrap"),
+                *counts,
+                *events,
+                *(spread(total["sample"], key) for key in _SHARES),
+            ]
+        )
     return html.Div(ui.table(header, rows, id=Id.TOTALS), className="scrolls")
 
 
@@ -170,7 +177,7 @@ def curves(summaries: Mapping[str, Document]) -> Figure:
                 "x": [point["false_alarms_per_day"] for point in points],
                 "y": [point["sensitivity"] for point in points],
                 "customdata": [point["threshold"] for point in points],
-                "text": _labels(points, most),
+                "text": _labels(points, total, most),
                 "textposition": "bottom right",
                 "textfont": {"color": colour, "size": 10},
                 "mode": "lines+markers+text",
@@ -202,12 +209,12 @@ def curves(summaries: Mapping[str, Document]) -> Figure:
     )
 
 
-def _labels(points: list[Document], widest: float) -> list[str]:
-    """The threshold, at those points that lie far enough from the last label."""
-    labels, last = [], (math.inf, math.inf)
-    for point in points:
-        place = (point["false_alarms_per_day"] / widest, point["sensitivity"])
-        apart = math.dist(place, last) > _LABEL_DISTANCE
+def _labels(points: list[Document], in_use: Document, widest: float) -> list[str]:
+    """The threshold, at those points that lie far enough from the last label and from the ring."""
+    last, *places = [(p["false_alarms_per_day"] / widest, p["sensitivity"] or 0) for p in (in_use, *points)]
+    labels, ring = [], last
+    for point, place in zip(points, places, strict=True):
+        apart = math.dist(place, last) > _LABEL_DISTANCE and math.dist(place, ring) > _LABEL_DISTANCE / 2
         labels.append(f" {point['threshold']:g}" * apart)
         last = place if apart else last
     return labels
@@ -220,7 +227,7 @@ def _people(summaries: Mapping[str, Document]) -> Any:
             "field": field,
             "headerName": title,
             "type": "rightAligned",
-            "minWidth": 110 if "a day" in title or "ensitivity" in title else 85,
+            "minWidth": 110 if "a day" in title else max(26 + 7.5 * max(map(len, title.split())), 56),
             "valueFormatter": {"function": text},
         }
 
@@ -233,12 +240,12 @@ def _people(summaries: Mapping[str, Document]) -> Any:
     ]
     counts = {"reference": "Seizures", "found": "Found", "false_alarms": "False alarms"}
     columns = [
-        {"field": "person", "headerName": "Person", "filter": True},
+        {"field": "person", "headerName": "Person", "filter": True, "minWidth": 100},
         {
             "field": "set",
             "headerName": "Parameters",
             "filter": True,
-            "minWidth": 150,
+            "minWidth": 135,
             "hide": len(summaries) < 2,
         },
         number("hours", "Hours", ",.2f"),

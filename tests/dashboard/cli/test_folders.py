@@ -1,6 +1,5 @@
 """`detect` on folders, and `evaluate study`."""
 
-import argparse
 import csv
 import json
 import os
@@ -8,10 +7,9 @@ import os
 import edfio
 import pytest
 
-from analysis import InputError
 from analysis.eeg_simulator import simulate_eeg
 from analysis.validation.scoring import read_szcore
-from dashboard.cli import detect, main, processes, study
+from dashboard.cli import detect, main, processes
 
 HEADER = "onset\tduration\teventType\trecordingDuration\n"
 
@@ -43,9 +41,7 @@ def bids(tmp_path_factory):
 
 
 def run_study(capsys, *words):
-    parser = argparse.ArgumentParser()
-    study.add_arguments(parser)
-    status = study.run(parser.parse_args(list(map(str, words))))
+    status = main(["evaluate", "study", *map(str, words)])
     out = capsys.readouterr().out
     return status, json.loads(out) if "--json" in words else out
 
@@ -53,7 +49,8 @@ def run_study(capsys, *words):
 def test_a_bids_tree_is_mirrored_and_processes_change_nothing(bids, tmp_path, capsys):
     outputs = []
     for jobs in "12":
-        assert main(["detect", str(bids), "--json", "--jobs", jobs, "--out", str(tmp_path)]) == 0
+        flags = ["--preset", "published", "--json", "--jobs", jobs, "--out", str(tmp_path)]
+        assert main(["detect", str(bids), *flags]) == 0
         files = {str(path.relative_to(tmp_path)): path.read_bytes() for path in tmp_path.rglob("*.*")}
         outputs.append((capsys.readouterr().out, files))
     assert outputs[0] == outputs[1]
@@ -85,8 +82,8 @@ def test_a_recording_that_fails_has_missed_its_seizures(tmp_path, capsys):
     status, record = run_study(capsys, tmp_path, "--json")
     assert (status, record["total"]["sensitivity"], len(record["people"])) == (1, 0, 1)
     assert ["P2_a" in record["warnings"][0], "P1_a" in record["warnings"][1]] == [True, True]
-    with pytest.raises(InputError, match="pass for a reference"):
-        run_study(capsys, tmp_path, "--out", tmp_path)
+    assert main(["evaluate", "study", str(tmp_path), "--out", str(tmp_path)]) == 1
+    assert "pass for a reference" in capsys.readouterr().err
 
 
 def test_names_choose_a_baseline_only_when_asked_and_lists_are_passed_over(tmp_path, capsys):
