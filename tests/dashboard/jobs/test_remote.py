@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import threading
 import zipfile
 from dataclasses import replace
@@ -20,6 +21,7 @@ from dashboard.cli import main
 from dashboard.jobs import Jobs, inputs, leases, processes, remote, runner, tasks
 from dashboard.jobs.release import release
 from dashboard.jobs.roster import Roster
+from dashboard.pages.evaluate import study_work
 from dashboard.pages.evaluate import tasks as evaluations
 from dashboard.server import create_server
 from dashboard.storage import Placement
@@ -145,6 +147,26 @@ def test_an_evaluation_gets_the_study_that_it_names_and_no_more(workspace, jobs,
     assert deliver(jobs.evaluate("describe", request, "Describing", REVIEWER1)).error == ""
     expected = {"person": "P1", "samples": 2560, "events": events, "comments": ["seen"], "secrets": []}
     assert workspace.evaluations.get("describe", request).document == expected
+
+
+@pytest.mark.parametrize("parameters", [None, QUICK])
+def test_a_study_scores_the_same_on_a_worker_as_on_the_server(workspace, jobs, deliver, tmp_path, parameters):
+    archive = made.write(tmp_path / "archive", {"kept.csv": table(128), "gone.csv": table(64)})
+    ids = [
+        workspace.server_folders.add(str(archive), name, ADMIN).added[0].id
+        for name in ("kept.csv", "gone.csv")
+    ]
+    study = workspace.studies.place("Ward", [Placement(name, f"P{i}") for i, name in enumerate(ids)], ADMIN)
+    for name in ids:
+        workspace.recordings.set_reference(name, b"onset\tduration\teventType\n5\t5\tsz\n", ADMIN)
+        deliver(jobs.analyse(name, QUICK, REVIEWER1))
+    (archive / "gone.csv").unlink()
+    state = study_work.state_of(workspace, study.id, workspace.worklist.of_study(study.id), not parameters)
+    work = evaluations.scoring_work(study, state, "any", "", parameters)
+    assert deliver(jobs.evaluate(work.kind, work.request, work.title, REVIEWER1)).error == ""
+    here = json.loads(json.dumps(study_work.score_study(workspace, work.request, lambda *_: None)))
+    assert work.document(workspace)["total"] == here["total"]
+    assert here["total"]["sensitivity"] == (0.5 if parameters else 1)
 
 
 def test_a_failure_on_the_worker_shows_its_cause(jobs, deliver):
