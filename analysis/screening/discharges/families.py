@@ -13,10 +13,10 @@ from analysis.screening.discharges.reports import form_of
 
 STRAYS = "Ungrouped"
 MOST = 6  # beside the strays: a reviewer decides on each
-_FEWEST, _LEAST_SHARE = 2, 0.01
+_FEWEST, _LEAST_SHARE = 3, 0.01
 _SAMPLE = 300  # discharges that are compared pair by pair
 # Correlations of fields: to shape a family's mean, to belong to it, and between two means that are one.
-_CORE, _MEMBER, _SAME = 0.8, 0.62, 0.88
+_CORE, _MEMBER, _SAME = 0.8, 0.5, 0.88
 _FEWEST_TO_SPLIT, _LEAST_SHARE_TO_SPLIT = 8, 0.2
 _UNLIKE, _COHERENT = 0.68, 0.8  # correlations of waveforms: between two groups' means, and within each
 

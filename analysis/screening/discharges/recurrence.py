@@ -138,11 +138,8 @@ def _look_alikes(
 
     The rows of `fields` and `shapes` have unit length. A pair counts fully from correlations of 0.9.
     """
-    total, count, summed = (
-        np.zeros(len(times_s), np.float32),
-        np.zeros(len(times_s), np.float32),
-        fields.copy(),
-    )
+    total, count = np.zeros(len(times_s), np.float32), np.zeros(len(times_s), np.float32)
+    summed = fields.copy()
     for a in range(len(times_s)):
         for b in range(a + 1, min(a + 1 + _MOST_COMPARED, len(times_s))):
             if times_s[b] - times_s[a] > _SUPPORT_S:

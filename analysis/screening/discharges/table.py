@@ -22,9 +22,8 @@ from analysis.screening.discharges.reports import DISCHARGE, MEASURED, has_slow_
 from analysis.screening.evidence import Evidence, NameLists, seconds_of
 
 _POP_MARGIN_S = 2  # a loose electrode makes spikes of every shape around its pops
-_TAPER = np.exp(
-    -0.5 * (SHAPE / 8) ** 2, dtype=np.float32
-)  # far from its peak, a small wave is all background
+# Far from its peak, a small wave is all background.
+_TAPER = np.exp(-0.5 * (SHAPE / 8) ** 2, dtype=np.float32)
 # In a few channels all sharp waves look alike, so recurrence says nothing. These log-odds stand in for it.
 _GAINED_WITHOUT_FIELD = 1.25
 _RUN_LOG_ODDS = -1.0  # a fainter candidate says nothing of a run's rate

@@ -31,6 +31,8 @@ TRANSIENT = np.dtype(
 _LEAST_Z = 4.6
 _APART = round(0.17 * RATE_HZ)  # closer peaks, at any site, are one transient
 _SHIFT = _APART // 2 - 1  # a peak is moved no further, so that transients keep their order
+# Beyond this, the covariance has few samples, and chance gives greater distances than the model saw.
+_MOST_SITES_LEARNED = 64
 _HALF = 2 * RATE_HZ  # samples on either side of a peak in which its shape is measured
 _LONGEST_SIDE = round(0.18 * RATE_HZ)
 
@@ -54,6 +56,7 @@ def _add_filtered(traces: Traces, found: NDArray, measures: NDArray) -> None:
     weights = np.einsum("ij,ijk->ik", response, traces.precision[layer])
     # The Mahalanobis distance, less what the background itself reaches.
     usual = np.einsum("lij,lij->l", traces.precision, traces.covariance)[layer]
+    usual = usual * max(len(traces.head.sites) / _MOST_SITES_LEARNED, 1)
     measures["z_spatial"] = np.sqrt(np.maximum(np.einsum("ij,ij->i", weights, response) - usual, 0))
     size = np.abs(_windows(traces.waves, layer, weights, found["at"])) + 1e-9
     flanks = np.hstack([size[:, _HALF - 96 : _HALF - 20], size[:, _HALF + 40 : _HALF + 116]])
