@@ -9,9 +9,11 @@ import argparse
 import shutil
 import statistics
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 import analysis
@@ -52,14 +54,32 @@ def seed(workspace, folder, count):
     return workspace.studies.place("Benchmark", placements, LOCAL)
 
 
+def processor_ms():
+    """Of the server and the browser together. On a busy machine it says more than the clock does."""
+    total_s = 0.0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            total_s += sum(child.cpu_times()[:2])
+    return 1000 * total_s
+
+
+def measure(page, href, grid):
+    page.get_by_role("navigation").get_by_role("link", name="Studies").click()
+    page.get_by_role("heading", name="Studies").wait_for()
+    before_ms = processor_ms()
+    return page.evaluate(_TIME_IT, [href, grid]), processor_ms() - before_ms
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--recordings", type=int, default=1000)
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the study there for the next time")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        folder = Path(name)
-        study = seed(Workspace(folder / "data"), folder / "eeg", args.recordings)
+        folder = args.keep or Path(name)
+        workspace = Workspace(folder / "data")
+        (study,) = workspace.studies.all() or [seed(workspace, folder / "eeg", args.recordings)]
         pages = {
             "The list": ("/", "recordings-grid"),
             "The cohort table": (f"/studies?study={study.id}", "studies-recordings"),
@@ -68,15 +88,13 @@ def main():
         with _serving(folder) as server:
             page = playwright.chromium.launch(executable_path=executable, args=CHROMIUM_FLAGS).new_page()
             page.goto(f"{server.url}/studies")
+            page.get_by_role("heading", name="Studies").wait_for()
+            print(f"{study.recordings:,} recordings; the target is {TARGET_MS} ms")
             for title, where in pages.items():
-                times_ms = []
-                for _ in range(1 + args.repeats):
-                    page.evaluate("ictoscope.go('/studies')")
-                    page.get_by_role("link", name=study.name, exact=True).wait_for()
-                    page.get_by_role("heading", name="Studies").wait_for()
-                    times_ms.append(page.evaluate(_TIME_IT, where))
-                first_ms, median_ms = times_ms[0], statistics.median(times_ms[1:])
-                print(f"{title}: {median_ms:.0f} ms (target {TARGET_MS}); the first time, {first_ms:.0f} ms")
+                first, *later = (measure(page, *where) for _ in range(1 + args.repeats))
+                median = map(statistics.median, zip(*later, strict=True))
+                for label, (clock_ms, busy_ms) in (("first", first), ("median of the rest", median)):
+                    print(f"{title}, {label}: {clock_ms:.0f} ms ({busy_ms:.0f} ms of processor time)")
 
 
 if __name__ == "__main__":
