@@ -16,7 +16,7 @@ from dashboard.ui.navigation import address
 from dashboard.ui.wording import counted
 
 Cell = dict[str, Any]
-_PAGE_ROWS = 50
+_PAGE_ROWS = 25  # a screenful; drawing the cells is most of the time that a list takes to open
 
 
 def column(field: str, header: str, width: int, flex: float = 0, **more: Any) -> dict[str, Any]:
