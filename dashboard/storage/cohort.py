@@ -177,7 +177,8 @@ def _scored(
 
 def _reference(workspace: Workspace, entry: Entry) -> tuple[str, tuple[Interval, ...]]:
     stored = entry.stored
-    if stored.reference_table:
+    is_settled = stored.reference and stored.reference.seizures and not stored.note_corrections
+    if stored.reference_table and not is_settled:
         table = stored.reference_table.reference(corrections=stored.note_corrections)
         return EVENTS_FILE, scorable(table, "Say in Explore's Score tab what each is.")
     if stored.reference:
