@@ -79,11 +79,18 @@ def cautions(
             "Files list it as a seizure or a discharge by its length alone."
         )
     if left_out := list(dict.fromkeys(name for source in sources for name in source.left_out)):
-        yield f"Mostly flat or missing, and left out of the sources: {_listed(left_out)}."
+        yield (
+            f"No segments or λ were computed for {_listed(left_out)}, whose signal is flat or missing most "
+            "of the time."
+        )
     grouped = {name for source in sources for name in (*source.channels, *source.left_out)}
     grouped |= {channel.name for channel in faulty}
     if outside := [name for name in recording.channels if name not in {*grouped, *parameters.bad_channels}]:
-        yield f"In no group, so without segments: {_listed(outside)}. Group them, or analyse each channel."
+        screened = " They were still screened for seizures and discharges." * parameters.screens
+        yield (
+            f"No segments or λ were computed for {_listed(outside)}, since no region of the head includes "
+            f"them.{screened} To include them, change the groups or analyse each channel by itself."
+        )
     if empty := [s.name for s, t in zip(sources, tracks, strict=True) if not np.isfinite(t.lyapunov).any()]:
         span = parameters.window * max(track.tau for track in tracks)
         if recording.n_samples < span:

@@ -84,6 +84,11 @@ def position(channel: str) -> tuple[float, float] | None:
     return sum(x for x, _ in points) / len(points), sum(y for _, y in points) / len(points)
 
 
+def joins_the_sides(channel: str) -> bool:
+    """Whether it is a pair such as FT9-FT10, whose midway `position` is the last place that it records."""
+    return {side(electrode) for electrode in electrodes_of(channel)} == {"left", "right"}
+
+
 def side(channel: str) -> Side:
     """The hemisphere; "middle" also serves channels with no known place."""
     x = (position(channel) or (_SPHENOIDAL_X.get(channel.upper(), 0.0), 0.0))[0]
@@ -113,7 +118,7 @@ def regional_groups(channels: Sequence[str], count: int = 6) -> dict[str, tuple[
     groups: dict[str, list[str]] = {f"{s} {p}": [] for s in ("Left", "Right") for p in parts}
     for channel in channels:
         regions = [_regions(electrode, count) for electrode in electrodes_of(channel)]
-        if regions and {side(electrode) for electrode in electrodes_of(channel)} != {"left", "right"}:
+        if regions and not joins_the_sides(channel):
             for region in set.intersection(*regions) or set.union(*regions):
                 groups[region].append(channel)
     return {name: tuple(members) for name, members in groups.items() if members}

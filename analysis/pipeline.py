@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 from typing import Any, TypeVar
 
-from analysis import activation, bad_channels, network, screening, sources
+from analysis import activation, bad_channels, network, screening, sources, trends
 from analysis.cache import StageCache, make_key
 from analysis.cautions import cautions, check
 from analysis.errors import InputError, ParameterError
@@ -27,6 +27,7 @@ __all__ = [
     "cached_bad_channels",
     "cached_sources",
     "cached_stage",
+    "cached_trends",
     "check",
     "detect",
     "run_key",
@@ -83,6 +84,7 @@ def detect(
         inputs = [
             "evidence",
             screening.VERSION,
+            trends.VERSION,
             bad_channels.VERSION,
             parameters.of_stage("channels"),
             parameters.of_stage("evidence"),
@@ -98,7 +100,7 @@ def detect(
         found,
         tracks,
         evidence,
-        gaps_s=tuple((start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps),
+        gaps_s=_in_seconds(recording.gaps, recording.rate_hz),
         warnings=(
             *cautions(recording, quiet, parameters, found, tracks, faulty),
             *recording.warnings,
@@ -107,9 +109,23 @@ def detect(
         synthetic=recording.synthetic,
         bad_channels=faulty,
         activations=activation.from_notes(recording.annotations),
+        pauses_s=_in_seconds(recording.pauses, recording.rate_hz),
     ).with_threshold(parameters.threshold)
     progress(1.0, "Done")
     return result
+
+
+def _in_seconds(ranges: Iterable[tuple[int, int]], rate_hz: float) -> tuple[tuple[float, float], ...]:
+    return tuple((start / rate_hz, stop / rate_hz) for start, stop in ranges)
+
+
+def cached_trends(recording: Recording, result: Result, cache: StageCache | None = None) -> trends.Trends:
+    """The result's own trends. One of format 1, or of a preset other than screening, has them measured."""
+    if "spectrogram" in result.evidence:
+        return trends.Trends(result.evidence["spectrogram"])
+    good = recording.without([name for name in recording.channels if name not in result.channels])
+    inputs = ["trends", trends.VERSION, good.channels]
+    return trends.Trends(cached_stage(cache, recording, inputs, partial(trends.measure, good)))
 
 
 def run_key(recording_key: str, parameters: Parameters, baseline_key: str | None = None) -> str:

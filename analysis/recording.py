@@ -3,7 +3,9 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +15,7 @@ from analysis.errors import InputError
 Samples = NDArray[np.float64]
 # (start, stop, channel indices) -> µV, channels × samples. Called in range, and from several threads.
 Loader = Callable[[int, int, Sequence[int]], Samples]
+AuxiliaryKind = Literal["ECG", "EOG", "EMG", "photic", "ear"]
 
 _BLOCK_VALUES = 1 << 21
 
@@ -34,6 +37,22 @@ class DroppedChannel:
     reason: str
 
 
+@dataclass(frozen=True)
+class Auxiliary:
+    """A channel that is shown beside the EEG and never analysed. `signal` has it on the EEG's time axis.
+
+    Its samples are in µV if it is `calibrated`, and else in the file's own numbers.
+    """
+
+    kind: AuxiliaryKind
+    signal: "Recording"
+    calibrated: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.signal.channels[0]
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """EEG channels at one rate. Sample i lies at i / rate_hz seconds; a missing sample is NaN.
@@ -41,6 +60,9 @@ class Recording:
     `channels` are clean, unique names such as "Fp1", "T3" or "Fp1-F7". `gaps` are the sample ranges
     [start, stop) that every channel lacks. `fingerprint`, where a reader gives one, identifies the content
     and the reading options faster than hashing the samples would.
+
+    `pauses` are the gaps for which the file stores no samples. `started_at` is the local time of the first
+    sample, if the file states it; a file that states no date has 1 January 1985, as in EDF.
     """
 
     channels: tuple[str, ...]
@@ -55,6 +77,9 @@ class Recording:
     unit: str = "µV"  # what the file's numbers were taken to be in; samples are always µV
     synthetic: bool = False
     fingerprint: Callable[[], str] | None = field(default=None, repr=False)
+    pauses: tuple[tuple[int, int], ...] = ()
+    started_at: datetime | None = field(default=None, repr=False)
+    auxiliary: tuple[Auxiliary, ...] = field(default=(), repr=False)
 
     @classmethod
     def of(cls, samples_uv: NDArray, rate_hz: float, channels: Sequence[str] | None = None) -> "Recording":
@@ -101,13 +126,20 @@ class Recording:
                 f"The stretch {start_s:g}–{end_s:g} s holds nothing of {self.name}, which lasts "
                 f"{self.duration_s:g} s. Choose a stretch inside the recording."
             )
+
+        def within(ranges: Sequence[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+            return tuple(
+                (max(a, first) - first, min(b, last) - first) for a, b in ranges if a < last and b > first
+            )
+
         return replace(
             self,
             n_samples=last - first,
             loader=lambda a, b, picks: self.loader(a + first, b + first, picks),
-            gaps=tuple(
-                (max(a, first) - first, min(b, last) - first) for a, b in self.gaps if a < last and b > first
-            ),
+            gaps=within(self.gaps),
+            pauses=within(self.pauses),
+            started_at=self.started_at and self.started_at + timedelta(seconds=first / self.rate_hz),
+            auxiliary=tuple(replace(one, signal=one.signal.crop(start_s, end_s)) for one in self.auxiliary),
             annotations=(),
             fingerprint=lambda: f"{self.key}[{first}:{last}]",
         )

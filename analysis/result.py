@@ -1,7 +1,7 @@
 """What one analysis found."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -47,6 +47,8 @@ class Result:
     version: str = __version__
     bad_channels: tuple[BadChannel, ...] = ()  # those found unaided, beside `parameters.bad_channels`
     activations: tuple[Activation, ...] = ()
+    # The gaps for which the file stores no samples. None in format 1, which did not keep them apart.
+    pauses_s: tuple[tuple[float, float], ...] | None = None
 
     def with_threshold(self, threshold: float, discharge_threshold: float | None = None) -> "Result":
         """The events at another threshold. Nothing is trained or measured again.
@@ -108,13 +110,25 @@ class Result:
             for index, row in enumerate(zip(*columns.values(), strict=True))
         ]
 
+    def borders_s(self, source_index: int) -> NDArray[np.float64]:
+        """The start of each of the source's `segments`, and the end of the last."""
+        return self._bounds[source_index] / self.rate_hz
+
+    @cached_property
+    def _bounds(self) -> list[NDArray]:
+        merged = (whole for whole, _ in self._merged()) if self.parameters.merge == "on" else self.tracks
+        return [track.bounds for track in merged]
+
+    def _merged(self) -> Iterable[tuple[Track, list[str]]]:
+        scored = self.region_scores if self.parameters.screens else None
+        return segments.merged(self.tracks, self.rate_hz, self.parameters, scored)
+
     def _columns(self, merge: bool) -> Iterator[dict[str, list[Any]]]:
         if not merge:
             return (segments.columns(track, self.rate_hz) for track in self.tracks)
-        scored = self.region_scores if self.parameters.screens else None
         return (
             segments.columns(whole, self.rate_hz) | {"verdict": verdicts}
-            for whole, verdicts in segments.merged(self.tracks, self.rate_hz, self.parameters, scored)
+            for whole, verdicts in self._merged()
         )
 
     def segments_between(self, source_index: int, start_s: float, end_s: float) -> list[Segment]:

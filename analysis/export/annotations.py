@@ -12,7 +12,7 @@ from analysis.result import Result
 if TYPE_CHECKING:
     import mne
 
-# A result lists its gaps without their kind. Only the reader's warning says which are pauses.
+# A result of format 1 lists its gaps without their kind. Only the reader's warning says which are pauses.
 _PAUSES = re.compile(r"The recording has \d+ gaps?, (\S+) s in all, the first at (\S+) s\.")
 _PRINTED_PRECISION = 1e-5
 
@@ -26,7 +26,7 @@ def annotations_of(events: Sequence[Event], result: Result, extras: bool = True)
 
     times_s = np.array([(event.onset_s, event.duration_s) for event in events], float).reshape(-1, 2)
     onsets_s, durations_s = times_s.T.copy()
-    for start_s, end_s in _pauses_s(result):
+    for start_s, end_s in _pauses_of_format_1_s(result) if result.pauses_s is None else result.pauses_s:
         before_s, by_end_s = ((t - start_s).clip(0, end_s - start_s) for t in (times_s[:, 0], times_s.sum(1)))
         onsets_s -= before_s
         durations_s -= by_end_s - before_s
@@ -37,7 +37,7 @@ def annotations_of(events: Sequence[Event], result: Result, extras: bool = True)
     return mne.Annotations(onsets_s, durations_s.clip(0), kinds, extras=details if extras else None)
 
 
-def _pauses_s(result: Result) -> list[tuple[float, float]]:
+def _pauses_of_format_1_s(result: Result) -> list[tuple[float, float]]:
     """The gaps for which the file stores no samples. MNE keeps the others, such as its own BAD_ACQ_SKIP."""
     stated = next(filter(None, map(_PAUSES.match, result.warnings)), None)
     if stated is None:

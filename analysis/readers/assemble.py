@@ -4,11 +4,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, time
 
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.readers import bonn_record
 from analysis.readers.amplitude import settle_units
+from analysis.readers.auxiliary import auxiliaries
 from analysis.readers.bounds import limits
 from analysis.readers.disk import content_hash
 from analysis.readers.labels import DOUBTFUL_REASONS, Name, name_channels, not_eeg
@@ -37,7 +40,10 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
         cause = f"{name} has no EEG channel left to analyse: it holds {found}."
         raise ask("keep", cause, "Name the channels to keep", tuple(n.text for n in names))
     stated_hz = _commonest([channels[i].rate_hz for i in kept])
-    rate_hz = _rate(stated_hz, signals.rate_is_measured, options, name, warnings)
+    if not (stated_hz or options.rate_hz or options.true_rate_hz):
+        rate_hz = _unstated_rate(signals, name, warnings)
+    else:
+        rate_hz = _rate(stated_hz, signals.rate_is_measured, options, name, warnings)
     if other := [names[i].text for i in kept if channels[i].rate_hz != stated_hz]:
         warnings.append(f"Resampled to {rate_hz:g} Hz, the rate of the other channels: {listed(other)}.")
 
@@ -73,7 +79,7 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
         return repr((_VERSION, hashes, options.to_dict(), kept, units, *skips))
 
     stretch = stated_hz / rate_hz if stated_hz else 1.0
-    return Recording(
+    eeg = Recording(
         channels=tuple(names[i].text for i in kept),
         rate_hz=rate_hz,
         n_samples=timeline.n_samples,
@@ -85,7 +91,17 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
         dropped=tuple(DroppedChannel(n.text, why) for n, why in zip(names, reasons, strict=True) if why),
         unit=Counter(units).most_common(1)[0][0],
         fingerprint=fingerprint if signals.files else None,
+        pauses=tuple((int(start), int(stop)) for start, stop in pauses),
+        started_at=_start(signals.started_at),
     )
+    left_out = {i: (channels[i], names[i]) for i, reason in enumerate(reasons) if reason}
+    settled = {channels[i].unit: unit for i, unit in zip(kept, units, strict=True)}
+    return replace(eeg, auxiliary=auxiliaries(eeg, stored, left_out, settled))
+
+
+def _start(stated: datetime | None) -> datetime | None:
+    """Anonymisers write midnight, which is then no time of day."""
+    return stated.replace(tzinfo=None) if stated and stated.time() != time() else None
 
 
 def _relabelled(channels: Sequence[Channel], options: ReadOptions, name: str) -> Sequence[Channel]:
@@ -162,14 +178,21 @@ def _commonest(rates_hz: Sequence[float | None]) -> float | None:
     return max(counts, key=lambda rate: (counts[rate], rate)) if counts else None
 
 
+def _unstated_rate(signals: Signals, name: str, warnings: list[str]) -> float:
+    cause = f"{name} states no sampling rate and has no time column."
+    if bonn_record.has_its_shape(signals):
+        if bonn_record.has_its_name(name):
+            warnings.append(bonn_record.WARNING)
+            return bonn_record.RATE_HZ
+        cause += f" It is as long as a Bonn record, and those have {bonn_record.RATE_HZ} Hz."
+    raise ask("rate_hz", cause, "Enter the rate in Hz")
+
+
 def _rate(
     stated_hz: float | None, measured: bool, options: ReadOptions, name: str, warnings: list[str]
 ) -> float:
     rate_hz = options.true_rate_hz or stated_hz or options.rate_hz
-    if not rate_hz:
-        raise ask(
-            "rate_hz", f"{name} states no sampling rate and has no time column.", "Enter the rate in Hz"
-        )
+    assert rate_hz is not None
     source = "time column gives" if measured else "file states"
     if stated_hz and not math.isclose(stated_hz, rate_hz, rel_tol=1e-9):
         warnings.append(f"The {source} {stated_hz:g} Hz; it is read at {rate_hz:g} Hz, as you asked.")

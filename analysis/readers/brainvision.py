@@ -89,7 +89,14 @@ def read(path: Path) -> Signals:
         warnings.append(
             f"{_marker_name(path)} is missing, so there are no annotations, and pauses are unknown."
         )
-    return Signals(channels, lambda rate, kept: stream, notes, warnings, [path, data, *marker])
+    return Signals(
+        channels,
+        lambda rate, kept: stream,
+        notes,
+        warnings,
+        [path, data, *marker],
+        started_at=_start(marker[0]) if marker else None,
+    )
 
 
 def _labels(names: Sequence[str], references: Sequence[str]) -> list[str]:
@@ -202,6 +209,13 @@ def _with_markers(stream: Stream, path: Path, rate_hz: float) -> tuple[Stream, l
         )
     stream = break_at(replace(stream, pauses=pauses, warnings=warnings), seams)
     return stream, on_true_time(notes, stream, rate_hz)
+
+
+def _start(path: Path) -> datetime | None:
+    """The date of the marker that opens the first segment."""
+    entries = (entry.split(",") for entry in settings(sections(path)["marker infos"]).values())
+    opening = (parts for parts in entries if parts[0] == "New Segment" and parts[2:3] in (["0"], ["1"]))
+    return _date(next(opening, [""])[-1].strip())
 
 
 def _date(text: str) -> datetime | None:

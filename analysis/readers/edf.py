@@ -8,6 +8,7 @@ reader to MNE's and edfio's samples.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from io import FileIO
 from pathlib import Path
 
@@ -46,7 +47,10 @@ def read_edf(path: Path) -> Signals:
         pauses = _pauses(header, notes.record_starts_s if notes else None, count, path)
         return Stream(header.n_records * count, _Records(path, header, signals, count).load, pauses)
 
-    return Signals(channels, stream, notes.annotations if notes else (), header.warnings, [path])
+    late = timedelta(seconds=notes.origin_s if notes and abs(notes.origin_s) < 1e6 else 0)
+    started_at = header.started_at and header.started_at + late
+    annotations = notes.annotations if notes else ()
+    return Signals(channels, stream, annotations, header.warnings, [path], started_at=started_at)
 
 
 def _pauses(

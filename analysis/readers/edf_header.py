@@ -1,12 +1,15 @@
 """The header of an EDF or BDF file. The fields that identify the patient are never parsed."""
 
 import math
+import re
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.readers.bounds import limits
 from analysis.readers.disk import head
+from analysis.readers.signals import UNDATED
 
 _BLOCK = 256
 _WIDTHS = {
@@ -51,6 +54,7 @@ class EdfHeader:
     n_records: int
     discontinuous: bool
     warnings: tuple[str, ...]
+    started_at: datetime | None = None
 
 
 def looks_like_edf(start: bytes) -> bool:
@@ -107,8 +111,30 @@ def read_header(path: Path) -> EdfHeader:
     warnings = _length_warnings(_number(fixed[236:244]), n_records, rest, record_s)
     discontinuous = fixed[193:197].upper() == b"DF+D"
     return EdfHeader(
-        signals, sample_bytes, header_bytes, record_bytes, record_s, n_records, discontinuous, warnings
+        signals,
+        sample_bytes,
+        header_bytes,
+        record_bytes,
+        record_s,
+        n_records,
+        discontinuous,
+        warnings,
+        _start(fixed[168:176], fixed[176:184]),
     )
+
+
+def _start(date: bytes, time: bytes) -> datetime | None:
+    """From dd.mm.yy and hh.mm.ss. The years run from 1985 to 2084."""
+    try:
+        day, month, year = map(int, re.findall(rb"\d+", date))
+        midnight = datetime(1985 + (year - 85) % 100, month, day)
+    except (ValueError, OverflowError):
+        midnight = UNDATED
+    try:
+        hour, minute, second = map(int, re.findall(rb"\d+", time))
+        return midnight.replace(hour=hour, minute=minute, second=second)
+    except ValueError:
+        return None
 
 
 def _signals(block: bytes, count: int, path: Path) -> tuple[EdfSignal, ...]:

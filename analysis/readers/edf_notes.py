@@ -26,6 +26,7 @@ class EdfNotes:
 
     record_starts_s: NDArray[np.float64]
     annotations: list[Annotation]
+    origin_s: float = 0.0  # of the first record, after the time in the header
 
 
 def read_notes(path: Path, header: EdfHeader) -> EdfNotes | None:
@@ -47,7 +48,7 @@ def read_notes(path: Path, header: EdfHeader) -> EdfNotes | None:
                 found += _notes(text)
     origin_s = float(starts_s[0]) if np.isfinite(starts_s[0]) else 0.0
     notes = [Annotation(round(onset - origin_s, 9), duration, text) for onset, duration, text in found]
-    return EdfNotes(starts_s - origin_s, notes)
+    return EdfNotes(starts_s - origin_s, notes, origin_s)
 
 
 def _texts(path: Path, header: EdfHeader, first: int, size: int) -> Iterator[bytes]:

@@ -48,6 +48,7 @@ _COUNTER = re.compile(r"(SAMPLES?|ROW|FRAME)[ _]?(#|N[OR]\.?|NUM(BER)?)?|N[OR]\.
 SCALP_MONTAGE = 8
 # Reasons that rest on the other labels, so that the channel may be EEG after all.
 DOUBTFUL_REASONS = _STRANGER, _EXTERNAL = "not a 10–20 electrode", "external input"
+EAR_REASON = "ear or mastoid reference"
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
             )
         for i, part in enumerate(parts):
             if _EAR.fullmatch(part.site) and not spell(part.reference):
-                names[i] = replace(names[i], not_eeg="ear or mastoid reference")
+                names[i] = replace(names[i], not_eeg=EAR_REASON)
     texts = unique([name.text or f"Ch{i + 1}" for i, name in enumerate(names)])
     return [replace(name, text=text) for name, text in zip(names, texts, strict=True)], warnings
 

@@ -1,5 +1,6 @@
 """Nicolet, as the EPILEPSIAE database stores it: samples (.data) and a header (.head). Read by MNE."""
 
+from datetime import datetime
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -41,4 +42,8 @@ def read(path: Path) -> Signals:
         raw.filenames = [path]
     stream = Stream(found, raw_loader(raw, path.name, per_volt=1e6))
     channels = [Channel(label, "µV", rate_hz) for label in labels]
-    return Signals(channels, lambda rate, kept: stream, (), warnings, [path, head])
+    try:
+        started_at = datetime.fromisoformat(header.get("start_ts", ""))
+    except ValueError:
+        started_at = None
+    return Signals(channels, lambda rate, kept: stream, (), warnings, [path, head], started_at=started_at)

@@ -72,7 +72,9 @@ def read(path: Path) -> Signals:
     # MNE's channel types are not used: it takes FZ, CZ and PZ for auxiliary inputs.
     channels = [Channel(label, "µV", rate_hz) for label in raw.ch_names]
     notes = on_true_time(notes, stream, rate_hz)
-    return Signals(channels, lambda rate, kept: stream, notes, warnings, [path, *files(path)])
+    return Signals(
+        channels, lambda rate, kept: stream, notes, warnings, [path, *files(path)], started_at=blocks[0].start
+    )
 
 
 def _open(path: Path) -> tuple[Any, list[str]]:

@@ -4,6 +4,8 @@ MNE's reader ignores the header length, the channel numbers and the times of pau
 spellings of the patient's dates. The tests hold this one to MNE's samples.
 """
 
+from contextlib import suppress
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from analysis.errors import InputError
 from analysis.readers.bounds import limits
 from analysis.readers.companions import needed, positive, sections, settings, whole_samples
 from analysis.readers.flat import Flat, file_bytes
-from analysis.readers.signals import Channel, Signals, Stream
+from analysis.readers.signals import UNDATED, Channel, Signals, Stream
 from analysis.readers.timeline import break_at, on_true_time, seam_warnings
 from analysis.recording import Annotation
 
@@ -54,7 +56,17 @@ def read(path: Path) -> Signals:
         Stream(n_samples, load, pauses, warnings=seam_warnings(seams, n_samples, rate_hz)), seams
     )
     notes = on_true_time(_comments(header["comments"]), stream, rate_hz)
-    return Signals(channels, lambda rate, kept: stream, notes, warnings, [path, data])
+    return Signals(
+        channels, lambda rate, kept: stream, notes, warnings, [path, data], started_at=_start(header)
+    )
+
+
+def _start(header: dict[str, list[str]]) -> datetime | None:
+    """The time of day alone: the date has too many spellings."""
+    with suppress(ValueError):
+        stated = datetime.strptime(settings(header["patient"]).get("testtime", "")[:8], "%H:%M:%S")
+        return datetime.combine(UNDATED, stated.time())
+    return None
 
 
 def _breaks(lines: list[str], rate_hz: float) -> tuple[list[tuple[int, int]], list[int]]:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -60,4 +61,5 @@ def raw_signals(raw: Any, name: str) -> Signals:
     seams = [round(note.onset_s * rate_hz) for note in sound if note.text in ("EDGE boundary", "boundary")]
     stream = Stream(n_samples, raw_loader(raw, name))
     stream = break_at(replace(stream, warnings=seam_warnings(seams, n_samples, rate_hz)), seams)
-    return Signals(channels, lambda rate, kept: stream, notes)
+    started_at = raw.info["meas_date"] and raw.info["meas_date"] + timedelta(seconds=raw.first_time)
+    return Signals(channels, lambda rate, kept: stream, notes, started_at=started_at)

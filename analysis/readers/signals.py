@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from analysis import wording
 from analysis.recording import Annotation, Loader
+
+UNDATED = datetime(1985, 1, 1)  # EDF's date for a recording that states none
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Signals:
     warnings: Sequence[str] = ()
     files: Sequence[Path] = ()
     rate_is_measured: bool = False  # from a time column, so only as exact as its stamps
+    started_at: datetime | None = None
 
 
 def listed(names: Sequence[str], shown: int = 6) -> str:

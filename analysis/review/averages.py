@@ -32,22 +32,27 @@ class Average:
 
     @property
     def voltages_uv(self) -> dict[str, float]:
-        """At the peak, for each scalp electrode; empty where they are too few for a map.
+        """At the peak."""
+        return voltages_uv(self.channels, self.mean_uv[:, self.peak])
 
-        Bipolar channels give the least-squares potentials, with a mean of zero in each connected chain.
-        """
-        pairs = [electrodes_of(name) for name in self.channels]
-        electrodes = list(dict.fromkeys(name for pair in pairs for name in pair))
-        if len(electrodes) < _FEWEST_MAPPED:
-            return {}
-        wiring = np.zeros((len(pairs), len(electrodes)))
-        for row, pair in zip(wiring, pairs, strict=True):
-            for name, sign in zip(pair, (1, -1), strict=False):
-                row[electrodes.index(name)] += sign
-        voltages_uv = np.linalg.pinv(wiring) @ self.mean_uv[:, self.peak]
-        # In the recording's own spelling, which may be the old T3 for T7.
-        own = {electrodes_of(part): part for name in self.channels for part in name.split(" ")[0].split("-")}
-        return {own.get((name,), name): uv for name, uv in zip(electrodes, voltages_uv.tolist(), strict=True)}
+
+def voltages_uv(channels: Sequence[str], values_uv: Samples) -> dict[str, float]:
+    """For each scalp electrode, from a value for each channel; empty where they are too few for a map.
+
+    Bipolar channels give the least-squares potentials, with a mean of zero in each connected chain.
+    """
+    pairs = [electrodes_of(name) for name in channels]
+    electrodes = list(dict.fromkeys(name for pair in pairs for name in pair))
+    if len(electrodes) < _FEWEST_MAPPED:
+        return {}
+    wiring = np.zeros((len(pairs), len(electrodes)))
+    for row, pair in zip(wiring, pairs, strict=True):
+        for name, sign in zip(pair, (1, -1), strict=False):
+            row[electrodes.index(name)] += sign
+    found_uv = np.linalg.pinv(wiring) @ values_uv
+    # In the recording's own spelling, which may be the old T3 for T7.
+    own = {electrodes_of(part): part for name in channels for part in name.split(" ")[0].split("-")}
+    return {own.get((name,), name): uv for name, uv in zip(electrodes, found_uv.tolist(), strict=True)}
 
 
 def average_of(waves: Waves, events: Sequence[Event], most: int = MOST_AVERAGED) -> Average:

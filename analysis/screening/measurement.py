@@ -41,7 +41,7 @@ def measure(
     share = baseline.duration_s / (baseline.duration_s + 3 * recording.duration_s) if baseline else 0.0
     # The baseline comes first, so that one that does not fit is refused at once.
     named = from_baseline(recording, baseline, part_of(progress, 0, share)) if baseline else None
-    surveyed = survey(recording, part_of(progress, share, 1))
+    surveyed = survey(recording, part_of(progress, share, 1), spectrogram=True)
     if quiet_s and recording.rate_hz >= LOWEST_RATE_HZ:
         named = _from_stretch(surveyed, *quiet_s)
     return assemble(surveyed, named, recording.rate_hz)
@@ -107,6 +107,7 @@ def assemble(surveyed: Survey, named: NamedBackground | None, rate_hz: float) ->
         **table.evidence(surveyed.briefs, surveyed.channels, surveyed.duration_s, ictal, lists),
         "artefacts": _artefacts(surveyed, backgrounds, ictal, lists),
         "name_lists": lists.to_array(),
+        **({} if surveyed.spectrogram is None else {"spectrogram": surveyed.spectrogram}),
     }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis import trends
 from analysis.parallel import Progress, no_progress, ordered_map
 from analysis.recording import Recording
 from analysis.screening import blocks, marks
@@ -26,6 +27,7 @@ class Survey:
     slow_uv: NDArray[np.float32]  # the size of the head's slow waves, at features.FINE_HZ
     faults: NDArray[np.bool_]  # marks.CHANNEL_KINDS × channels × seconds
     briefs: Briefs
+    spectrogram: trends.Codes | None = None
 
 
 def survey(
@@ -33,6 +35,7 @@ def survey(
     progress: Progress = no_progress,
     derivations: Sequence[Derivation] | None = None,
     brief_waves: bool = True,
+    spectrogram: bool = False,
 ) -> Survey:
     """A recording that is sampled too slowly gives a survey with no usable second."""
     chosen = tuple(derivations or derive(recording.channels))
@@ -41,19 +44,27 @@ def survey(
     measured = np.zeros((len(chosen), count), features.FEATURES)
     slow_uv = np.zeros(count * features.FINE_HZ, np.float32)
     faults = np.zeros((len(marks.CHANNEL_KINDS), len(recording.channels), count), bool)
-    parts = [Briefs.joined([])]
+    parts, sides, codes = [Briefs.joined([])], trends.sides_of(chosen) if spectrogram else [], []
 
-    def work(span: tuple[int, int]) -> tuple[int, Briefs]:
+    def work(span: tuple[int, int]) -> tuple[int, Briefs, trends.Codes]:
         block, seconds = blocks.read_block(recording, *span), slice(span[0], sum(span))
         fine = slice(seconds.start * features.FINE_HZ, seconds.stop * features.FINE_HZ)
         measured[:, seconds], slow_uv[fine] = features.of_block(block, chosen)
         faults[..., seconds] = marks.of_block(block)
         found = candidates.of_block(block, recording) if brief_waves else parts[0]
-        return seconds.stop, found
+        return seconds.stop, found, trends.of_block(block, sides)
 
-    for done, found in ordered_map(work, blocks.plan(recording) if readable else []):
+    for done, found, coded in ordered_map(work, blocks.plan(recording) if readable else []):
         parts.append(found)
+        codes.append(coded)
         progress(done / count, "Screening")
     return Survey(
-        recording.channels, chosen, recording.duration_s, measured, slow_uv, faults, Briefs.joined(parts)
+        recording.channels,
+        chosen,
+        recording.duration_s,
+        measured,
+        slow_uv,
+        faults,
+        Briefs.joined(parts),
+        trends.joined(codes) if spectrogram else None,
     )

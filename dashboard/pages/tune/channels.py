@@ -18,9 +18,9 @@ def controls(stored: StoredRecording, parameters: Parameters) -> list[Any]:
     marked = ui.select(
         Id.BAD_CHANNELS, stored.channels, list(stored.bad_channels), multi=True, placeholder="None"
     )
-    kept = list(parameters.keep_channels)
+    kept = list(dict.fromkeys((*stored.keep_channels, *parameters.keep_channels)))
     overrule = dcc.Checklist(kept, kept, id=Id.KEEP_CHANNELS, className="tune-found-bad")
-    found = ui.field("Found bad", overrule, "Left out. Tick one that is not bad, to analyse it.")
+    found = ui.field("Found bad", overrule, "Left out. Tick one that is not bad, to analyse it. One kept in Explore stays ticked.")
     return [
         ui.field(
             "Bad channels", marked, "Marked on the recording, for everybody, and left out of every run."
@@ -53,7 +53,9 @@ def _show_found(marked: list[str], kept: list[str], recording_id: str) -> Any:
         found = cached_bad_channels(recording, Parameters(bad_channels=tuple(marked)), workspace.cache)
     except InputError:  # the form's own check explains it
         found = ()
-    options = offers(found, kept)
+    # Every run keeps these, so the preview must too.
+    standing = workspace.recordings.get(recording_id).keep_channels
+    options = [offer | {"disabled": offer["value"] in standing} for offer in offers(found, kept)]
     return options, not options
 
 
