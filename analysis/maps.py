@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from analysis import rule
 from analysis.piecewise import means, peaks
 from analysis.result import Result
+from analysis.screening.evidence import to_score
+from analysis.screening.seizures.reports import head_points
 
 Measure = Literal["verdict", "lyapunov", "amplitude"]
 
@@ -64,6 +66,12 @@ def region_map(
         shades = _shades(parameters.threshold - values, _NEAR_LYAPUNOV)
     names = tuple(source.name for source in result.sources)
     return RegionMap(names, start_s, (end_s - start_s) / columns, values.astype(np.float32), label, shades)
+
+
+def seizure_scores(result: Result, edges_s: NDArray) -> NDArray:
+    """Screening's highest seizure score between each two edges. Discharges play no part."""
+    scores = to_score(head_points(result.evidence))
+    return peaks(np.arange(len(scores) + 1), scores, edges_s)
 
 
 def lyapunov_curves(result: Result, start_s: float, end_s: float, max_points: int = 600) -> list[Curve]:

@@ -74,7 +74,7 @@ class Trends:
 
     def asymmetry_percent(self, edges_s: NDArray) -> NDArray:
         """The mean of (right − left) / (right + left), of the amplitude at 1–18 Hz. It needs two sides."""
-        both, (left, right) = self._present.all(axis=0), self._band_uv
+        both, (left, right) = self._present[0] & self._present[1], self._band_uv
         index = np.where(both, right - left, 0) / np.where(both, right + left, 1)
         total, count = (reduced(np.add, x, *self._steps(edges_s), 0) for x in (index, both.astype(np.int32)))
         return 100 * total / np.where(count, count, np.nan)
@@ -116,7 +116,7 @@ def of_block(block: "Block", sides: Sequence[Sequence[Derivation]]) -> Codes:
 
     steps, length = -(-block.seconds // STEP_S), STEP_S * _RATE_HZ
     seconds = slice(block.inner.start, block.inner.start + steps * STEP_S)
-    lost = ((block.missing + block.flat)[:, seconds] > _MOST_LOST).reshape(-1, steps, STEP_S).any(axis=2)
+    lost = (block.missing + block.flat)[:, seconds].reshape(-1, steps, STEP_S).max(axis=2) > _MOST_LOST
     taper = np.hanning(length).astype(np.float32)
     taper *= np.sqrt(2 / _RATE_HZ / np.square(taper).sum())
     # Without the drift, which would leak through the window's side lobes.

@@ -9,12 +9,13 @@
   const DECIDED_BY = [...THRESHOLDS, "revision", "like", "likeness"];
   // The fields of the view that each topic's answer depends on, and the tab that must be open for it to matter.
   const TOPICS = {
-    page: { ignores: ["tab", "family"] },
-    families: { fields: [...DECIDED_BY, "family", "polarity", "changed"], tab: "families" },
-    decision: { fields: [...DECIDED_BY, "measure", "changed"], also: (view) => view.tab === "score" },
-    detail: { fields: [...DECIDED_BY, "event"], tab: "events" },
-    inspector: { fields: ["segment", "threshold"], tab: "inspector" },
-    channels: { fields: ["montage", "hidden", "changed"], tab: "channels" },
+    page: { ignores: ["tab", "family", "trends", "zoom", "note"] },
+    trends: { fields: [...DECIDED_BY, "measure", "changed", "stamp", "times", "trends", "zoom"] },
+    families: { fields: [...DECIDED_BY, "family", "polarity", "changed", "times"], tab: "families" },
+    decision: { fields: [...DECIDED_BY, "measure", "changed", "stamp", "times"], also: (view) => view.tab === "score" },
+    detail: { fields: [...DECIDED_BY, "event", "times"], tab: "events" },
+    inspector: { fields: ["segment", "threshold", "times"], tab: "inspector" },
+    channels: { fields: ["montage", "hidden", "gains", "changed"], tab: "channels" },
   };
 
   const explore = (window.explore = { actions: {} });
@@ -28,10 +29,10 @@
   const tell = (name, detail) => document.dispatchEvent(new CustomEvent(`explore-${name}`, { detail }));
   const on = (name, listener) => document.addEventListener(`explore-${name}`, ({ detail }) => listener(detail));
 
-  function stamp(topic) {
+  function stamp(topic, view = page.view) {
     const { fields, ignores, also } = TOPICS[topic];
-    const names = fields ?? Object.keys(page.view).filter((name) => !ignores.includes(name));
-    return JSON.stringify([names.map((name) => page.view[name]), also?.(page.view)]);
+    const names = fields ?? Object.keys(view).filter((name) => !ignores.includes(name));
+    return JSON.stringify([names.map((name) => view[name]), also?.(view)]);
   }
 
   // Across the traces, less their margins.
@@ -43,7 +44,7 @@
     if (page.busy.has(topic) || page.shown[topic] === stamp(topic) || (tab && tab !== page.view.tab)) return;
     const asked = (page.shown[topic] = stamp(topic));
     page.busy.add(topic);
-    const pane = one(`[role=tabpanel][data-tab=${topic}]`);
+    const pane = one(topic === "trends" ? ".overview" : `[role=tabpanel][data-tab=${topic}]`);
     pane?.setAttribute("aria-busy", true);
     const answer = await explore.ask(topic, topic === "page" ? { pixels: pixels() } : {});
     pane?.removeAttribute("aria-busy");
@@ -57,10 +58,13 @@
     else refresh(topic);
   }
 
+  const startWithin = (t, span = page.view.span) =>
+    Math.min(Math.max(Number(t.toFixed(3)), 0), Math.max(Math.ceil(page.duration_s - span), 0));
+
   function set(changes) {
     if (!isOpen()) return;
     const view = { ...page.view, ...changes };
-    view.t = Math.min(Math.max(Number(view.t.toFixed(3)), 0), Math.max(Math.ceil(page.duration_s - view.span), 0));
+    view.t = startWithin(view.t, view.span);
     const changed = Object.keys(view).filter((name) => view[name] !== page.view[name]);
     if (!changed.length) return;
     page.view = view;
@@ -98,19 +102,22 @@
     root().dataset.openTab = view.tab;
     one(".borders")?.setAttribute("aria-pressed", view.borders);
     root().toggleAttribute("data-rethresholded", THRESHOLDS.some((name) => view[name] !== page.defaults[name]));
-    const [from, to] = [view.t, Math.min(view.t + view.span, page.duration_s)];
-    one("#explore-position").textContent = `${time(from)}–${time(to)} of ${time(page.duration_s)}`;
-    const share = (seconds) => `${(100 * seconds) / page.duration_s}%`;
-    Object.assign(one(".window div").style, { left: share(from), width: share(to - from) });
+    const [{ time }, { duration_s }] = [explore, page];
+    const whole = view.times === "clock" ? "" : ` of ${time(Math.floor(duration_s))}`;
+    one("#explore-position").textContent = `${time(view.t)}–${time(Math.min(view.t + view.span, duration_s))}${whole}`;
     tell("change", changed);
   }
 
-  function time(seconds, decimals = Number.isInteger(seconds) ? 0 : 1) {
-    const rounded = Number(seconds.toFixed(decimals));
-    if (!page.clock) return `${rounded} s`;
-    const [hours, minutes] = [Math.floor(rounded / 3600), Math.floor(rounded / 60) % 60];
-    const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
-    return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${rest}` : `${minutes}:${rest}`;
+  // A tab, even while only the traces are shown.
+  function openTab(tab) {
+    set({ tab });
+    if (root().hasAttribute("data-traces-only")) explore.actions.focus();
+  }
+
+  // Into one of Dash's inputs, at once and so that its next drawing keeps it.
+  function write(id, value) {
+    one(`#${id}`).value = value;
+    dash_clientside.set_props(id, { value });
   }
 
   // Actions run in the order asked for, each on the view that the last one left, so fast keys lose no step.
@@ -118,6 +125,7 @@
   async function act(name, ...given) {
     if (!isOpen()) return;
     const state = page;
+    tell("act", name);
     if (state.queue.push([name, given]) > 1) return;
     try {
       while (state.queue.length && isOpen(state)) {
@@ -142,6 +150,7 @@
     if (location.pathname !== "/explore") return;
     if (!root() || root() === page?.root) return void requestAnimationFrame(() => start(given));
     page = { ...given, root: root(), asked: {}, shown: {}, busy: new Set(), queue: [], turnedAt: -Infinity };
+    tell("opening");
     noteInAddress([]);
     tell("start");
     show([]);
@@ -160,7 +169,8 @@
   on("page", ({ revision }) => revision > page.view.revision && adjust({ revision }));
   on("decision", ({ summary }) => summary && all(".summary").forEach((line) => (line.textContent = summary)));
 
-  Object.assign(explore, { DECIDED_BY, act, adjust, all, isOpen, on, one, openRun, set, tell, time, state: () => page });
+  Object.assign(explore, { DECIDED_BY, act, adjust, all, isOpen, on, one, openRun, openTab, set, stamp, startWithin, tell, write });
+  explore.state = () => page;
   window.dash_clientside = {
     ...window.dash_clientside,
     explore: { start, finished: (run) => void (run && isOpen() && openRun(run)) },

@@ -4,6 +4,7 @@
   const ROWS_A_STEP = 8;
   const LARGEST_REFERENCE_BYTES = 2 ** 19;
   const THRESHOLDS = { "explore-threshold": "threshold", "explore-discharge-threshold": "discharge_threshold" };
+  const ONCE_A_PRESS = ["decideFamily", "play", "saveImage", "toggleVoltages"]; // held, the first would decide unseen families
   const view = () => state().view;
   const setValue = (id, value) => dash_clientside.set_props(id, { value });
   const KEYS = {
@@ -17,13 +18,20 @@
     ArrowUp: ["scroll", -1],
     Home: ["set", { t: 0 }],
     End: ["set", { t: Infinity }],
-    "+": ["shift", "scale", -1],
-    "=": ["shift", "scale", -1],
-    "-": ["shift", "scale", 1],
+    "+": ["gain", 1],
+    "=": ["gain", 1],
+    "-": ["gain", -1],
     "]": ["shift", "span", 1],
     "[": ["shift", "span", -1],
     m: ["shift", "montage", 1, true],
     f: ["focus"],
+    " ": ["play"],
+    v: ["toggleVoltages"],
+    i: ["saveImage"],
+    t: ["draftNote"],
+    ">": ["stepRecording", 1],
+    "<": ["stepRecording", -1],
+    "Shift+N": ["nextUnreviewed"],
     g: ["askTime"],
     n: ["step", 1],
     p: ["step", -1],
@@ -53,8 +61,7 @@
     for (const [id, name] of Object.entries(THRESHOLDS)) {
       const value = view()[name] ?? view().threshold;
       if (!one(`#${id}`)) continue;
-      one(`#${id}`).value = value;
-      setValue(id, value);
+      explore.write(id, value);
       if (sliding !== `${id}-slider`) setValue(`${id}-slider`, value);
     }
   }
@@ -67,11 +74,10 @@
   }
 
   function goTo(text) {
-    const parts = text.trim().replace(/\s*s$/, "").replace(",", ".").split(":");
-    const t = parts.reduce((sum, part) => 60 * sum + (part.trim() ? Number(part) : NaN), 0);
-    if (!(t >= 0 && t <= state().duration_s)) {
-      const end = explore.time(state().duration_s);
-      return ictoscope.toast(`Give a time up to ${end}, in seconds or as minutes:seconds.`, "info");
+    const t = explore.readTime(text);
+    if (t === null) {
+      const [start, end] = [0, Math.floor(state().duration_s)].map((seconds) => explore.time(seconds));
+      return ictoscope.toast(`Give a time from ${start} to ${end}, or the seconds from the start.`, "info");
     }
     act("set", { t });
     setValue("explore-go-to", "");
@@ -137,10 +143,12 @@
   const release = (control) => byPointer && control.blur();
   document.addEventListener("pointerdown", () => (byPointer = true), true);
 
+  const closeMenus = (but) => all(".menu").forEach((menu) => menu !== but && menu.removeAttribute("open"));
+
   // The keys that a focused control needs for itself.
   function keeps(target, key) {
     if (target.matches("[type=range]") || target.closest(".ag-root")) return /^(Arrow|Page|Home|End)/.test(key);
-    return target.matches("input, textarea, select");
+    return target.matches("input, textarea, select") || (key === " " && target.matches(":is(button, summary):focus-visible"));
   }
 
   document.addEventListener("keydown", (event) => {
@@ -148,7 +156,7 @@
     if (!isOpen() || document.querySelector("dialog[open]") || event.isComposing) return;
     byPointer = false;
     if (key === "Enter" && target.id === "explore-go-to") return goTo(target.value);
-    if (key === "Escape") one(".exports")?.removeAttribute("open");
+    if (key === "Escape") closeMenus();
     if (keeps(target, key)) return key === "Escape" && target.blur();
     let call = KEYS[`${event.shiftKey ? "Shift+" : ""}${key}`] ?? KEYS[key] ?? KEYS[key.toLowerCase()];
     // AltGr, which some layouts need for brackets, reports itself as Ctrl and Alt.
@@ -158,7 +166,7 @@
     if (!call) return;
     event.preventDefault();
     // A held key would queue commands faster than the server answers them.
-    if (event.repeat && call[0] === "decideFamily") return; // it would go on to families that nobody has seen
+    if (event.repeat && ONCE_A_PRESS.includes(call[0])) return;
     if (!event.repeat || !state().queue.length) act(...call);
   });
 
@@ -166,7 +174,7 @@
     if (!isOpen()) return;
     const call = target.closest("[data-action]")?.dataset.action;
     if (call) act(...JSON.parse(call));
-    if (!target.closest(".exports summary")) one(".exports")?.removeAttribute("open");
+    closeMenus(target.closest("a") ? null : target.closest(".menu"));
   });
 
   document.addEventListener("change", ({ target }) => {

@@ -2,7 +2,7 @@
 (() => {
   const { act, actions, adjust, isOpen, on, one, set, state } = explore;
   const field = (name) => one(`#explore-${name}`);
-  const FIELDS = { onset_s: "onset", duration_s: "duration", kind: "kind", comment: "comment" };
+  const FIELDS = { onset_s: "onset", duration_s: "duration", kind: "kind", comment: "comment", channels: "event-channels" };
   const undoStacks = {}; // by recording, so that they outlast Back and a change of run
   const undoStack = () => (undoStacks[state().view.recording] ??= []);
   let form = null; // the selected event as the server last gave it; without `ref`, one that is being added
@@ -19,7 +19,9 @@
     if (!form) return;
     const values = { ...form, ...typed };
     for (const [name, id] of Object.entries(FIELDS)) {
-      if (field(id).value !== String(values[name] ?? "")) field(id).value = values[name] ?? "";
+      if (name === "onset_s" && name in typed) continue; // it stays as it was typed
+      const text = name === "onset_s" ? explore.time(values[name], 2) : String(values[name] ?? "");
+      if (field(id).value !== text) field(id).value = text;
     }
     for (const place of ["#explore-editor", ".member"]) {
       one(`${place} .accept`).ariaPressed = form.status === "accepted";
@@ -40,12 +42,14 @@
     if (answer.lost && given.step) undoStack().push(given.step);
     const since = Object.entries(typed).filter(([key, value]) => error || sent[key] !== value);
     if ("form" in answer) fill(answer.form, ["edit", "add"].includes(name) ? Object.fromEntries(since) : {});
-    if (answer.view) (["step", "select", "selectMember", "inspect", "findLike"].includes(name) ? set : adjust)(answer.view);
+    if (answer.view) (["step", "select", "selectMember", "inspect", "findLike", "nextUnreviewed"].includes(name) ? set : adjust)(answer.view);
     if ("index" in answer) explore.reveal(answer.index);
     if (answer.job) {
       dash_clientside.set_props("explore-watched", { data: answer.job });
       dash_clientside.set_props("shell-poll", { data: Math.random() });
     }
+    if (answer.go) ictoscope.go(answer.go);
+    if (answer.run) explore.openRun(answer.run);
     if (say) ictoscope.toast(say, "info");
     if (error && form && ["edit", "add"].includes(name)) {
       set({ tab: "events" });
@@ -70,8 +74,7 @@
   }
 
   function focus(name) {
-    set({ tab: "events" });
-    if (state().root.hasAttribute("data-traces-only")) actions.focus();
+    explore.openTab("events");
     field(name).focus();
   }
 
@@ -105,6 +108,7 @@
     }),
     deselect() {
       if (explore.dropBrush() || actions.unpick()) return;
+      if (state().view.channel) return set({ channel: "" });
       if (!form && state().view.tab === "families") return set({ family: "" });
       if (form && !form.ref) return fill(null);
       return afterSaving(() => (fill(null), adjust({ event: "", segment: "" })))();
@@ -135,6 +139,7 @@
     const name = Object.keys(FIELDS).find((key) => target.id === `explore-${FIELDS[key]}`);
     if (!isOpen() || !form || !name) return;
     typed[name] = target.type !== "number" ? target.value : target.value === "" ? null : target.valueAsNumber;
+    if (name === "onset_s") typed[name] = explore.readTime(target.value);
     if (typed[name] === form[name]) delete typed[name];
     field("editor").toggleAttribute("data-dirty", isDirty());
   });

@@ -1,9 +1,10 @@
-// The tables of events and segments. They fetch a block of rows at a time, sorted and filtered by the server.
+// The tables of events, notes and segments. They fetch a block of rows at a time, sorted and filtered by the server.
 (() => {
   const { act, actions, all, ask, isOpen, on, one, state } = explore;
   const TABLES = {
-    events: { field: "event", inputs: ["search"], choose: (event) => act("select", event) },
-    segments: { field: "segment", inputs: ["least", "most"], choose: (segment) => act("inspect", { segment }) },
+    events: { field: "event", inputs: { search: "search" }, choose: ({ id }) => act("select", id) },
+    notes: { field: "note", inputs: { search: "note-search" }, choose: (note) => act("showNote", note) },
+    segments: { field: "segment", inputs: { least: "least", most: "most" }, choose: ({ id }) => act("inspect", { segment: id }) },
   };
   let grids = {};
   let revealed = null; // the row of the event last selected
@@ -15,7 +16,7 @@
     const sorted = grids[name]?.getColumnState().find((column) => column.sort);
     return Object.fromEntries([
       ...all(`[role=tabpanel][data-tab=${name}] [data-filter]`).map((select) => [select.dataset.filter, select.value]),
-      ...TABLES[name].inputs.map((input) => [input, one(`#explore-${input}`).value]),
+      ...Object.entries(TABLES[name].inputs).map(([key, id]) => [key, one(`#explore-${id}`).value]),
       ["family", state().view.family],
       ["sort", sorted?.colId],
       ["descending", sorted?.sort === "desc"],
@@ -57,7 +58,7 @@
     if (name === "events" && event.shiftKey) return act("pickTo", rowIndex);
     if (name === "events" && (event.ctrlKey || event.metaKey)) return act("pickToo", data.id, rowIndex);
     act("unpick");
-    TABLES[name].choose(data.id);
+    TABLES[name].choose(data);
   }
 
   const datasource = (name) => ({
@@ -69,7 +70,7 @@
       grids[name].setRowCount(count, true);
       markSelected(name);
       if (name === "events") (listed = note), pick(picked);
-      if (name === "segments") one(".count").textContent = `${count.toLocaleString("en")} listed`;
+      else one(`[data-tab=${name}] .count`).textContent = `${count.toLocaleString("en")} listed`;
     },
   });
 
@@ -110,6 +111,8 @@
     if (touched("tab", "family", "event", ...explore.DECIDED_BY.filter((name) => name !== "revision"))) actions.unpick();
     if (touched("family")) reload("events", true);
     else if (touched(...explore.DECIDED_BY)) later("events");
+    if (touched("stamp", "changed")) later("notes");
+    if (touched("times")) Object.keys(TABLES).forEach(later);
     if (touched("t", "span") && listing("segments").where) later("segments");
     for (const name of Object.keys(TABLES)) {
       connect(name);

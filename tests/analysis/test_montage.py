@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError, Recording, montage
+from analysis.eeg_simulator import CHANNELS
 
 
 def constant(**values):
@@ -36,3 +37,30 @@ def test_an_impossible_montage_is_explained():
         montage.double_banana(constant(a=1, b=2))
     with pytest.raises(InputError, match="common reference"):
         montage.average(constant(Fp1_F7=1, F7_T7=2))
+
+
+def test_the_double_banana_can_keep_the_electrodes_that_lie_on_no_chain():
+    recording = Recording.of(np.eye(7), 100, ["Fp1", "F7", "T3", "T5", "SP1", "P9", "Depth1"])
+    extras = montage.double_banana(recording, extras=True).channels[3:]
+    assert extras == ("F7-SP1", "SP1-T3", "P9-T5", "Depth1")
+    assert len(montage.double_banana(recording).channels) == 3
+
+
+def test_the_laplacian_cancels_the_reference_and_treats_the_sides_alike():
+    weights = montage.laplacian(Recording.of(np.eye(19), 100, CHANNELS)).read()
+    mirrored = [CHANNELS.index(name.translate(str.maketrans("123478", "214387"))) for name in CHANNELS]
+    assert weights.sum(axis=1) == pytest.approx(0, abs=1e-12)
+    assert weights[mirrored][:, mirrored] == pytest.approx(weights)
+    assert {CHANNELS[i] for i in np.flatnonzero(weights[CHANNELS.index("Cz")] < 0)} == {
+        "Fz",
+        "Pz",
+        "C3",
+        "C4",
+    }
+
+
+def test_a_custom_montage_takes_old_names_and_the_average_and_leaves_out_what_it_cannot_form():
+    recording = Recording.of(np.eye(3), 100, ["F7", "T7", "Cz"])
+    own = montage.custom(recording, ["f7 - T3", "Cz-avg", "O1-Cz", "F7-A1", "T3"], bad=["F7"])
+    assert own.channels == ("F7-T7", "Cz-avg", "T7")
+    assert own.read().tolist() == [[1, -1, 0], [0, -0.5, 0.5], [0, 1, 0]]

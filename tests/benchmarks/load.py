@@ -70,7 +70,7 @@ def note_tour(browser, url, name, recording_id, start_s):
     page.on("requestfailed", lambda request: pending.discard(request))
     assert page.request.post("/login", form={"username": name, "password": PASSWORD}).ok
     step("Recordings", visit, "/", "main .page")
-    step("Explore", visit, f"/explore?recording={recording_id}&t={start_s}", "#explore-traces .trace")
+    step("Explore", visit, f"/explore?recording={recording_id}&t={start_s}", "#explore-traces canvas")
     for key in KEYS:
         step("Explore, a key", page.keyboard.press, key)
     step("Tune", visit, f"/tune?recording={recording_id}&t={start_s}", "main .trace")

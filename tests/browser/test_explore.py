@@ -18,7 +18,7 @@ EVENTS = (
     Event(45.0, 20.0, "seizure", ("T7", "F7"), 0.9, ("Rhythmic at 6 Hz.",), (45.0, 48.0)),
     Event(80.0, 0.1, "discharge", ("T8",), 0.7, ("A spike at T8.",)),
 )
-PLOT = "document.querySelector('#explore-%s .js-plotly-plot')"
+CHART = "explore.chart.of(document.querySelector('#explore-%s'))"
 
 
 @pytest.fixture(scope="module")
@@ -48,10 +48,11 @@ def open_explore(page, recording_id, start_s=0):
 
 def wait_for_page(page, start_s, first_trace=None):
     """Until the drawn figures, not just the address, show this page."""
-    drawn = f"{PLOT % 'traces'}?.layout?.xaxis?.range?.[0]"
-    page.wait_for_function(f"() => {drawn} === {start_s}")
+    page.wait_for_function(f"() => window.explore?.chart && {CHART % 'traces'}?.x[0] === {start_s}")
     if first_trace:
-        expect(page.locator("#explore-traces .ytick").first).to_have_text(first_trace)
+        expect(page.locator("#explore-traces canvas")).to_have_attribute(
+            "aria-label", re.compile(f"^{first_trace},")
+        )
 
 
 def press(page, *keys):
@@ -70,9 +71,10 @@ def column(page, name, table="events"):
 def point(page, figure, share, down=0.5):
     """A place in a figure, `share` of the way along its time axis."""
     box = page.locator(f"#explore-{figure}").bounding_box()
-    margin = page.evaluate(f"{PLOT % figure}.layout.margin")
-    width = box["width"] - margin["l"] - margin["r"]
-    return box["x"] + margin["l"] + share * width, box["y"] + down * box["height"]
+    left, right = page.wait_for_function(
+        f"() => (c => c && [c.left, c.right])({CHART % figure})"
+    ).json_value()
+    return box["x"] + left + share * (box["width"] - left - right), box["y"] + down * box["height"]
 
 
 def test_paging_loses_no_key_and_the_address_restores_the_view(page, seeded):
@@ -81,21 +83,21 @@ def test_paging_loses_no_key_and_the_address_restores_the_view(page, seeded):
     page.evaluate("document.getElementById('explore').dataset.original = 'yes'")
     press(page, *["PageDown"] * 5, "PageUp", "ArrowRight", "ArrowRight", "ArrowLeft", "+")
     wait_for_page(page, 41)
-    expect(page.locator("#explore-traces")).to_contain_text("70 µV")
-    assert page.evaluate(f"{PLOT % 'strips'}.layout.xaxis.range") == [41, 51]
+    page.wait_for_function(f"() => {CHART % 'traces'}.lanes[0].marks.at(-1).text === '70 µV'")
+    assert page.evaluate(f"{CHART % 'strips'}.x") == [41, 51]
 
-    page.get_by_label("Montage").select_option("banana")
-    wait_for_page(page, 41, "Fp1-F7")
+    page.get_by_label("Montage", exact=True).select_option("transverse")
+    wait_for_page(page, 41, "F7-Fp1")
     page.mouse.click(*point(page, "overview", 25 / 90))
     wait_for_page(page, 20)
     expect(page.locator("#explore")).to_have_attribute("data-original", "yes")
     assert address(page).keys() == {"recording", "run", "t", "montage", "scale"}
 
     page.reload()
-    wait_for_page(page, 20, "Fp1-F7")
+    wait_for_page(page, 20, "F7-Fp1")
     expect(page.get_by_label("Scale")).to_have_value("70")
     page.go_back()
-    wait_for_page(page, 41, "Fp1-F7")
+    wait_for_page(page, 41, "F7-Fp1")
     page.get_by_label("Go to time").fill("1:05")
     press(page, "Enter")
     wait_for_page(page, 65)
@@ -112,7 +114,7 @@ def test_reviews_by_key_are_kept_undone_and_exported(page, seeded):
     press(page, "a", "c")
     expect(page.get_by_label("Comment")).to_be_focused()
     page.keyboard.type("<b>a real one</b>, near P7")  # letters that are keys elsewhere
-    page.get_by_label("Onset (s)").fill("44.5")
+    page.get_by_label("Onset", exact=True).fill("0:44.5")
     press(page, "Enter")
     expect(column(page, "onset")).to_have_text(["0:12.0", "0:44.5", "1:20.0"])
 

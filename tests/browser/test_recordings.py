@@ -61,8 +61,9 @@ def test_an_uploaded_edf_gives_six_regions_and_the_command_lines_events(page, wo
     printed = json.loads(capsys.readouterr().out)["events"]
     assert printed
     expect(event_rows(page).first.locator("[col-id=score]")).to_have_text(f"{printed[0]['score']:.2f}")
-    for region in REGIONS:
-        expect(page.locator("#explore-overview").get_by_text(region, exact=True)).to_be_visible()
+    expect(page.locator("#explore-strips canvas")).to_have_attribute(
+        "aria-label", re.compile(", ".join(REGIONS))
+    )
     result = workspace.load_result(workspace.runs.choose(recording_id(page)).id)
     assert json.loads(json.dumps(result.to_dict()["events"])) == printed
 

@@ -11,9 +11,9 @@ from dashboard import ui
 from dashboard.pages.explore.controls import action
 from dashboard.pages.explore.head import delays_s, head_figure
 from dashboard.pages.explore.scene import Scene
-from dashboard.pages.explore.tables import length_text, time_text
-from dashboard.pages.explore.view import MONTAGES, View
-from dashboard.storage import EventRow
+from dashboard.pages.explore.tables import length_text
+from dashboard.pages.explore.view import MONTAGES, TEAM, View
+from dashboard.storage import EventRow, Tally
 from dashboard.ui.controls import Tone
 from dashboard.ui.recordings import REGULAR
 
@@ -23,14 +23,15 @@ _TOGETHER_S = 0.05  # channels that join within this time share the onset
 
 
 def summary(scene: Scene) -> str:
-    kinds = Counter(scene.kind_of(row) for row in scene.rows if not row.suggested)
-    if not kinds:
+    kinds = Counter(scene.kind_of(row) for row in scene.rows if row.stands)
+    tally = Tally.of(scene.rows)
+    if not kinds and not tally.rejected:
         return "No events at this threshold" if scene.result else "No events yet"
-    reviewed = sum(row.status != "unreviewed" for row in scene.rows)
     found = [ui.counted(kinds[kind], kind) for kind in ("seizure", "discharge") if kinds[kind]]
     found += [f"{kinds[REGULAR]:,} {REGULAR}"] if kinds[REGULAR] else []
     found += [ui.counted(len(scene.patterns), "periodic pattern")] if scene.patterns else []
-    return f"{', '.join(found)}; {reviewed:,}\N{NO-BREAK SPACE}reviewed"
+    rejected = f", {tally.rejected:,}\N{NO-BREAK SPACE}rejected" * bool(tally.rejected)
+    return f"{', '.join(found) or 'No events'}; {tally.unreviewed:,}\N{NO-BREAK SPACE}to review{rejected}"
 
 
 def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
@@ -41,7 +42,7 @@ def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
         advice = browse or (loosen if scene.result else [])
         return [html.P([*advice, "Drag across the traces to measure, or to add an event."], className="hint")]
     event, head = row.event, head_figure(row.detection or row.event, scene.recording.channels)
-    onset = time_text(event.onset_s, scene.clock)
+    onset = scene.times(event.onset_s)
     title = f"{scene.kind_of(row).capitalize()} at {onset}, {length_text(event.duration_s)}"
     badges = [ui.badge(row.status, _TONES.get(row.status))]
     lines = [html.P(line) for line in (*_spread(row), *_origin(row, scene))]
@@ -51,7 +52,7 @@ def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
     return [
         html.Div([html.H3(title, className="grow"), *badges], className="row"),
         html.Div([*diagram, html.Div(lines, className="facts")], className="spread"),
-        html.Ul([html.Li(reason) for reason in event.reasons], className="reasons"),
+        html.Ul([html.Li(scene.times.within(reason)) for reason in event.reasons], className="reasons"),
     ]
 
 
@@ -89,7 +90,7 @@ def _origin(row: EventRow, scene: Scene) -> list[Any]:
         lines.append("Not detected in this run at this threshold; its review stands.")
     elif row.retimed:
         found = row.detection
-        place = f"{time_text(found.onset_s, scene.clock)}, {length_text(found.duration_s)}"
+        place = f"{scene.times(found.onset_s)}, {length_text(found.duration_s)}"
         kind = REGULAR if scene.finds_regularity else f"a {found.kind}"
         lines.append(f"Edited; detected as {kind} at {place}.")
     return lines
@@ -104,7 +105,13 @@ def channel_list(scene: Scene, view: View) -> list[Any]:
     everything = [action("All", "hide", []), action("None", "hide", [row.name for row in rows])]
     parts = [
         html.Div(
-            [html.H3(f"Shown: {MONTAGES[view.montage]}", className="grow"), *everything], className="row"
+            [
+                html.H3(
+                    f"Shown: {MONTAGES.get(view.montage, view.montage.removeprefix(TEAM))}", className="grow"
+                ),
+                *everything,
+            ],
+            className="row",
         ),
         html.Div(
             [chip(r.name, r.name not in view.hidden, "Show", "toggleHidden") for r in rows], className="chips"
@@ -118,13 +125,18 @@ def channel_list(scene: Scene, view: View) -> list[Any]:
             className="chips bad",
         ),
     ]
+    if gains := [(name, gain) for name, gain in view.gains if any(row.name == name for row in rows)]:
+        own = html.Span(
+            f"Own gain: {', '.join(f'{name} ×{gain:.2g}' for name, gain in gains)}", className="grow small"
+        )
+        parts.insert(2, html.Div([own, action("Reset", "set", {"gains": "{}"})], className="row tight"))
     parts += _found_bad(scene)
     if scene.run and set(bad) != set(scene.run.parameters.bad_channels):
         again = action("Analyse again", "analyse", kind="primary")
         parts.append(ui.notice(["This run was made with other channels marked bad. ", again], "warning"))
     if dropped := scene.recording.dropped:
         left_out = [html.Li(f"{channel.label}: {channel.reason}") for channel in dropped]
-        parts += [html.H3("Not read as EEG"), html.Ul(left_out, className="reasons muted")]
+        parts += [html.H3("Not analysed"), html.Ul(left_out, className="reasons muted")]
     return parts
 
 

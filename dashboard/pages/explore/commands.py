@@ -6,10 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
+from analysis import montage
 from analysis.errors import InputError
 from analysis.validation.reference import Choice, Correction
+from analysis.wording import listed
 from dashboard import ui
-from dashboard.pages.explore import deciding
+from dashboard.pages.explore import deciding, notes, study, team_montages
 from dashboard.pages.explore.analysing import analyse
 from dashboard.pages.explore.request import Answer, Request, selecting
 from dashboard.pages.explore.scene import Scene, event_id
@@ -69,7 +71,9 @@ def _edit(request: Request) -> Answer:
     scene, ref = request.scene, str(request.given.get("ref"))
     changes = {name: request.given[name] for name in _EDITABLE if name in request.given}
     if None in changes.values():
-        raise InputError("The onset or the length is empty. Give both in seconds.")
+        raise _unreadable_times(request)
+    if "channels" in request.given:
+        changes["channels"] = _channels(request)
     row = scene.workspace.reviews.edit(scene.stored.id, ref, request.person, **changes)
     answer = selecting(request.refreshed(), row, show="onset_s" in changes)
     if row.review and row.review.version > scene.revision:
@@ -81,16 +85,41 @@ def _add(request: Request) -> Answer:
     scene, given = request.scene, request.given
     onset_s, duration_s = number(given.get("onset_s")), number(given.get("duration_s"))
     if onset_s is None or duration_s is None:
-        raise InputError("The onset or the length is empty. Give both in seconds.")
+        raise _unreadable_times(request)
     kind, comment = given.get("kind", "seizure"), str(given.get("comment") or "")
-    channels: tuple[str, ...] = ()
-    if kind == "discharge" and is_eeg(scene.recording) and 0 <= onset_s < scene.recording.duration_s:
+    channels = _channels(request)
+    if (
+        not channels
+        and kind == "discharge"
+        and is_eeg(scene.recording)
+        and 0 <= onset_s < scene.recording.duration_s
+    ):
         channels = scene.waves.leading_channels(scene.waves.sharpest(onset_s, duration_s)[0])
     row = scene.workspace.reviews.add(
         scene.stored.id, request.person, onset_s, duration_s, kind, channels, comment
     )
     request = request.refreshed()
     return selecting(request, _listed(request.scene, row), show=True) | {"undo": _undo_step(row)}
+
+
+def _unreadable_times(request: Request) -> InputError:
+    example = request.scene.times(request.view.t)
+    return InputError(f"The onset or the length cannot be read. Give a time such as {example}, and seconds.")
+
+
+def _channels(request: Request) -> tuple[str, ...]:
+    """Those that the reviewer named: the recording's own, or pairs of them, in the recording's spelling."""
+    recording = request.scene.recording
+    found: list[str] = []
+    for name in filter(None, map(str.strip, str(request.given.get("channels") or "").split(","))):
+        try:
+            found += montage.custom(recording, [name]).channels
+        except InputError:
+            raise InputError(
+                f"The recording has no channel {name}. Name some of {listed(recording.channels)}, or "
+                "pairs of them, with commas between."
+            ) from None
+    return tuple(dict.fromkeys(found))
 
 
 def _remove(request: Request) -> Answer:
@@ -210,4 +239,14 @@ _COMMANDS: dict[str, Callable[[Request], Answer]] = {
     "findLike": deciding.find_like,
     "reference": _set_reference,
     "correctNote": _correct_note,
+    "addNote": notes.add,
+    "deleteNote": notes.delete,
+    "draftMontage": team_montages.draft,
+    "saveMontage": team_montages.save,
+    "deleteMontage": team_montages.delete,
+    "saveRun": study.save_run,
+    "signOff": study.sign_off,
+    "withdraw": study.withdraw,
+    "stepRecording": study.step_recording,
+    "nextUnreviewed": study.next_unreviewed,
 }

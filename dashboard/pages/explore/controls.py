@@ -53,6 +53,12 @@ def view_select(label: str, name: str, choices: Mapping[Any, str], value: Any, *
     return html.Label([html.Span(label), select], className="explore-field")
 
 
+def menu(label: str, *items: Any, className: str = "") -> html.Details:
+    return html.Details(
+        [html.Summary(label, className="button small"), html.Div(items)], className=f"menu {className}"
+    )
+
+
 def filter_select(label: str, name: str, choices: Mapping[Any, str]) -> html.Select:
     """Filters the table beside it."""
     props: dict[str, Any] = named(label) | {"data-filter": name}

@@ -20,7 +20,6 @@ from dashboard import ui
 from dashboard.pages.explore.controls import action, does, named, view_select
 from dashboard.pages.explore.discharges import SIMILAR, Group, or_lowest, to_decide, verdict_of
 from dashboard.pages.explore.scene import Scene, event_id
-from dashboard.pages.explore.tables import time_text
 from dashboard.pages.explore.traces import STATUS_SIGNS
 from dashboard.pages.explore.view import LIKENESSES, View
 from dashboard.storage import EventRow
@@ -69,9 +68,7 @@ def pattern_lines(scene: Scene, family: str | None = None) -> list[Any]:
 def _pattern_line(scene: Scene, pattern: Pattern) -> html.Div:
     words = [
         html.Strong(f"Periodic at {pattern.rate_hz:.1f} Hz"),
-        html.Span(
-            f" from {time_text(pattern.onset_s, scene.clock, 0)} for {ui.duration(pattern.duration_s)}"
-        ),
+        html.Span(f" from {scene.times(pattern.onset_s, 0)} for {ui.duration(pattern.duration_s)}"),
         html.Small(f"{ui.counted(pattern.count, 'discharge')} · {listed(pattern.channels, 4)}"),
     ]
     opener = html.Button(words, className="opener", title="Go there", **does("showTime", pattern.onset_s))
@@ -146,7 +143,7 @@ def _family(scene: Scene, group: Group, up: int) -> list[Any]:
     ]
     if voltages_uv := average.voltages_uv:
         figures.append(_figure("Voltage at the peak", "", drawings.voltage_map(voltages_uv), "voltages"))
-    ends = [html.Span(time_text(t, scene.clock, 0)) for t in np.linspace(0, scene.recording.duration_s, 5)]
+    ends = [html.Span(scene.times(t, 0)) for t in np.linspace(0, scene.recording.duration_s, 5)]
     when = [html.Figcaption("When it occurs"), _occurrence(scene, group), html.Div(ends, className="times")]
     return [
         *parts,
@@ -161,7 +158,7 @@ def _family(scene: Scene, group: Group, up: int) -> list[Any]:
 def _search_line(scene: Scene, group: Group) -> html.Div:
     assert scene.search is not None
     new = sum(row.suggested for row in group.rows)
-    text = f"Like the wave at {time_text(scene.search.onset_s, scene.clock)}. Not yet events: {new:,}."
+    text = f"Like the wave at {scene.times(scene.search.onset_s)}. Not yet events: {new:,}."
     choices = {value: f"≥ {value:g}" for value in LIKENESSES}
     controls = [
         view_select("Likeness", "likeness", choices, scene.search.likeness),
@@ -197,7 +194,7 @@ def _galleries(scene: Scene, group: Group, average: Average, up: int) -> list[An
 
 
 def _tile(scene: Scene, row: EventRow, clearness: float, drawing: str) -> html.Button:
-    time = time_text(row.event.onset_s, scene.clock, 0)
+    time = scene.times(row.event.onset_s, 0)
     value = STATUS_SIGNS.get(row.status) or ("" if math.isnan(clearness) else f"{clearness:.2f}")
     props: dict[str, Any] = (
         named(f"Go to the wave at {time}") | does("select", event_id(row)) | {"data-event": event_id(row)}

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.electrodes import electrodes_of, position
+from analysis.electrodes import electrodes_of, joins_the_sides, position
 from analysis.events import Event
 from dashboard import ui
-from dashboard.pages.explore.axis import fixed_axis
 from dashboard.ui.figures import Figure
 
 _SPREAD_SCALE = [[0, "#7a0f43"], [0.5, "#d9709f"], [1, "#fbe0c3"]]
+_AXIS = {"visible": False, "fixedrange": True, "automargin": False}
 _LEAST_SPREAD_S = 0.05  # delays below this get no colour bar: they are one moment
 
 
@@ -25,13 +25,15 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
     delays = {name: delay_s for name, delay_s in delays_s(event).items() if position(name)}
     if not delays:
         return None
+    # A pair across the head is marked at both its ends, since it cannot tell between them.
+    dots = [(end, n) for n in delays for end in (electrodes_of(n) if joins_the_sides(n) else [n])]
     size = 10 if len(channels) <= 32 else 7
     longest_s = max(delays.values())
     electrodes = list(dict.fromkeys(name for channel in channels for name in electrodes_of(channel)))
-    first = [name for name, delay_s in delays.items() if delay_s < _LEAST_SPREAD_S]
+    first = [end for end, name in dots if delays[name] < _LEAST_SPREAD_S]
     joined = {
         "size": size,
-        "color": list(delays.values()),
+        "color": [delays[name] for _, name in dots],
         "colorscale": _SPREAD_SCALE,
         "cmin": 0,
         "cmax": max(longest_s, 1.0) if longest_s < _LEAST_SPREAD_S else longest_s,
@@ -55,13 +57,14 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
         _links(list(delays)),
         _dots(electrodes, {"size": size / 2.5, "color": "#b9c2cb"}, electrodes) | {"hoverinfo": "skip"},
         _dots(first, ring, first) | {"name": "onset", "hoverinfo": "skip"},
-        _dots(list(delays), joined, [f"{n}: +{s:.2f} s" for n, s in delays.items()]) | {"name": "spread"},
+        _dots([end for end, _ in dots], joined, [f"{n}: +{delays[n]:.2f} s" for _, n in dots])
+        | {"name": "spread"},
         {"x": [-1, 1], "y": [0.95, 0.95], "text": ["L", "R"], "mode": "text", "hoverinfo": "skip"},
     ]
     return ui.figure(
         traces,
-        xaxis=fixed_axis(-1.15, 1.15, visible=False),
-        yaxis=fixed_axis(-1.1, 1.2, visible=False, scaleanchor="x"),
+        xaxis=_AXIS | {"range": [-1.15, 1.15]},
+        yaxis=_AXIS | {"range": [-1.1, 1.2], "scaleanchor": "x"},
         margin={"l": 0, "r": 42, "t": 0, "b": 0, "autoexpand": False},
         dragmode=False,
     )

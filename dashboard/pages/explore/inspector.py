@@ -10,8 +10,9 @@ from analysis.recording import Recording, Samples
 from analysis.result import Result, Segment
 from analysis.sources import source_signals
 from dashboard import ui
-from dashboard.pages.explore.axis import tint
+from dashboard.pages.explore.chart import tint
 from dashboard.ui.figures import Figure
+from dashboard.ui.times import Times
 
 if TYPE_CHECKING:
     from analysis.network.inspection import Inspection
@@ -22,7 +23,7 @@ _HIGHEST_HZ = 45
 _VERDICTS = {True: ("▲", "for", "Speaks for an event"), False: ("▽", "against", "Speaks against an event")}
 
 
-def inspector(recording: Recording, result: Result, source: int, index: int) -> list[Any]:
+def inspector(recording: Recording, result: Result, source: int, index: int, times: Times) -> list[Any]:
     segment, track = result.segment(source, index), result.tracks[source]
     signals = source_signals(recording, result.sources, result.parameters)
     inside = network.inspect(signals, source, track, index, result.parameters)
@@ -33,25 +34,26 @@ def inspector(recording: Recording, result: Result, source: int, index: int) -> 
         "Divergence of orbits": divergence_figure(inside),
     }
     return [
-        html.H3(f"{segment.source}, {segment.start_s:.2f}–{segment.end_s:.2f} s"),
+        html.H3(f"{segment.source}, {times(segment.start_s, 2)}–{times(segment.end_s, 2)}"),
         html.P(_summary(segment, track.tau, track.dimension), className="small"),
         *([ui.notice(inside.undefined, "warning")] if inside.undefined else []),
         html.Ul(
-            [_finding(f.name, f.text, f.supports) for f in result.explain(source, index)],
+            [_finding(f.name, times.within(f.text), f.supports) for f in result.explain(source, index)],
             className="findings",
         ),
         _captioned(
-            ["Signal and ", html.Span("forecast ± Δx_max", className="forecast")], forecast_figure(inside)
+            ["Signal and ", html.Span("forecast ± Δx_max", className="forecast")],
+            forecast_figure(inside, segment.start_s),
         ),
         html.Div([_captioned(title, figure) for title, figure in figures.items()], className="columns"),
         _captioned("Spectrum", spectrum_figure(samples_uv, recording.rate_hz)),
     ]
 
 
-def forecast_figure(inside: "Inspection") -> Figure:
+def forecast_figure(inside: "Inspection", start_s: float) -> Figure:
     if not np.isfinite(inside.signal_uv).any():
         return ui.blank_figure("No samples")
-    times_s, made = inside.times_s.round(4), np.isfinite(inside.forecast_uv)
+    times_s, made = (inside.times_s - start_s).round(4), np.isfinite(inside.forecast_uv)
     middle_uv = inside.forecast_uv[made]
     band = {
         "name": "Δx_max",
@@ -70,14 +72,14 @@ def forecast_figure(inside: "Inspection") -> Figure:
         )
     ]
     height = {"yref": "paper", "y0": 0, "y1": 1}
-    first_window = {"type": "rect", "x0": inside.times_s[0], "x1": inside.trained_until_s, **height}
+    first_window = {"type": "rect", "x0": times_s[0], "x1": inside.trained_until_s - start_s, **height}
     shapes = [
         first_window | {"fillcolor": ui.Colour.GRID, "opacity": 0.6, "line": {"width": 0}, "layer": "below"}
     ]
     if inside.end_s <= inside.times_s[-1]:
-        border = {"type": "line", "x0": inside.end_s, "x1": inside.end_s, **height}
+        border = {"type": "line", "x0": inside.end_s - start_s, "x1": inside.end_s - start_s, **height}
         shapes.append(border | {"line": {"width": 1, "dash": "dot", "color": ui.Colour.MUTED}})
-    return _figure([band, *lines], "Time (s); grey: first window; dotted: border", "µV", shapes=shapes)
+    return _figure([band, *lines], "Seconds into it; grey: first window; dotted: border", "µV", shapes=shapes)
 
 
 def portrait_figure(inside: "Inspection") -> Figure:
@@ -105,19 +107,24 @@ def divergence_figure(inside: "Inspection") -> Figure:
     return _figure([curve, fitted], f"Step; slope {shown(inside.slope)}", "ln d")
 
 
-def spectrum_figure(samples_uv: Samples, rate_hz: float) -> Figure:
+def spectrum(samples_uv: Samples, rate_hz: float) -> tuple[Samples, Samples] | None:
+    """Frequencies, and Welch's density in µV²/Hz. None if the signal is flat, broken or too short."""
     from scipy import signal  # slow to import, and the server must start fast
 
     if len(samples_uv) < 8 or not np.isfinite(samples_uv).all() or not np.ptp(samples_uv):
+        return None
+    size = max(_SPECTRUM_WINDOW, round(2 * rate_hz))
+    hz, power = signal.welch(samples_uv, rate_hz, nperseg=min(len(samples_uv), size), nfft=size)
+    return hz[hz <= _HIGHEST_HZ], power[hz <= _HIGHEST_HZ]
+
+
+def spectrum_figure(samples_uv: Samples, rate_hz: float) -> Figure:
+    if not (found := spectrum(samples_uv, rate_hz)):
         return ui.blank_figure("The segment is flat, missing or too short")
-    window = min(len(samples_uv), _SPECTRUM_WINDOW)
-    hz, power = signal.welch(samples_uv, rate_hz, nperseg=window, nfft=_SPECTRUM_WINDOW)
-    kept = hz <= _HIGHEST_HZ
-    line = _line(
-        "power", ui.packed(hz[kept]), ui.packed(power[kept]), ui.Colour.ACCENT, "%{x:.3g} Hz: %{y:.3g}"
-    )
+    hz, power = found
+    line = _line("power", ui.packed(hz), ui.packed(power), ui.Colour.ACCENT, "%{x:.3g} Hz: %{y:.3g}")
     line |= {"fill": "tozeroy", "fillcolor": tint(ui.Colour.ACCENT, 0.12)}
-    return _figure([line], f"Frequency (Hz); peak at {hz[kept][power[kept].argmax()]:.2g} Hz", "µV²/Hz")
+    return _figure([line], f"Frequency (Hz); peak at {hz[power.argmax()]:.2g} Hz", "µV²/Hz")
 
 
 def shown(value: float | None, form: str = ".3f") -> str:

@@ -1,11 +1,11 @@
-"""The side panel: events and their review, families, segments, the inspector, channels and the score."""
+"""The side panel: events and their review, families, notes, segments, the inspector, channels and score."""
 
 from typing import Any
 
 from dash import dcc, html
 
 from dashboard import ui
-from dashboard.pages.explore import tables
+from dashboard.pages.explore import notes, tables
 from dashboard.pages.explore.controls import action, does, filter_select, named, native_select
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.scene import Scene
@@ -30,6 +30,7 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
     panes = {
         "events": _events(scene),
         "families": _families(),
+        "notes": _notes(scene),
         "segments": _segments(scene),
         "inspector": [html.Div(steps, className="row"), html.Div(id=Id.INSPECTOR, className="scroll")],
         "channels": [html.Div(id=Id.CHANNELS, className="scroll")],
@@ -58,6 +59,7 @@ def _events(scene: Scene) -> list[Any]:
         html.Span(id=Id.SUMMARY, className="grow small summary", role="status"),
         action("‹", "step", -1, **named("Previous event (P)")),
         action("›", "step", 1, **named("Next event (N)")),
+        action("»", "nextUnreviewed", **named("Next unreviewed of the study (Shift+N)")),
         action("Add", "draft", **named("Add an event (E)")),
         action("Undo", "undo", title="Undo my last review (U)"),
     ]
@@ -82,7 +84,7 @@ def _events(scene: Scene) -> list[Any]:
         html.Div(head, className="row tight"),
         html.Div(filters, className="row tight filters"),
         html.Div(id=Id.PATTERNS),
-        _grid(Id.EVENTS, tables.EVENT_COLUMNS, "multiRow", rowClassRules=rules),
+        _grid(Id.EVENTS, tables.fitted(tables.EVENT_COLUMNS, scene), "multiRow", rowClassRules=rules),
         html.Div(picking, className="row tight picking"),
         html.Div(id=Id.DETAIL, className="scroll"),
         _editor(scene),
@@ -117,6 +119,33 @@ def _families() -> list[Any]:
     ]
 
 
+def _notes(scene: Scene) -> list[Any]:
+    head = [
+        _unseen_label("Search notes", ui.text_input(Id.NOTE_SEARCH, placeholder="Search")),
+        html.Span(className="small muted count", role="status"),
+        action(
+            "Delete",
+            "deleteNote",
+            kind="danger",
+            className="delete",
+            title="Delete the selected note",
+            hidden=True,
+        ),
+    ]
+    new = [
+        ui.field("At", ui.text_input(Id.NOTE_TIME), className="at"),
+        ui.field(
+            "New note", ui.text_input(Id.NOTE_TEXT, placeholder="T adds one at the pointer"), className="grow"
+        ),
+        action("Add note", "addNote"),
+    ]
+    return [
+        html.Div(head, className="row tight filters"),
+        _grid(Id.NOTES, tables.fitted(notes.COLUMNS, scene)),
+        html.Div(new, className="row tight bottom new-note"),
+    ]
+
+
 def _editor(scene: Scene) -> html.Div:
     verdicts = [
         action("Accept", "verdict", "accepted", title="Accept (A)", className="accept"),
@@ -128,9 +157,10 @@ def _editor(scene: Scene) -> html.Div:
         action("Save", "save", kind="primary", className="save", title="Save (Enter)"),
     ]
     fields = [
-        ui.field("Onset (s)", ui.number_input(Id.ONSET)),
+        ui.field("Onset", ui.text_input(Id.ONSET, debounce=True)),
         ui.field("Length (s)", ui.number_input(Id.DURATION)),
         ui.field("Accept as" if scene.finds_regularity else "Kind", native_select(_KINDS, id=Id.KIND)),
+        ui.field("Channels", ui.text_input(Id.EVENT_CHANNELS, debounce=True)),
     ]
     comment = html.Textarea(id=Id.COMMENT, rows=1, placeholder="Comment", **named("Comment"))
     return html.Div(
@@ -159,7 +189,7 @@ def _segments(scene: Scene) -> list[Any]:
     return [
         html.Div(places, className="row tight filters"),
         html.Div(limits, className="row tight filters"),
-        _grid(Id.SEGMENTS, tables.SEGMENT_COLUMNS),
+        _grid(Id.SEGMENTS, tables.fitted(tables.SEGMENT_COLUMNS, scene)),
     ]
 
 

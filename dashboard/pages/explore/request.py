@@ -1,7 +1,7 @@
 """A command's circumstances, and the part of its answer that most commands share.
 
 In an answer, `view` holds changes to the view, `form` the editor's content, `undo` a step for the browser's
-undo stack, and `say` a passing message.
+undo stack, `say` a passing message, and `go` an address or `run` a run to open.
 """
 
 from collections.abc import Mapping
@@ -40,7 +40,8 @@ def form_of(row: EventRow | None) -> Answer | None:
     event = row.event
     times = {"onset_s": round(event.onset_s, 3), "duration_s": round(event.duration_s, 3)}
     state = {"status": row.status, "added": row.added, "reviewed": row.review is not None}
-    return {"id": event_id(row), "ref": row.ref, "kind": event.kind, "comment": row.comment, **times, **state}
+    words = {"kind": event.kind, "comment": row.comment, "channels": ", ".join(event.channels)}
+    return {"id": event_id(row), "ref": row.ref, **words, **times, **state}
 
 
 def selecting(request: Request, row: EventRow | None, show: bool = False) -> Answer:

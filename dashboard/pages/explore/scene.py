@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.events import Pattern
 from analysis.recording import Annotation, Recording
@@ -19,9 +20,12 @@ from analysis.validation.reference import Reference, reference_of_notes
 from dashboard.pages.explore import discharges
 from dashboard.pages.explore.discharges import Group
 from dashboard.pages.explore.signals import Montage
-from dashboard.pages.explore.view import Search, View, is_eeg, number
+from dashboard.pages.explore.view import MONTAGES, TEAM, Search, View, number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
+from dashboard.storage.montages import Montages
+from dashboard.storage.notes import Notes
 from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
+from dashboard.ui.times import Times
 
 _KEPT = 12  # about one for each person of a team
 _deciding = threading.Lock()  # a new threshold brings several questions at once, and one decision serves all
@@ -36,6 +40,7 @@ class Scene:
     result: Result | None
     revision: int  # rises with every review
     search: Search | None = None
+    elapsed: bool = False  # times count from the start, although the file has clock time
 
     @classmethod
     def open(cls, workspace: Workspace, query: Mapping[str, Any]) -> "Scene":
@@ -53,7 +58,16 @@ class Scene:
                 with _deciding:
                     result = _decided(result, *thresholds)
         recording, revision = workspace.recordings.open(stored), workspace.reviews.version(stored.id)
-        return cls(workspace, stored, recording, run, result, revision, Search.parse(query))
+        return cls(
+            workspace,
+            stored,
+            recording,
+            run,
+            result,
+            revision,
+            Search.parse(query),
+            query.get("times") == "elapsed",
+        )
 
     @cached_property
     def _events(self) -> Sequence[EventRow]:
@@ -135,9 +149,17 @@ class Scene:
         return REGULAR if self.finds_regularity and unclaimed else row.event.kind
 
     @property
-    def clock(self) -> bool:
-        """Whether times read as minutes and seconds."""
-        return is_eeg(self.recording)
+    def times(self) -> Times:
+        return Times.of(self.recording, self.elapsed)
+
+    def stamp(self) -> str:
+        """Changes with the runs, the sign-off and the team's notes."""
+        notes = Notes(self.workspace.database).of(self.stored)
+        return make_key(self.workspace.revision(self.stored.id), [note.id for note in notes])
+
+    def news(self) -> dict[str, Any]:
+        """The fields of the view that tell a page that somebody has changed something."""
+        return {"revision": self.revision, "changed": self.stored.changed_at, "stamp": self.stamp()}
 
     @cached_property
     def reference(self) -> Reference:
@@ -151,10 +173,11 @@ class Scene:
 
     @cached_property
     def notes(self) -> list[Annotation]:
-        """The file's annotations, and the seizures of a reference that a user supplied."""
+        """The file's annotations, the team's notes, and the seizures of a reference that a user supplied."""
         seizures = self.reference.seizures if self.stored.reference else ()
         supplied = [Annotation(start_s, end_s - start_s, "Reference seizure") for start_s, end_s in seizures]
-        return sorted([*self.recording.annotations, *supplied], key=lambda note: note.onset_s)
+        own = Notes(self.workspace.database).of(self.stored)
+        return sorted([*self.recording.annotations, *own, *supplied], key=lambda note: note.onset_s)
 
     @property
     def gaps_s(self) -> list[tuple[float, float]]:
@@ -162,7 +185,29 @@ class Scene:
         return [(start / rate_hz, stop / rate_hz) for start, stop in self.recording.gaps]
 
     def montage(self, view: View) -> Montage:
-        return Montage.of(view.montage, self.recording, self.result, self.bad_channels)
+        return self._montage(view.montage)
+
+    def montages(self) -> dict[str, tuple[str, str]]:
+        """Each montage's name, and why this recording cannot have it; empty text where it can."""
+        names = MONTAGES | {
+            TEAM + saved.name: saved.name for saved in Montages(self.workspace.database).all()
+        }
+        found = {}
+        for key, name in names.items():
+            try:
+                self._montage(key)
+                found[key] = name, ""
+            except InputError as error:
+                found[key] = name, str(error)
+        return found
+
+    def _montage(self, key: str) -> Montage:
+        own = (
+            Montages(self.workspace.database).get(key.removeprefix(TEAM)).derivations
+            if key not in MONTAGES
+            else ()
+        )
+        return Montage.of(key, self.recording, self.result, self.bad_channels, own)
 
     def find(self, event: str) -> EventRow | None:
         """The row with this id or, where another threshold has moved its edges, the one in its place."""

@@ -12,7 +12,8 @@ from dashboard import ui
 from dashboard.pages.explore.controls import action, chooses, named, native_select
 from dashboard.pages.explore.inspector import shown
 from dashboard.pages.explore.scene import Scene
-from dashboard.pages.explore.tables import length_text, time_text
+from dashboard.pages.explore.tables import length_text
+from dashboard.ui.times import Times
 
 _CHOICES = {"seizure": "Seizure", "end": "Seizure's end", "none": "Not a seizure"}
 _MOST_NOTES = 60  # beyond this, notes of one wording share a line
@@ -78,7 +79,7 @@ def _notes(scene: Scene) -> list[Any]:
     cells = [
         cell
         for (text, number), taken in list(lines.items())[:_MOST_WORDINGS]
-        for cell in _note_line(taken, number, counts[text] if number is None else 1, scene.clock)
+        for cell in _note_line(taken, number, counts[text] if number is None else 1, scene.times)
     ]
     title: list[Any] = [
         html.H3(f"{'Rows' if stored.reference else 'Notes'} read as the reference", className="grow")
@@ -94,7 +95,7 @@ def _notes(scene: Scene) -> list[Any]:
     return parts
 
 
-def _note_line(taken: TakenNote, number: int | None, count: int, clock: bool) -> list[Any]:
+def _note_line(taken: TakenNote, number: int | None, count: int, times: Times) -> list[Any]:
     note = taken.note
     remarks = [
         f"{count:,} times" if count > 1 else length_text(note.duration_s) if note.duration_s else "",
@@ -103,7 +104,7 @@ def _note_line(taken: TakenNote, number: int | None, count: int, clock: bool) ->
     choice = (
         "" if taken.reason == UNKNOWN_TYPE else "seizure" if taken.taken_as == "start" else taken.taken_as
     )
-    time = time_text(note.onset_s, clock, 0)
+    time = times(note.onset_s, 0)
     props = chooses("correctNote", "taken_as", text=note.text, number=number)
     props |= named(f"Take the note at {time} as") | {"key": f"{note.text}:{number}:{choice}"}
     return [

@@ -1,22 +1,36 @@
 """The signals on screen: a montage of the recording, filtered, and reduced to what pixels can show."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from analysis import montage
-from analysis.electrodes import Side, electrodes_of, side
+from analysis.electrodes import BANANA_CHAINS, Side, electrodes_of, side
 from analysis.errors import InputError
-from analysis.recording import Recording, Samples
+from analysis.filters import filtered
+from analysis.recording import Auxiliary, Recording, Samples
 from analysis.result import Result
 from analysis.sources import Source, source_signals
-from dashboard.pages.explore.view import MONTAGES, MOST_ROWS, SCALES_UV, View, is_eeg
+from dashboard.pages.explore.view import MOST_ROWS, SCALES_UV, View, is_eeg
 
 _NARROWEST_PX, _WIDEST_PX = 600, 2000
 _USUAL_SCALE_UV = 100.0
 _PROBES, _PROBE_SAMPLES = 5, 2048
+_FEWEST_FOR_BANANA = 8  # of its electrodes, for it to be the first montage
+_MOST_AUXILIARY = 8
+# The customary band of each kind, in the order of their lanes.
+_AUXILIARY_HZ = {"EOG": (0.3, 35), "EMG": (10, 0), "ECG": (0.5, 70), "photic": (0, 0)}
+_FORMED: dict[str, Callable[[Recording, list[str]], Recording]] = {
+    "recorded": lambda recording, bad: recording,
+    "banana": lambda recording, bad: montage.double_banana(recording, extras=True),
+    "transverse": lambda recording, bad: montage.transverse(recording),
+    "average": lambda recording, bad: montage.average(recording.without(bad)),
+    "ears": lambda recording, bad: montage.ear_reference(recording),
+    "laplacian": lambda recording, bad: montage.laplacian(recording.without(bad)),
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +42,16 @@ class Row:
     side: Side
     source: int | None  # whose segments it shows
     bad: bool
+    auxiliary: Auxiliary | None = None
+
+    @property
+    def unit(self) -> str:
+        return "" if self.auxiliary and not self.auxiliary.calibrated else "µV"
+
+    def scale(self, view: View) -> float:
+        """From this trace to the next. An auxiliary channel has its own, whatever the page's."""
+        usual = _auxiliary_scale(self.auxiliary) if self.auxiliary else view.scale
+        return usual / dict(view.gains).get(self.name, 1)
 
     def shows(self, channels: Collection[str]) -> bool:
         """By name or by electrodes: a detector may name pairs where the page has none, or the reverse."""
@@ -49,52 +73,77 @@ class Page:
 
 @dataclass(frozen=True)
 class Montage:
+    """`rows` are those of `signals`, and then the auxiliary channels, which every montage shows."""
+
     signals: Recording
     rows: list[Row]
 
     @classmethod
-    def of(cls, name: str, recording: Recording, result: Result | None, bad: Collection[str]) -> "Montage":
+    def of(
+        cls,
+        name: str,
+        recording: Recording,
+        result: Result | None,
+        bad: Collection[str],
+        derivations: Sequence[str] = (),
+    ) -> "Montage":
+        """One of MONTAGES, or else the one that has these `derivations`."""
         sources = result.sources if result else ()
         if name == "sources":
             if result is None:
                 raise InputError("The sources come from an analysis. Analyse the recording first.")
             unfiltered = replace(result.parameters, highpass_hz=None, lowpass_hz=None)
             rows = [Row(s.name, s.channels, side_of(s), i, False) for i, s in enumerate(sources)]
-            return cls(source_signals(recording, sources, unfiltered), rows)
-        if name == "average":
-            signals = montage.average(recording.without(list(bad)))
+            signals = source_signals(recording, sources, unfiltered)
         else:
-            signals = montage.double_banana(recording) if name == "banana" else recording
-        return cls(signals, [_row(label, recording, sources, bad) for label in signals.channels])
+            form = _FORMED.get(name)
+            signals = form(recording, list(bad)) if form else montage.custom(recording, derivations, bad)
+            rows = [_row(label, recording, sources, bad) for label in signals.channels]
+        others = [one for kind in _AUXILIARY_HZ for one in recording.auxiliary if one.kind == kind]
+        return cls(signals, rows + [Row(one.name, (), "middle", None, False, one) for one in others])
 
     def unhidden(self, view: View) -> list[int]:
-        return [i for i, row in enumerate(self.rows) if row.name not in view.hidden]
+        """The rows of EEG, which scroll."""
+        return [i for i, row in enumerate(self.rows) if not row.auxiliary and row.name not in view.hidden]
 
     def page(self, view: View, pixels: float | None = None) -> Page:
         """With two points at most for each of the `pixels` across the page."""
         picks = self.unhidden(view)
         top = min(view.row, max(len(picks) - MOST_ROWS, 0))
         picks, rate_hz = picks[top : top + MOST_ROWS], self.signals.rate_hz
+        others = [row for row in self.rows if row.auxiliary and row.name not in view.hidden][:_MOST_AUXILIARY]
         first, stop = math.floor(view.t * rate_hz), math.ceil(view.end_s * rate_hz) + 1
-        if not picks:
+        if not picks and not others:
             return Page([], view.t, 1 / rate_hz, np.empty((0, 0)))
-        shown = _filtered(self.signals, view.highpass, view.lowpass, view.notch)
+        shown = filtered(self.signals, view.highpass, view.lowpass, view.notch)
         samples = shown.read(first, stop, picks)
         if not view.highpass:  # a DC offset would throw the trace off the page
             samples = samples - _means(samples)
+        lanes = [self.trace(row.name, view)[1].read(first, stop) for row in others]
+        samples = np.vstack([samples, *(lane - _means(lane) for lane in lanes)])
         samples, stride = extremes(samples, 2 * int(np.clip(pixels or _WIDEST_PX, _NARROWEST_PX, _WIDEST_PX)))
-        return Page([self.rows[i] for i in picks], first / rate_hz, stride / rate_hz, samples)
+        return Page([*(self.rows[i] for i in picks), *others], first / rate_hz, stride / rate_hz, samples)
+
+    def trace(self, name: str, view: View) -> tuple[Row, Recording]:
+        """One row, and its signal as it is displayed."""
+        row = next((row for row in self.rows if row.name == name), None)
+        if row is None:
+            raise InputError(f"This montage has no trace {name}. Drag across one that is shown.")
+        if row.auxiliary:
+            return row, _in_its_band(row.auxiliary, view.notch)
+        alone = self.signals.without([other for other in self.signals.channels if other != name])
+        return row, filtered(alone, view.highpass, view.lowpass, view.notch)
 
 
-def montages(recording: Recording, result: Result | None, bad: Collection[str]) -> dict[str, str]:
-    """For each montage, why this recording cannot have it; empty text where it can."""
-    reasons = dict.fromkeys(MONTAGES, "")
-    for name in MONTAGES:
-        try:
-            Montage.of(name, recording, result, bad)
-        except InputError as error:
-            reasons[name] = str(error)
-    return reasons
+def usual_montage(recording: Recording) -> str:
+    """The double banana, where enough of it can be formed."""
+    chained = {name for chain in BANANA_CHAINS for name in chain}
+    try:
+        rows = montage.double_banana(recording).channels
+    except InputError:
+        return "recorded"
+    found = chained.intersection(name for row in rows for name in electrodes_of(row))
+    return "banana" if len(found) >= _FEWEST_FOR_BANANA else "recorded"
 
 
 def extremes(samples: Samples, most: int) -> tuple[Samples, float]:
@@ -116,7 +165,7 @@ def extremes(samples: Samples, most: int) -> tuple[Samples, float]:
 
 def suitable_scale_uv(recording: Recording) -> float:
     """The gain to start with, from a few stretches. Scalp EEG of ordinary size gets the customary one."""
-    signals = _filtered(recording, 1.0, 40.0) if is_eeg(recording) else recording
+    signals = filtered(recording, 1.0, 40.0) if is_eeg(recording) else recording
     starts = np.unique(np.linspace(0, max(recording.n_samples - _PROBE_SAMPLES, 0), _PROBES).astype(int))
     picks = range(min(len(recording.channels), MOST_ROWS))
     probes = [signals.read(start, start + _PROBE_SAMPLES, picks) for start in starts.tolist()]
@@ -138,10 +187,22 @@ def side_of(source: Source) -> Side:
     return sides.pop() if len(sides) == 1 else "middle"
 
 
-def _filtered(recording: Recording, highpass_hz: float, lowpass_hz: float, notch_hz: float = 0) -> Recording:
-    from analysis.filters import filtered  # scipy.signal is slow to import, and the server must start fast
+def _in_its_band(auxiliary: Auxiliary, notch_hz: float = 0) -> Recording:
+    highpass_hz, lowpass_hz = _AUXILIARY_HZ[auxiliary.kind]
+    return filtered(auxiliary.signal, highpass_hz, lowpass_hz, notch_hz if highpass_hz else 0)
 
-    return filtered(recording, highpass_hz, lowpass_hz, notch_hz)
+
+@lru_cache(64)
+def _auxiliary_scale(auxiliary: Auxiliary) -> float:
+    """So that a typical stretch's largest wave stays in its lane. Flashes are rare, so there the largest."""
+    signal, rare = _in_its_band(auxiliary), auxiliary.kind == "photic"
+    starts = signal.spread_starts(_PROBE_SAMPLES, 200 if rare else 15)
+    probes = (signal.read(start, start + _PROBE_SAMPLES) for start in starts)
+    peaks = [peak for probe in probes if (peak := np.nan_to_num(np.abs(probe - _means(probe))).max())]
+    if not peaks:
+        return _USUAL_SCALE_UV
+    wanted = 1.2 * float(max(peaks) if rare else np.median(peaks))
+    return next((scale for scale in SCALES_UV if scale >= wanted), wanted)
 
 
 def _means(samples: Samples) -> Samples:
@@ -152,8 +213,16 @@ def _means(samples: Samples) -> Samples:
 def _row(name: str, recording: Recording, sources: Sequence[Source], bad: Collection[str]) -> Row:
     channels: tuple[str, ...] = (name,)
     if name not in recording.channels:
-        pair = [(electrode,) for electrode in electrodes_of(name)]
-        channels = tuple(channel for channel in recording.channels if electrodes_of(channel) in pair)
+        single = {c.partition("-")[0]: c for c in recording.channels if len(electrodes_of(c)) == 1}
+        ends = (end if end in recording.channels else single.get(end) for end in name.split("-"))
+        channels = tuple(filter(None, ends))
     shared = [sum(channel in source.channels for channel in channels) for source in sources]
     source = shared.index(max(shared)) if any(shared) else None
-    return Row(name, channels, side(name), source, any(channel in bad for channel in channels))
+    sides = {side(channel) for channel in channels} - {"middle"}
+    return Row(
+        name,
+        channels,
+        sides.pop() if len(sides) == 1 else "middle",
+        source,
+        any(channel in bad for channel in channels),
+    )

@@ -10,20 +10,21 @@ import numpy as np
 from analysis.result import Result
 from analysis.review.ranking import FEWEST_EXAMPLES
 from analysis.wording import listed
-from dashboard.pages.explore.axis import moment
 from dashboard.pages.explore.discharges import or_lowest
 from dashboard.pages.explore.inspector import shown
 from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.view import View, number
 from dashboard.storage import EventRow
+from dashboard.ui.times import Times
 
 BLOCK = 40  # rows
 RANKED = "ranked"  # as a status: the unreviewed events, the likeliest first
 _SUGGESTED = (0.25, 0.75)  # beyond these, the ranking suggests a verdict
 
+_CHARACTER_PX = 7
 _NUMERIC = {"type": "rightAligned"}
 EVENT_COLUMNS: list[dict[str, Any]] = [
-    {"field": "onset", "headerName": "Onset", "minWidth": 62, **_NUMERIC},
+    {"field": "onset", "headerName": "Onset", **_NUMERIC},
     {"field": "duration", "headerName": "Length", "minWidth": 52, **_NUMERIC},
     {"field": "kind", "headerName": "Kind", "minWidth": 66},
     {"field": "channel", "headerName": "Channel", "minWidth": 58, "tooltipField": "channels"},
@@ -33,7 +34,7 @@ EVENT_COLUMNS: list[dict[str, Any]] = [
 ]
 SEGMENT_COLUMNS: list[dict[str, Any]] = [
     {"field": "source", "headerName": "Source", "flex": 1.65},
-    {"field": "start", "headerName": "Start", "flex": 1.15, **_NUMERIC},
+    {"field": "start", "headerName": "Start", **_NUMERIC},
     {"field": "duration", "headerName": "Length", "flex": 1.05, **_NUMERIC},
     {"field": "lyapunov", "headerName": "λ", "headerTooltip": "Nats per step", "flex": 1.2, **_NUMERIC},
     {"field": "amplitude", "headerName": "SD, µV", "flex": 1.2, **_NUMERIC},
@@ -145,13 +146,17 @@ def segment_block(scene: Scene, view: View, listing: Listing, first: int) -> dic
     # Negated rather than reversed, so that undefined values come last either way.
     block = kept[np.argsort(-values if listing.descending else values, kind="stable")[first : first + BLOCK]]
     rows = [
-        _segment_cells(result, int(table["source"][i]), int(table["index"][i]), scene.clock) for i in block
+        _segment_cells(result, int(table["source"][i]), int(table["index"][i]), scene.times) for i in block
     ]
     return {"count": len(kept), "rows": rows}
 
 
-def time_text(seconds: float, clock: bool, decimals: int = 1) -> str:
-    return moment(max(seconds, 0), decimals) if clock else f"{round(seconds, decimals):.10g} s"
+def fitted(columns: list[dict[str, Any]], scene: Scene) -> list[dict[str, Any]]:
+    """With the column of times wide enough for the recording's last, in either format."""
+    written = [Times.of(scene.recording, elapsed)(scene.recording.duration_s) for elapsed in (True, False)]
+    width_px = max(_CHARACTER_PX * max(map(len, written)) + 10, 54)
+    size = {"flex": 0, "width": width_px, "minWidth": width_px}
+    return [column | size if column["field"] in ("onset", "start") else column for column in columns]
 
 
 def length_text(seconds: float) -> str:
@@ -167,7 +172,7 @@ def _event_cells(row: EventRow, scene: Scene, suggestion: float | None) -> dict[
         )
     return {
         "id": event_id(row),
-        "onset": time_text(event.onset_s, scene.clock),
+        "onset": scene.times(event.onset_s),
         "duration": length_text(event.duration_s),
         "kind": scene.kind_of(row),
         "channel": event.channels[0] if event.channels else "–",
@@ -180,12 +185,12 @@ def _event_cells(row: EventRow, scene: Scene, suggestion: float | None) -> dict[
     }
 
 
-def _segment_cells(result: Result, source: int, index: int, clock: bool) -> dict[str, Any]:
+def _segment_cells(result: Result, source: int, index: int, times: Times) -> dict[str, Any]:
     segment = result.segment(source, index)
     return {
         "id": f"{source}:{index}",
         "source": segment.source,
-        "start": time_text(segment.start_s, clock),
+        "start": times(segment.start_s),
         "duration": length_text(segment.end_s - segment.start_s),
         "lyapunov": shown(segment.lyapunov),
         "amplitude": shown(segment.amplitude_uv, ".1f" if (segment.amplitude_uv or 0) >= 10 else ".2f"),

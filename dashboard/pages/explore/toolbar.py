@@ -8,29 +8,40 @@ from dash import dcc, html
 from analysis.export import FORMATS
 from analysis.result import Result
 from dashboard import ui
-from dashboard.pages.explore.controls import action, named, native_select, view_select
+from dashboard.pages.explore import study, team_montages
+from dashboard.pages.explore.controls import action, menu, named, native_select, view_select
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.strips import value_range
-from dashboard.pages.explore.view import MONTAGES, SCALES_UV, View, filter_choices, spans
+from dashboard.pages.explore.view import SCALES_UV, View, filter_choices, spans
 from dashboard.server import download_url
 from dashboard.storage import Run
-from dashboard.ui.recordings import baseline_doubts, facts, findings, method
+from dashboard.ui.messages import with_remedy, without_flags
+from dashboard.ui.recordings import baseline_doubts, facts
+from dashboard.ui.times import Times
 
 _FILTERS = {"highpass": "High-pass", "lowpass": "Low-pass", "notch": "Notch"}
 _GAIN_RANGE = 100  # the gain goes this many times up and down from where it starts
+_PAGING = {0.5: "½ page a second", 1.0: "1 page a second", 2.0: "2 pages a second", 4.0: "4 pages a second"}
+_THEMES = {"": "As the system", "light": "Light", "dark": "Dark"}
 _KEYS = {
     "PgDn PgUp": "Next, previous page (also Shift with → ←)",
     "→ ←": "A tenth of a page on, back",
+    "Space": "Start, stop automatic paging",
     "Home End": "Start, end of the recording",
     "G": "Go to a time",
-    "+ −": "More, less gain",
+    "+ −": "More, less gain; of one trace, after a click on its name",
     "] [": "Longer, shorter page",
     "↓ ↑": "Scroll the channels, where more than 32 are shown",
     "M": "Next montage",
     "F": "Traces only, and back",
+    "V": "Voltage map at the pointer, on and off",
+    "I": "Save the page as an image",
+    "T": "Add a note at the pointer",
     "N P": "Next, previous event of the list",
     "S": "Next seizure (with Shift, the previous)",
+    "⇧N": "Next unreviewed event of the study",
+    "> <": "Next, previous recording of the study",
     "A R": "Accept, reject the event or the selection",
     "J K": "Next, previous family",
     "⇧A ⇧R": "Accept, reject the open family, and open the next",
@@ -43,31 +54,36 @@ _KEYS = {
     "?": "This help",
 }
 _POINTER = (
-    "Click a trace, λ(t) or the map to inspect that segment, and an event's name to select it. Drag across "
-    "the traces to measure, to add or retime an event, or to find more like a wave. Click or drag in the "
-    "overview to go there. The wheel scrolls in time. In the list, Ctrl or Shift with a click selects "
-    "several events, and Ctrl+A all."
+    "Click a trace, λ(t) or the map to inspect that segment, and an event's name to select it. Drag along a "
+    "trace to measure it and see its spectrum, to add or retime an event, or to find more like a wave. The "
+    "wheel scrolls in time, changes one trace's gain over its name, and zooms over the trends. Click or "
+    "drag in the trends to go there. In the list, Ctrl or Shift with a click selects several, and Ctrl+A all."
 )
 
 
 def title_bar(scene: Scene) -> html.Div:
     stored, result = scene.stored, scene.result
-    parts: list[Any] = [html.H1(stored.name, title=stored.name)]
+    # The script fills the picker: a study's thousand options, as components, would slow the whole page.
+    picker = html.Select(**named("Open another recording (> and <)"))
+    parts: list[Any] = [html.Div([html.H1(stored.name), picker], className="picker")]
     parts += [ui.badge("Synthetic", "warning", title="A simulation, not a person's EEG")] * stored.synthetic
     parts += [html.Span(facts(stored), className="muted small facts"), _warnings(scene)]
     if scene.run and result:
-        parts += [_runs(scene, scene.run), _thresholds(result, scene.run), _exports(scene, scene.run, result)]
+        parts += [html.Div(id=Id.RUN), _thresholds(result, scene.run), _exports(scene, scene.run, result)]
     parts.append(ui.button("?", small=True, **ui.opens(Id.HELP), **named("Keys and help (?)")))
-    return html.Div([*parts, _help()], className="explore-bar")
+    return html.Div([*parts, _help(), study.run_dialog()], className="explore-bar")
 
 
-def display_bar(scene: Scene, view: View, usual_uv: float, unavailable: Mapping[str, str]) -> html.Div:
+def display_bar(
+    scene: Scene, view: View, usual_uv: float, montages: Mapping[str, tuple[str, str]]
+) -> html.Div:
     recording = scene.recording
     turns = [
         action("«", "turn", -1, **named("Previous page (PgUp)")),
         action("‹", "turn", -0.1, **named("A little back (←)")),
         action("›", "turn", 0.1, **named("A little on (→)")),
         action("»", "turn", 1, **named("Next page (PgDn)")),
+        action("", "play", className="play", **named("Automatic paging (Space)")),
     ]
     go_to = ui.text_input(Id.GO_TO, placeholder="Go to…")
     lengths = {s: f"{s:g} s" for s in spans(recording)}
@@ -79,21 +95,44 @@ def display_bar(scene: Scene, view: View, usual_uv: float, unavailable: Mapping[
         for name, text in _FILTERS.items()
         if len(choices := filter_choices(name, recording)) > 1
     ]
+    names, unavailable = ({key: words[i] for key, words in montages.items()} for i in (0, 1))
+    montage = [
+        view_select("Montage", "montage", names, view.montage, unavailable=unavailable),
+        action("✎", "editMontage", **named("Edit the rows, and save them for the team")),
+    ]
     return html.Div(
         [
             html.Div(turns, className="turns"),
             html.Label([html.Span("Go to time", className="visually-hidden"), go_to], className="go-to"),
-            view_select("Montage", "montage", MONTAGES, view.montage, unavailable=unavailable),
+            html.Div(montage, className="row tight"),
             view_select("Page", "span", lengths, view.span),
             view_select("Scale", "scale", scales, view.scale, title="From one trace to the next (+ and −)"),
-            view_select("Up", "polarity", {"negative": "Negative", "positive": "Positive"}, view.polarity),
             *filters,
             html.Span(className="grow"),
             action(
                 "Traces only", "focus", title="Hide or show everything but the traces (F)", className="focus"
             ),
+            _view_menu(scene, view),
+            team_montages.dialog(),
         ],
         className="explore-bar",
+    )
+
+
+def _view_menu(scene: Scene, view: View) -> html.Details:
+    def own_select(label: str, name: str, choices: Mapping[Any, str], value: Any) -> html.Label:
+        select = native_select(choices, value, className=name, **named(label))
+        return html.Label([html.Span(label), select], className="explore-field")
+
+    formats = {"clock": "Clock time", "elapsed": "From the start"}
+    has_clock = Times.of(scene.recording).start_s is not None
+    lacking = {} if has_clock else {"clock": "The file states no time of day."}
+    return menu(
+        "View",
+        view_select("Up", "polarity", {"negative": "Negative", "positive": "Positive"}, view.polarity),
+        view_select("Times", "times", formats, "", unavailable=lacking),
+        own_select("Paging", "paging", _PAGING, 1.0),
+        own_select("Theme", "theme", _THEMES, ""),
     )
 
 
@@ -106,26 +145,19 @@ def _warnings(scene: Scene) -> html.Div:
         warnings[:0] = baseline_doubts(scene.workspace, scene.stored, scene.run.baseline_id)
     if not warnings:
         return html.Div(className="grow")
+    texts = [scene.times.within(text) for text in warnings]
+    notices = [
+        ui.notice(with_remedy(text, scene.stored.id, scene.run.id if scene.run else None), "warning")
+        for text in texts
+    ]
+    warnings = list(map(without_flags, texts))
     label = [html.Strong(f"{ui.counted(len(warnings), 'warning')}:"), html.Span(warnings[0])]
     close = html.Div(ui.button("Close", **ui.CLOSES), className="row end")
-    dialog = ui.dialog(Id.WARNINGS, "Warnings", *(ui.notice(text, "warning") for text in warnings), close)
+    dialog = ui.dialog(Id.WARNINGS, "Warnings", *notices, close)
     button = ui.button(
         label, small=True, className="warnings", title="\n".join(warnings), **ui.opens(Id.WARNINGS)
     )
     return html.Div([button, dialog], className="grow warned")
-
-
-def _runs(scene: Scene, chosen: Run) -> html.Label:
-    runs = sorted(scene.workspace.runs.of(scene.stored.id), key=lambda run: run.created_at)
-    names = {
-        run.id: f"{i + 1}. {method(scene.workspace, run)}: {findings(run).lower()}"
-        for i, run in enumerate(runs)
-    }
-    props: dict[str, Any] = {"data-run": "true", "aria-label": "Run"}
-    select = native_select(
-        names, chosen.id, title=f"{chosen.created_by}, {ui.when(chosen.created_at)}", **props
-    )
-    return html.Label([html.Span("Run"), select], className="explore-field run")
 
 
 def _thresholds(result: Result, run: Run) -> html.Div:
@@ -169,10 +201,12 @@ def _exports(scene: Scene, run: Run, result: Result) -> html.Details:
         html.A(found.label, href=download_url(scene.stored.id, key, run.id, *thresholds), download="")
         for key, found in FORMATS.items()
     ]
-    note = html.P("At these thresholds, with the reviews.", className="hint")
-    return html.Details(
-        [html.Summary("Export", className="button small"), html.Div([*links, note])], className="exports"
+    # The script gives it the stretch: the one dragged across, or else the selected event's, or the page.
+    clip = html.A(
+        "Selection as a clip (EDF+)", href=download_url(scene.stored.id, "edf"), download="", className="clip"
     )
+    note = html.P("At these thresholds, with the reviews.", className="hint")
+    return menu("Export", *links, clip, note, className="exports")
 
 
 def _help() -> html.Dialog:

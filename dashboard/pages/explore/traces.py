@@ -1,4 +1,4 @@
-"""A page of EEG, with segment borders, events, artefacts, gaps and annotations."""
+"""A page of EEG, with segments, events, artefacts, gaps and notes."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,39 +8,26 @@ import numpy as np
 
 from analysis.review.rates import in_pattern
 from dashboard import ui
-from dashboard.pages.explore.axis import (
-    MARGIN,
-    NOTE_COLOUR,
-    SIDE_COLOURS,
-    fixed_axis,
-    label,
-    time_axis,
-    time_figure,
-    tint,
-)
+from dashboard.pages.explore import chart
+from dashboard.pages.explore.chart import NOTE_COLOUR, SIDE_COLOURS, Box, Chart, Label, Mark, boxes, tint
 from dashboard.pages.explore.scene import Scene
-from dashboard.pages.explore.signals import Page
+from dashboard.pages.explore.signals import Page, Row
 from dashboard.pages.explore.view import SCALES_UV, View
 from dashboard.storage import EventRow
-from dashboard.ui.figures import Figure
 
 KIND_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": ui.Colour.DISCHARGE}
 STATUS_SIGNS = {"accepted": " ✓", "rejected": " ✕"}
 
-_BAD_COLOUR = "#b4bcc5"
+_BAD_COLOUR, _AUXILIARY_COLOUR = "#b4bcc5", ui.Colour.GOOD
 _TEXT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": "#855600"}
 _MOST_BORDERS = 150  # of one source on a page; more would be a grey wash
-_CHARACTERS_A_PAGE = 135  # how much label text fits side by side on a laptop
-_LONGEST_NOTE = 48
+_MOST_NOTES, _LONGEST_NOTE = 200, 60
 _NARROWEST = 1 / 50  # of the page: a briefer event is widened, so that its outline clears the wave
-
-Trace = dict[str, Any]
-Box = tuple[float, float, float, float]  # left, right, bottom, top
 
 
 @dataclass(frozen=True)
 class _Sheet:
-    """Row i has its zero line at y = −i, and 1 in y is `view.scale` µV."""
+    """Row i has its zero line at y = −i, and 1 in y is the row's scale in µV."""
 
     scene: Scene
     view: View
@@ -53,7 +40,7 @@ class _Sheet:
     @property
     def bottom(self) -> float:
         count = len(self.page.rows)
-        return 1 - count - self.top - count / 40  # with room for the annotations' words
+        return 1 - count - self.top - count / 40  # with room for the notes' words
 
     def touches(self, start_s: float, end_s: float) -> bool:
         return start_s < self.view.end_s and end_s >= self.view.t
@@ -63,63 +50,71 @@ class _Sheet:
         return start_s - spare_s, end_s + spare_s, self.bottom - 1, self.top + 1
 
 
-def traces_figure(scene: Scene, view: View, page: Page) -> Figure:
+def traces_chart(scene: Scene, view: View, page: Page) -> Chart:
     if not page.rows:
-        return ui.blank_figure("Every trace is hidden. Show some in the Channels tab.")
+        return chart.blank("Every trace is hidden. Show some in the Channels tab.")
     sheet, selected = _Sheet(scene, view, page), scene.find(view.event)
     rows = [row for row in scene.rows if sheet.touches(row.event.onset_s, row.event.end_s)]
-    colours = [_BAD_COLOUR if row.bad else SIDE_COLOURS[row.side] for row in page.rows]
-    bar, bar_label = _scale_bar(sheet)
-    marks = [*_artefacts(sheet), *_events(sheet, rows, selected), *_segments(sheet), *_notes(sheet)]
-    traces = [*marks, *_signals(sheet, colours), *_onsets(sheet, selected), *_headings(sheet, rows), bar]
-    return time_figure(
-        [trace for trace in traces if trace.get("x", True)],
-        xaxis=time_axis(view.t, view.end_s, scene.clock),
-        yaxis=fixed_axis(
-            sheet.bottom,
-            sheet.top,
-            tickvals=[-i for i in range(len(page.rows))],
-            ticktext=[label(row.name, colour) for row, colour in zip(page.rows, colours, strict=True)],
-            tickfont={"size": 11 if len(page.rows) <= 24 else 10},
-        ),
-        annotations=[*_note_labels(sheet), bar_label],
-        margin=MARGIN | {"t": 18, "b": 17},
-    )
+    marks = [
+        *_segments(sheet),
+        *_artefacts(sheet),
+        *_events(sheet, rows, selected),
+        *_signals(sheet),
+        *_onsets(sheet, selected),
+        *_headings(sheet, rows),
+        *_notes(sheet),
+        _scale_bar(sheet),
+    ]
+    labels = [(-i, row.name, _colour(row)) for i, row in enumerate(page.rows)]
+    lane = chart.lane("traces", sheet.bottom, sheet.top, marks, labels)
+    return chart.chart(view.t, view.end_s, chart.time_ticks(view.t, view.end_s, scene.times), [lane], top=18)
 
 
-def _signals(sheet: _Sheet, colours: Sequence[str]) -> Iterator[Trace]:
-    page, sign = sheet.page, -1 if sheet.view.polarity == "negative" else 1
+def _colour(row: Row) -> str:
+    return _AUXILIARY_COLOUR if row.auxiliary else _BAD_COLOUR if row.bad else SIDE_COLOURS[row.side]
+
+
+def _signals(sheet: _Sheet) -> Iterator[Mark]:
+    """A row whose scale is not the page's states its own."""
+    page, view, own_scales = sheet.page, sheet.view, []
     for i, (row, samples_uv) in enumerate(zip(page.rows, page.samples_uv, strict=True)):
-        heights = np.clip(sign * samples_uv / sheet.view.scale - i, sheet.bottom - 50, sheet.top + 50)
-        if row.bad:  # its noise must not hide its neighbours
-            heights = heights.clip(-i - 0.5, -i + 0.5)
-        yield {
-            "name": ui.plain(row.name),
-            "x0": page.start_s,
-            "dx": page.step_s,
-            "y": ui.packed(heights),
-            "mode": "lines",
-            "line": {"width": 1, "color": colours[i]},
+        scale = row.scale(view)
+        # The ECG's R wave and a flash point up, whatever the EEG's convention.
+        upright = view.polarity == "positive" or (row.auxiliary and row.auxiliary.kind in ("ECG", "photic"))
+        # A bad channel's noise, or a loose ECG lead, must not hide its neighbours.
+        clip = 0.5 if row.bad else 1.5 if row.auxiliary else len(page.rows) + 50
+        place: dict[str, Any] = {
+            "offset": -i,
+            "gain": (1 if upright else -1) / scale,
+            "clip": clip,
+            "unit": row.unit,
         }
+        # What an event added here is said to lie in: a pair as it is, and else the electrode.
+        place["of_recording"] = "-".join(row.channels) if view.montage != "sources" else ""
+        width = 1.8 if row.name == view.channel else 1
+        yield chart.line(row.name, page.start_s, page.step_s, samples_uv, _colour(row), width=width, **place)
+        if row.unit and (row.auxiliary or scale != view.scale):
+            own_scales.append((view.t, -i + 0.35, f"{scale:.4g} µV", _colour(row)))
+    yield {"kind": "words", "name": "own scales", "items": own_scales}
 
 
-def _events(sheet: _Sheet, rows: Sequence[EventRow], selected: EventRow | None) -> Iterator[Trace]:
+def _events(sheet: _Sheet, rows: Sequence[EventRow], selected: EventRow | None) -> Iterator[Mark]:
     def columns(chosen: Iterable[EventRow]) -> list[Box]:
         return [sheet.column(row.event.onset_s, row.event.end_s, _NARROWEST) for row in chosen]
 
     suggested = columns(row for row in rows if row.suggested)
-    yield _boxes("similar", suggested, None, width=1, color=ui.Colour.DISCHARGE, dash="dash")
+    yield boxes("similar", suggested, None, colour=ui.Colour.DISCHARGE, dash=[6, 4])
     for kind, colour in KIND_COLOURS.items():
         standing = (r for r in rows if r.event.kind == kind and r.status != "rejected" and not r.suggested)
-        yield _boxes(kind, columns(standing), tint(colour, 0.06 if kind == "seizure" else 0.16))
+        yield boxes(kind, columns(standing), tint(colour, 0.07 if kind == "seizure" else 0.16))
     rejected = columns(row for row in rows if row.status == "rejected")
-    yield _boxes("rejected", rejected, None, width=1, color=ui.Colour.ARTEFACT, dash="dot")
+    yield boxes("rejected", rejected, None, colour=ui.Colour.ARTEFACT, dash=[2, 3])
     if selected and sheet.touches(selected.event.onset_s, selected.event.end_s):
         colour = ui.Colour.ARTEFACT if selected.status == "rejected" else KIND_COLOURS[selected.event.kind]
-        yield _boxes("selected event", columns([selected]), None, width=1.5, color=colour)
+        yield boxes("selected event", columns([selected]), None, colour=colour, width=1.5)
 
 
-def _onsets(sheet: _Sheet, selected: EventRow | None) -> Iterator[Trace]:
+def _onsets(sheet: _Sheet, selected: EventRow | None) -> Iterator[Mark]:
     """A mark on each trace where it joins the selected event."""
     if selected is None or len(sheet.page.rows) == 1:
         return
@@ -131,80 +126,71 @@ def _onsets(sheet: _Sheet, selected: EventRow | None) -> Iterator[Trace]:
         joins_s = [t for name, t in zip(event.channels, onsets_s, strict=True) if row.shows([name])]
         if joins_s and sheet.touches(min(joins_s), min(joins_s)):
             points.append((min(joins_s) - lead_s, -i))
-    marker = {"symbol": "triangle-right", "size": 9, "color": KIND_COLOURS[event.kind]}
-    yield _points("onsets", points, mode="markers", marker=marker | {"line": {"width": 1, "color": "#fff"}})
+    yield {"kind": "arrows", "name": "onsets", "items": points, "colour": KIND_COLOURS[event.kind]}
 
 
-def _artefacts(sheet: _Sheet) -> Iterator[Trace]:
-    boxes = [
+def _artefacts(sheet: _Sheet) -> Iterator[Mark]:
+    found = [
         (artefact.onset_s, artefact.onset_s + artefact.duration_s, -i - 0.5, -i + 0.5)
         for artefact in (sheet.scene.result.artefacts if sheet.scene.result else ())
         if sheet.touches(artefact.onset_s, artefact.onset_s + artefact.duration_s)
         for i, row in enumerate(sheet.page.rows)
-        if not artefact.channels or row.shows(artefact.channels)
+        if not row.auxiliary and (not artefact.channels or row.shows(artefact.channels))
     ]
-    yield _boxes("artefacts", boxes, tint(ui.Colour.ARTEFACT, 0.17))
+    yield boxes("artefacts", found, tint(ui.Colour.ARTEFACT, 0.17))
     gaps = [sheet.column(*gap) for gap in sheet.scene.gaps_s if sheet.touches(*gap)]
-    yield _boxes("gaps", gaps, tint(ui.Colour.MIDDLE, 0.13))
+    yield boxes("gaps", gaps, tint(ui.Colour.MIDDLE, 0.13))
     if sheet.view.end_s > (duration_s := sheet.scene.recording.duration_s):
-        yield _boxes("beyond the end", [sheet.column(duration_s, sheet.view.end_s + 1)], "#f4f6f8")
+        yield boxes("beyond the end", [sheet.column(duration_s, sheet.view.end_s + 1)], "#f4f6f8")
 
 
-def _segments(sheet: _Sheet) -> Iterator[Trace]:
-    """Each trace carries the borders of the source that it belongs to."""
+def _segments(sheet: _Sheet) -> Iterator[Mark]:
+    """Every second segment of its source is shaded behind a trace. A line there would pass for a spike."""
     result, view, rows = sheet.scene.result, sheet.view, sheet.page.rows
     if result is None:
         return
     if chosen := sheet.scene.segment(view):
-        segment, members = result.segment(*chosen), result.sources[chosen[0]]
+        segment, members = result.segment(*chosen), set(result.sources[chosen[0]].channels)
         own = [i for i, row in enumerate(rows) if row.source == chosen[0]]
         if view.montage != "sources":
-            own = [i for i, row in enumerate(rows) if i in own or set(row.channels) <= set(members.channels)]
-        boxes = [(segment.start_s, segment.end_s, -i - 0.5, -i + 0.5) for i in own]
-        yield _boxes("selected segment", boxes, tint(ui.Colour.ACCENT, 0.16))
-    points: list[tuple[float | None, float | None]] = []
-    reach = 0.55 if len(rows) <= 8 else 0.36
+            own = [i for i, row in enumerate(rows) if i in own or set() < set(row.channels) <= members]
+        found = [(segment.start_s, segment.end_s, -i - 0.5, -i + 0.5) for i in own]
+        yield boxes("selected segment", found, tint(ui.Colour.ACCENT, 0.16))
+    shaded: list[Box] = []
+    borders_s = {
+        i: result.borders_s(i) for i in {row.source for row in rows} if view.borders and i is not None
+    }
     for i, row in enumerate(rows):
-        if view.borders and row.source is not None:
-            inner = result.tracks[row.source].bounds[1:-1]
-            first, last = np.searchsorted(inner, [view.t * result.rate_hz, view.end_s * result.rate_hz])
+        if row.source in borders_s:
+            own_s = borders_s[row.source]
+            first, last = np.searchsorted(own_s, [view.t, view.end_s], side="right").tolist()
             if last - first <= _MOST_BORDERS:
-                for t in (inner[first:last] / result.rate_hz).round(4).tolist():
-                    points += [(t, -i - reach), (t, -i + reach), (None, None)]
-    line = {"width": 1, "color": tint(ui.Colour.GOOD, 0.7), "dash": "3px,3px" if len(rows) <= 8 else "solid"}
-    yield _points("borders", points, mode="lines", line=line)
+                odd = range((first - 1) | 1, min(last, len(own_s) - 1), 2)
+                shaded += [(float(own_s[k]), float(own_s[k + 1]), -i - 0.5, -i + 0.5) for k in odd]
+    yield boxes("segments", shaded, tint(ui.Colour.GOOD, 0.05))
 
 
-def _notes(sheet: _Sheet) -> Iterator[Trace]:
-    notes = [
-        note for note in sheet.scene.notes if sheet.touches(note.onset_s, note.onset_s + note.duration_s)
-    ]
+def _notes(sheet: _Sheet) -> Iterator[Mark]:
+    notes = [n for n in sheet.scene.notes if sheet.touches(n.onset_s, n.onset_s + n.duration_s)]
     thickness = (sheet.top - sheet.bottom) / 120
     bands = [(n.onset_s, n.onset_s + n.duration_s, sheet.bottom, sheet.bottom + thickness) for n in notes]
-    yield _boxes("annotated", bands, NOTE_COLOUR)
-    ends = [(n.onset_s, y) for n in notes for y in (sheet.bottom, sheet.top, None)]
-    yield _points("annotations", ends, mode="lines", line={"width": 1, "color": NOTE_COLOUR, "dash": "dash"})
-
-
-def _note_labels(sheet: _Sheet) -> Iterator[dict[str, Any]]:
+    yield boxes("annotated", bands, NOTE_COLOUR)
+    lines = [sheet.column(note.onset_s, note.onset_s) for note in notes]
+    yield boxes("note lines", lines, None, colour=tint(NOTE_COLOUR, 0.7), dash=[5, 4])
     labels = [
         (note.onset_s, note.text[:_LONGEST_NOTE] + "…" * (len(note.text) > _LONGEST_NOTE), NOTE_COLOUR)
-        for note in sheet.scene.notes
-        if sheet.touches(note.onset_s, note.onset_s + note.duration_s)
+        for note in notes[-_MOST_NOTES:]
     ]
-    # The latest first, so that one that began pages ago does not hide one that begins here.
-    for x, text, colour in _spaced(sheet.view, labels[::-1]):
-        place = {"x": x, "xanchor": "left", "y": 0, "yref": "paper", "yanchor": "bottom", "yshift": 2}
-        yield place | _tag(ui.plain(text), colour)
+    yield {"kind": "flags", "name": "notes", "items": labels}
 
 
-def _headings(sheet: _Sheet, rows: Sequence[EventRow]) -> Iterator[Trace]:
+def _headings(sheet: _Sheet, rows: Sequence[EventRow]) -> Iterator[Mark]:
     """Names above the page: patterns and events first, then gaps and artefacts where there is room."""
     patterns = [p for p in sheet.scene.patterns if sheet.touches(p.onset_s, p.end_s)]
     thickness = (sheet.top - sheet.bottom) / 120
     bands = [(p.onset_s, p.end_s, sheet.top - thickness, sheet.top) for p in patterns]
-    yield _boxes("patterns", bands, ui.Colour.DISCHARGE)
-    labels = [
+    yield boxes("patterns", bands, ui.Colour.DISCHARGE)
+    labels: list[Label] = [
         (
             p.onset_s,
             f"Periodic discharges at {p.rate_hz:.1f} Hz for {ui.duration(p.duration_s)}",
@@ -227,66 +213,14 @@ def _headings(sheet: _Sheet, rows: Sequence[EventRow]) -> Iterator[Trace]:
         for artefact in (sheet.scene.result.artefacts if sheet.scene.result else ())
         if sheet.touches(artefact.onset_s, artefact.onset_s + artefact.duration_s)
     ]
-    kept = _spaced(sheet.view, labels)
-    yield _points(
-        "headings",
-        [(x, sheet.top) for x, _, _ in kept],
-        text=[ui.plain(text) for _, text, _ in kept],
-        textfont={"size": 11, "color": [colour for _, _, colour in kept]},
-        mode="text",
-        textposition="top right",
-        cliponaxis=False,
-    )
+    yield {"kind": "headings", "name": "headings", "items": labels}
 
 
-def _spaced(view: View, labels: Iterable[tuple[float, str, str]]) -> list[tuple[float, str, str]]:
-    """Those labels, moved onto the page, that no earlier one of the list covers."""
-    kept: list[tuple[float, str, str]] = []
-    character_s = view.span / _CHARACTERS_A_PAGE
-    for onset_s, text, colour in labels:
-        width_s = (len(text) + 1) * character_s
-        x = min(max(onset_s, view.t), view.end_s - width_s)
-        if all(x + width_s <= at or at + (len(other) + 1) * character_s <= x for at, other, _ in kept):
-            kept.append((x, text, colour))
-    return kept
-
-
-def _scale_bar(sheet: _Sheet) -> tuple[Trace, dict[str, Any]]:
+def _scale_bar(sheet: _Sheet) -> Mark:
     view = sheet.view
     wanted_uv = view.scale * min(len(sheet.page.rows) / 5, 1)
     round_uv = [
         size for size in SCALES_UV if size <= wanted_uv and f"{size:.1e}"[:3] in ("1.0", "2.0", "5.0")
     ]
     size_uv = view.scale if wanted_uv == view.scale or not round_uv else round_uv[-1]
-    x, low = view.end_s - view.span / 100, sheet.bottom + (sheet.top - sheet.bottom) / 60
-    high = low + size_uv / view.scale
-    bar = _points(
-        "scale bar", [(x, low), (x, high)], mode="lines", line={"width": 2.5, "color": ui.Colour.INK}
-    )
-    place = {"x": x, "xanchor": "right", "xshift": -3, "y": low, "yanchor": "bottom", "yshift": -4}
-    return bar, place | _tag(f"{size_uv:g} µV", ui.Colour.INK)
-
-
-def _tag(text: str, colour: str) -> dict[str, Any]:
-    font = {"size": 11, "color": colour}
-    return {
-        "text": text,
-        "font": font,
-        "showarrow": False,
-        "borderpad": 0,
-        "bgcolor": "rgba(255,255,255,0.88)",
-    }
-
-
-def _points(name: str, points: Sequence[tuple[float | None, float | None]], **style: Any) -> Trace:
-    return {"name": name, "x": [x for x, _ in points], "y": [y for _, y in points], **style}
-
-
-def _boxes(name: str, boxes: Iterable[Box], fill: str | None, **line: Any) -> Trace:
-    """Any number of rectangles as one trace: plotly draws that far faster than as many shapes."""
-    corners: list[tuple[float | None, float | None]] = []
-    for box in boxes:
-        left, right, bottom, top = (round(edge, 4) for edge in box)
-        corners += [(left, bottom), (left, top), (right, top), (right, bottom), (left, bottom), (None, None)]
-    filling = {"fill": "toself", "fillcolor": fill} if fill else {}
-    return _points(name, corners, mode="lines", line=line or {"width": 0}, **filling)
+    return {"kind": "bar", "name": "scale bar", "size": size_uv / view.scale, "text": f"{size_uv:g} µV"}

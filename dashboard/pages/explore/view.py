@@ -9,17 +9,34 @@ from typing import Any
 from analysis.maps import Measure
 from analysis.recording import Recording
 from analysis.review.search import USUAL_LIKENESS
+from dashboard.ui.times import SLOWEST_EEG_HZ
 
 MONTAGES = {
     "recorded": "As recorded",
     "banana": "Double banana",
+    "transverse": "Transverse",
     "average": "Average",
+    "ears": "Ear reference",
+    "laplacian": "Laplacian",
     "sources": "ICA sources",
+}
+TEAM = "team:"  # before the name of one of the team's own montages
+TRENDS = {
+    "events": "Seizures and discharges",
+    "notes": "Artefacts and notes",
+    "spectrogram": "Spectrogram",
+    "aeeg": "aEEG",
+    "asymmetry": "Asymmetry",
+    "score": "Seizure score",
+    "rate": "Discharge rate",
+    "lyapunov": "λ",
+    "map": "Map of the regions",
 }
 MEASURES: dict[Measure, str] = {"verdict": "Verdict", "lyapunov": "λ", "amplitude": "Amplitude"}
 TABS = {
     "events": "Events",
     "families": "Families",
+    "notes": "Notes",
     "segments": "Segments",
     "inspector": "Inspector",
     "channels": "Channels",
@@ -29,7 +46,8 @@ SCALES_UV = tuple(float(f"{step}e{power}") for power in range(-3, 6) for step in
 LIKENESSES = (0.5, 0.6, 0.7, 0.8, 0.9)
 MOST_ROWS = 32  # more traces than this cannot be told apart on a laptop, so they scroll
 
-_SLOWEST_EEG_HZ = 50  # anything slower is a plain series, such as a chaotic map
+_USUAL_TRENDS = "events,notes,spectrogram,score"
+_MOST_GAIN = 64
 _EEG_SPANS_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300)
 _SERIES_SPANS = (50, 100, 200, 500, 1000, 2000)  # in samples
 _MOST_PAGE_SAMPLES = 160_000  # of one channel: bounds what a page turn reads and filters
@@ -56,14 +74,24 @@ class View:
     event: str  # the selected event's id, or ""
     family: str  # the open family's name, the key of another group, or ""
     segment: str  # the selected segment, as "source:index", or ""
+    channel: str  # the selected trace, whose own gain the keys change, or ""
+    gains: tuple[tuple[str, float], ...]  # by name, how many times larger a trace is drawn
+    trends: tuple[str, ...]
+    zoom: tuple[float, float] | None  # the start and end of the trends, if not the recording's
 
     @property
     def end_s(self) -> float:
         return self.t + self.span
 
     @classmethod
-    def parse(cls, query: Mapping[str, Any], recording: Recording, scale_uv: float = 100.0) -> "View":
-        eeg, spans_s = is_eeg(recording), spans(recording)
+    def parse(
+        cls,
+        query: Mapping[str, Any],
+        recording: Recording,
+        scale_uv: float = 100.0,
+        montage: str = "recorded",
+    ) -> "View":
+        eeg, spans_s, asked = is_eeg(recording), spans(recording), str(query.get("montage"))
         span = _nearest(spans_s, number(query.get("span")), 10.0 if eeg else spans_s[-1])
 
         def hertz(name: str, usual: float) -> float:
@@ -73,7 +101,7 @@ class View:
         return cls(
             t=min(max(number(query.get("t")) or 0.0, 0.0), last_start_s(recording.duration_s, span)),
             span=span,
-            montage=_one_of(query.get("montage"), [*MONTAGES]),
+            montage=asked if asked in MONTAGES or asked.startswith(TEAM) else montage,
             scale=_nearest(SCALES_UV, number(query.get("scale")), scale_uv),
             polarity=_one_of(query.get("polarity"), ["negative", "positive"][:: 1 if eeg else -1]),
             highpass=hertz("highpass", 0.5),
@@ -87,10 +115,25 @@ class View:
             event=str(query.get("event") or ""),
             family=str(query.get("family") or ""),
             segment=str(query.get("segment") or ""),
+            channel=str(query.get("channel") or ""),
+            gains=_gains(query.get("gains")),
+            trends=tuple(n for n in TRENDS if n in str(query.get("trends", _USUAL_TRENDS)).split(",")),
+            zoom=_zoom(query.get("zoom"), recording.duration_s),
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"hidden": json.dumps(self.hidden, separators=(",", ":"), ensure_ascii=False)}
+        texts = {"hidden": self.hidden, "gains": dict(self.gains)}
+        return (
+            asdict(self)
+            | {
+                name: json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+                for name, value in texts.items()
+            }
+            | {
+                "trends": ",".join(self.trends) or "none",
+                "zoom": "{}_{}".format(*self.zoom) if self.zoom else "",
+            }
+        )
 
 
 @dataclass(frozen=True)
@@ -110,7 +153,7 @@ class Search:
 
 
 def is_eeg(recording: Recording) -> bool:
-    return recording.rate_hz >= _SLOWEST_EEG_HZ
+    return recording.rate_hz >= SLOWEST_EEG_HZ
 
 
 def spans(recording: Recording) -> tuple[float, ...]:
@@ -156,9 +199,26 @@ def _one_of(value: Any, choices: list[Any]) -> Any:
     return value if value in choices else choices[0]
 
 
-def _names(text: Any) -> tuple[str, ...]:
+def _decoded(text: Any, kind: type) -> Any:
+    """JSON of this kind, or else an empty one."""
     try:
-        names = json.loads(text)
+        value = json.loads(text)
     except (TypeError, ValueError):
-        return ()
-    return tuple(name for name in names if isinstance(name, str)) if isinstance(names, list) else ()
+        return kind()
+    return value if isinstance(value, kind) else kind()
+
+
+def _names(text: Any) -> tuple[str, ...]:
+    return tuple(name for name in _decoded(text, list) if isinstance(name, str))
+
+
+def _gains(text: Any) -> tuple[tuple[str, float], ...]:
+    given = ((name, number(gain) or 0) for name, gain in _decoded(text, dict).items())
+    return tuple((name, gain) for name, gain in given if 1 / _MOST_GAIN <= gain <= _MOST_GAIN)
+
+
+def _zoom(text: Any, duration_s: float) -> tuple[float, float] | None:
+    start_s, _, end_s = map(number, str(text).partition("_"))
+    if start_s is None or end_s is None or not 0 <= start_s <= min(end_s, duration_s) - 1:
+        return None
+    return start_s, min(end_s, duration_s)

@@ -20,7 +20,11 @@ def controls(stored: StoredRecording, parameters: Parameters) -> list[Any]:
     )
     kept = list(dict.fromkeys((*stored.keep_channels, *parameters.keep_channels)))
     overrule = dcc.Checklist(kept, kept, id=Id.KEEP_CHANNELS, className="tune-found-bad")
-    found = ui.field("Found bad", overrule, "Left out. Tick one that is not bad, to analyse it. One kept in Explore stays ticked.")
+    found = ui.field(
+        "Found bad",
+        overrule,
+        "Left out. Tick one that is not bad, to analyse it. One kept in Explore stays ticked.",
+    )
     return [
         ui.field(
             "Bad channels", marked, "Marked on the recording, for everybody, and left out of every run."

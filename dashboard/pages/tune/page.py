@@ -17,6 +17,7 @@ from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Run, StoredRecording
 from dashboard.ui.background import Follow, background_callback, views, was_triggered
+from dashboard.ui.messages import without_flags
 from dashboard.ui.recordings import facts, findings, method, starting_parameters
 
 
@@ -29,7 +30,7 @@ def layout(recording: str = "", run: str = "", t: str = "", parameters: str = ""
     stored = workspace.recordings.get(recording)
     if stored.question:
         answer = ui.link("Answer", ui.address("/", recording=stored.id), "primary")
-        return ui.empty_state(f"{stored.name} cannot be read yet", stored.question, answer)
+        return ui.empty_state(f"{stored.name} cannot be read yet", without_flags(stored.question), answer)
     chosen = workspace.runs.choose(stored.id, run)
     if parameters:
         shown = replace(from_compact(parameters), bad_channels=stored.bad_channels)

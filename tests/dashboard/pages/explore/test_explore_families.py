@@ -14,7 +14,7 @@ from dashboard.pages.explore import cards, tables
 from dashboard.pages.explore.discharges import SIMILAR
 from dashboard.pages.explore.families_tab import families_tab
 from dashboard.pages.explore.scene import Scene
-from dashboard.pages.explore.traces import traces_figure
+from dashboard.pages.explore.traces import traces_chart
 from dashboard.pages.explore.view import View
 from dashboard.storage import LOCAL, Workspace
 from tests.dashboard.pages.explore.reader import Reader
@@ -135,8 +135,8 @@ def test_the_ranking_suggests_and_changes_no_review(reader):
 def test_a_periodic_run_reads_as_one_pattern_and_its_discharges_still_count(reader, monkeypatch):
     monkeypatch.setattr(Result, "patterns", (Pattern(5.0, 7.1, 1.0, 8, ("T7",), "left"),))
     scene, view = reader.look(t=4)
-    figure = traces_figure(scene, view, scene.montage(view).page(view))
-    (headings,) = [trace["text"] for trace in figure["data"] if trace["name"] == "headings"]
+    [lane] = traces_chart(scene, view, scene.montage(view).page(view))["lanes"]
+    headings = [item[1] for mark in lane["marks"] if mark["name"] == "headings" for item in mark["items"]]
     assert "at 1.0 Hz" in headings[0] and "Discharge" not in headings
     report = render("report", scene.result, scene.recording).decode()
     assert (report.count("Traces of pattern"), report.count("Traces of event")) == (1, 4)

@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.recording import Recording
-from dashboard.pages.explore.axis import moment, time_axis
-from dashboard.pages.explore.signals import Montage, extremes, montages, suitable_scale_uv
+from analysis.recording import Auxiliary, Recording
+from dashboard.pages.explore.chart import time_ticks
+from dashboard.pages.explore.signals import Montage, extremes, suitable_scale_uv, usual_montage
 from dashboard.pages.explore.view import MOST_ROWS, View
+from dashboard.ui.times import Times
 
 TIMES_S = np.arange(60 * 256) / 256
 NOISE = np.random.default_rng(0).normal(size=(70, len(TIMES_S)))
@@ -41,9 +44,9 @@ def test_any_address_gives_a_view_inside_the_recording_that_survives_a_round_tri
     assert View.parse(view.to_dict(), EEG) == view
 
 
-def test_an_eeg_page_has_a_line_every_second_and_times_round_up_to_the_minute():
-    assert time_axis(58.5, 88.5, clock=True)["tickvals"] == list(range(59, 89))
-    assert [moment(s) for s in (59.97, 350.24, 3600)] == ["1:00.0", "5:50.2", "1:00:00.0"]
+def test_an_eeg_page_has_a_line_every_second_and_labels_on_round_times():
+    assert [t for t, _ in time_ticks(58.5, 88.5, Times())] == list(range(59, 89))
+    assert time_ticks(0, 3600, Times(start_s=86_110), page=False)[0] == (290, "00:00:00")
 
 
 def test_a_long_page_keeps_every_peak_at_its_time_and_its_gaps():
@@ -92,9 +95,25 @@ def test_many_channels_scroll_and_hidden_ones_take_no_row():
     assert (len(rows), rows[-1].name) == (MOST_ROWS, "Ch69")
 
 
-def test_a_montage_that_cannot_be_had_says_why():
-    reasons = montages(Recording.of(NOISE[0], 256), None, ())
-    assert [name for name, reason in reasons.items() if not reason] == ["recorded"]
+def test_the_double_banana_is_the_first_montage_where_enough_of_it_can_be_formed():
+    left = ["Fp1", "F7", "T3", "T5", "O1", "F3", "C3", "P3", "SP1"]
+    assert [usual_montage(r) for r in (Recording.of(NOISE[:9], 256, left), EEG)] == ["banana", "recorded"]
+    rows = page_of(Recording.of(NOISE[:9], 256, left), ["SP1"], montage="banana").rows
+    assert [(r.name, r.side, r.bad) for r in rows[-2:]] == [
+        ("F7-SP1", "left", True),
+        ("SP1-T3", "left", True),
+    ]
+
+
+@pytest.mark.parametrize("montage", ["recorded", "banana", "average"])
+def test_the_ecg_shows_in_every_montage_at_a_gain_of_its_own(montage):
+    ecg = Auxiliary("ECG", Recording.of(800 * np.sin(2 * np.pi * 8 * TIMES_S), 256, ["EKG"]))
+    recording = replace(EEG, auxiliary=(ecg,))
+    page = page_of(recording, montage=montage, t=20)
+    assert (page.rows[-1].name, page.samples_uv[-1].max()) == ("EKG", pytest.approx(800, rel=0.02))
+    assert np.array_equal(page.samples_uv[:-1], page_of(EEG, montage=montage, t=20).samples_uv)
+    views = [View.parse(query, recording) for query in ({}, {"scale": 20}, {"gains": '{"EKG":2}'})]
+    assert [page.rows[-1].scale(view) for view in views] == [1000, 1000, 500]
 
 
 def test_the_first_gain_is_customary_for_eeg_and_fits_any_other_signal():

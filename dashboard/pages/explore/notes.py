@@ -1,0 +1,56 @@
+"""The Notes tab: the file's annotations and the team's own, to list, search, add and delete."""
+
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.recording import Annotation
+from dashboard.pages.explore.request import Answer, Request
+from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.tables import BLOCK, Listing, length_text
+from dashboard.pages.explore.view import number
+from dashboard.storage.notes import Notes, TeamNote
+
+COLUMNS: list[dict[str, Any]] = [
+    {"field": "onset", "headerName": "Time", "type": "rightAligned"},
+    {"field": "text", "headerName": "Note", "flex": 5, "tooltipField": "text"},
+    {"field": "duration", "headerName": "Length", "minWidth": 52, "type": "rightAligned"},
+    {"field": "by", "headerName": "From", "minWidth": 58},
+]
+
+
+def note_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
+    words = listing.search.casefold().split()
+    notes = [note for note in scene.notes if all(word in note.text.casefold() for word in words)]
+    keys = {"text": lambda n: n.text.casefold(), "duration": lambda n: n.duration_s, "by": _author}
+    notes.sort(key=keys.get(listing.sort, lambda n: n.onset_s), reverse=listing.descending)
+    rows = [
+        {
+            "id": note.id if isinstance(note, TeamNote) else f"file:{note.onset_s}:{note.text[:40]}",
+            "t": note.onset_s,
+            "onset": scene.times(note.onset_s),
+            "text": note.text,
+            "duration": length_text(note.duration_s) if note.duration_s else "",
+            "by": _author(note),
+        }
+        for note in notes[first : first + BLOCK]
+    ]
+    return {"count": len(notes), "rows": rows}
+
+
+def _author(note: Annotation) -> str:
+    return note.created_by if isinstance(note, TeamNote) else "the file"
+
+
+def add(request: Request) -> Answer:
+    scene, given = request.scene, request.given
+    if (onset_s := number(given.get("onset_s"))) is None:
+        raise InputError(f"The note's time cannot be read. Give one such as {scene.times(request.view.t)}.")
+    note = Annotation(onset_s, number(given.get("duration_s")) or 0.0, str(given.get("text") or ""))
+    added = Notes(scene.workspace.database).add(scene.stored, note, request.person)
+    return {"view": {"note": added.id}}
+
+
+def delete(request: Request) -> Answer:
+    scene = request.scene
+    Notes(scene.workspace.database).delete(scene.stored, str(request.given.get("note")), request.person)
+    return {"view": {"note": ""}}

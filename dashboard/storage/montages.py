@@ -1,0 +1,66 @@
+"""The team's own montages, which serve every recording."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.errors import InputError
+from dashboard.storage.database import Database, NotFoundError
+from dashboard.storage.users import Person
+
+_SETTING = "montage:"
+_LONGEST_NAME, _MOST_ROWS, _LONGEST_ROW = 40, 256, 100
+
+
+@dataclass(frozen=True)
+class SavedMontage:
+    """`derivations` are as `analysis.montage.custom` takes them."""
+
+    name: str
+    derivations: tuple[str, ...]
+    created_by: str
+
+
+class Montages:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def all(self) -> list[SavedMontage]:
+        query = "SELECT value FROM settings WHERE name GLOB ? ORDER BY name COLLATE NOCASE"
+        return [_montage(row[0]) for row in self._database.rows(query, f"{_SETTING}*")]
+
+    def get(self, name: str) -> SavedMontage:
+        rows = self._database.rows("SELECT value FROM settings WHERE name = ?", _SETTING + name)
+        if not rows:
+            raise NotFoundError(f"The montage “{name}” no longer exists. Choose another.")
+        return _montage(rows[0][0])
+
+    def save(self, name: str, derivations: Sequence[str], person: Person) -> SavedMontage:
+        """It replaces one of the same name, if this person may change that."""
+        name = " ".join(name.split())
+        if not 0 < len(name) <= _LONGEST_NAME:
+            raise InputError(f"Give the montage a name of up to {_LONGEST_NAME} characters.")
+        if not 0 < len(derivations) <= _MOST_ROWS or max(map(len, derivations)) > _LONGEST_ROW:
+            raise InputError(f"Give the montage from 1 to {_MOST_ROWS} rows, each such as Fp1-F7.")
+        self._replace(name, json.dumps([name, list(derivations), person.name]), person)
+        return self.get(name)
+
+    def delete(self, name: str, person: Person) -> None:
+        self._replace(name, None, person)
+
+    def _replace(self, name: str, value: str | None, person: Person) -> None:
+        key = _SETTING + name
+        with self._database.transaction() as connection:
+            old = connection.execute("SELECT value FROM settings WHERE name = ?", (key,)).fetchone()
+            if old and not person.may_change(owner := _montage(old[0]).created_by):
+                raise InputError(
+                    f"Only {owner}, who saved “{name}”, or an admin can change it. Use another name."
+                )
+            connection.execute("DELETE FROM settings WHERE name = ?", (key,))
+            if value:
+                connection.execute("INSERT INTO settings VALUES (?, ?)", (key, value))
+
+
+def _montage(value: str) -> SavedMontage:
+    name, derivations, created_by = json.loads(value)
+    return SavedMontage(name, tuple(derivations), created_by)
