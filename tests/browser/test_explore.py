@@ -137,7 +137,7 @@ def test_a_conflict_is_shown_and_the_typed_text_survives_it(page, seeded, worksp
     expect(page.get_by_role("alert")).to_contain_text(re.compile("reviewer1.*theirs"))
     expect(page.get_by_label("Comment")).to_have_value("mine")
 
-    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#explore-detail")).to_contain_text("local,")
     assert workspace.reviews.rows(seeded, EVENTS)[1].comment == "mine"
 
@@ -171,7 +171,7 @@ def test_the_pointer_adds_an_event_and_opens_a_segment(page, seeded, workspace):
     page.get_by_label("Source of segments").select_option(label="Left temporal")
     expect(column(page, "source", "segments").filter(has_not_text="Left temporal")).to_have_count(0)
     column(page, "source", "segments").first.click()
-    expect(page.locator("#explore-inspector h3")).to_contain_text("Left temporal, 0.00")
+    expect(page.locator("#explore-inspector h3")).to_contain_text("Left temporal, 0:00.00")
 
 
 def test_an_unanalysed_recording_is_shown_analysed_rethresholded_and_scored(page, workspace, analysed):

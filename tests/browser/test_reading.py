@@ -83,6 +83,7 @@ def test_the_display_stays_with_the_reader_and_fits_a_narrow_window(page, add_ni
     page.locator("#explore-montage-name").fill("Temporal")
     page.locator("#explore-montage-rows").fill("T7-T8\nF7-avg")
     page.get_by_role("dialog").get_by_role("button", name="Save").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
     wait_for_page(page, 0, "T7-T8")
     press(page, "-", "v")
     expect(page.locator(".voltage-map img")).to_have_attribute("src", re.compile("svg"))

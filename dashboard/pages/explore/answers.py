@@ -67,10 +67,12 @@ def _trends(scene: Scene, view: View, _: Question) -> Answer:
 
 
 def _decision(scene: Scene, view: View, _: Question) -> Answer:
-    children: Answer = {Id.LEGEND: strips.legend(scene.result, view.measure)} if scene.result else {}
+    children: Answer = {}
+    if scene.result:
+        children = {Id.LEGEND: strips.legend(scene.result, view.measure), Id.RUN: study.run_menu(scene)}
     if view.tab == "score":
         children[Id.SCORE] = score_card(scene)
-    children |= {Id.PATTERNS: pattern_lines(scene), Id.RUN: study.run_menu(scene)}
+    children[Id.PATTERNS] = pattern_lines(scene)
     families = [[group.key, group.name] for group in scene.groups]
     return {"children": children, "summary": cards.summary(scene), "families": families}
 

@@ -27,8 +27,7 @@ def recordings(scene: Scene) -> list[tuple[str, str]]:
 
 def run_menu(scene: Scene) -> list[Any]:
     """The runs with their counts after review, and what can be done with the open one."""
-    if scene.run is None:
-        return []
+    assert scene.run is not None
     workspace, chosen = scene.workspace, scene.run
     runs = sorted(workspace.runs.of(scene.stored.id), key=lambda run: run.created_at)
     tallies = workspace.tallies.of_runs(runs)
