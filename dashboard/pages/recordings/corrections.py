@@ -1,11 +1,11 @@
 """From the import preview's controls to the options with which a file is read."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from analysis.readers import OPTIONS, ReadOptions
+from dashboard.ui.messages import without_flags as without_flags  # its released import path
 
 # One field serves both of the readers' rates, and the channels' boxes serve `keep` and `drop`.
 FIELDS = tuple(name for name in OPTIONS if name not in ("true_rate_hz", "keep", "drop"))
@@ -20,11 +20,6 @@ def applies(name: str, file: str | None) -> bool:
     suffix = PurePath(file).suffix.lower()
     kinds = set() if suffix in _WITH_A_HEADER else _KINDS.get(suffix, {"matrix", "table"})
     return OPTIONS[name].applies in {"all", *kinds}
-
-
-def without_flags(message: str) -> str:
-    """A reader's message, less its hint for the command line: here the option has a field."""
-    return re.sub(r" \(option \w+, --[\w-]+\)", "", message)
 
 
 def text_of(name: str, options: Mapping[str, Any]) -> str:
