@@ -100,8 +100,7 @@ def ear_reference(recording: Recording) -> Recording:
     """Each electrode against the ear of its side, and the midline against the mean of both."""
     source = _with_ears(recording)
     wiring, rows = _Wiring(source), {}
-    if ("A1",) in wiring.index and ("A2",) in wiring.index:
-        ears = [wiring.index[(name,)] for name in ("A1", "A2")]
+    if len(ears := wiring.ears) == 2:
         order = {name: i for i, name in enumerate(_BANANA_ORDER)}
         for name, i in sorted(wiring.scalp.items(), key=lambda item: order.get(item[0], len(order))):
             x = (position(name) or (0, 0))[0]
@@ -125,12 +124,13 @@ def laplacian(recording: Recording) -> Recording:
 
 
 def custom(recording: Recording, derivations: Iterable[str], bad: Iterable[str] = ()) -> Recording:
-    """Rows such as "Fp1-F7", "Cz-avg" or "C3". Those that the recording cannot give are left out.
+    """Rows such as "Fp1-F7", "Cz-avg", "Cz-ears" or "C3". Those that the recording cannot give are left out.
 
     The average leaves out the `bad` channels. Old and new names, such as T3 and T7, are the same electrode.
     """
     source = _with_ears(recording)
     wiring, rows = _Wiring(source), {}
+    ears = wiring.ears
     good = np.isin(source.channels, list(set(recording.channels) - set(bad)))
     for text in derivations:
         first, _, second = (part.strip() for part in text.rpartition("-"))
@@ -139,6 +139,8 @@ def custom(recording: Recording, derivations: Iterable[str], bad: Iterable[str] 
             rows[source.channels[whole]] = wiring.identity[whole]
         elif plus is not None and second.upper() in _AVERAGE and not _is_bipolar(recording):
             rows[f"{wiring.label(plus)}-avg"] = wiring.identity[plus] - good / good.sum()
+        elif plus is not None and second.lower() == "ears" and len(ears) == 2:
+            rows[f"{wiring.label(plus)}-ears"] = wiring.identity[plus] - wiring.identity[ears].mean(axis=0)
         elif plus is not None and minus not in (None, plus):
             rows[f"{wiring.label(plus)}-{wiring.label(minus)}"] = (
                 wiring.identity[plus] - wiring.identity[minus]
@@ -155,6 +157,7 @@ class _Wiring:
         for i, channel in enumerate(recording.channels):
             self.index.setdefault(_sites(channel), i)
         self.scalp = {s[0]: i for s, i in self.index.items() if len(s) == 1 and electrodes_of(s[0])}
+        self.ears = [self.index[ear] for ear in (("A1",), ("A2",)) if ear in self.index]
 
     def find(self, text: str) -> int | None:
         sites = _sites(text)

@@ -77,6 +77,9 @@ class Traffic:
         self._responses = []
         page.on("response", lambda response: self._responses.append(response))
 
+    def forget(self):
+        self._responses = []
+
     def take_kb(self):
         answers, self._responses = self._responses, []
         wanted = [
@@ -130,7 +133,7 @@ def measure_explore(page, url, recording_id, repeats):
         page.goto(url)
         page.get_by_text("synthetic-").first.wait_for()
         page.wait_for_timeout(WARMING_MS)
-        traffic.take_kb()
+        traffic.forget()
         elapsed_ms = page.evaluate(_TIME_OPENING, f"/explore?recording={recording_id}&t={SEIZURE_S - 30}")
         page.wait_for_selector("#explore-events [row-id]", state="attached")
         page.wait_for_timeout(4 * REST_MS)
@@ -152,7 +155,7 @@ def measure_explore(page, url, recording_id, repeats):
     # At the seizure's onset, which moves with the threshold. Each value is new, so none comes from memory.
     page.evaluate(f"explore.set({{t: {SEIZURE_S - 3}, zoom: ''}})")
     page.wait_for_timeout(4 * REST_MS)
-    traffic.take_kb()
+    traffic.forget()
     thresholds = [f"{0.3 + 0.4 * i / repeats:.2f}" for i in range(repeats)]
     times_ms["Threshold change"] = [
         timed(["page", "decision", "trends", "detail", "events"], threshold=x) for x in thresholds

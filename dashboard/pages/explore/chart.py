@@ -4,7 +4,6 @@ They are not plotly's figures, because plotly takes about 150 ms to draw a page 
 """
 
 import base64
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dashboard import ui
-from dashboard.ui.times import Times
 
 Chart = dict[str, Any]
 Lane = dict[str, Any]
@@ -23,10 +21,6 @@ Label = tuple[float, str, str]  # the place on an axis, the text and its colour
 SIDE_COLOURS = {"left": ui.Colour.LEFT, "right": ui.Colour.RIGHT, "middle": ui.Colour.MIDDLE}
 NOTE_COLOUR = "#5f4bb0"  # of annotations
 SHADES = 32  # of a ramp
-
-_CLOCK_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
-_MOST_TICKS = 15
-_LONGEST_SECOND_GRID_S = 60
 
 
 def chart(
@@ -107,22 +101,6 @@ def ramp(colours: Sequence[str]) -> list[str]:
 
 def floats(values: ArrayLike) -> str:
     return ui.packed(values)["bdata"]
-
-
-def time_ticks(start_s: float, end_s: float, times: Times, page: bool = True) -> list[tuple[float, str]]:
-    """On round times of the format. A page of EEG has one every second, not all with a label."""
-    span_s, origin_s, clock = end_s - start_s, times.start_s or 0, not times.plain
-    steps = (
-        _CLOCK_STEPS_S if clock and span_s < 6e5 else [m * 10.0**p for p in range(-1, 9) for m in (1, 2, 5)]
-    )
-    label_s = next(step for step in steps if span_s / step <= _MOST_TICKS)
-    grid_s = min(label_s, 1) if clock and page and span_s <= _LONGEST_SECOND_GRID_S else label_s
-    first, last = ((origin_s + t) / grid_s for t in (start_s, end_s))
-    places = {
-        n: round(n * grid_s - origin_s, 3)
-        for n in range(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1)
-    }
-    return [(t, "" if n % round(label_s / grid_s) else times(t, int(label_s < 1))) for n, t in places.items()]
 
 
 def tint(colour: str, opacity: float) -> str:

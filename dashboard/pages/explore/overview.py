@@ -86,7 +86,7 @@ def overview_chart(scene: Scene, view: View) -> Chart:
     start_s, end_s = view.zoom or (0, scene.recording.duration_s)
     stretch = _Stretch(scene, view, start_s, end_s)
     lanes = [lane for name in chosen(scene, view) or ["events"] for lane in _LANES[name](stretch)]
-    return chart.chart(start_s, end_s, chart.time_ticks(start_s, end_s, scene.times, page=False), lanes)
+    return chart.chart(start_s, end_s, scene.times.ticks(start_s, end_s, page=False), lanes)
 
 
 def legend(scene: Scene, view: View) -> list[Any]:

@@ -50,7 +50,7 @@ def strips_chart(result: Result, view: View, times: Times, on_page: Collection[i
         chart.lane("lyapunov", low - spare, high + spare, marks, scale_labels(low, high), 56, **words),
         map_lane(result, view.t, view.end_s, min(max(_MAP_VALUES // count, 100), 800), view.measure),
     ]
-    ticks = [(t, "") for t, _ in chart.time_ticks(view.t, view.end_s, times)]
+    ticks = [(t, "") for t, _ in times.ticks(view.t, view.end_s)]
     return chart.chart(view.t, view.end_s, ticks, lanes, bottom=1)
 
 

@@ -19,6 +19,7 @@ KIND_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": ui.Colour.DISCHARGE}
 STATUS_SIGNS = {"accepted": " ✓", "rejected": " ✕"}
 
 _BAD_COLOUR, _AUXILIARY_COLOUR = "#b4bcc5", ui.Colour.GOOD
+_SEGMENT_COLOUR = tint("#2fd06b", 0.07)  # a pure green, which the grey of an artefact cannot be taken for
 _TEXT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": "#855600"}
 _MOST_BORDERS = 150  # of one source on a page; more would be a grey wash
 _MOST_NOTES, _LONGEST_NOTE = 200, 60
@@ -40,7 +41,7 @@ class _Sheet:
     @property
     def bottom(self) -> float:
         count = len(self.page.rows)
-        return 1 - count - self.top - count / 40  # with room for the notes' words
+        return 1 - count - self.top - count / 18  # so that two levels of notes leave the last trace clear
 
     def touches(self, start_s: float, end_s: float) -> bool:
         return start_s < self.view.end_s and end_s >= self.view.t
@@ -67,7 +68,7 @@ def traces_chart(scene: Scene, view: View, page: Page) -> Chart:
     ]
     labels = [(-i, row.name, _colour(row)) for i, row in enumerate(page.rows)]
     lane = chart.lane("traces", sheet.bottom, sheet.top, marks, labels)
-    return chart.chart(view.t, view.end_s, chart.time_ticks(view.t, view.end_s, scene.times), [lane], top=18)
+    return chart.chart(view.t, view.end_s, scene.times.ticks(view.t, view.end_s), [lane], top=18)
 
 
 def _colour(row: Row) -> str:
@@ -137,7 +138,7 @@ def _artefacts(sheet: _Sheet) -> Iterator[Mark]:
         for i, row in enumerate(sheet.page.rows)
         if not row.auxiliary and (not artefact.channels or row.shows(artefact.channels))
     ]
-    yield boxes("artefacts", found, tint(ui.Colour.ARTEFACT, 0.17))
+    yield boxes("artefacts", found, tint(ui.Colour.ARTEFACT, 0.2))
     gaps = [sheet.column(*gap) for gap in sheet.scene.gaps_s if sheet.touches(*gap)]
     yield boxes("gaps", gaps, tint(ui.Colour.MIDDLE, 0.13))
     if sheet.view.end_s > (duration_s := sheet.scene.recording.duration_s):
@@ -167,7 +168,7 @@ def _segments(sheet: _Sheet) -> Iterator[Mark]:
             if last - first <= _MOST_BORDERS:
                 odd = range((first - 1) | 1, min(last, len(own_s) - 1), 2)
                 shaded += [(float(own_s[k]), float(own_s[k + 1]), -i - 0.5, -i + 0.5) for k in odd]
-    yield boxes("segments", shaded, tint(ui.Colour.GOOD, 0.05))
+    yield boxes("segments", shaded, _SEGMENT_COLOUR)
 
 
 def _notes(sheet: _Sheet) -> Iterator[Mark]:

@@ -18,6 +18,7 @@ from dashboard.storage import Run
 from dashboard.ui.figures import VERDICT_SHADES
 from dashboard.ui.ids import Shell
 from dashboard.ui.recordings import REGULAR, baseline_name, findings, finds_regularity, kind_names
+from dashboard.ui.times import Times
 
 if TYPE_CHECKING:
     from analysis.result import Result
@@ -55,7 +56,8 @@ def _offer(_jobs: Any, recording_id: str, offered: list[Any]) -> Any:
 
 
 def _label(number: int, run: Run) -> str:
-    return f"{number}. {run.parameters.preset_name} · {run.created_by} · {ui.when(run.created_at)}"
+    name = run.name or run.parameters.preset_name
+    return f"{number}. {name} · {run.created_by} · {ui.when(run.created_at)}"
 
 
 @ui.callback(
@@ -127,7 +129,10 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
     from analysis.maps import region_map
 
     shared = overlapped(result.events, other.events)
-    figure = verdict_figure(region_map(result, 0, result.duration_s, _MAP_COLUMNS), result.events)
+    times = Times.of(current_workspace().open_recording(run.recording_id))
+    figure = times.on_axis(
+        verdict_figure(region_map(result, 0, result.duration_s, _MAP_COLUMNS), result.events)
+    )
     explore = ui.link("Open in Explore", ui.address("/explore", recording=run.recording_id, run=run.id))
     segments = ui.counted(sum(len(track.lyapunov) for track in result.tracks), "segment")
     if result.parameters.merge == "on":
@@ -140,13 +145,13 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
                 className="muted",
             ),
             ui.graph(None, figure, height=min(76 + 22 * len(result.sources), 560)),
-            *_events(result, shared, other_name),
+            *_events(result, shared, other_name, times),
         ],
         className="stack",
     )
 
 
-def _events(result: "Result", shared: Sequence[bool], other_name: str) -> list[Any]:
+def _events(result: "Result", shared: Sequence[bool], other_name: str, times: Times) -> list[Any]:
     """If there are too many to list: seizures first, then what the other run lacks."""
     events, regular = result.events, finds_regularity(result.parameters)
     if not events:
@@ -154,7 +159,7 @@ def _events(result: "Result", shared: Sequence[bool], other_name: str) -> list[A
     ranked = sorted(zip(events, shared, strict=True), key=lambda pair: (pair[0].kind != "seizure", pair[1]))
     rows = [
         {
-            "onset": round(event.onset_s, 2),
+            "onset": times(event.onset_s),
             "length": round(event.duration_s, 2),
             "kind": REGULAR if regular else event.kind,
             "score": round(event.score, 2),
@@ -162,10 +167,10 @@ def _events(result: "Result", shared: Sequence[bool], other_name: str) -> list[A
         }
         for event, both in sorted(ranked[:_MOST_EVENTS], key=lambda pair: pair[0].onset_s)
     ]
-    headers = ("Onset (s)", "Length (s)", "Kind", "Score", f"In {other_name}")
-    columns = [
-        {"field": field, "headerName": header, "flex": flex, "minWidth": 50}
-        for field, header, flex in zip(rows[0], headers, (5, 5, 5, 4, 3), strict=True)
+    headers = ("Onset", "Length (s)", "Kind", "Score", f"In {other_name}")
+    columns = [  # the rows come in order of time, which their text would not sort into
+        {"field": field, "headerName": header, "flex": flex, "minWidth": 50, "sortable": field != "onset"}
+        for field, header, flex in zip(rows[0], headers, (6, 5, 5, 4, 3), strict=True)
     ]
     height = min(34 + 28 * len(rows), 260)
     grid = ui.grid(

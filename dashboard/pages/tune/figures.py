@@ -139,7 +139,7 @@ def _exponents(preview: "Preview", index: int, parameters: Parameters, colour: s
         "yaxis": "y2",
         "line": line,
         "showlegend": False,
-        "hovertemplate": "%{fullData.name}: λ = %{y:.3f} at %{x:.2f} s<extra></extra>",
+        "hovertemplate": "%{fullData.name}: λ = %{y:.3f}<extra></extra>",
     }
 
 
@@ -195,7 +195,7 @@ def verdict_figure(region_map: "RegionMap", events: Sequence[Event]) -> Figure:
             "zmax": 1,
             "colorscale": [[i / 2, colour] for i, colour in enumerate(colours)],
             "showscale": False,
-            "hovertemplate": "%{x:.0f} s<extra></extra>",
+            "hoverinfo": "skip",
         }
 
     return ui.figure(

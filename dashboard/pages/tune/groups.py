@@ -15,6 +15,7 @@ from dashboard.pages.tune.figures import components_figure
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_workspace
 from dashboard.storage import StoredRecording
+from dashboard.ui.times import Times
 
 Groups = dict[str, list[str]]
 _HEADER = ("Component", "Strongest at", "Variance", "Power in 2.5–20 Hz", "Excess kurtosis", "")
@@ -168,7 +169,9 @@ def _draw(settled: Any, group: str, start_s: Any, length_s: Any, tab: str, recor
     figure = components_figure(component_signals(recording, source, parameters), source.chosen, *span_s)
     left_out = f" Left out as flat or missing: {', '.join(source.left_out)}." if source.left_out else ""
     return [
-        ui.graph(None, figure, height=min(90 + 44 * len(source.components), 560)),
+        ui.graph(
+            None, Times.of(recording).on_axis(figure), height=min(90 + 44 * len(source.components), 560)
+        ),
         _table(source),
         html.P(
             f"IC1 is the automatic choice. Spikes and blinks alike have a high kurtosis.{left_out}",

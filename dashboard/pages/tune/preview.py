@@ -20,6 +20,7 @@ from dashboard.pages.tune.figures import detector_name, preview_figure
 from dashboard.pages.tune.ids import Id, Tab
 from dashboard.server import current_workspace
 from dashboard.ui.recordings import baseline_doubts, tally
+from dashboard.ui.times import Times
 
 if TYPE_CHECKING:
     from analysis.preview import Comparison, Preview
@@ -76,6 +77,7 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
     except InputError as error:
         return ui.blank_figure("No preview"), no_update, ui.notice(str(error), "warning"), None
     other = compare(recording, parameters, *span_s, workspace.cache, baseline)
+    times = Times.of(recording)
     style = {"height": _height(len(found.sources))}
     doubts = baseline_doubts(workspace, workspace.recordings.get(recording_id), settled["baseline"])
     if faulty := [channel.name for channel in cached_bad_channels(recording, parameters, workspace.cache)]:
@@ -84,9 +86,12 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
         )
     doubts += point_rate_cautions(found.rate_hz, found.tracks[0].tau, parameters)
     return (
-        preview_figure(found, parameters, other),
+        times.on_axis(preview_figure(found, parameters, other)),
         style,
-        [*(ui.notice(doubt, "warning") for doubt in doubts), *_notes(found, parameters, other, span_s)],
+        [
+            *(ui.notice(doubt, "warning") for doubt in doubts),
+            *_notes(found, parameters, other, span_s, times),
+        ],
         _table(found, parameters),
     )
 
@@ -97,9 +102,15 @@ def _counts(events: Sequence[Event], parameters: Parameters) -> str:
 
 
 def _notes(
-    found: "Preview", parameters: Parameters, other: "Comparison | None", span_s: tuple[float, float]
+    found: "Preview",
+    parameters: Parameters,
+    other: "Comparison | None",
+    span_s: tuple[float, float],
+    times: Times,
 ) -> list[Any]:
-    summary = html.Strong(f"{_counts(found.events, parameters)} from {span_s[0]:g} to {span_s[1]:g} s. ")
+    summary = html.Strong(
+        f"{_counts(found.events, parameters)} from {times(span_s[0], 0)} to {times(span_s[1], 0)}. "
+    )
     caveat = html.Span("A full run sees the whole recording, and can differ in detail.", className="muted")
     notes: list[Any] = [html.P([summary, _beside(other) if other else None, caveat])]
     if not any(np.isfinite(track.lyapunov).any() for track in found.tracks):

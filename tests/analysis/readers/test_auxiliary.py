@@ -46,6 +46,7 @@ def test_the_ears_serve_as_a_reference(tmp_path):
     )
     assert rows["F8-A2"] == pytest.approx(given["F8"] - given["A2"], abs=0.02)
     assert rows["Cz-ears"] == pytest.approx(given["Cz"] - (given["A1"] + given["A2"]) / 2, abs=0.02)
+    assert montage.custom(recording, ears.channels).read() == pytest.approx(ears.read())
     assert "A1-T7" in montage.transverse(recording).channels
     assert montage.custom(recording, ["c3-a2"]).read()[0] == pytest.approx(
         given["C3"] - given["A2"], abs=0.02
