@@ -2,7 +2,8 @@
 // Also automatic paging, and the page as an image.
 (() => {
   const { actions, all, chart, isOpen, on, one, set, state, time } = explore;
-  const REMEMBERED = ["montage", "highpass", "lowpass", "notch", "scale", "gains", "polarity", "span", "times", "trends", "borders"];
+  // Not a single trace's gain, which on the next person's EEG could pass for an asymmetry.
+  const REMEMBERED = ["montage", "highpass", "lowpass", "notch", "scale", "polarity", "span", "times", "trends", "borders"];
   const SCALE_REACH = 5; // a gain further than this from a recording's own is for another kind of signal
   const MOST_GAIN = 64;
   const SHORT_WINDOW_PX = 760; // below it, λ and the map start folded

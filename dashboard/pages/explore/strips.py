@@ -109,7 +109,7 @@ def _verdicts(result: Result) -> dict[str, str]:
     return {
         "normal": VERDICT_SHADES["normal"],
         "near the threshold": VERDICT_SHADES["near the threshold"],
-        names["discharge"] if result.parameters.screens else "flagged": ui.Colour.DISCHARGE,
+        names["discharge"] if result.parameters.screens else "flagged briefly": ui.Colour.DISCHARGE,
         names["seizure"]: ui.Colour.SEIZURE,
     }
 

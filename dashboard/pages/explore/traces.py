@@ -19,7 +19,7 @@ KIND_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": ui.Colour.DISCHARGE}
 STATUS_SIGNS = {"accepted": " ✓", "rejected": " ✕"}
 
 _BAD_COLOUR, _AUXILIARY_COLOUR = "#b4bcc5", ui.Colour.GOOD
-_SEGMENT_COLOUR = tint("#2fd06b", 0.07)  # a pure green, which the grey of an artefact cannot be taken for
+_SEGMENT_COLOUR = tint("#2fa8ff", 0.06)  # a pure blue, which stays apart from an artefact's grey
 _TEXT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": "#855600"}
 _MOST_BORDERS = 150  # of one source on a page; more would be a grey wash
 _MOST_NOTES, _LONGEST_NOTE = 200, 60

@@ -151,7 +151,7 @@ def _latest(run: Run) -> html.Section:
     about = f"{method(current_workspace(), run)}, by {run.created_by}, {ui.when(run.created_at)}"
     href = ui.address("/explore", recording=run.recording_id, run=run.id)
     parts = [
-        html.H2(f"Latest run: {findings(run).lower()}"),
+        html.H2(f"Latest run: {findings(run, current_workspace().tallies.of(run)).lower()}"),
         html.Span(about, className="muted grow"),
         ui.link("Open in Explore", href, "default", className="small"),
     ]

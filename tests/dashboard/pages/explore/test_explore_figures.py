@@ -1,5 +1,7 @@
 import base64
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,10 +15,12 @@ from dashboard import ui
 from dashboard.pages.explore import cards, measuring, overview, tables
 from dashboard.pages.explore.head import head_figure
 from dashboard.pages.explore.inspector import inspector, spectrum_figure
+from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.score_card import score_card
 from dashboard.pages.explore.strips import map_lane, strips_chart
 from dashboard.pages.explore.traces import traces_chart
-from dashboard.storage import LOCAL
+from dashboard.pages.explore.view import TRENDS, View
+from dashboard.storage import LOCAL, Workspace
 from dashboard.ui.times import Times
 
 
@@ -206,3 +210,14 @@ def test_what_dynamics_flags_is_called_regular_until_a_reviewer_accepts_it(look)
     assert names() == (["regular"] * 3, "3 regular", "Regular", "Regular")
     scene.workspace.reviews.edit(scene.stored.id, scene.rows[1].ref, LOCAL, status="accepted")
     assert names() == (["regular", "seizure", "regular"], "1 seizure, 2 regular", "Seizure", "Seizure")
+
+
+def test_a_result_of_format_1_opens_with_every_trend(tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "storage/samples/format1", tmp_path / "data")
+    workspace = Workspace(tmp_path / "data")
+    [run] = [run for run in workspace.runs.results().values() if run.parameters.screens]
+    query = {"recording": run.recording_id, "run": run.id, "trends": ",".join(TRENDS)}
+    scene = Scene.open(workspace, query)
+    lanes = overview.overview_chart(scene, View.parse(query, scene.recording))["lanes"]
+    assert "spectrogram" not in scene.result.evidence
+    assert {lane["name"].split()[0] for lane in lanes} >= set(TRENDS) - {"events"}
