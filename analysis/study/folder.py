@@ -11,13 +11,11 @@ from analysis.readers import SUFFIXES, Found, find_recordings
 from analysis.readers.formats import owner_of
 from analysis.recording import Recording
 from analysis.study import sidecars
-from analysis.study.naming import propose
+from analysis.study.naming import are_lists, propose
 
-_TABLES = (".csv", ".tsv", ".txt")
 _EXPORT = re.compile(r".*_(events\.csv|segments\.csv|annotations\.txt|reviewed\.edf)")
 _BIDS_RECORDING = re.compile(r"sub-.+_i?eeg\.\w+")
 _BIDS_EXTRAS = {"derivatives", "sourcedata", "code", "stimuli"}
-_LONGEST_LIST_BYTES = 100_000  # a few seconds of a scalp montage as text
 
 
 @dataclass(frozen=True)
@@ -87,8 +85,6 @@ def _in_bids(paths: list[Path], folder: Path) -> list[Path]:
 
 
 def _recordings(found: list[Found]) -> list[Path]:
-    """Beside files in an EEG format, a small table is a list of patients or labels."""
     paths = [each.main for each in found if not each.error or each.main.suffix.lower() in SUFFIXES]
-    if all(path.suffix.lower() in _TABLES for path in paths):
-        return paths
-    return [p for p in paths if p.suffix.lower() not in _TABLES or p.stat().st_size > _LONGEST_LIST_BYTES]
+    lists = are_lists([(path.name, path.stat().st_size if path.exists() else 0) for path in paths])
+    return [path for path, is_list in zip(paths, lists, strict=True) if not is_list]

@@ -23,6 +23,8 @@ _CODE_FOLDER = re.compile(r"[^\W\d_]*[-_ ]?\d+[a-z]?")
 _CODE = re.compile(r"\d+(?:-\d{3,})?|\D+\d+")
 _FILLER_FOLDER = re.compile(r"(?i)i?eeg|edf|raw|data|recordings|files|(?:19|20)\d\d")
 _SEPARATORS = " _-."
+_TABLES = (".csv", ".tsv", ".txt")
+_LONGEST_LIST_BYTES = 100_000  # a few seconds of a scalp montage as text
 
 
 @dataclass(frozen=True)
@@ -110,3 +112,16 @@ def _likest(path: str, others: Sequence[str]) -> str | None:
         return next((i for i, (a, b) in enumerate(zip(path, other, strict=False)) if a != b), len(other))
 
     return max(sorted(others), key=shared, default=None)
+
+
+def are_lists(files: Sequence[tuple[str, int]]) -> list[bool]:
+    """Whether each file, given by its name and bytes, is a list of patients or labels and no recording.
+
+    A small table is one if it lies beside files in an EEG format.
+    """
+    tables = [name.lower().endswith(_TABLES) for name, _ in files]
+    has_eeg_format = not all(tables)
+    return [
+        has_eeg_format and is_table and size_bytes <= _LONGEST_LIST_BYTES
+        for is_table, (_, size_bytes) in zip(tables, files, strict=True)
+    ]

@@ -9,15 +9,14 @@ from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.study.scores import Counts, Scores, score_recording, total
-from analysis.validation.reference import Interval, reference_of_notes
-from analysis.validation.scoring import scorable
 from dashboard.storage import digests
-from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.references import NOTHING_NOTED, Found, references
 from dashboard.storage.studies import Study
 from dashboard.storage.worklist import Entry
 from dashboard.storage.workspace import Workspace
 
-EVENTS_FILE, NOTES, NO_NOTES, SIGNED_OFF = "events file", "notes", "no seizure noted", "signed-off review"
+NO_NOTES = "no seizure noted"
+_SOURCES = {"events": "events file", "notes": "notes", "reviews": "signed-off review"}
 _SCORES, _SCORES_VERSION = "scores", 1
 _HOUR_S = 3600
 
@@ -154,54 +153,32 @@ def _scored(
     workspace: Workspace, entries: Sequence[Entry]
 ) -> dict[str, tuple[str, Scores | None, tuple[str, ...]]]:
     """By recording id: the kind of reference, the detector's scores before review, and any problem."""
-    references: dict[str, tuple[Entry, str, tuple[Interval, ...]]] = {}
+    analysed = [e for e in entries if e.run and e.tally and e.tally.recorded_s]  # a damaged one has no time
+    usable: dict[str, tuple[Entry, Found]] = {}
     scored: dict[str, tuple[str, Scores | None, tuple[str, ...]]] = {}
-    for entry in entries:
-        if entry.run and entry.tally and entry.tally.recorded_s:  # a damaged result has no time
-            try:
-                references[entry.run.id] = (entry, *_reference(workspace, entry))
-            except InputError as error:
-                scored[entry.stored.id] = ("", None, (f"It is not scored. {error}",))
-    # A file without a seizure note is free of seizures only where seizures are noted at all.
-    if not any(source == NOTES for _, source, _ in references.values()):
-        references = {run_id: found for run_id, found in references.items() if found[1] != NO_NOTES}
-    keys = {run_id: f"{_SCORES_VERSION}:{seizures}" for run_id, (_, _, seizures) in references.items()}
-    kept = digests.fetch(workspace.database, _SCORES, keys, lambda run_id: _score(*references[run_id][::2]))
-    for run_id, (entry, source, _) in references.items():
+    for entry, found in zip(analysed, references(workspace, analysed), strict=True):
+        if isinstance(found, str):
+            scored[entry.stored.id] = ("", None, (f"It is not scored. {found}",))
+        elif found and entry.run:
+            usable[entry.run.id] = (entry, found)
+    keys = {run_id: f"{_SCORES_VERSION}:{found.seizures}" for run_id, (_, found) in usable.items()}
+    kept = digests.fetch(workspace.database, _SCORES, keys, lambda run_id: _score(*usable[run_id]))
+    for run_id, (entry, found) in usable.items():
         if isinstance(counts := kept[run_id], str):
             scored[entry.stored.id] = ("", None, (f"It is not scored. {counts}",))
         else:
+            source = NO_NOTES if found == NOTHING_NOTED else _SOURCES[found.source]
             scored[entry.stored.id] = (source, Scores(Counts(**counts[0]), Counts(**counts[1])), ())
     return scored
 
 
-def _reference(workspace: Workspace, entry: Entry) -> tuple[str, tuple[Interval, ...]]:
-    stored = entry.stored
-    is_settled = stored.reference and stored.reference.seizures and not stored.note_corrections
-    if stored.reference_table and not is_settled:
-        table = stored.reference_table.reference(corrections=stored.note_corrections)
-        return EVENTS_FILE, scorable(table, "Say in Explore's Score tab what each is.")
-    if stored.reference:
-        return EVENTS_FILE, stored.reference.seizures
-    if noted := _noted(workspace, stored):
-        return NOTES, noted
-    return (SIGNED_OFF, entry.tally.seizures_s) if entry.signed_off and entry.tally else (NO_NOTES, ())
-
-
-def _noted(workspace: Workspace, stored: StoredRecording) -> tuple[Interval, ...]:
-    if stored.noted_seizures_s is not None and not stored.note_corrections:
-        return tuple(stored.noted_seizures_s)
-    notes = workspace.recordings.open(stored).annotations
-    return reference_of_notes(notes, stored.duration_s, stored.note_corrections).seizures
-
-
-def _score(entry: Entry, reference: tuple[Interval, ...]) -> list[dict[str, Any]] | str:
+def _score(entry: Entry, reference: Found) -> list[dict[str, Any]] | str:
     """The event and the sample counts, or why there are none."""
     assert entry.tally is not None
     events = [Event(a, b - a, "seizure", (), 1.0) for a, b in entry.tally.detected_seizures_s]
     gaps_s = [(entry.tally.recorded_s, entry.stored.duration_s)]  # only their length matters
     try:
-        scores = score_recording(events, reference, entry.stored.duration_s, gaps_s)
+        scores = score_recording(events, reference.seizures, entry.stored.duration_s, gaps_s)
     except InputError as error:
         return str(error)
     return [asdict(scores.event), asdict(scores.sample)]

@@ -253,7 +253,7 @@ class Recordings:
         return (self.from_origin(origin) if origin else None) or self.get(recording_id)
 
     def delete(self, recording_id: str, person: Person) -> None:
-        """Remove the files, runs, reviews, jobs and cache entries. A running job notices, and stops.
+        """Remove the files, runs, reviews, scores, jobs and cache entries. A running job notices, and stops.
 
         A file in a server's folder is never touched.
         """
@@ -271,6 +271,7 @@ class Recordings:
 
     def _delete_rows(self, recording_id: str) -> None:
         with self._database.transaction() as connection:
+            _forget_scores(connection, recording_id)
             connection.execute("DELETE FROM recordings WHERE id = ?", (recording_id,))
             connection.execute("DELETE FROM settings WHERE name = ?", (_SETTING + recording_id,))
             forget_empty_subjects(connection)
@@ -294,6 +295,18 @@ def _patch(connection: sqlite3.Connection, recording_id: str, settings: dict[str
     connection.execute("INSERT OR IGNORE INTO settings VALUES (?, '{}')", (name,))
     statement = "UPDATE settings SET value = json_patch(value, ?) WHERE name = ?"
     connection.execute(statement, (json.dumps(settings), name))
+
+
+def _forget_scores(connection: sqlite3.Connection, recording_id: str) -> None:
+    """A study's scores hold each recording's name and times, and a job that is under way would store more."""
+    connection.execute(
+        "DELETE FROM evaluations WHERE kind = 'study-scores' AND instr(document, ?)", (f'"{recording_id}"',)
+    )
+    connection.execute(
+        """DELETE FROM jobs WHERE kind = 'study-scores' AND json_extract(request, '$.study') = (
+        SELECT study_id FROM recordings JOIN subjects ON subjects.id = subject_id WHERE recordings.id = ?)""",
+        (recording_id,),
+    )
 
 
 def forget_empty_subjects(connection: sqlite3.Connection) -> None:

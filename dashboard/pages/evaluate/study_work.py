@@ -1,4 +1,4 @@
-"""Scoring a stored study: which reference each recording has, and the job that scores one set of results."""
+"""Scoring a stored study: what the scores depend on, and the job that scores one set of results."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -8,9 +8,8 @@ from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.parallel import Progress, part_of
 from analysis.parameters import Parameters
-from analysis.validation.reference import Interval, reference_of_notes
-from analysis.validation.scoring import check_fit, scorable
 from dashboard.storage import StoredRecording, Workspace
+from dashboard.storage.references import Found, references
 from dashboard.storage.worklist import Entry
 
 if TYPE_CHECKING:
@@ -22,7 +21,6 @@ REFERENCES = {
     "notes": "The files' notes",
     "reviews": "Signed-off reviews",
 }
-Found = tuple[str, tuple[Interval, ...]]  # one of REFERENCES, and its seizures
 
 
 def state_of(workspace: Workspace, study_id: str, entries: Sequence[Entry], of_results: bool) -> str:
@@ -51,14 +49,14 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
     parameters = Parameters.from_dict(request["parameters"]) if request["parameters"] else None
     if state_of(workspace, request["study"], entries, parameters is None) != request["state"]:
         raise InputError("The study changed after this job was asked for. Start it again from Evaluate.")
-    references = _references(workspace, entries, request["reference"])
+    chosen = references(workspace, entries, request["reference"])
     thresholds = _thresholds([parameters] if parameters else [e.run.parameters for e in entries if e.run])
     rows = []
-    for index, (entry, found) in enumerate(zip(entries, references, strict=True)):
+    for index, (entry, found) in enumerate(zip(entries, chosen, strict=True)):
         stored, run_id = entry.stored, entry.run.id if entry.run and not parameters else None
         about = {"file": stored.name, "recording": stored.id, "run": run_id}
-        if isinstance(found, str):
-            rows.append(Scored(stored.subject, about | {"error": found}))
+        if not isinstance(found, Found):
+            rows.append(Scored(stored.subject, about | {"error": found or "It has no reference."}))
             continue
         about["reference_from"], seizures = found
         if not (parameters or run_id):
@@ -100,42 +98,3 @@ def _detect(
         cache=workspace.cache,
         progress=lambda share, _: progress(share, stored.name),
     )
-
-
-def _references(workspace: Workspace, entries: Sequence[Entry], wanted: str) -> list[Found | str]:
-    """For each recording its reference, or why it has none."""
-    found: list[Found | str] = []
-    for entry in entries:
-        try:
-            source, seizures = _reference(workspace, entry, wanted)
-            check_fit(seizures, entry.stored.duration_s)
-            found.append((source, seizures))
-        except InputError as error:
-            found.append(str(error))
-    # Unasked, a file without a seizure note is taken as seizure-free only where other files have such notes.
-    if wanted == "any" and not any(
-        isinstance(each, tuple) and each[0] == "notes" and each[1] for each in found
-    ):
-        return ["It has no reference." if each == ("notes", ()) else each for each in found]
-    return found
-
-
-def _reference(workspace: Workspace, entry: Entry, wanted: str) -> Found:
-    stored = entry.stored
-    if not stored.ready:
-        raise InputError(stored.question)
-    if wanted in ("any", "events") and stored.reference:
-        if stored.reference_table is None:
-            return "events", stored.reference.seizures
-        table = stored.reference_table.reference(corrections=stored.note_corrections)
-        return "events", scorable(table, "Say in Explore's Score tab what each is.")
-    if wanted == "events":
-        raise InputError("It has no events file.")
-    if wanted != "reviews":
-        notes = workspace.recordings.open(stored).annotations
-        noted = reference_of_notes(notes, stored.duration_s, stored.note_corrections).seizures
-        if noted or wanted == "notes" or not entry.signed_off:
-            return "notes", noted
-    if not (entry.signed_off and entry.tally):
-        raise InputError("It is not signed off.")
-    return "reviews", entry.tally.seizures_s

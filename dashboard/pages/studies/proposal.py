@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
-from analysis.study.naming import person_baselines, propose
+from analysis.study.naming import are_lists, person_baselines, propose
 from dashboard.storage import StoredRecording, Workspace
 from dashboard.storage.recordings import natural
 
 _UNNAMED = "New study"
-# These get no code, and so stay out unless the user gives one: a small table beside files in an EEG format,
-# which is a list of patients or labels, and BIDS's other copies of the same recordings.
-_LONGEST_LIST_BYTES = 100_000
+# BIDS's other copies of the same recordings. Like lists of patients, they stay out unless given a code.
 _BIDS_EXTRAS = frozenset({"derivatives", "sourcedata"})
 
 
@@ -29,19 +27,14 @@ def proposed(workspace: Workspace, recordings: Sequence[StoredRecording]) -> tup
     subjects = [subject for study_id in studies for subject in workspace.studies.subjects(study_id)]
     settled = {subject.code.casefold(): subject.baseline_id for subject in subjects if subject.baseline_id}
     by_name = set(person_baselines(proposals).values())
-    has_eeg_format, rows = not all(map(_is_table, recordings)), []
-    for stored, path, proposal in zip(recordings, paths, proposals, strict=True):
-        is_list = has_eeg_format and _is_table(stored) and stored.size_bytes <= _LONGEST_LIST_BYTES
+    lists, rows = are_lists([(stored.name, stored.size_bytes) for stored in recordings]), []
+    for stored, path, proposal, is_list in zip(recordings, paths, proposals, lists, strict=True):
         is_extra = not _BIDS_EXTRAS.isdisjoint(path.split("/")[1:-1])
         code = stored.subject or ("" if is_list or is_extra else proposal.person)
         is_new = not stored.subject and code.casefold() not in settled
         baseline = stored.id in settled.values() or (is_new and bool(code) and proposal.path in by_name)
         rows.append({"id": stored.id, "path": path, "person": code, "baseline": baseline})
     return name, rows
-
-
-def _is_table(stored: StoredRecording) -> bool:
-    return stored.name.lower().endswith((".csv", ".tsv", ".txt"))
 
 
 def _path(stored: StoredRecording) -> str:

@@ -10,13 +10,14 @@ import analysis
 from analysis import Event
 from analysis.bonn.library import Library
 from analysis.parameters import Parameters
+from analysis.study import evaluation
 from dashboard.jobs.runner import run_all_here
 from dashboard.pages.evaluate import layout, page, resuming, study_tab
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.view import View
 from dashboard.server import create_server, current_jobs, current_person
-from dashboard.storage import Placement, Workspace
+from dashboard.storage import LOCAL, Placement, Workspace
 from dashboard.storage.cohort import cohort
 from tests.analysis.bonn import made
 from tests.hosting import QUICK, noise
@@ -94,6 +95,27 @@ def test_compared_parameters_stand_beside_the_results_and_replace_none(workspace
     run_all_here(current_jobs())
     assert workspace.runs.choose(runs["P2"].recording_id).parameters.threshold == -9
     assert workspace.runs.result(runs["P2"].recording_id).id == runs["P2"].id
+
+
+@pytest.mark.parametrize("code", ["P2", "P3"])
+def test_a_deleted_recording_leaves_nothing_in_stored_scores(workspace, runs, code):
+    computed(workspace, View(Tab.STUDY))
+    workspace.studies.take_out([runs["P2"].recording_id])
+    assert f"<b>{code}" in str(workspace.evaluations.of_kind("study-scores")[0].document)
+    workspace.recordings.delete(runs[code].recording_id, current_person())
+    assert f"<b>{code}".encode() not in (workspace.data_dir / "ictoscope.sqlite3").read_bytes()
+
+
+def test_a_recording_that_is_deleted_during_the_scoring_is_not_stored(workspace, runs, monkeypatch):
+    summarise = evaluation.summarise
+
+    def deleting_first(*arguments):
+        workspace.recordings.delete(runs["P2"].recording_id, LOCAL)
+        return summarise(*arguments)
+
+    monkeypatch.setattr(evaluation, "summarise", deleting_first)
+    computed(workspace, View(Tab.STUDY))
+    assert len(workspace.recordings.all()) == 2 and workspace.evaluations.of_kind("study-scores") == []
 
 
 def test_a_finished_sweep_is_there_on_coming_back(workspace):
