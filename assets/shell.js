@@ -135,10 +135,10 @@
     };
   }
 
-  // Pages look for their jobs when one is added, ends or is dismissed, and not at each step of progress.
+  // Pages look for their jobs when one is added, starts, ends or is dismissed, and not at each step of progress.
   let queue = "[]";
   function jobsChanged(jobs) {
-    const now = JSON.stringify(jobs.map(([id, , finishedAt]) => [id, finishedAt]));
+    const now = JSON.stringify(jobs.map(([id, state, finishedAt]) => [id, state, finishedAt]));
     if (now !== queue) dash_clientside.set_props("shell-queue", { data: Math.random() });
     queue = now;
     drawJobs();

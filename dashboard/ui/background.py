@@ -45,7 +45,7 @@ def background_callback(
     """Declare a `background=True` callback. `panel` is the id of a Div, which `show` fills as jobs progress.
 
     The function is called with `inputs`, which may hold States. It is also called when the page opens and
-    whenever any job is added or ends, which is how a page finds its jobs again after a reload, and those of
+    whenever any job is added, starts or ends, which is how a page finds its jobs after a reload, and those of
     other people. So it queues a job only if `was_triggered` says so, and always returns the page's jobs.
     """
 

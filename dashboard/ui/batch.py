@@ -1,15 +1,22 @@
-"""Analysing recordings from a list: the choice of parameters, the person's baseline, and the pin."""
+"""Analysing recordings from a list: the choice of parameters, the baseline, the pin, and the progress."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from dash import html
 
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
 from dashboard.jobs import Job
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import StoredRecording
-from dashboard.ui.controls import field, select
+from dashboard.ui.background import views
+from dashboard.ui.controls import button, card, field, progress_bar, select, sends
+from dashboard.ui.ids import Shell
+from dashboard.ui.wording import counted
 
 _SET_PREFIX = "set:"
+_MOST_FAILURES = 3
 
 
 def parameters_field(id: str) -> Any:
@@ -39,3 +46,36 @@ def jobs_by_recording() -> dict[str | None, Job]:
     """Each recording's active job, or else its last."""
     ordered = sorted(current_jobs().recent(), key=lambda job: (job.state == "running", job.active))
     return {job.recording_id: job for job in ordered}
+
+
+def unfinished() -> list[Job]:
+    """The analyses that are active, and those that failed and are their recording's last."""
+    analyses = [job for job in current_jobs().recent() if job.recording_id]
+    last = {job.recording_id: job for job in analyses}
+    return [
+        job for job in analyses if job.active or (job.state == "failed" and job is last[job.recording_id])
+    ]
+
+
+def summary(jobs: Sequence[Job]) -> list[Any]:
+    """One line for all that are active, however many, and the causes of the first failures."""
+    active = [job for job in jobs if job.active]
+    failed = [job for job in jobs if job.state == "failed"]
+    parts = [*([_progress(active)] if active else []), *views(failed[:_MOST_FAILURES])]
+    if (more := len(failed) - _MOST_FAILURES) > 0:
+        parts.append(html.P(f"{more:,} more failed. Each one's status gives the cause.", className="muted"))
+    return [card(None, *parts)] if parts else []
+
+
+def _progress(active: Sequence[Job]) -> html.Div:
+    first = next((job for job in active if job.state == "running"), active[0])
+    person = current_person()
+    mine = [job.id for job in active if person.key in job.waiting]
+    label = "Cancel" if len(mine) == len(active) else f"Cancel my {len(mine):,}"
+    line = [
+        html.Strong(f"{counted(len({job.recording_id for job in active}), 'recording')} to go"),
+        html.Span(" · ".join(filter(None, (first.title, first.stage))), className="muted grow"),
+        *([button(label, small=True, **sends(Shell.CANCEL, ["Cancel", *mine]))] if mine else []),
+    ]
+    bar = progress_bar(first.share, f"Progress of {first.title}")
+    return html.Div([html.Div(line, className="row"), bar], className="job")

@@ -1,7 +1,8 @@
 """The job queue in the header, and any job on a page.
 
-The store `Shell.JOBS` changes whenever a job does, and `Shell.QUEUE` only when one is added or ends. A
-callback that takes either as an input needs an output on its own page, or Dash calls it on every page.
+The store `Shell.JOBS` is the header's, and changes whenever a job does. Pages take `Shell.QUEUE`, which
+changes only when a job is added, starts or ends. A callback with that input needs an output on its own page,
+or Dash calls it on every page.
 """
 
 from collections.abc import Sequence

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from dashboard.jobs import Jobs
 from dashboard.pages.tune.choices import compact
-from dashboard.storage import LOCAL, Workspace
+from dashboard.storage import LOCAL, Placement, Workspace
 from tests.hosting import QUICK, SLOW, free_port, kill_tree, noise, serving, under_way
 
 
@@ -49,6 +49,35 @@ def test_tune_runs_once_for_a_click_and_says_when_it_need_not(page, server):
     workspace.recordings.delete(stored.id, LOCAL)
     page.locator("#tune-run").click()
     expect(page.locator(".toast.error")).to_contain_text("was deleted")
+
+
+def test_a_batch_is_followed_from_its_study_and_the_list_and_is_cancelled_whole(page, server):
+    workspace = Workspace(server.data_dir)
+    ids = [workspace.recordings.add_samples(noise(1800, seed=seed), LOCAL).id for seed in (6, 7)]
+    study = workspace.studies.place("Batch", [Placement(id, f"P{n}") for n, id in enumerate(ids)], LOCAL)
+    workspace.parameter_sets.save("slow", SLOW, LOCAL)
+    jobs, panel = Jobs(workspace), page.locator("#studies-batch")
+    page.goto(f"/studies?study={study.id}")
+    expect(page.get_by_role("link", name="Score in Evaluate")).to_have_attribute(
+        "href", f"/evaluate?tab=study&study={study.id}"
+    )
+    page.locator("#studies-parameters").click()
+    page.get_by_text("Set: slow").click()
+    page.get_by_role("button", name="Analyse all").click()
+    expect(panel).to_contain_text("2 recordings to go")
+    expect(page.locator("#studies-recordings")).to_contain_text("Running")
+    page.goto("/")
+    panel = page.locator("#recordings-batch")
+    expect(panel).to_contain_text("2 recordings to go")
+    panel.get_by_role("button", name="Cancel").click()
+    expect(panel).not_to_contain_text("to go")
+    assert [job.state for id in ids for job in jobs.of_recording(id)] == ["cancelled"] * 2
+
+    statement = "UPDATE jobs SET state = 'failed', error = 'The disk is full.' WHERE recording_id = ?"
+    workspace.database.change(statement, ids[0])
+    expect(panel).to_contain_text("The disk is full.")
+    panel.get_by_role("button", name="Dismiss").click()
+    expect(panel).not_to_contain_text("The disk is full.")
 
 
 def test_a_page_follows_its_job_through_a_restart_and_shows_why_it_failed(page, tmp_path, faults):

@@ -13,8 +13,7 @@ from dashboard.pages.evaluate.parts import note
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import DOWNLOAD
 from dashboard.pages.evaluate.view import View
-from dashboard.server import current_jobs, current_person, current_workspace
-from dashboard.ui import jobs
+from dashboard.server import current_workspace
 
 _MOST_NAMED = 3  # files left out that a message names
 
@@ -62,7 +61,11 @@ def _sources(dataset: Dataset | None) -> html.Section:
     return ui.card(
         "Replace the Bonn data" if complete else "Get the Bonn data",
         html.Div(
-            ui.button("Download the five sets (3 MB)", Id.DOWNLOAD, "default" if complete else "primary")
+            ui.button(
+                "Download the five sets (3 MB)",
+                kind="default" if complete else "primary",
+                **ui.sends(Id.RUN, DOWNLOAD.kind),
+            )
         ),
         note(
             "The server fetches a public copy from GitHub and checks its SHA-256. Nothing of yours is sent."
@@ -79,14 +82,6 @@ def _sources(dataset: Dataset | None) -> html.Section:
         html.Div([picker("Add zips or files", "files"), picker("Add a folder", "folder")], className="row"),
         note(id=Id.UPLOAD_NOTE, role="status"),
     )
-
-
-@ui.callback(Input(Id.DOWNLOAD, "n_clicks"), prevent_initial_call=True)
-def download(clicks: int | None) -> None:
-    if not clicks:  # only a person's click may reach the network
-        return
-    current_jobs().evaluate(DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, current_person(), again=True)
-    jobs.watch()
 
 
 @ui.callback(Input(Id.UPLOADED, "data"), State(Id.VIEW, "data"), prevent_initial_call=True)

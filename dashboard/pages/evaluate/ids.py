@@ -22,7 +22,6 @@ class Id(StrEnum):
     PEOPLE = "evaluate-people"
     ERRORS = "evaluate-errors"
 
-    DOWNLOAD = "evaluate-download"
     UPLOADED = "evaluate-uploaded"
     UPLOAD_NOTE = "evaluate-upload-note"
 

@@ -1,6 +1,7 @@
 """The page's frame: its tabs, the jobs that a tab waits for, and exports."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
@@ -10,6 +11,7 @@ from analysis.bonn.dataset import CREDIT
 from analysis.bonn.names import LIMITS
 from analysis.errors import InputError
 from dashboard import ui
+from dashboard.jobs import Job
 from dashboard.pages.evaluate import (
     classifiers_tab,
     data_tab,
@@ -24,9 +26,9 @@ from dashboard.pages.evaluate import (
 from dashboard.pages.evaluate.ids import TAB_LABELS, Id, Tab
 from dashboard.pages.evaluate.parts import note
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.tasks import DOWNLOAD
-from dashboard.server import current_jobs
-from dashboard.ui import jobs
+from dashboard.pages.evaluate.tasks import DOWNLOAD, Work
+from dashboard.server import current_jobs, current_person
+from dashboard.ui.background import Follow, background_callback, views, was_triggered
 from dashboard.ui.ids import Shell
 
 _BODIES = {
@@ -118,13 +120,22 @@ def _shown(results: Results) -> list[Any]:
     return [results.dataset and results.dataset.key, len(results.missing())]
 
 
+def _live(results: Results, missing: list[Work]) -> list[Job]:
+    """The tab's jobs that are active or have failed."""
+    fetching = [DOWNLOAD] if _needs_data(results) or results.view.tab == Tab.DATA else []
+    found = [current_jobs().of_evaluation(work.kind, work.request) for work in missing + fetching]
+    return [job for job in found if job and (job.active or job.state == "failed")]
+
+
+def _card(jobs: Sequence[Job]) -> list[Any]:
+    return [ui.card(None, *views(jobs))] if jobs else []
+
+
 def status(results: Results) -> list[Any]:
     """The jobs that the tab waits for, or an offer to start them."""
     missing = results.missing()
-    fetching = [DOWNLOAD] if _needs_data(results) or results.view.tab == Tab.DATA else []
-    found = [current_jobs().of_evaluation(work.kind, work.request) for work in missing + fetching]
-    live = [job for job in found if job and (job.active or job.state == "failed")]
-    parts: list[Any] = [ui.card(None, *map(jobs.job_view, live))] if live else []
+    live = _live(results, missing)
+    parts = _card(live)
     if len(live) < len(missing):
         label, text = _INVITATIONS[results.view.tab]
         start = ui.button(label, kind="primary", **ui.sends(Id.RUN, None))
@@ -134,30 +145,34 @@ def status(results: Results) -> list[Any]:
     return parts
 
 
+@background_callback(Id.STATUS, [Input(Id.RUN, "data"), State(Id.VIEW, "data")], show=_card)
+def _run(click: dict[str, Any], query: dict[str, str]) -> Follow:
+    results = Results.of(query)
+    if was_triggered(Id.RUN, "data"):
+        if click["value"] == DOWNLOAD.kind:
+            person = current_person()
+            current_jobs().evaluate(DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, person, again=True)
+        else:
+            results.start()
+    return Follow(_live(results, results.missing()), lambda _: status(Results.of(query)))
+
+
 @ui.callback(
-    Output(Id.STATUS, "children"),
     Output(Id.SHOWN, "data"),
     Output(Id.DATA_BADGE, "children"),
     Output(Id.CONTROLS, "children"),
     Output(Id.BODY, "children"),
-    Input(Shell.JOBS, "data"),
+    Input(Shell.QUEUE, "data"),
     State(Id.SHOWN, "data"),
     State(Id.VIEW, "data"),
 )
-def follow_jobs(_jobs: Any, shown: list[Any], query: dict[str, str]) -> tuple[Any, ...]:
+def _draw(_queue: Any, shown: list[Any], query: dict[str, str]) -> Any:
+    """Apart from `_run`, so that one job's result shows while a slower one goes on."""
     results = Results.of(query)
-    # The status first: if a job ends in between, the next change of the queue still brings its result.
-    waiting, now = status(results), _shown(results)
-    if now == shown:
-        return waiting, no_update, no_update, no_update, no_update
+    if (now := _shown(results)) == shown:
+        return no_update
     controls = no_update if now[0] == shown[0] else _controls(results)  # keep what is being typed
-    return waiting, now, data_tab.badge(results.dataset), controls, _body(results)
-
-
-@ui.callback(Input(Id.RUN, "data"), State(Id.VIEW, "data"), prevent_initial_call=True)
-def run(_: Any, query: dict[str, str]) -> None:
-    Results.of(query).start()
-    jobs.watch()
+    return now, data_tab.badge(results.dataset), controls, _body(results)
 
 
 @ui.callback(

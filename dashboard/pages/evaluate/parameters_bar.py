@@ -14,7 +14,6 @@ from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.view import View, for_bonn
 from dashboard.server import current_workspace
-from dashboard.ui import jobs
 
 _EDITED = "edited"
 _EDITABLE = [name for name in SPECS if name not in ("preset_name", "sources", "discharge_threshold")]
@@ -72,7 +71,6 @@ def adopt(view: View, parameters: Parameters, tab: Tab) -> None:
     adopted = replace(view, tab=tab, parameters=parameters)
     if tab == Tab.DETECTORS:
         Results(current_workspace(), adopted).start()
-        jobs.watch()
     ui.navigate(adopted.address())
 
 

@@ -17,7 +17,6 @@ from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.study_work import REFERENCES
 from dashboard.pages.evaluate.tasks import Document
 from dashboard.server import current_jobs, current_person
-from dashboard.ui import jobs
 from dashboard.ui.figures import Figure
 
 _SHARES = {"sensitivity": "Sensitivity", "precision": "Precision", "f1": "F1"}
@@ -313,7 +312,6 @@ def _error_grid(rows: list[dict[str, Any]], several: bool) -> Any:
 def choose(study_id: str, reference: str, compared: list[str], query: dict[str, str]) -> None:
     results = Results.of(query | {"study": study_id, "reference": reference, "compare": json.dumps(compared)})
     results.start()
-    jobs.watch()
     ui.navigate(results.view.address())
 
 
@@ -321,7 +319,6 @@ def choose(study_id: str, reference: str, compared: list[str], query: dict[str, 
 def open_error(click: dict[str, Any] | None, query: dict[str, str]) -> None:
     if click:
         ui.navigate(address_of(Results.of(query), click["rowId"]))
-        jobs.watch()
 
 
 def address_of(results: Results, row_id: str) -> str:

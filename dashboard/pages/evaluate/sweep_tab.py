@@ -18,7 +18,6 @@ from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import Document
 from dashboard.pages.evaluate.view import View, values_text
 from dashboard.server import current_workspace
-from dashboard.ui import jobs
 
 _NONE = "none"
 _SCREENING_THRESHOLDS = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -116,7 +115,6 @@ def start(
     view = replace(View.of(query), axes=axes)
     sweep.settings(view.sweep_base, axes)  # refuses at once what the job would
     Results(current_workspace(), view).start()
-    jobs.watch()
     ui.navigate(view.address())
 
 

@@ -15,6 +15,7 @@ class Id(PageId):
     DEMO = "recordings-demo"
     DEMOS = "recordings-demos"
 
+    BATCH = "recordings-batch"
     LIST = "recordings-list"
     GRID = "recordings-grid"
     SHOWN = "recordings-shown"

@@ -20,7 +20,6 @@ from dashboard.pages.recordings.corrections import (
 from dashboard.pages.recordings.ids import Id
 from dashboard.server import current_person, current_workspace
 from dashboard.storage import StoredRecording
-from dashboard.ui import jobs
 from dashboard.ui.batch import analyse
 from dashboard.ui.figures import Figure
 from dashboard.ui.recordings import starting_parameters
@@ -254,5 +253,4 @@ def _accept(_clicks: Any, recording_id: str, texts: list[str], ticked: list[str]
         ui.navigate(ui.address("/tune", recording=stored.id))
     else:
         job = analyse(stored, starting_parameters(stored, workspace.runs.result(stored.id)))
-        jobs.watch()
         ui.navigate(ui.address("/explore", recording=stored.id, run=job.run_id))

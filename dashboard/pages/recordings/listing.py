@@ -15,6 +15,7 @@ from dashboard.pages.recordings.ids import Id
 from dashboard.pages.studies import organise
 from dashboard.server import current_person, current_workspace
 from dashboard.ui import batch, cells, jobs
+from dashboard.ui.background import Follow, background_callback, was_triggered
 from dashboard.ui.ids import Shell
 
 Selection = Sequence[dict[str, Any]] | None
@@ -67,13 +68,13 @@ def current_rows() -> list[dict[str, Any]]:
     Output(Id.GRID, "rowData"),
     Output(Id.LIST, "hidden"),
     Output(Id.SHOWN, "data"),
-    Input(Shell.JOBS, "data"),
+    Input(Shell.QUEUE, "data"),
     Input(Id.REFRESH, "n_intervals"),
     Input(Id.OUTCOME, "children"),
     State(Id.SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _refresh(_jobs: Any, _tick: int, _outcome: Any, shown: str) -> Any:
+def _refresh(_queue: Any, _tick: int, _outcome: Any, shown: str) -> Any:
     found = current_rows()
     key = make_key(found)
     return no_update if key == shown else (found, not found, key)
@@ -150,19 +151,25 @@ def _for_each(selected: Selection, act: Callable[[str], object]) -> list[str]:
         except InputError as error:
             failures.append(_failure(chosen["name"], str(error)))
     set_props(Id.OUTCOME, {"children": failures})
-    jobs.watch()
     return done
 
 
-@ui.callback(
-    Input(Id.ANALYSE, "n_clicks"),
-    State(Id.GRID, "selectedRows"),
-    State(Id.PARAMETERS, "value"),
-    State(Id.RATE, "value"),
-    State(Id.PIN, "value"),
-    prevent_initial_call=True,
+@background_callback(
+    Id.BATCH,
+    [
+        Input(Id.ANALYSE, "n_clicks"),
+        State(Id.GRID, "selectedRows"),
+        *(State(control, "value") for control in (Id.PARAMETERS, Id.RATE, Id.PIN)),
+    ],
+    show=batch.summary,
 )
-def _analyse(_clicks: int, selected: Selection, choice: str, rate: str | None, pin: list[str]) -> None:
+def _run(_clicks: int | None, selected: Selection, choice: str, rate: str | None, pin: list[str]) -> Follow:
+    if was_triggered(Id.ANALYSE):
+        _analyse(selected, choice, rate, bool(pin))
+    return Follow(batch.unfinished(), batch.summary)
+
+
+def _analyse(selected: Selection, choice: str, rate: str | None, pin: bool) -> None:
     parameters = batch.chosen_parameters(choice)
     recordings, person = current_workspace().recordings, current_person()
 
@@ -171,7 +178,7 @@ def _analyse(_clicks: int, selected: Selection, choice: str, rate: str | None, p
         if stored.question_field == "rate_hz" and rate:
             answered = ReadOptions.from_dict(stored.options | {"rate_hz": rate.replace(",", ".")})
             stored = recordings.set_options(stored.id, answered, person)
-        batch.analyse(stored, parameters, bool(pin))
+        batch.analyse(stored, parameters, pin)
 
     if started := _for_each(selected, analyse):
         ui.toast(f"Analysing {ui.counted(len(started), 'recording')}. You can leave this page.", "info")
@@ -187,4 +194,5 @@ def _organise(_clicks: int, selected: Selection) -> None:
 def _delete(_clicks: int, selected: Selection) -> None:
     if deleted := _for_each(selected, lambda id: current_workspace().recordings.delete(id, current_person())):
         set_props(Id.DELETED, {"data": deleted})
+        jobs.watch()
         ui.toast(f"Deleted {ui.counted(len(deleted), 'recording')}.")

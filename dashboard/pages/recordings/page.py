@@ -12,7 +12,6 @@ from dashboard.pages.recordings import import_preview, listing
 from dashboard.pages.recordings.ids import Id
 from dashboard.pages.studies import organise
 from dashboard.server import current_jobs, current_person, current_workspace
-from dashboard.ui import jobs
 
 _FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Nicolet, Persyst, CSV, text, .mat, .npy"
 
@@ -30,6 +29,7 @@ def layout(recording: str | None = None) -> html.Div:
             html.Div(welcome, className="welcome") if not rows else html.H1("Recordings"),
             _drop_zone(),
             html.Div(id=Id.OUTCOME, className="stack"),
+            html.Div(id=Id.BATCH, className="stack"),
             listing.card(rows),
             organise.dialog(),
             *([_server_dialog()] if current_person().is_admin else []),
@@ -94,5 +94,4 @@ def _open_demo(click: dict[str, Any]) -> None:
     key, person = click["value"], current_person()
     stored = current_workspace().recordings.add_demo(key, person)
     job = current_jobs().analyse(stored.id, DEMOS[key].parameters, person)
-    jobs.watch()
     ui.navigate(ui.address("/explore", recording=stored.id, run=job.run_id))

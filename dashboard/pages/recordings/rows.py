@@ -40,6 +40,8 @@ def row(entry: Entry, latest: Run | None, job: Job | None) -> dict[str, Any]:
             "href": ui.address("/", recording=stored.id),
         },
     }
+    if job and job.state == "running":  # the list is not redrawn at each step; the panel above it is
+        shown["status"]["text"] = "Running"
     if stored.study_id:
         study = ui.address("/studies", study=stored.study_id)
         shown["person"] = {"text": stored.subject, "note": stored.study, "noteHref": study}

@@ -8,6 +8,7 @@ class Id(PageId):
     SHOWN = "studies-shown"
     REFRESH = "studies-refresh"
     OUTCOME = "studies-outcome"
+    BATCH = "studies-batch"
     SUMMARY = "studies-summary"
     PEOPLE = "studies-people"
     RECORDINGS = "studies-recordings"

@@ -12,7 +12,7 @@ from dashboard import ui
 from dashboard.pages.studies.ids import Organise
 from dashboard.server import current_person, current_workspace
 from dashboard.storage import Placement, StoredRecording
-from dashboard.ui import batch, jobs
+from dashboard.ui import batch
 from dashboard.ui.recordings import starting_parameters
 
 _COLUMNS: list[dict[str, Any]] = [
@@ -119,7 +119,6 @@ def analyse_study(study_id: str, parameters: Parameters | None, only: set[str] |
             started += 1
         except InputError as error:
             causes.append(f"{entry.stored.name}: {error}")
-    jobs.watch()
     if causes:
         ui.toast(f"{ui.counted(len(causes), 'recording')} could not be started. {causes[0]}", "error")
     elif not started:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update, set_props
 
 from analysis.cache import make_key
 from dashboard import ui
@@ -12,6 +12,7 @@ from dashboard.server import current_person, current_workspace
 from dashboard.storage import Study
 from dashboard.storage.cohort import cohort
 from dashboard.ui import batch, cells
+from dashboard.ui.background import Follow, background_callback, was_triggered
 
 _BUSY_MS, _IDLE_MS = 1000, 10_000  # between refreshes; when idle, for what others review
 _HEADER = {"headerHeight": 40, "tooltipShowDelay": 300}
@@ -51,6 +52,7 @@ def _study(study_id: str) -> html.Div:
     return html.Div(
         [
             _bar(study),
+            html.Div(id=Id.BATCH, className="stack"),
             html.Div(shown["summary"], id=Id.SUMMARY, className="columns"),
             ui.card("People", people, actions=[edit]),
             ui.card("Recordings", recordings, actions=[search]),
@@ -103,16 +105,16 @@ def _contents(study_id: str) -> dict[str, Any]:
     job_of = batch.jobs_by_recording()  # first, so that no job is seen as done before its result is
     table = cohort(current_workspace(), study_id)
     jobs = [job_of.get(row.entry.stored.id) for row in table.recordings]
-    waiting = sum(job.active for job in jobs if job)
+    is_busy = any(job.active for job in jobs if job)
     recordings = list(map(tables.recording_row, table.recordings, jobs))
     people = list(map(tables.person_row, table.people))
     return {
-        "summary": tables.summary(table, waiting),
+        "summary": tables.summary(table, is_busy),
         "people": people,
         "people_columns": tables.people_columns(table),
         "recordings": recordings,
         "recording_columns": tables.recording_columns(table),
-        "interval_ms": _BUSY_MS if waiting else _IDLE_MS,
+        "interval_ms": _BUSY_MS if is_busy else _IDLE_MS,
         "key": make_key(recordings, people),
     }
 
@@ -146,17 +148,19 @@ ui.clientside_callback(
 )
 
 
-@ui.callback(
-    Output(Id.OUTCOME, "data"),
-    Input(Id.ANALYSE, "n_clicks"),
-    State(Id.PARAMETERS, "value"),
-    State(Id.STUDY, "data"),
-    running=[(Output(Id.ANALYSE, "disabled"), True, False)],
-    prevent_initial_call=True,
+@background_callback(
+    Id.BATCH,
+    [Input(Id.ANALYSE, "n_clicks"), State(Id.PARAMETERS, "value"), State(Id.STUDY, "data")],
+    show=batch.summary,
 )
-def _analyse(clicks: int, choice: str, study_id: str) -> int:
-    organise.analyse_study(study_id, batch.chosen_parameters(choice))
-    return clicks
+def _run(clicks: int | None, choice: str, study_id: str) -> Follow:
+    if was_triggered(Id.ANALYSE):
+        organise.analyse_study(study_id, batch.chosen_parameters(choice))
+        set_props(Id.OUTCOME, {"data": clicks})  # as an output, it would hold the table back until the end
+    if jobs := batch.unfinished():
+        members = {stored.id for stored in current_workspace().recordings.of_study(study_id)}
+        jobs = [job for job in jobs if job.recording_id in members]
+    return Follow(jobs, batch.summary)
 
 
 @ui.callback(Input(Id.REVIEW, "n_clicks"), State(Id.STUDY, "data"), prevent_initial_call=True)

@@ -78,8 +78,8 @@ def person_row(person: PersonRow) -> dict[str, Any]:
     return _row(person.code, cells)
 
 
-def summary(cohort: Cohort, waiting: int) -> list[Any]:
-    """`waiting` is the number of the study's recordings that are queued or running."""
+def summary(cohort: Cohort, is_busy: bool) -> list[Any]:
+    """`is_busy` says that some of the study's recordings are queued or running."""
     figures = cohort.figures
     facts = {
         "People": f"{len(cohort.people):,}",
@@ -92,14 +92,12 @@ def summary(cohort: Cohort, waiting: int) -> list[Any]:
     }
     terms = [html.Div([html.Dt(name), html.Dd(value)]) for name, value in facts.items()]
     parts: list[Any] = [html.Dl(terms, className="facts")]
-    if waiting:
-        text = f"{ui.counted(waiting, 'recording')} to go. The table fills as they finish."
-        parts += [ui.progress_bar(1 - waiting / figures.recordings), html.P(text, className="muted")]
-    elif cohort.mixes_parameters:
+    if cohort.mixes_parameters and not is_busy:
         text = "The results were made with different parameters. Analyse the study to make them alike."
         parts.append(ui.notice(text, "warning"))
-    more = ui.link("Misses and thresholds →", ui.address("/evaluate", tab="study", study=cohort.study.id))
-    scores = ui.card("Against the reference", *_total(cohort), actions=[more] if cohort.total else [])
+    label = "Misses and thresholds →" if cohort.total else "Score in Evaluate →"
+    more = ui.link(label, ui.address("/evaluate", tab="study", study=cohort.study.id))
+    scores = ui.card("Against the reference", *_total(cohort), actions=[more])
     return [ui.card("After review", *parts), scores]
 
 
