@@ -1,4 +1,4 @@
-"""Dash's protocol for background callbacks, spoken to Explore's as the browser speaks it."""
+"""Dash's protocol for background callbacks, spoken to the pages' as the browser speaks it."""
 
 import pytest
 from dash._get_app import app_context
@@ -6,6 +6,7 @@ from dash._get_app import app_context
 from dashboard.app import create_app
 from dashboard.jobs import Jobs
 from dashboard.jobs.runner import run_all_here
+from dashboard.pages.evaluate.tasks import DOWNLOAD
 from dashboard.storage import LOCAL, Placement, Workspace
 from tests.hosting import noise
 
@@ -86,3 +87,17 @@ def test_a_refusal_is_shown_even_if_its_call_is_replaced_at_once(workspace, page
 def test_a_poll_from_before_a_restart_has_the_page_call_again(workspace, page):
     answer = Page(workspace, page.recording_id).poll(page.click())
     assert answer["response"] == {} and "shell-queue" in answer["sideUpdate"]
+
+
+def test_evaluate_asks_for_the_download_only_at_a_click(workspace, page):
+    body = {
+        "output": "..evaluate-status.children..",
+        "outputs": [{"id": "evaluate-status", "property": "children"}],
+        "inputs": [store("shell-queue", value=1), store("evaluate-run", value={"value": DOWNLOAD.kind})],
+        "state": [store("evaluate-view", value={"tab": "data"})],
+    }
+    for changed, kinds in (("shell-queue", []), ("evaluate-run", [DOWNLOAD.kind])):
+        answer = page.client.post(
+            "/_dash-update-component", json=body | {"changedPropIds": [f"{changed}.data"]}
+        )
+        assert "job" in answer.json and [job.kind for job in Jobs(workspace).recent()] == kinds
