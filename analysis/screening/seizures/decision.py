@@ -16,7 +16,7 @@ from analysis.screening.seizures.model import Heads, Model
 from analysis.screening.seizures.stored import GROUPS, SECOND, seconds_in, with_absences
 
 # The model's log-odds at a score of 0.5. It was chosen on the held-out scores, for few false alarms a day.
-BAR = 0.25
+BAR = 0.5
 _ABSENCE_BAR = 2.5
 _LOG_ODDS_PER_POINT = 2.0  # which spreads the recordings' scores over the threshold's range
 _FAINTEST_POINTS = LOWEST_POINTS + 1

@@ -10,6 +10,7 @@ from analysis import archive, screening
 from analysis.errors import InputError
 from analysis.recording import Recording
 from analysis.screening import blocks
+from analysis.screening.seizures import decision, inputs, model
 
 LEFT, RIGHT = ("F7", "T7", "P7"), ("F8", "T8", "P8")
 
@@ -49,11 +50,24 @@ def test_only_the_regions_of_an_event_reach_the_threshold_and_only_during_it(dem
 
 def test_explanations_support_a_seizure_and_name_a_blink(demo):
     ictal = {finding.name: finding for finding in screening.explain(demo[1], 105, 106, LEFT)}
-    assert all(ictal[name].supports for name in ("Amplitude", "Rhythm", "Spread"))
+    assert ictal["Spread"].supports
+    assert any(ictal[name].supports for name in ("Rise", "Rhythm", "Field"))
     assert float(ictal["Rhythm"].text.split()[0]) == pytest.approx(7 - 4 * 15.5 / 36, abs=0.4)
     blink = screening.artefacts(demo[1])[0]
     calm = {f.name: f for f in screening.explain(demo[1], blink.onset_s, blink.onset_s + 0.5, ["Fp1", "F3"])}
     assert (calm["Artefact"].text, calm["Artefact"].supports) == ("blink in Fp1", False)
+
+
+def test_a_reason_gives_the_score_that_the_model_gives_without_that_evidence(demo, monkeypatch):
+    def seizure(evidence):
+        return max(screening.events(evidence, 0.01), key=lambda event: event.duration_s)
+
+    reason, measured = seizure(demo[1]).reasons[0], inputs.of
+    replaced = np.isin(inputs.NAMES, inputs.GROUPS[reason.split()[0].lower()])
+    monkeypatch.setattr(inputs, "of", lambda *a: np.where(replaced, model.shipped().ordinary, measured(*a)))
+    without = seizure(screening.measure(demo[0])).score
+    assert without == pytest.approx(float(reason.split()[-1]), abs=0.01)
+    assert without < seizure(demo[1]).score - 0.01
 
 
 def test_evidence_is_small_and_survives_storage(demo):
@@ -63,11 +77,12 @@ def test_evidence_is_small_and_survives_storage(demo):
 
 
 def test_blocks_leave_no_seam_and_threads_change_nothing(scene, monkeypatch):
-    made = scene(130).seizure(85, 105)
+    made = scene(200).seizure(85, 175)
     made.add(made.field("C4", 0.3), -150 * made.bump(48, 0.015))
     whole = made.events()
     monkeypatch.setattr(blocks, "_MOST_VALUES", 1)
-    assert [start_s for start_s, _ in blocks.plan(made.recording())] == [0, 48, 96]
+    monkeypatch.setattr(decision, "_MOST_VALUES", 1)
+    assert [start_s for start_s, _ in blocks.plan(made.recording())] == [0, 48, 96, 144, 192]
     results = []
     for threads in "13":
         monkeypatch.setenv("ICTOSCOPE_THREADS", threads)

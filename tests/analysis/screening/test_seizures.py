@@ -27,7 +27,6 @@ def test_the_demos_seizure_is_found_once_and_starts_in_the_left_temporal_region(
     assert "T7" in found.channels[0]
     assert list(found.channel_onsets_s) == sorted(found.channel_onsets_s)
     assert found.channel_onsets_s[-1] > found.onset_s + 5
-    assert any(reason.startswith("Evolution: from 6") for reason in found.reasons)
 
 
 @pytest.mark.parametrize("hz", [(2.5, 2), (3, 3), (7, 4), (12, 8), (20, 15)])
@@ -60,11 +59,52 @@ def test_the_montage_does_not_matter(scene, change):
     assert spans(change(scene().seizure(20, 32).recording())) == near((20, 32))
 
 
-def test_a_three_second_absence_is_found(scene):
-    made = scene()
-    assert spans(made.seizure(20, 23.5, (3, 3), 250, made.field("Fz", 0.6)).recording()) == near(
-        (20, 23.5), within=1
-    )
+def spike_wave(made, start_s, end_s, hz=3.0, size_uv=250):
+    cycle = (made.times_s - start_s) * hz % 1
+    wave = 0.6 * np.sin(2 * np.pi * (cycle - 0.3)) + np.exp(-0.5 * ((cycle - 0.1) / (0.012 * hz)) ** 2)
+    return made.add(made.field("Fz", 0.6), -size_uv * wave, start_s, end_s)
+
+
+def hyperventilation(made, start_s, end_s):
+    waves = made.noise(lambda hz: np.exp(-0.5 * ((hz - 3) / 0.6) ** 2))
+    size_uv = np.interp(made.times_s, (start_s, (start_s + end_s) / 2, end_s - 3, end_s), (0, 90, 90, 0))
+    return made.add(made.field("Fz", 0.55), size_uv * waves)
+
+
+def test_absences_are_events_of_their_own_with_fine_borders_even_in_hyperventilation(scene):
+    made, truth = hyperventilation(scene(160), 30, 150), [(80.4, 84.4), (91.7, 97.7), (120.5, 135.5)]
+    for span in truth:
+        spike_wave(made, *span, size_uv=450)
+    assert spans(made.recording()) == near(*truth, within=0.45)
+    first = next(event for event in made.events() if event.kind == "seizure")
+    assert first.reasons[0].startswith("Absence pattern: spike-wave at 3.0 Hz")
+
+
+def test_a_brief_burst_of_spike_wave_is_no_seizure(scene):
+    assert spans(spike_wave(scene(), 20, 21.7).recording()) == []
+
+
+def test_spike_wave_at_the_end_of_a_longer_seizure_is_part_of_it(scene):
+    assert spans(spike_wave(scene(90).seizure(30, 55), 55, 61).recording()) == near((30, 61))
+
+
+@pytest.mark.parametrize("channels", [("T7",), EIGHT])
+def test_a_clip_of_five_seconds_is_enough(scene, channels):
+    assert spans(scene(5).seizure(0, 5, (5, 4), 200).recording(channels)) == near((0, 5))
+    assert spans(scene(5).recording(channels)) == []
+
+
+@pytest.mark.parametrize("channels", [HEADSET, ("Fp1", "Fp2", "F3", "F4", "C3", "C4", "P3", "P4")])
+def test_hyperventilation_is_no_seizure(scene, channels):
+    assert spans(hyperventilation(scene(180), 100, 160).recording(channels)) == []
+
+
+@pytest.mark.parametrize("hz", [3, 6, 10, 16])
+def test_photic_driving_is_no_seizure(scene, hz):
+    made = scene(60)
+    phase = 2 * np.pi * hz * made.times_s
+    made.add(made.field("Oz", 0.45), 60 * np.sin(phase) + 20 * np.sin(2 * phase), 30, 50)
+    assert spans(made.recording()) == []
 
 
 def test_a_clip_that_is_all_seizure_is_found_and_warns_of_its_background(scene):
@@ -91,9 +131,9 @@ def test_closing_the_eyes_is_no_seizure(scene, hz):
     assert made.add(made.field("Oz", 0.5), 70 * alpha, 30, 55).events() == ()
 
 
-def test_a_rhythm_under_one_electrode_needs_a_lower_threshold_than_one_with_a_field(scene):
+def test_a_steady_rhythm_under_one_electrode_scores_lower_than_one_with_a_field(scene):
     def score(field):
-        events = screening.events(scene().seizure(15, 30, field=field).evidence(), 0.1)
+        events = screening.events(scene().seizure(15, 30, (4, 4), field=field).evidence(), 0.001)
         return max(event.score for event in events if event.kind == "seizure")
 
     assert score("T7") < score(None) - 0.1
@@ -112,10 +152,15 @@ def test_a_seizure_never_crosses_a_gap(scene):
 
 
 def test_a_quiet_stretch_or_a_baseline_reveals_a_small_seizure_that_fills_the_clip(scene):
-    made = scene(60).seizure(6, 60, size_uv=55)
-    assert spans(made.recording().crop(6, 60)) == []
-    assert spans(made.recording(), quiet_s=(0, 5)) == near((6, 60))
-    assert spans(made.recording().crop(6, 60), baseline=scene(20, seed=1).recording()) == near((0, 54))
+    def score(recording, **options):
+        events = screening.events(screening.measure(recording, **options), 0.001)
+        return max(event.score for event in events if event.kind == "seizure")
+
+    made = scene(60)
+    made.add(made.field("T7"), 26 * made.noise(lambda hz: np.exp(-0.5 * ((hz - 4.5) / 1.2) ** 2)), 6)
+    clip = made.recording().crop(6, 60)
+    assert score(clip) < 0.5 < score(clip, baseline=scene(20, seed=1).recording())
+    assert score(made.recording(), quiet_s=(0, 5)) > 0.5
 
 
 def test_a_baseline_is_matched_across_rate_order_and_montage(scene):

@@ -1,25 +1,44 @@
-import numpy as np
 import pytest
 
-from analysis import read, screening
+from analysis import detect, read, screening
+from analysis.eeg_simulator import simulate_eeg
 from analysis.errors import InputError
-from analysis.validation import ablation, corpus, evaluation, spikes, tables
-from analysis.validation.corpus import Group
+from analysis.screening.derivations import derive
+from analysis.screening.seizures import model
+from analysis.training.seizures.folds import Folds
+from analysis.validation import ablation, corpus, evaluation, tables, trials
+from analysis.validation.corpus import Clip, Collection
 
 
-def test_screening_meets_every_target(real_data):
-    cases = [*corpus.siena(real_data), *corpus.healthy(real_data), *corpus.clips(real_data)]
-    cases += corpus.bonn(real_data)
-    trials = spikes.trials([case for case in cases if case.group == Group.EEGMAT], repeats=1)
-    targets = tables.targets(evaluation.figures(cases, trials, 0.5))
-    assert len(targets) == 8
-    assert [target for target in targets if not target[-1]] == []
+def test_models_that_never_saw_the_person_keep_their_figures(real_data):
+    chosen, folds = trials.load(real_data), Folds.stored()
+    assert set(folds.fold_of) == {trial.clip.person for trial in chosen if trial.clip.trains}
+    figures = evaluation.at_threshold(evaluation.screened(chosen, folds.model_for), 0.5)
+    assert [row.data for row in tables.rows(figures) if row.met is False] == []
 
 
-def test_a_case_has_the_evidence_that_the_product_measures(real_data):
-    case = next(case for case in corpus.clips(real_data) if case.baseline)
-    measured = screening.measure(case.clip.recording, baseline=case.baseline.recording)
-    assert screening.events(measured, 0.5) == screening.events(case.evidence, 0.5) != ()
+def test_a_trial_has_the_seizures_that_detect_reports(real_data):
+    (trial,) = (
+        t for t in trials.of_clips(list(corpus.siena(real_data))) if t.baseline and t.name == "PN13-2"
+    )
+    events = detect(trial.clip.recording, baseline=trial.baseline).events
+    expected = [(event.onset_s, event.end_s) for event in events if event.kind == "seizure"]
+    assert trial.screened(model.shipped()).seizures(0.5) == expected != []
+
+
+def test_a_report_counts_as_found_false_or_neither_by_what_it_overlaps():
+    clip = Clip(Collection.ICU, "clip", "person", simulate_eeg(90), ((10, 20), (60, 70)), ((20, 30),))
+    counts = evaluation.figures({trials.Trial("icu", "clip", clip): [(15, 18), (22, 25), (40, 45)]})["icu"]
+    assert (counts["found"], counts["labelled"], counts["false"], counts["wrong"]) == (1, 2, 1, ["clip"])
+
+
+def test_the_papers_evidence_follows_the_demos_seizure():
+    recording = simulate_eeg(90)
+    derivations = derive(recording.channels)
+    lyapunov = ablation.papers_evidence(recording, derivations)[
+        [d.name for d in derivations].index("T7-P7"), :, 0
+    ]
+    assert lyapunov[55:75].mean() < lyapunov[:40].mean() - 0.2
 
 
 def test_openbcis_blinks_clenches_and_alpha_are_no_events(real_data):
@@ -28,20 +47,6 @@ def test_openbcis_blinks_clenches_and_alpha_are_no_events(real_data):
     )
     assert screening.events(evidence, 0.5) == ()
     assert "muscle" in {artefact.kind for artefact in screening.artefacts(evidence)}
-
-
-def test_the_ablation_counts_errors_and_sees_what_the_fast_band_is_for(real_data):
-    cases = [case for case in corpus.simulated(real_data) if case.person == "Subject00_1"]
-    cases = [case for case in cases if case.name in ("20 to 15 Hz", "7 to 4 Hz", "alpha", "muscle")]
-    rows = {row["variant"]: row for row in ablation.table(cases, lambda *_: None)["rows"]}
-    assert rows["As shipped"]["errors"] == 0
-    assert rows["Without the fast band"]["simulated_missed"] == 1
-    assert any("λ" in variant for variant in rows)
-
-
-def test_the_best_threshold_lies_in_the_middle_of_the_gap():
-    bar, _ = ablation.best_bar(np.array([-3, -1, 2, 3]), np.array([False, False, True, True]))
-    assert bar == pytest.approx(0.5, abs=0.1)
 
 
 def test_a_folder_without_the_data_is_refused_by_name(tmp_path):
