@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from analysis.electrodes import electrodes_of, position
 from analysis.events import BadChannel
+from analysis.quality import mains_lines_hz
 from analysis.recording import Recording
 
 VERSION = 2
-MAINS_HZ = (50, 60)
 
 _PIECES, _PIECE_S = 24, 5
 _FEWEST_CHANNELS = 4  # a channel is judged against the others
@@ -60,11 +60,6 @@ def sound_baseline(baseline: Recording, left_out: Sequence[str], kept: Sequence[
     faulty = [channel for channel in find(baseline) if channel.name not in kept]
     told = (f"{channel.name} was left out as a bad channel: {channel.reason}." for channel in faulty)
     return replace(baseline.without([c.name for c in faulty]), warnings=(*baseline.warnings, *told))
-
-
-def seen_hz(mains_hz: float, rate_hz: float) -> float:
-    """Where mains appears. A recorder without a proper filter folds it down from above half its rate."""
-    return min(mains_hz, abs(rate_hz - mains_hz))
 
 
 @dataclass(frozen=True)
@@ -158,9 +153,7 @@ def _rows(holds: NDArray[np.bool_]) -> list[int]:
 
 
 def _mains(sample: _Sample) -> Iterator[tuple[int, str]]:
-    for mains_hz in MAINS_HZ:
-        if (centre_hz := seen_hz(mains_hz, sample.rate_hz)) < 35:
-            continue
+    for mains_hz, centre_hz in mains_lines_hz(sample.rate_hz).items():
         line, beside = (
             sample.size_uv(centre_hz - 1, centre_hz + 1),
             sample.size_uv(centre_hz - 5, centre_hz - 3),

@@ -16,6 +16,12 @@ _CLIPPED_S, _CLIPPED_SAMPLES = 0.03, 5
 _NEARBY_S = 2.0
 
 
+def mains_lines_hz(rate_hz: float) -> dict[int, float]:
+    """Where 50 and 60 Hz mains appear, if above the EEG. A recorder with no filter folds them down."""
+    seen_hz = {mains_hz: min(mains_hz, abs(rate_hz - mains_hz)) for mains_hz in (50, 60)}
+    return {mains_hz: hz for mains_hz, hz in seen_hz.items() if hz >= 35}
+
+
 def _reach(rate_hz: float) -> int:
     return max(round(_NEARBY_S * rate_hz), _FLAT_SAMPLES)
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from analysis.quality import flat_or_clipped
+from analysis.quality import flat_or_clipped, mains_lines_hz
 from analysis.recording import Recording
 
 Floats = NDArray[np.floating]  # float32 in practice, which halves the time
@@ -17,7 +17,6 @@ MARGIN_S = 8  # read on either side: the slowest filter and the widest context f
 _PADDED_S = (256, 128, 64)  # lengths to choose from, all quick to transform
 _MOST_VALUES = 1 << 21  # raw samples in a block, which bounds memory
 _TOP_HZ = 128
-MAINS_HZ = (50, 60)
 _NOTCH_HZ = 1.0  # half the width of each notch
 _DEAD_UV = 0.02  # a mean step between samples below any amplifier's noise
 _HUGE_UV = 1e7  # beyond any amplifier's range; keeps squares finite in float32
@@ -135,11 +134,7 @@ def _remove_mains(spectra: NDArray[np.complex64], padded_s: int, rate_hz: float)
         part = spectra[:, lowest : lowest + padded_s] * np.hanning(padded_s).astype(np.float32)
         return 2 * np.abs(fft.ifft(part, norm="forward"))
 
-    for mains_hz in MAINS_HZ:
-        # A recorder without a proper filter folds mains above half its rate back down.
-        seen_hz = min(mains_hz, abs(rate_hz - mains_hz))
-        if seen_hz < 35:
-            continue
+    for mains_hz, seen_hz in mains_lines_hz(rate_hz).items():
         line, beside = amplitude(seen_hz), np.maximum(amplitude(seen_hz - 3), amplitude(seen_hz + 3))
         hum_uv = np.maximum(hum_uv, np.where(line > 4 * beside, line, np.float32(0)))
         for centre_hz in (seen_hz, 2 * mains_hz):

@@ -19,6 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis import filters
 from analysis.errors import InputError
 
 Evidence = dict[str, np.ndarray]
@@ -89,8 +90,8 @@ def middle(values: NDArray) -> float:
 
 
 def runs(mask: NDArray[np.bool_]) -> list[list[int]]:
-    """The [start, stop) of each run of True. The one in `analysis.filters` would import scipy."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+    """The [start, stop) of each run of True, as plain numbers."""
+    return filters.runs(mask).tolist()
 
 
 def rows_of(evidence: Evidence, channels: Sequence[str]) -> NDArray[np.intp]:

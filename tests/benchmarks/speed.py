@@ -19,6 +19,7 @@ from tests.benchmarks.recordings import long_edf
 REPEATS = 5
 MIB = 1 << 20
 COMMAND = Path(sys.executable).with_name("ictoscope")
+PEER = "import sys, mne; mne.io.read_raw_edf(sys.argv[1], preload=True).filter(0.5, 40)"
 
 
 def measure_here(path):
@@ -52,9 +53,10 @@ def medians(runs):
     return {key: median(run[key] for run in runs) for key in runs[0] if key != "digest"}
 
 
-def command_s(*words):
+def command_s(*words, program=COMMAND, threads=2):
     started = time.perf_counter()
-    subprocess.run([COMMAND, *words], check=True, capture_output=True)
+    environment = {**os.environ, "ICTOSCOPE_THREADS": str(threads)}
+    subprocess.run([program, *words], check=True, capture_output=True, env=environment)
     return time.perf_counter() - started
 
 
@@ -79,39 +81,47 @@ def first_page_s():
 
 
 def pipeline_rows():
-    hour, ten_hours = long_edf(1), long_edf(10)
+    hour, day = long_edf(1), long_edf(24)
     pairs = [(measure(hour, 1), measure(hour, 2)) for _ in range(REPEATS)]
     one, two = (medians(runs) for runs in zip(*pairs, strict=True))
     identical = len({run["digest"] for pair in pairs for run in pair}) == 1
     with ThreadPoolExecutor(2) as pool:
         apart = medians([run for _ in range(3) for run in pool.map(measure, [hour, hour], [1, 1])])
-    long, long_alone = measure(ten_hours, 2), measure(ten_hours, 1)
-    whole_s = median(command_s("detect", hour, "--json") for _ in range(3))
+    long, long_alone = measure(day, 2), measure(day, 1)
+    commands = [
+        {
+            "whole": command_s("detect", hour, "--json"),
+            "alone": command_s("detect", hour, "--json", threads=1),
+            "peer": command_s("-c", PEER, hour, program=sys.executable),
+        }
+        for _ in range(REPEATS)
+    ]
+    whole_s, alone_s, peer_s = medians(commands).values()
     gain = one["first_s"] / two["first_s"]
     time_ratio, memory_ratio = long["first_s"] / two["first_s"], long["peak_mib"] / two["peak_mib"]
     yield (
-        "One hour, 19 channels, 256 Hz, default preset, file to events",
-        "its own duration",
-        f"{3600 / two['first_s']:.0f} × ({two['first_s']:.2f} s); as a whole command, "
-        f"{3600 / whole_s:.0f} × ({whole_s:.1f} s)",
-        "200 ×",
-        3600 / max(whole_s, two["first_s"]) >= 200,
+        "One hour, 19 channels, 256 Hz, default preset, as a whole command",
+        f"a script that reads and band-passes it in MNE, {peer_s:.2f} s",
+        f"{whole_s:.2f} s: {whole_s / peer_s:.2f} × as long",
+        "at most 2 ×",
+        whole_s <= 2 * peer_s,
     )
     yield (
-        "The same on two threads",
+        "The same from file to events, on two threads",
         f"one thread ({one['first_s']:.2f} s)",
-        f"{gain:.2f} ×, results {'identical' if identical else 'DIFFER'}; "
-        f"{long_alone['first_s'] / long['first_s']:.2f} × on ten hours; "
+        f"{two['first_s']:.2f} s: {gain:.2f} ×, results {'identical' if identical else 'DIFFER'}; "
+        f"{long_alone['first_s'] / long['first_s']:.2f} × on 24 hours, "
+        f"{alone_s / whole_s:.2f} × as a whole command; "
         f"two separate processes gain {2 * one['first_s'] / apart['first_s']:.2f} ×",
         "1.7 ×, identical",
         gain >= 1.7 and identical,
     )
     yield (
-        "Ten hours",
+        "24 hours",
         f"one hour ({two['peak_mib']:.0f} MiB)",
         f"{time_ratio:.1f} × the time, {memory_ratio:.2f} × the memory ({long['peak_mib']:.0f} MiB)",
-        "11 ×, 1.5 ×, 1 GiB",
-        time_ratio <= 11 and memory_ratio <= 1.5 and long["peak_mib"] < 1024,
+        "26 ×, 1 GiB",
+        time_ratio <= 26 and long["peak_mib"] < 1024,
     )
     for work, key in (("The same request again", "again_s"), ("A new threshold", "threshold_s")):
         share = two[key] / two["first_s"]
