@@ -8,14 +8,13 @@ from scipy import ndimage
 
 from analysis.screening.evidence import runs
 from analysis.screening.seizures.features import FINE_HZ
-from analysis.screening.seizures.stored import ABSENCE, seconds_in
+from analysis.screening.seizures.stored import ABSENCE, SMEAR_S, seconds_in
 
 SHORTEST_S = 3.0  # a briefer burst is a discharge
 _FAINTEST_POINTS = -1.0
 _CYCLE = round(FINE_HZ / 3)
 _SEARCH_S = 2  # how far a border may lie from where the model puts it
 _FLANK_S = 6
-_SMEAR_S = 2  # the seizure score spills this far past an absence
 _CALM_LOG_ODDS = -6.0
 
 
@@ -54,11 +53,11 @@ def _borders(slow_uv: NDArray, start_s: int, stop_s: int) -> tuple[float, float]
 
 
 def hidden(log_odds: NDArray, found: NDArray) -> NDArray:
-    """A seizure's log-odds, lowered in each absence to those of the higher flank.
+    """A seizure's log-odds, lowered in each absence to those of the lower flank.
 
-    An absence by itself then raises no other seizure, while spike-wave within a longer one stays part of it.
+    An absence by itself then raises no other seizure, while one that goes on around it stays whole.
     """
-    spans = [slice(max(s.start - _SMEAR_S, 0), s.stop + _SMEAR_S) for s in map(seconds_in, found)]
+    spans = [seconds_in(absence, SMEAR_S) for absence in found]
     out, around = log_odds.copy(), np.pad(log_odds, _FLANK_S, constant_values=_CALM_LOG_ODDS)
     for span in spans:
         around[_FLANK_S:][span] = _CALM_LOG_ODDS
@@ -67,5 +66,5 @@ def hidden(log_odds: NDArray, found: NDArray) -> NDArray:
             around[span.start :][:_FLANK_S],
             around[min(span.stop, len(out)) + _FLANK_S :][:_FLANK_S],
         )
-        out[span] = np.minimum(out[span], max(np.median(before), np.median(after)))
+        out[span] = np.minimum(out[span], min(np.median(before), np.median(after)))
     return out

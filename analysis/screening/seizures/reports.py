@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from analysis.events import Event, Finding
 from analysis.screening.evidence import JOINING_POINTS, LOWEST_POINTS, Evidence, runs, to_score
 from analysis.screening.seizures import format1, reasons
-from analysis.screening.seizures.stored import ABSENCE, seconds_in, with_absences
+from analysis.screening.seizures.stored import ABSENCE, SMEAR_S, seconds_in, with_absences
 
 
 def head_points(evidence: Evidence) -> NDArray[np.float32]:
@@ -27,9 +27,11 @@ def located(joint: NDArray, absences: NDArray, least: float) -> tuple[list[slice
     An absence that touches another seizure is part of it.
     """
     ictal, absences = joint.astype(float) >= least, absences[absences["points"].astype(float) >= least]
-    joining = np.array([ictal[seconds_in(absence)].any() for absence in absences], bool)
+    joining = np.array([ictal[seconds_in(absence, SMEAR_S + 1)].any() for absence in absences], bool)
     for absence in absences[joining]:
-        ictal[seconds_in(absence)] = True
+        near, own = seconds_in(absence, SMEAR_S + 1), seconds_in(absence)
+        flagged = near.start + np.flatnonzero(ictal[near])
+        ictal[min(flagged[0], own.start) : max(flagged[-1], own.stop)] = True
     return [slice(*run) for run in runs(ictal)], absences[~joining]
 
 

@@ -33,10 +33,11 @@ SECOND = np.dtype(
     ]
 )
 ABSENCE = np.dtype([("onset_s", "f8"), ("end_s", "f8"), ("points", "f4")])
+SMEAR_S = 2  # the seizure score spills this far past an absence
 
 
-def seconds_in(absence: np.void) -> slice:
-    return slice(int(absence["onset_s"]), math.ceil(absence["end_s"]))
+def seconds_in(absence: np.void, margin_s: int = 0) -> slice:
+    return slice(max(int(absence["onset_s"]) - margin_s, 0), math.ceil(absence["end_s"]) + margin_s)
 
 
 def with_absences(points: NDArray, absences: NDArray) -> NDArray:

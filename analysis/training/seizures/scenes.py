@@ -59,7 +59,10 @@ class Simulated:
 
 
 SIMULATED = {
-    "simulated seizure": Simulated(Simulator.focal_seizure, 350, (10, 45), (1.5, 9), SEIZURE),
+    "simulated seizure": Simulated(Simulator.focal_seizure, 350, (10, 45), (1.5, 12), SEIZURE),
+    "simulated steady seizure": Simulated(
+        partial(Simulator.focal_seizure, steady=True), 150, (12, 45), (2.5, 16), SEIZURE
+    ),
     "simulated subtle seizure": Simulated(Simulator.subtle_seizure, 200, (25, 55), (1.3, 4), SEIZURE),
     "simulated absence": Simulated(Simulator.absence, 400, (3, 10), (3, 18), ABSENCE),
     "burst": Simulated(Simulator.absence, 80, (0.5, 2), (3, 18), BURST),

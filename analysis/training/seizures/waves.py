@@ -24,16 +24,16 @@ class Simulator:
         self.times_s = np.arange(round(duration_s * rate_hz)) / rate_hz
         self._ends = [[position(name) for name in electrodes_of(channel)] for channel in channels]
 
-    def focal_seizure(self) -> Samples:
-        """A rhythm at 1.8–22 Hz that nearly always changes its frequency, and may spread."""
+    def focal_seizure(self, steady: bool = False) -> Samples:
+        """A rhythm at 1.8–22 Hz that changes its frequency, or a steady one under 7 Hz. It may spread."""
         rng = self.rng
-        first_hz = self._between(2.3, 8) if rng.random() < 0.7 else self._between(8, 22)
-        steady = first_hz < 6.5 and rng.random() < 0.15
+        slow = steady or rng.random() < 0.65
+        first_hz = self._between(2.3, 7 if steady else 8) if slow else self._between(8, 22)
         octaves = rng.uniform(0.015, 0.05) * min(self.duration_s, 35) * rng.choice((-1, -1, -1, 0.6))
         hz = np.clip(first_hz * 2 ** (octaves * (not steady) * self.times_s / self.duration_s), 1.7, 24)
-        phase = self._phase(hz, rng.uniform(0, 0.05))
+        phase = self._phase(hz, 0.05 * rng.random() ** 2)
         # A steady rhythm over the back of the head could be photic driving.
-        angle = rng.uniform(-2, 2) if steady else rng.uniform(-np.pi, np.pi)
+        angle = rng.uniform(-1.9, 1.9) if steady else rng.uniform(-np.pi, np.pi)
         focus = rng.uniform(0.4, 0.85) * np.array([np.sin(angle), np.cos(angle)])
         spiky = first_hz < 5 and rng.random() < 0.35
         shape = self._spike_wave(first_hz) if spiky else self._harmonics(rng.uniform(0.1, 0.6))
@@ -42,7 +42,7 @@ class Simulator:
             joining = np.clip((self.times_s - rng.uniform(0, 0.5) * self.duration_s) / 3, 0, 1)
             field = self._field(tuple(focus + rng.normal(0, 0.35, 2)), rng.uniform(0.25, 0.5))
             out += rng.uniform(0.3, 0.9) * field * joining * shape(phase - rng.uniform(0, 1.5))
-        return out * self._waxing(rng.uniform(0, 0.25)) * self._ramps(rng.uniform(0.2, 3))
+        return out * self._waxing(0.25 * rng.random() ** 2) * self._ramps(rng.uniform(0.2, 3))
 
     def subtle_seizure(self) -> Samples:
         """Irregular theta or delta on one side, which slows. Many temporal lobe seizures show no more."""
@@ -177,7 +177,9 @@ class Simulator:
         tremor = self._harmonics(rng.uniform(0, 0.5))(
             self._phase(self._between(1.5, 8), rng.uniform(0, 0.08))
         )
-        wave = (pops - pops.mean(), self._slow(2 * hz) * self._waxing(0.5), tremor)[rng.choice((0, 0, 1, 2))]
+        wave = (pops - pops.mean(), self._slow(2 * hz) * self._waxing(0.5), tremor)[
+            rng.choice((0, 0, 0, 1, 1, 2))
+        ]
         return self._ragged(
             lambda: wave, 1 if wave is tremor or len(self._ends) < 6 else rng.choice((1, 1, 2))
         )

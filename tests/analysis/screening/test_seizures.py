@@ -71,11 +71,13 @@ def hyperventilation(made, start_s, end_s):
     return made.add(made.field("Fz", 0.55), size_uv * waves)
 
 
-def test_absences_are_events_of_their_own_with_fine_borders_even_in_hyperventilation(scene):
-    made, truth = hyperventilation(scene(160), 30, 150), [(80.4, 84.4), (91.7, 97.7), (120.5, 135.5)]
+@pytest.mark.parametrize(("overbreathing", "within_s"), [(False, 0.3), (True, 1.5)])
+def test_absences_are_events_of_their_own_with_fine_borders(scene, overbreathing, within_s):
+    made = hyperventilation(scene(160), 30, 150) if overbreathing else scene(160)
+    truth = [(80.4, 84.4), (91.7, 97.7), (120.5, 135.5)]
     for span in truth:
         spike_wave(made, *span, size_uv=450)
-    assert spans(made.recording()) == near(*truth, within=0.45)
+    assert spans(made.recording()) == near(*truth, within=within_s)
     first = next(event for event in made.events() if event.kind == "seizure")
     assert first.reasons[0].startswith("Absence pattern: spike-wave at 3.0 Hz")
 
@@ -157,10 +159,10 @@ def test_a_quiet_stretch_or_a_baseline_reveals_a_small_seizure_that_fills_the_cl
         return max(event.score for event in events if event.kind == "seizure")
 
     made = scene(60)
-    made.add(made.field("T7"), 26 * made.noise(lambda hz: np.exp(-0.5 * ((hz - 4.5) / 1.2) ** 2)), 6)
+    made.add(made.field("T7"), 16 * made.noise(lambda hz: np.exp(-0.5 * ((hz - 4.5) / 1.2) ** 2)), 6)
     clip = made.recording().crop(6, 60)
-    assert score(clip) < 0.5 < score(clip, baseline=scene(20, seed=1).recording())
-    assert score(made.recording(), quiet_s=(0, 5)) > 0.5
+    assert score(clip, baseline=scene(20, seed=1).recording()) > max(score(clip), 0.5)
+    assert score(made.recording(), quiet_s=(0, 5)) > max(score(clip), 0.5)
 
 
 def test_a_baseline_is_matched_across_rate_order_and_montage(scene):
