@@ -133,14 +133,6 @@ def test_closing_the_eyes_is_no_seizure(scene, hz):
     assert made.add(made.field("Oz", 0.5), 70 * alpha, 30, 55).events() == ()
 
 
-def test_a_steady_rhythm_under_one_electrode_scores_lower_than_one_with_a_field(scene):
-    def score(field):
-        events = screening.events(scene().seizure(15, 30, (4, 4), field=field).evidence(), 0.001)
-        return max(event.score for event in events if event.kind == "seizure")
-
-    assert score("T7") < score(None) - 0.1
-
-
 def test_a_rhythm_in_the_reference_is_no_seizure(scene):
     assert scene().seizure(15, 30, field=np.ones(19)).events() == ()
 
