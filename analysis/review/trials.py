@@ -69,7 +69,7 @@ def measure(folder: str | PathLike[str]) -> dict[str, Any]:
 def cases_in(folder: Path, first: int) -> Iterator[Foci]:
     paths = [path for name in SETS for path in sorted(folder.glob(f"{name}/*.edf"))]
     if not paths:
-        raise InputError(f"{folder} holds none of {', '.join(SETS)}. Give the folder of docs/screening.md.")
+        raise InputError(f"{folder} holds none of {', '.join(SETS)}. Give the folder of docs/seizures.md.")
     for seed, path in list(enumerate(paths))[first::2]:
         recording = readers.read(path).crop(0, _LONGEST_S)
         yield with_foci(recording.without([channel.name for channel in bad_channels.find(recording)]), seed)

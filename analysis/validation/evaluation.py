@@ -10,6 +10,7 @@ from analysis.parameters import Parameters
 from analysis.pipeline import detect
 from analysis.screening.seizures.model import Model
 from analysis.training.seizures.folds import Folds
+from analysis.validation import released_fields
 from analysis.validation import trials as trial_sets
 from analysis.validation.corpus import Clip, Collection, Span
 from analysis.validation.trials import Screened, Trial
@@ -37,6 +38,8 @@ def evaluate(folder: Path, progress: Progress = no_progress, retrain: bool = Fal
         "set_left_out": None,
         "ablation": {"rows": []},
     }
+    progress(share, "Counting discharges")
+    released_fields.add(out, trials)
     if retrain:
         from analysis.validation import ablation
 

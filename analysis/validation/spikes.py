@@ -21,6 +21,7 @@ from analysis.training.discharges import examples
 from analysis.training.discharges.examples import Background
 from analysis.training.discharges.model import fit
 from analysis.validation.simulation import SPIKE_SD, Spike, with_spikes, with_two_foci
+from analysis.wording import markdown_table
 
 THRESHOLDS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 FOLDS = 6
@@ -50,7 +51,7 @@ class Tally:
         self.hours[name] += recording.duration_s / 3600
 
     def add_spikes(self, name: str, spikes: Sequence[Spike], events: Sequence[Event]) -> None:
-        self.true[name] += [event.score if (event := _at(spike, events)) else 0.0 for spike in spikes]
+        self.true[name] += [event.score if (event := at(spike, events)) else 0.0 for spike in spikes]
 
     def add_spans(self, name: str, spans_s: Sequence[tuple[float, float]], events: Sequence[Event]) -> None:
         self.true[name] += [
@@ -111,7 +112,7 @@ def discharges_by(model: Model, recording: Recording) -> list[Event]:
     return reports.events(evidence | {"name_lists": lists.to_array()}, THRESHOLDS[0], ictal)
 
 
-def _at(spike: Spike, events: Sequence[Event]) -> Event | None:
+def at(spike: Spike, events: Sequence[Event]) -> Event | None:
     near = (event for event in events if abs(event.onset_s - spike.onset_s) <= TOLERANCE_S)
     return max(near, key=lambda event: event.score, default=None)
 
@@ -141,7 +142,7 @@ def _two_foci(recording: Recording, number: int, model: Model) -> Iterator[tuple
 
 def in_own_families(spikes: Sequence[Spike], events: Sequence[Event]) -> int:
     """How many spikes were found and put in their focus's family, where no family serves two foci."""
-    pairs = Counter((spike.channels[0], event.family) for spike in spikes if (event := _at(spike, events)))
+    pairs = Counter((spike.channels[0], event.family) for spike in spikes if (event := at(spike, events)))
     held, taken = 0, set[str | None]()
     for (focus, family), count in pairs.most_common():
         if focus not in taken and family not in taken and family != STRAYS:
@@ -219,9 +220,9 @@ def to_markdown(report: dict[str, Any]) -> str:
     return "\n".join(
         [
             "### Targets\n",
-            _table(("Data", "Target", "Person left out", "Whole set left out", "Met"), targets),
+            markdown_table(("Data", "Target", "Person left out", "Whole set left out", "Met"), targets),
             "### Discharges found against false ones\n",
-            _table(("Threshold", *report["thresholds"]), curve),
+            markdown_table(("Threshold", *report["thresholds"]), curve),
         ]
     )
 
@@ -240,7 +241,3 @@ def _rate(row: dict[str, Any] | None) -> str:
 
 def _verdict(met: bool | None) -> str:
     return "" if met is None else "yes" if met else "no"
-
-
-def _table(header: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
-    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))
