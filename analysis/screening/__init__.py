@@ -22,7 +22,7 @@ __all__ = [
     "warnings",
 ]
 
-VERSION = 8  # for cache keys: raise it whenever `measure` gives something else
+VERSION = 9  # for cache keys: raise it whenever `measure` gives something else
 
 
 def measure(

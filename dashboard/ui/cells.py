@@ -12,6 +12,7 @@ from dash_ag_grid import AgGrid
 from dashboard.jobs import Job
 from dashboard.storage.worklist import Entry
 from dashboard.ui import controls
+from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import address
 from dashboard.ui.wording import counted
 
@@ -65,16 +66,20 @@ def name_cell(entry: Entry) -> Cell:
 def status_cell(entry: Entry, job: Job | None, warnings: Sequence[str] = ()) -> Cell:
     """`job` is the recording's active one, or else its last. A result with `warnings` is never green."""
     if entry.stored.question:
-        return {"text": "Needs an answer", "tone": "warning", "title": entry.stored.question}
+        return {"text": "Needs an answer", "tone": "warning", "title": without_flags(entry.stored.question)}
     if job and job.active:
         return {"text": f"Running, {job.share:.0%}" if job.state == "running" else "Queued", "tone": "info"}
     if job and job.state == "failed":
-        return {"text": "Failed", "tone": "error", "title": job.error}
+        return {"text": "Failed", "tone": "error", "title": without_flags(job.error)}
     if entry.run is None and entry.stored.reread:
         return {"text": "Reads differently", "tone": "warning", "title": entry.stored.reread}
     if entry.run is None:
         return {"text": "Not analysed", "tone": ""}
     cell = {"text": "Signed off" if entry.signed_off else "Analysed", "tone": "success"}
     if warnings:
-        cell |= {"tone": "warning", "note": counted(len(warnings), "warning"), "title": "\n".join(warnings)}
+        cell |= {
+            "tone": "warning",
+            "note": counted(len(warnings), "warning"),
+            "title": without_flags("\n".join(warnings)),
+        }
     return cell

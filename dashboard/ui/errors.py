@@ -3,6 +3,7 @@
 import logging
 
 from analysis.errors import InputError
+from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import toast
 
 _log = logging.getLogger(__name__)
@@ -15,6 +16,6 @@ def show_error(error: Exception) -> None:
 
 def cause(error: Exception) -> str:
     if isinstance(error, InputError):
-        return str(error)
+        return without_flags(str(error))
     _log.error("A page failed", exc_info=error)
     return f"Ictoscope met a fault of its own ({type(error).__name__}). The server's log has the details."

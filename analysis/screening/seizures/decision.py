@@ -9,15 +9,15 @@ from scipy import ndimage
 
 from analysis.parallel import ordered_map
 from analysis.screening.background import Backgrounds
-from analysis.screening.derivations import Derivation
+from analysis.screening.derivations import FEWEST_TO_PAIR, Derivation
 from analysis.screening.evidence import JOINING_POINTS, LOWEST_POINTS, runs
 from analysis.screening.seizures import absences, inputs, measures, model
 from analysis.screening.seizures.model import Heads, Model
 from analysis.screening.seizures.stored import GROUPS, SECOND, seconds_in, with_absences
 
-# The model's log-odds at a score of 0.5. It was chosen on the held-out scores, for few false alarms a day.
-BAR = 0.5
-_ABSENCE_BAR = 2.5
+# The model's log-odds at a score of 0.5. They were chosen on the held-out scores, for few false alarms a day.
+# With few channels, no other electrode can confirm a rhythm.
+_BAR, _FEW_CHANNELS_BAR, _ABSENCE_BAR = 0.0, 1.1, 2.5
 _LOG_ODDS_PER_POINT = 2.0  # which spreads the recordings' scores over the threshold's range
 _FAINTEST_POINTS = LOWEST_POINTS + 1
 _EXPLAINED_POINTS = -2.2  # a score of 0.1. Fainter seizures are not worth running the model again
@@ -69,10 +69,10 @@ class Judge:
         found = absences.find(
             np.where(present, _points(pooled[:, model.ABSENCE], _ABSENCE_BAR), LOWEST_POINTS), slow_uv
         )
-        held = _points(_held(pooled[:, model.SEIZURE]))
+        held = self._seizure_points(pooled[:, model.SEIZURE])
         for absence in found:  # it takes the place of the seizure that it would have raised
             absence["points"] = max(absence["points"], held[seconds_in(absence)].max())
-        held = _points(_held(absences.hidden(pooled[:, model.SEIZURE], found)))
+        held = self._seizure_points(absences.hidden(pooled[:, model.SEIZURE], found))
         held[~present] = LOWEST_POINTS
         joint = _extended(held, present)
         shown = with_absences(held, found)
@@ -100,10 +100,13 @@ class Judge:
                 brief = np.where(
                     is_absence[span], _points(absences.held(absence), _ABSENCE_BAR)[inner], -np.inf
                 )
-                row[span] = np.maximum(_points(_held(seizure))[inner], brief)
+                row[span] = np.maximum(self._seizure_points(seizure)[inner], brief)
 
         near = ndimage.maximum_filter1d(wanted, _MARGIN_S)
         list(ordered_map(rescore, [piece for run in runs(near) for piece in self._pieces(*run)]))
+
+    def _seizure_points(self, log_odds: NDArray) -> NDArray[np.float32]:
+        return _points(_held(log_odds), _FEW_CHANNELS_BAR if len(self.derivations) < FEWEST_TO_PAIR else _BAR)
 
     def _pieces(self, start: int, stop: int) -> list[slice]:
         length = max(_MOST_VALUES // len(self.features), 8 * _MARGIN_S)
@@ -129,7 +132,7 @@ def _held(log_odds: NDArray) -> NDArray:
     return np.minimum(ndimage.maximum_filter1d(lasting, model.PERSISTENCE_S), own)
 
 
-def _points(log_odds: NDArray, bar: float = BAR) -> NDArray[np.float32]:
+def _points(log_odds: NDArray, bar: float) -> NDArray[np.float32]:
     """High ones are compressed, so that clear seizures do not all score 1.00."""
     points = np.maximum((log_odds - bar) / _LOG_ODDS_PER_POINT, _FAINTEST_POINTS)
     return np.where(points > 0, 2 * np.arcsinh(points / 2), points).astype(np.float32)

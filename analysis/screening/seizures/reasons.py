@@ -11,6 +11,8 @@ from analysis.screening.seizures.stored import BAND_NAMES, GROUPS
 
 _RHYTHMIC = 0.5  # background noise gives about 0.35
 _EVOLVES = 1.15  # a smaller change of frequency is not worth a word
+_FEWEST_S = 6
+_DRIVEN = 0.9  # a rhythm that is more regular than this may be photic driving or a tremor
 _LOCKED = 0.5
 _SHARP_KURTOSIS = 4.0  # noise has 3, and a sine 1.5
 _LEAST_EFFECT = 0.25  # points
@@ -66,7 +68,8 @@ def _texts(evidence: Evidence, own: NDArray, at_s: NDArray) -> dict[str, str]:
         "amplitude": f"{2 ** middle(own['level']):.0f} µV (RMS) at 1.5–25 Hz",
         "rise": f"{BAND_NAMES[rising]} is {2**rise:.1f} × {evidence['background']}",
         "spectrum": f"most power lies at {BAND_NAMES[band]}",
-        "rhythm": f"{pace}, autocorrelation {rhythm:.2f}",
+        "rhythm": f"{pace}, autocorrelation {rhythm:.2f}"
+        + ", as regular as a driven one" * (rhythm >= _DRIVEN),
         "spike-wave": f"activity at 10–30 Hz {spikes}, correlation {locking:.2f}",
         "waveform": f"{shape} waves, slope kurtosis {kurtosis:.1f}",
         "evolution": _course(own, at_s),
@@ -76,7 +79,9 @@ def _texts(evidence: Evidence, own: NDArray, at_s: NDArray) -> dict[str, str]:
 
 def _course(own: NDArray, at_s: NDArray) -> str:
     rhythmic = np.flatnonzero(own["rhythm"] >= _RHYTHMIC)
-    if len(rhythmic) < 6:
+    if len(own) < _FEWEST_S:
+        return "this stretch is too short to show one, and the model also looks at the seconds around it"
+    if len(rhythmic) < _FEWEST_S:
         return "too little rhythm to follow"
     early, _, late = np.array_split(rhythmic, 3)
     first_hz, last_hz = middle(own["hz"][early]), middle(own["hz"][late])

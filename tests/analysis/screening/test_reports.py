@@ -51,7 +51,7 @@ def test_only_the_regions_of_an_event_reach_the_threshold_and_only_during_it(dem
 def test_explanations_support_a_seizure_and_name_a_blink(demo):
     ictal = {finding.name: finding for finding in screening.explain(demo[1], 105, 106, LEFT)}
     assert ictal["Spread"].supports
-    assert any(ictal[name].supports for name in ("Rise", "Rhythm", "Field"))
+    assert ictal["Evolution"].supports
     assert float(ictal["Rhythm"].text.split()[0]) == pytest.approx(7 - 4 * 15.5 / 36, abs=0.4)
     blink = screening.artefacts(demo[1])[0]
     calm = {f.name: f for f in screening.explain(demo[1], blink.onset_s, blink.onset_s + 0.5, ["Fp1", "F3"])}

@@ -117,11 +117,13 @@ def test_a_clip_that_is_all_seizure_is_found_and_warns_of_its_background(scene):
 
 
 def test_a_long_recording_that_is_all_seizure_is_found(scene):
-    assert spans(scene(200).seizure(0, 200, (3, 3), 250).recording(EIGHT)) == near((0, 200))
+    assert spans(scene(200).seizure(0, 200, (3, 3), 250).recording()) == near((0, 200))
 
 
 def test_the_background_follows_drift_and_steps_without_absorbing_a_long_seizure(scene):
-    made = scene(2400).seizure(600, 1500)
+    made = scene(2400)
+    for start_s in range(600, 1500, 30):  # as in status epilepticus, it waxes and wanes
+        made.seizure(start_s, start_s + 30, (6, 3.5))
     made.samples *= np.geomspace(0.5, 2, len(made.times_s)) * np.where(made.times_s > 2000, 4, 1)
     assert spans(made.recording(("T7", "T8"))) == near((600, 1500))
 
@@ -145,16 +147,16 @@ def test_a_seizure_never_crosses_a_gap(scene):
     assert first[1] <= 44 < 46 <= second[0] < 49
 
 
-def test_a_quiet_stretch_or_a_baseline_reveals_a_small_seizure_that_fills_the_clip(scene):
-    def score(recording, **options):
-        events = screening.events(screening.measure(recording, **options), 0.001)
-        return max(event.score for event in events if event.kind == "seizure")
+def test_theta_scores_higher_against_a_quiet_background_than_against_one_that_has_it_too(scene):
+    def with_theta(made, start_s):
+        theta = made.noise(lambda hz: np.exp(-0.5 * ((hz - 4.5) / 1.2) ** 2))
+        return made.add(made.field("T7"), 12 * theta, start_s).recording()
 
-    made = scene(60)
-    made.add(made.field("T7"), 16 * made.noise(lambda hz: np.exp(-0.5 * ((hz - 4.5) / 1.2) ** 2)), 6)
-    clip = made.recording().crop(6, 60)
-    assert score(clip, baseline=scene(20, seed=1).recording()) > max(score(clip), 0.5)
-    assert score(made.recording(), quiet_s=(0, 5)) > max(score(clip), 0.5)
+    def points(**background):
+        return screening.measure(with_theta(scene(60), 10), **background)["joint"].max()
+
+    assert points(quiet_s=(0, 9)) > points(quiet_s=(20, 60)) + 0.25
+    assert points(baseline=scene(20, 1).recording()) > points(baseline=with_theta(scene(20, 1), 0)) + 0.25
 
 
 def test_a_baseline_is_matched_across_rate_order_and_montage(scene):
