@@ -41,11 +41,11 @@ def panel() -> list[Any]:
     Output(Id.RUN_A, "value"),
     Output(Id.RUN_B, "value"),
     Output(Id.RUN_PICKERS, "hidden"),
-    Input(Shell.JOBS, "data"),
+    Input(Shell.QUEUE, "data"),
     Input(Id.RECORDING, "data"),
     State(Id.RUN_A, "options"),
 )
-def _offer(_jobs: Any, recording_id: str, offered: list[Any]) -> Any:
+def _offer(_queue: Any, recording_id: str, offered: list[Any]) -> Any:
     """A new run becomes B, against the one before it."""
     runs = current_workspace().runs.of(recording_id)
     numbers = {run.id: n for n, run in enumerate(sorted(runs, key=lambda run: run.created_at), 1)}

@@ -35,7 +35,8 @@ def layout(recording: str = "", run: str = "", t: str = "", parameters: str = ""
     if parameters:
         shown = replace(from_compact(parameters), bad_channels=stored.bad_channels)
     else:
-        shown, baseline = starting_parameters(stored, chosen), (chosen and chosen.baseline_id) or ""
+        shown = starting_parameters(stored, chosen)
+        baseline = workspace.studies.baseline_for(stored, shown, chosen) or ""
     others = [other for other in ready if other.id != stored.id]
     side = [form.card(stored, shown, baseline or None, others), sets.card()]
     work = [

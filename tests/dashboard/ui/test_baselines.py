@@ -3,7 +3,10 @@ from dataclasses import replace
 import analysis
 from analysis.events import Event
 from analysis.recording import Recording
-from dashboard.storage import LOCAL, Workspace
+from dashboard.pages import tune
+from dashboard.pages.tune.ids import Id
+from dashboard.server import create_server
+from dashboard.storage import LOCAL, Placement, Workspace
 from dashboard.ui.recordings import baseline_doubts, method
 from tests.hosting import QUICK, noise
 
@@ -27,3 +30,11 @@ def test_a_run_names_its_baseline_and_a_wrongly_chosen_one_is_doubted(tmp_path):
     assert method(workspace, run) == "screening against quiet"
     workspace.recordings.delete(alike.id, LOCAL)
     assert method(workspace, run) == "screening against a deleted recording"
+
+
+def test_tune_starts_from_the_persons_baseline(tmp_path):
+    workspace = Workspace(tmp_path)
+    night, quiet = (workspace.recordings.add_samples(noise(seed=seed), LOCAL).id for seed in (1, 2))
+    workspace.studies.place("Ward", [Placement(night, "P1"), Placement(quiet, "P1", True)], LOCAL)
+    with create_server(workspace).test_request_context():
+        assert [tune.layout(each)[Id.BASELINE].value for each in (night, quiet)] == [quiet, None]
