@@ -6,7 +6,7 @@ from html import escape
 
 import numpy as np
 
-from analysis.electrodes import position, side
+from analysis.electrodes import joins_the_sides, position, side
 from analysis.recording import Samples
 from analysis.review.averages import Average
 from analysis.review.rates import Rate
@@ -148,7 +148,12 @@ def _round_below(value: float) -> float:
 
 
 def place_of(channel: str) -> tuple[float, float] | None:
-    """A sphenoidal electrode has a side but no place on the scalp, so it is drawn in front of the ear."""
+    """A sphenoidal electrode has a side but no place on the scalp, so it is drawn in front of the ear.
+
+    A pair across the head, such as FT9-FT10, has no one place.
+    """
+    if joins_the_sides(channel):
+        return None
     return position(channel) or {"left": (-0.95, 0.55), "right": (0.95, 0.55)}.get(side(channel))
 
 
