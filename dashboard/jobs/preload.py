@@ -50,7 +50,11 @@ def _load() -> None:
         except Exception:
             logging.getLogger(__name__).warning("%s could not be loaded ahead of its job", name)
     try:
+        # One small analysis loads every kernel and both models, which each job would otherwise do for itself.
         import_module("analysis.network").warm_up()
+        import_module("analysis.pipeline").detect(
+            import_module("analysis.eeg_simulator").simulate_eeg(90, 128)
+        )
     except Exception:
         logging.getLogger(__name__).exception("The kernels could not be loaded ahead of their job")
 

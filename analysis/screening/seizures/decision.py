@@ -22,6 +22,7 @@ _LOG_ODDS_PER_POINT = 2.0  # which spreads the recordings' scores over the thres
 _FAINTEST_POINTS = LOWEST_POINTS + 1
 _EXPLAINED_POINTS = -2.2  # a score of 0.1. Fainter seizures are not worth running the model again
 _INVOLVED = 1.5  # a derivation within these log-odds of the clearest one scores as high as the head
+_ABSENCE_OCTAVES = 1.5
 _SUREST_POINTS = 2.5  # however sure the seizure, a derivation far behind the clearest is not part of it
 _FRINGE_S = 10  # how far a seizure extends into weaker evidence
 _PAUSE_S = 10  # seizures closer than this are one
@@ -72,6 +73,11 @@ class Judge:
         held = self._seizure_points(pooled[:, model.SEIZURE])
         for absence in found:  # it takes the place of the seizure that it would have raised
             absence["points"] = max(absence["points"], held[seconds_in(absence)].max())
+            # Its channels are all those that rose nearly as far as the clearest, not just the model's best.
+            rise = np.median(seconds["rise"][:, seconds_in(absence)], axis=1, keepdims=True)
+            seconds["points"][:, seconds_in(absence)] = np.minimum(
+                4 * (rise - rise.max() + _ABSENCE_OCTAVES), 0
+            )
         held = self._seizure_points(absences.hidden(pooled[:, model.SEIZURE], found))
         held[~present] = LOWEST_POINTS
         joint = _extended(held, present)

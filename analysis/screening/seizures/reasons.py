@@ -21,7 +21,8 @@ _MOST_REASONS = 4
 
 def of_seizure(evidence: Evidence, own: NDArray, at_s: NDArray, name: str, points: float) -> Iterator[str]:
     """What raised the score most, and what lowered it. `own` holds the derivation's SECOND at `at_s`."""
-    texts, effects = _texts(evidence, own, at_s), _effects(evidence, at_s, points)
+    effects = _effects(evidence, at_s, points)
+    texts = _texts(evidence, own, at_s, effects)
     if not effects:  # too faint to have been taken apart
         yield from (f"{group.capitalize()} in {name}: {texts[group]}" for group in ("rise", "rhythm"))
         return
@@ -37,7 +38,7 @@ def of_seizure(evidence: Evidence, own: NDArray, at_s: NDArray, name: str, point
 def findings(evidence: Evidence, own: NDArray, at_s: NDArray, points: float) -> Iterator[Finding]:
     """Every kind of evidence. Near a seizure, each also says which way it moved the score."""
     effects = _effects(evidence, at_s, points)
-    for group, text in _texts(evidence, own, at_s).items():
+    for group, text in _texts(evidence, own, at_s, effects).items():
         effect = effects.get(group, 0)
         yield Finding(group.capitalize(), text, effect > 0 if abs(effect) >= _LEAST_EFFECT else None)
 
@@ -57,19 +58,19 @@ def _effects(evidence: Evidence, at_s: NDArray, points: float) -> dict[str, floa
     )
 
 
-def _texts(evidence: Evidence, own: NDArray, at_s: NDArray) -> dict[str, str]:
+def _texts(evidence: Evidence, own: NDArray, at_s: NDArray, effects: dict[str, float]) -> dict[str, str]:
     band, rising = (np.bincount(own[name]).argmax() for name in ("band", "rising_band"))
     rise = middle(own["rise"][own["rising_band"] == rising])
     rhythm, locking, kurtosis = (middle(own[name]) for name in ("rhythm", "locking", "kurtosis"))
     pace = f"{middle(own['hz']):.1f} Hz" if rhythm >= _RHYTHMIC else "irregular"
+    driven = rhythm >= _DRIVEN and effects.get("rhythm", 0) < 0
     shape = "sharp" if kurtosis >= _SHARP_KURTOSIS else "even"
     spikes = "rides on the slow waves" if locking >= _LOCKED else "is not tied to the slow waves"
     return {
         "amplitude": f"{2 ** middle(own['level']):.0f} µV (RMS) at 1.5–25 Hz",
         "rise": f"{BAND_NAMES[rising]} is {2**rise:.1f} × {evidence['background']}",
         "spectrum": f"most power lies at {BAND_NAMES[band]}",
-        "rhythm": f"{pace}, autocorrelation {rhythm:.2f}"
-        + ", as regular as a driven one" * (rhythm >= _DRIVEN),
+        "rhythm": f"{pace}, autocorrelation {rhythm:.2f}" + ", as regular as a driven one" * driven,
         "spike-wave": f"activity at 10–30 Hz {spikes}, correlation {locking:.2f}",
         "waveform": f"{shape} waves, slope kurtosis {kurtosis:.1f}",
         "evolution": _course(own, at_s),

@@ -72,7 +72,9 @@ def map_lane(result: Result, start_s: float, end_s: float, columns: int, measure
         cells, palette = chart.shades(found.values, low, high), chart.ramp(_ramp_colours(measure))
         meanings = [f"{found.label}: about {value:.2g}" for value in np.linspace(low, high, chart.SHADES)]
     else:
-        seizures = ((event.onset_s, event.end_s) for event in result.events if event.kind == "seizure")
+        seizures = [(event.onset_s, event.end_s) for event in result.events if event.kind == "seizure"]
+        if result.parameters.screens:  # its scores hold for whole seconds, and an absence's borders are finer
+            seizures = [(math.floor(onset_s), math.ceil(offset_s)) for onset_s, offset_s in seizures]
         cells = found.shades + 1 + ((found.shades == 1) & (coverage(seizures, start_s, end_s, columns) > 0))
         meanings, palette = map(list, zip(*_verdicts(result).items(), strict=True))
     recorded = start_s + found.step_s * np.arange(columns) < result.duration_s

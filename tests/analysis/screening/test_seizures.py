@@ -80,6 +80,7 @@ def test_absences_are_events_of_their_own_with_fine_borders(scene, overbreathing
     assert spans(made.recording()) == near(*truth, within=within_s)
     first = next(event for event in made.events() if event.kind == "seizure")
     assert first.reasons[0].startswith("Absence pattern: spike-wave at 3.0 Hz")
+    assert {"F3-C3", "F4-C4", "C3-P3", "C4-P4"} <= set(first.channels)
 
 
 def test_a_brief_burst_of_spike_wave_is_no_seizure(scene):
