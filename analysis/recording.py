@@ -17,6 +17,7 @@ Samples = NDArray[np.float64]
 Loader = Callable[[int, int, Sequence[int]], Samples]
 AuxiliaryKind = Literal["ECG", "EOG", "EMG", "photic", "ear"]
 
+UNDATED = datetime(1985, 1, 1)  # EDF's date for a recording that states none
 _BLOCK_VALUES = 1 << 21
 
 
@@ -91,6 +92,11 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.n_samples / self.rate_hz
+
+    @property
+    def dated(self) -> bool:
+        """Whether `started_at` holds a true date, and not just a time of day."""
+        return self.started_at is not None and self.started_at.date() != UNDATED.date()
 
     @property
     def recorded_s(self) -> float:

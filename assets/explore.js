@@ -98,7 +98,9 @@
     for (const tab of all("[role=tab]")) tab.setAttribute("aria-selected", tab.dataset.tab === view.tab);
     for (const pane of all("[role=tabpanel]")) pane.hidden = pane.dataset.tab !== view.tab;
     const decided = ["run", ...THRESHOLDS].filter((name) => view[name] !== null).map((name) => [name, view[name]]);
-    for (const link of all(".exports a")) link.search = new URLSearchParams(decided);
+    for (const link of all(".exports a")) {
+      link.search = new URLSearchParams(decided) + (link.matches(".dated") ? "&with_date=1" : "");
+    }
     root().dataset.openTab = view.tab;
     one(".borders")?.setAttribute("aria-pressed", view.borders);
     root().toggleAttribute("data-rethresholded", THRESHOLDS.some((name) => view[name] !== page.defaults[name]));

@@ -1,4 +1,4 @@
-"""Results as files. None holds anything from a recording's header but its channels and rate."""
+"""Results as files. None holds anything from a recording's header but its channels and rate, unless asked."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -47,13 +47,17 @@ def render(
     *,
     clip_s: tuple[float, float] | None = None,
     sign_off: tuple[str, float] | None = None,
+    with_date: bool = False,
 ) -> bytes:
     """One of `FORMATS`. `events` replaces the detected events with reviewed ones, `notes` giving one each.
 
     For "edf", `clip_s` is the start and end of the stretch to keep. For "report", `sign_off` is the name of
-    who signed the recording off, and when, in seconds since the epoch.
+    who signed the recording off, and when, in seconds since the epoch. For "szcore", `with_date` fills in
+    the recording's start.
     """
-    return b"".join(stream(key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off))
+    return b"".join(
+        stream(key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off, with_date=with_date)
+    )
 
 
 def stream(
@@ -65,6 +69,7 @@ def stream(
     *,
     clip_s: tuple[float, float] | None = None,
     sign_off: tuple[str, float] | None = None,
+    with_date: bool = False,
 ) -> Iterator[bytes]:
     """`render` in pieces, so that an EDF need not fit in memory. Bad input is refused before the first."""
     if key not in FORMATS:
@@ -72,5 +77,5 @@ def stream(
     events = result.events if events is None else events
     rows = zip(events, [Note()] * len(events) if notes is None else notes, strict=True)
     in_order = sorted(rows, key=lambda row: row[0].onset_s)
-    written = FORMATS[key].write(Contents(result, recording, in_order, clip_s, sign_off))
+    written = FORMATS[key].write(Contents(result, recording, in_order, clip_s, sign_off, with_date))
     return iter([written]) if isinstance(written, bytes) else written

@@ -39,6 +39,7 @@ class Contents:
     rows: list[Row]
     clip_s: tuple[float, float] | None = None
     sign_off: tuple[str, float] | None = None  # who signed the recording off, and when
+    with_date: bool = False
 
     @property
     def standing(self) -> list[Event]:

@@ -13,7 +13,9 @@ from analysis.segments import MergedSegment
 
 
 def szcore(contents: Contents) -> bytes:
-    """Seizures only: SzCORE has no type for a discharge. The date is left out, as it could identify."""
+    """Seizures only: SzCORE has no type for a discharge. The date, which could identify, is on request."""
+    dated = contents.with_date and contents.recording.dated
+    start = f"{contents.recording.started_at:%Y-%m-%d %H:%M:%S}" if dated else "n/a"
     duration = f"{contents.result.duration_s:.2f}"
     rows = [
         (f"{e.onset_s:.2f}", f"{e.duration_s:.2f}", "sz", _confidence(e.score), _channel_list(e.channels))
@@ -21,7 +23,7 @@ def szcore(contents: Contents) -> bytes:
         if e.kind == "seizure"
     ] or [("0.00", duration, "bckg", "n/a", "n/a")]
     header = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
-    return "".join("\t".join(row) + "\n" for row in [header, *((*r, "n/a", duration) for r in rows)]).encode()
+    return "".join("\t".join(row) + "\n" for row in [header, *((*r, start, duration) for r in rows)]).encode()
 
 
 def _confidence(score: float) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.readers.bounds import limits
 from analysis.readers.disk import head
-from analysis.readers.signals import UNDATED
+from analysis.recording import UNDATED
 
 _BLOCK = 256
 _WIDTHS = {

@@ -15,9 +15,9 @@ from analysis.errors import InputError
 from analysis.readers.bounds import limits
 from analysis.readers.companions import needed, positive, sections, settings, whole_samples
 from analysis.readers.flat import Flat, file_bytes
-from analysis.readers.signals import UNDATED, Channel, Signals, Stream
+from analysis.readers.signals import Channel, Signals, Stream
 from analysis.readers.timeline import break_at, on_true_time, seam_warnings
-from analysis.recording import Annotation
+from analysis.recording import UNDATED, Annotation
 
 _TYPES = {"0": "<i2", "7": "<i4"}
 # Sample times come from the computer's clock, which wanders a little against the amplifier's.

@@ -8,8 +8,6 @@ from pathlib import Path
 from analysis import wording
 from analysis.recording import Annotation, Loader
 
-UNDATED = datetime(1985, 1, 1)  # EDF's date for a recording that states none
-
 
 @dataclass(frozen=True)
 class Channel:

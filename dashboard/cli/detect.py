@@ -26,6 +26,7 @@ _TAKEN_AS = {"seizure": "a seizure", "start": "a seizure's start", "end": "a sei
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser, "FILE_OR_FOLDER")
     parser.add_argument("--out", metavar="DIR", help="Write the events, segments and report there.")
+    parser.add_argument("--with-date", action="store_true", help="Put the start in the SzCORE file.")
     parser.add_argument("--edf", action="store_true", help="With --out, also write the EEG as EDF+.")
     add_jobs_argument(parser)
     parser.add_argument("--baseline", metavar="FILE", help="A quiet recording of the same person.")
@@ -85,7 +86,7 @@ def _work(arguments: argparse.Namespace, target: Target) -> Record:
         record = _scored(result, reference, supplied=bool(arguments.reference))
     record = result.to_dict() | record
     if arguments.out:
-        record["written"] = target.write(result, recording)
+        record["written"] = target.write(result, recording, arguments.with_date)
         record["warnings"] += target.warnings
     return record
 

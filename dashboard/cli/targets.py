@@ -38,14 +38,14 @@ class Target:
             for path in self.spared
         ]
 
-    def write(self, result: "Result", recording: "Recording") -> list[str]:
+    def write(self, result: "Result", recording: "Recording", with_date: bool = False) -> list[str]:
         """Write the exports, and return their paths."""
         from analysis.export import stream
 
         for path, key in self.exports.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             with replacing(path) as file:
-                file.writelines(stream(key, result, recording))
+                file.writelines(stream(key, result, recording, with_date=with_date))
         return [str(path) for path in self.exports]
 
 

@@ -35,6 +35,7 @@ def download_url(
     threshold: float | None = None,
     discharge_threshold: float | None = None,
     clip_s: tuple[float, float] | None = None,
+    with_date: bool = False,
 ) -> str:
     """The address of one of `analysis.export.FORMATS`; by default of the latest run, as it was made.
 
@@ -42,6 +43,7 @@ def download_url(
     """
     given = {"run": run_id, "threshold": threshold, "discharge_threshold": discharge_threshold}
     given |= {"start_s": clip_s[0], "end_s": clip_s[1]} if clip_s else {}
+    given |= {"with_date": 1} if with_date else {}
     query = {name: value for name, value in given.items() if value is not None}
     return f"/download/{recording_id}/{key}?{urlencode(query)}".rstrip("?")
 
@@ -68,7 +70,9 @@ def download(recording_id: str, key: str) -> Response:
     signed = (
         _signed(workspace.sign_offs.get(recording_id), run) if result.parameters == run.parameters else None
     )
-    pieces = _export(key, result, recording, rows, signed, clip_s)
+    pieces = _export(
+        key, result, recording, rows, signed, clip_s, with_date=request.args.get("with_date") == "1"
+    )
     return _send(pieces, export.FORMATS[key].media_type, export.file_name(key, _stem(recording.name)))
 
 
@@ -157,6 +161,7 @@ def _export(
     rows: list[EventRow],
     sign_off: tuple[str, float] | None,
     clip_s: tuple[float, float] | None = None,
+    with_date: bool = False,
 ) -> Iterator[bytes]:
     from analysis import export
 
@@ -167,7 +172,9 @@ def _export(
         for row in rows
     ]
     events = [row.event for row in rows]
-    return export.stream(key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off)
+    return export.stream(
+        key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off, with_date=with_date
+    )
 
 
 def _zip(files: Iterable[tuple[str, bytes]], stem: str) -> Response:

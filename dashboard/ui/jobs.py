@@ -17,6 +17,7 @@ from dashboard.storage import Person
 from dashboard.ui.callbacks import callback, clientside_callback
 from dashboard.ui.controls import Tone, badge, button, link, notice, progress_bar, sends
 from dashboard.ui.ids import Shell
+from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import address
 from dashboard.ui.wording import counted, duration
 
@@ -58,7 +59,7 @@ def job_view(job: Job, cancels: str = Shell.JOB_ACTION) -> html.Div:
     if job.state == "running":
         rows.append(progress_bar(job.share))
     if job.state == "failed":
-        rows.append(notice(job.error, "error"))
+        rows.append(notice(without_flags(job.error), "error"))
     if details := _details(job, person):
         rows.append(html.Div(details, className="muted small"))
     return html.Div(rows, className="job", key=job.id)

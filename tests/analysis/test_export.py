@@ -2,6 +2,7 @@ import csv
 import io
 import re
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import mne
@@ -42,6 +43,15 @@ def test_szcore_lists_seizures_with_two_decimals_and_no_date(result, recording):
         "88.00\t5.00\tsz\tn/a\tn/a\tn/a\t90.00",
     ]
     assert read_szcore(content)[0] == (45, 75)
+
+
+def test_szcore_gives_the_date_only_on_request_and_only_a_true_one(result, recording):
+    def start(started_at, **options):
+        content = render("szcore", result, replace(recording, started_at=started_at), [SEIZURE], **options)
+        return content.decode().splitlines()[1].split("\t")[5]
+
+    assert start(datetime(2020, 3, 4, 22, 5), with_date=True) == "2020-03-04 22:05:00"
+    assert start(datetime(2020, 3, 4, 22, 5)) == start(datetime(1985, 1, 1, 22, 5), with_date=True) == "n/a"
 
 
 def test_szcore_is_one_background_row_once_the_seizure_is_rejected(result, recording):

@@ -11,6 +11,7 @@ from analysis.parameters import Parameters
 from dashboard.storage import StoredRecording, Workspace
 from dashboard.storage.references import Found, references
 from dashboard.storage.worklist import Entry
+from dashboard.ui.messages import without_flags
 
 if TYPE_CHECKING:
     from analysis.result import Result
@@ -73,7 +74,7 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
             rows.append(Scored(stored.subject, about, *score_result(result, seizures, thresholds)))
         except InputError as error:  # as in SzCORE, it has missed its seizures, so that failing never pays
             missed = score_recording([], seizures, stored.duration_s)
-            rows.append(Scored(stored.subject, about | {"error": str(error)}, missed))
+            rows.append(Scored(stored.subject, about | {"error": without_flags(str(error))}, missed))
     return summarise(rows, thresholds)
 
 

@@ -201,6 +201,11 @@ def _exports(scene: Scene, run: Run, result: Result) -> html.Details:
         html.A(found.label, href=download_url(scene.stored.id, key, run.id, *thresholds), download="")
         for key, found in FORMATS.items()
     ]
+    if scene.recording.dated:
+        href = download_url(scene.stored.id, "szcore", run.id, *thresholds, with_date=True)
+        links.insert(
+            1, html.A("Seizures with the date (SzCORE TSV)", href=href, download="", className="dated")
+        )
     # The script gives it the stretch: the one dragged across, or else the selected event's, or the page.
     clip = html.A(
         "Selection as a clip (EDF+)", href=download_url(scene.stored.id, "edf"), download="", className="clip"

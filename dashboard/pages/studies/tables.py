@@ -10,6 +10,7 @@ from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.storage.cohort import NO_NOTES, Cohort, Figures, PersonRow, RecordingRow
 from dashboard.ui.cells import Cell, column, name_cell, status_cell
+from dashboard.ui.messages import without_flags
 
 _FIGURES = [
     column("hours", "Hours", 62, headerTooltip="Recorded, less the gaps"),
@@ -61,7 +62,7 @@ def recording_row(row: RecordingRow, job: Job | None) -> dict[str, Any]:
         "status": (status["text"], status),
     }
     if row.warnings:
-        cells["warnings"][1].update(title="\n".join(row.warnings), href=name["href"])
+        cells["warnings"][1].update(title=without_flags("\n".join(row.warnings)), href=name["href"])
     if row.scores:
         cells["found"][1]["title"] = f"Reference: {row.reference}"
     return _row(stored.id, cells)
