@@ -17,6 +17,7 @@ from dashboard.jobs.attempt import Attempt
 from dashboard.storage import Workspace
 
 STOPPED = "The job's process was stopped, perhaps by a restart or for lack of memory. Retry it."
+_MOST_CLEARINGS = 20
 _NICENESS = 10  # pages come first
 _WATCH_INTERVAL_S = 0.25
 LONGEST_CAUSE = 2000  # so that it fits the pipe, and its sender never waits
@@ -84,5 +85,9 @@ def _low_priority() -> int:
 def _end_with_parent(attempt: Attempt) -> None:
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
-        attempt.clear()  # on a worker, it holds a copy of the recording
+        # On a worker, the folder holds a copy of the recording. The job may still write to it while it goes.
+        for _ in range(_MOST_CLEARINGS):
+            attempt.clear()
+            if not attempt.folder.exists():
+                break
         os._exit(1)
