@@ -6,7 +6,7 @@ from html import escape
 
 import numpy as np
 
-from analysis.electrodes import joins_the_sides, position, side
+from analysis.preprocessing.electrodes import joins_the_sides, position, side
 from analysis.recording import Samples
 from analysis.review.averages import Average
 from analysis.review.rates import Rate

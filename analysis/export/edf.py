@@ -14,6 +14,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.export.contents import Contents
 from analysis.recording import Recording, Samples
+from analysis.utils.masks import runs
 
 _DIGITAL = 32767
 _BLOCK_VALUES = 1 << 21
@@ -87,8 +88,7 @@ def _survey(
             np.fmin(low_uv, np.fmin.reduce(block, 1)),
             np.fmax(high_uv, np.fmax.reduce(block, 1)),
         )
-        edges = np.flatnonzero(np.diff(missing.all(axis=0), prepend=False, append=False)) + first * length
-        for start, stop in edges.reshape(-1, 2).tolist():
+        for start, stop in (runs(missing.all(axis=0)) + first * length).tolist():
             if holes and holes[-1][1] == start:
                 holes[-1][1] = stop
             else:

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis import montage
-from analysis.electrodes import Side, side
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.export.drawings import place_of
-from analysis.filters import filtered, runs
 from analysis.parameters import Parameters
+from analysis.preprocessing import montage
+from analysis.preprocessing.electrodes import Side, side
+from analysis.preprocessing.filters import filtered
 from analysis.recording import Recording, Samples
+from analysis.utils.masks import runs
+from analysis.utils.wording import clock
 
 ROW_HEIGHT = 18
 FINENESS = 4  # a path's whole numbers count this many to the SVG's unit
@@ -53,14 +55,6 @@ class Excerpt:
     ticks: list[Tick]
     event_span: tuple[float, float]
     row_uv: float
-
-
-def clock(time_s: float, decimals: int = 0) -> str:
-    """1:05:50, or 5:50.25. Whole seconds are cut down, as in the dashboard."""
-    minutes, seconds = divmod(round(time_s, decimals) if decimals else math.floor(time_s), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    rest = f"{seconds:0{decimals + 3 if decimals else 2}.{decimals}f}"
-    return f"{hours}:{minutes:02d}:{rest}" if hours else f"{minutes}:{rest}"
 
 
 def ticks(start_s: float, end_s: float, width: int, most: int) -> list[Tick]:

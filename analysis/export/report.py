@@ -18,16 +18,16 @@ from numpy.typing import NDArray
 from analysis.events import Event, Family, Pattern, families_of
 from analysis.export import drawings, excerpts
 from analysis.export.contents import Contents, Row
-from analysis.export.excerpts import BRIEF, LONG, clock, excerpt
-from analysis.filters import runs
-from analysis.maps import region_map
+from analysis.export.excerpts import BRIEF, LONG, excerpt
 from analysis.parameters import SPECS
+from analysis.readers.reference.seizures import Interval, merged
 from analysis.result import Result
 from analysis.review.averages import average_of
+from analysis.review.maps import region_map
 from analysis.review.rates import in_pattern, rates_by_electrode, rates_by_side
 from analysis.review.waves import SLOWEST_HZ, Waves
-from analysis.validation.reference import Interval, merged
-from analysis.wording import listed
+from analysis.utils.masks import runs
+from analysis.utils.wording import clock, counted, duration, listed
 
 MOST = {
     "warnings": 12,
@@ -57,8 +57,19 @@ def html(contents: Contents) -> bytes:
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"clock": clock, "span": _span, "date": _date, "listed": listed, "score": _score}
-    environment.globals |= {"most": MOST, "row_height": excerpts.ROW_HEIGHT, "fineness": excerpts.FINENESS}
+    environment.filters |= {
+        "clock": clock,
+        "span": duration,
+        "date": _date,
+        "listed": listed,
+        "score": _score,
+    }
+    environment.globals |= {
+        "counted": counted,
+        "most": MOST,
+        "row_height": excerpts.ROW_HEIGHT,
+        "fineness": excerpts.FINENESS,
+    }
     return environment.get_template("report.html").render(_findings(contents)).encode()
 
 
@@ -126,7 +137,7 @@ def _pictured(contents: Contents, families: Sequence[Family], waves: Waves) -> l
     """The largest families, with their drawings as SVG. The ungrouped discharges have no common shape."""
     if not families or waves.rate_hz < SLOWEST_HZ:
         return []
-    from analysis.screening.discharges.families import STRAYS  # it loads the compiled kernels
+    from analysis.detection.discharges.families import STRAYS  # it loads the compiled kernels
 
     found = []
     for family in [each for each in families if each.name != STRAYS][: MOST["family_pictures"]]:
@@ -215,15 +226,6 @@ def _parameter_rows(result: Result) -> list[tuple[str, str]]:
     if parameters.quiet_s:
         rows.append(("Quiet stretch", "–".join(clock(time_s, 2) for time_s in parameters.quiet_s)))
     return rows
-
-
-def _span(length_s: float) -> str:
-    """0.08 s, 8 min 20 s or 2 h 5 min."""
-    if length_s < 59.95:
-        return f"{length_s:.3g} s"
-    units = ("min", "s") if length_s < 3599.5 else ("h", "min")
-    large, small = divmod(round(length_s if length_s < 3599.5 else length_s / 60), 60)
-    return f"{large} {units[0]}" + f" {small} {units[1]}" * bool(small)
 
 
 def _date(moment: float) -> str:

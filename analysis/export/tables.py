@@ -3,13 +3,13 @@
 import math
 import re
 import tempfile
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from analysis.export.annotations import annotations_of
 from analysis.export.contents import Contents
 from analysis.export.spreadsheet import as_text, to_csv
-from analysis.segments import MergedSegment
+from analysis.network.segments import MergedSegment
 
 
 def szcore(contents: Contents) -> bytes:
@@ -54,7 +54,8 @@ def annotations(contents: Contents) -> bytes:
     """For `mne.read_annotations`, in the three columns that every version of MNE reads."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "annotations.txt")
-        annotations_of(contents.standing, contents.result, extras=False).save(path, verbose="error")
+        reviewed = replace(contents.result, events=tuple(contents.standing))
+        reviewed.to_annotations(extras=False).save(path, verbose="error")
         return path.read_bytes()
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from analysis.network.jit import inner
 from analysis.network.settings import Doubles
+from analysis.utils.jit import inner
 
 LAGS = 8
 # The paper gives no values. These find the changes between simulated rhythms in noise.

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from analysis.network.jit import inner, kernel
 from analysis.network.settings import Doubles, Floats
 from analysis.network.simd import LANES, fma, full, load, log, sqrt, store, tanh
+from analysis.utils.jit import inner, kernel
 
 LN_FIRST_DISTANCE = math.log(1e-8)
 LIMIT = 3.0  # |λ| beyond this only says that the network is saturated, and would swamp any mean

@@ -6,9 +6,9 @@ weights and its bias, then the output weights, then the output bias.
 
 import numpy as np
 
-from analysis.network.jit import inner
 from analysis.network.settings import Doubles, Floats
 from analysis.network.simd import WIDE_LANES, fma, full, load, store, tanh
+from analysis.utils.jit import inner
 
 _FIRST_DAMPING, _MOST_DAMPING = 1.0, 1e8
 _SETTLED = 1e-4  # training stops once a step lowers the cost by less than this share

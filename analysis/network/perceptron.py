@@ -5,9 +5,9 @@ Hidden units lie in the vector lanes. `settings.starting_weights` describes the 
 
 import numpy as np
 
-from analysis.network.jit import inner
 from analysis.network.settings import Floats
 from analysis.network.simd import fma, load, store, tanh, total
+from analysis.utils.jit import inner
 
 
 @inner

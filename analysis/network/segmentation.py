@@ -8,14 +8,15 @@ from threading import Event
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.filters import filtered, runs
 from analysis.network.embedding import embeddings
 from analysis.network.settings import Doubles, Embedding
 from analysis.network.track import Status, Track
 from analysis.network.tracker import Tracker
-from analysis.parallel import Progress, no_progress, ordered_map, thread_count
 from analysis.parameters import Parameters
+from analysis.preprocessing.filters import filtered
 from analysis.recording import Recording
+from analysis.utils.masks import runs
+from analysis.utils.parallel import Progress, no_progress, ordered_map, thread_count
 
 BLOCK_SAMPLES = 1 << 17
 _MOST_CHANNELS_AT_ONCE = 8

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from analysis.network import acf
 from analysis.network.exponent import point_exponents
-from analysis.network.jit import inner, kernel
 from analysis.network.marquardt import marquardt
 from analysis.network.perceptron import backpropagate, predict, training_error
 from analysis.network.settings import ACF, ADAPTIVE, Doubles, Floats, Settings
+from analysis.utils.jit import inner, kernel
 
 # A network serves until its window has slid this share of N. That bounds the work at two fits a window.
 _SLIDES_PER_WINDOW = 2

@@ -9,17 +9,18 @@ from datetime import datetime, time
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers import bonn_record
 from analysis.readers.amplitude import settle_units
 from analysis.readers.auxiliary import auxiliaries
+from analysis.readers.bonn import record
 from analysis.readers.bounds import limits
 from analysis.readers.disk import content_hash
 from analysis.readers.labels import DOUBTFUL_REASONS, Name, name_channels, not_eeg
 from analysis.readers.options import ReadOptions, ask, how
-from analysis.readers.signals import Channel, Signals, counted, listed
+from analysis.readers.signals import Channel, Signals, listed
 from analysis.readers.timeline import Timeline, skipped
 from analysis.readers.units import MICROVOLTS, spell_unit
 from analysis.recording import Annotation, DroppedChannel, Recording, Samples
+from analysis.utils.wording import counted
 
 # Part of every fingerprint: raise it when the same bytes and options come to give other samples.
 _VERSION = 1
@@ -180,11 +181,11 @@ def _commonest(rates_hz: Sequence[float | None]) -> float | None:
 
 def _unstated_rate(signals: Signals, name: str, warnings: list[str]) -> float:
     cause = f"{name} states no sampling rate and has no time column."
-    if bonn_record.has_its_shape(signals):
-        if bonn_record.has_its_name(name):
-            warnings.append(bonn_record.WARNING)
-            return bonn_record.RATE_HZ
-        cause += f" It is as long as a Bonn record, and those have {bonn_record.RATE_HZ} Hz."
+    if record.has_its_shape(signals):
+        if record.has_its_name(name):
+            warnings.append(record.WARNING)
+            return record.RATE_HZ
+        cause += f" It is as long as a Bonn record, and those have {record.RATE_HZ} Hz."
     raise ask("rate_hz", cause, "Enter the rate in Hz")
 
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from analysis.electrodes import spell
+from analysis.preprocessing.electrodes import spell
 
 _NUMBERED = re.compile(r"(\D*[^\W\d]['’_ ]?)(\d{1,3})(?:-(?:\1)?\d+)?")
 # What amplifiers call their spare inputs.

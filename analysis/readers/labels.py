@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analysis.electrodes import spell
+from analysis.preprocessing.electrodes import spell
 from analysis.readers.contacts import numbered_contacts
 
 _LONGEST_NAME = 48

@@ -12,9 +12,11 @@ from analysis.readers.counters import Column, PacketCounter, names_counter, read
 from analysis.readers.disk import BLOCK_BYTES
 from analysis.readers.labels import is_electrode, not_eeg
 from analysis.readers.options import ReadOptions, ask, how
-from analysis.readers.signals import Channel, Signals, Stream, counted, listed
+from analysis.readers.signals import Channel, Signals, Stream, listed
 from analysis.readers.timing import Timing, from_column, from_counter, is_epoch, names_time, time_unit
 from analysis.recording import Loader, Samples
+from analysis.utils.masks import runs
+from analysis.utils.wording import counted
 
 # An unlabelled matrix must be this many times longer than wide for its long side to be surely time.
 _CLEARLY_LONGER = 3
@@ -115,8 +117,7 @@ def find_missing(
         if missing.any():
             counts += missing.sum(axis=1)
             if len(holes) < _MOST_HOLES:
-                edges = np.flatnonzero(np.diff(missing.all(axis=0), prepend=False, append=False)) + start
-                holes += zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True)
+                holes += map(tuple, (runs(missing.all(axis=0)) + start).tolist())
     if not counts.any():
         return [], []
     total, names = int(counts.sum()), [name for name, n in zip(channels.values(), counts, strict=True) if n]

@@ -24,8 +24,9 @@ from analysis.readers.formats import format_of, owner_of
 from analysis.readers.matrix import find_missing
 from analysis.readers.options import ReadOptions
 from analysis.readers.raws import raw_signals
-from analysis.readers.signals import Channel, Signals, Stream, counted, listed
+from analysis.readers.signals import Channel, Signals, Stream, listed
 from analysis.recording import Recording, Samples
+from analysis.utils.wording import counted
 
 
 def read(

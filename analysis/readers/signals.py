@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from analysis import wording
 from analysis.recording import Annotation, Loader
+from analysis.utils import wording
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,3 @@ class Signals:
 def listed(names: Sequence[str], shown: int = 6) -> str:
     """Names for a message, cut short: a damaged file's can be of any length."""
     return wording.listed([name[:40] for name in names], shown)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.readers.signals import Stream, counted
+from analysis.readers.signals import Stream
 from analysis.recording import Annotation, Loader, Samples
+from analysis.utils.wording import counted
 
 
 class Timeline:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.electrodes import electrodes_of
 from analysis.events import Event
+from analysis.preprocessing.electrodes import electrodes_of
 from analysis.recording import Samples
 from analysis.review.waves import Waves
 

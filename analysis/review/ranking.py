@@ -16,7 +16,7 @@ FEWEST_EXAMPLES = 2  # of each verdict
 _MOST_EXAMPLES = 200  # of each verdict: a family decided at once adds thousands of near copies
 _SHAPE_S = np.linspace(-0.1, 0.3, 33)
 _SIZE_WEIGHT = 0.5
-_SIGMA = 0.65  # chosen on the recordings that `trials.measure` leaves out
+_SIGMA = 0.65  # chosen on the recordings that `evaluation.review_aids.measure` leaves out
 _SUREST = 1e-4  # keeps the log-odds finite
 _VALUES_AT_ONCE = 1 << 20
 
@@ -46,7 +46,7 @@ def suggestions(features: Samples, scores: Samples, verdicts: NDArray[np.int_]) 
         return None
     from scipy.special import expit, logit
 
-    from analysis.bonn.estimators import ProbabilisticNetwork  # scikit-learn is slow to import
+    from analysis.review.pnn import ProbabilisticNetwork  # scikit-learn is slow to import
 
     taught = np.concatenate([some[:: -(-len(some) // _MOST_EXAMPLES)] for some in examples])
     network = ProbabilisticNetwork(_SIGMA).fit(features[taught], verdicts[taught])

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from analysis.electrodes import joins_the_sides, position, side
 from analysis.events import Event, Pattern
+from analysis.preprocessing.electrodes import joins_the_sides, position, side
 
 SIDES = ("Left", "Right", "Midline", "Both sides", "No known place")
 _SHARE_OF_A_SIDE = 1 / 3

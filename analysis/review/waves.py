@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis import filters, montage
 from analysis.errors import InputError
 from analysis.events import Event
+from analysis.preprocessing import filters, montage
 from analysis.recording import Recording, Samples
 
 BAND_HZ = (1.0, 40.0)

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
-from analysis.files import replacing
-from analysis.parallel import Progress, part_of
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from analysis.utils.files import replacing
+from analysis.utils.parallel import Progress, part_of
 from dashboard.cli.data_dir import add_data_dir, open_workspace
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
 from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:
-    from analysis.bonn.dataset import Dataset
+    from analysis.readers.bonn.dataset import Dataset
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from analysis.bonn import export, text
+    from analysis.evaluation.bonn import export, text
 
     parameters = parameters_from(arguments)
     axes = _axes(arguments.sweep, parameters)
@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _axes(requests: list[str], parameters: Parameters) -> dict[str, list[Any]]:
-    from analysis.bonn import sweep
+    from analysis.evaluation.bonn import sweep
 
     pairs = [(name.replace("-", "_"), values) for name, _, values in (r.partition("=") for r in requests)]
     axes = {name: sweep.parse_values(name, values) for name, values in pairs}
@@ -75,15 +75,15 @@ def _axes(requests: list[str], parameters: Parameters) -> dict[str, list[Any]]:
 
 
 def _dataset(arguments: argparse.Namespace) -> "Dataset":
-    from analysis.bonn import download
-    from analysis.bonn.dataset import load
+    from analysis.readers.bonn import download
+    from analysis.readers.bonn.dataset import load
 
     if arguments.paths:
         if arguments.download:
             raise InputError("Give either PATH or --download, not both.")
         return load(arguments.paths)
 
-    from analysis.bonn.library import Library
+    from analysis.readers.bonn.library import Library
 
     library = Library(open_workspace(arguments).data_dir)
     if arguments.download:
@@ -105,7 +105,7 @@ def _evaluate(
     arguments: argparse.Namespace,
     progress: Progress,
 ) -> dict[str, Any]:
-    from analysis.bonn import detectors, export, sweep
+    from analysis.evaluation.bonn import detectors, export, sweep
 
     runs = detectors.Runs(dataset)
     plan = {"current": parameters} | detectors.standard_plan(
@@ -115,7 +115,7 @@ def _evaluate(
     found = detectors.evaluate(dataset, plan, part_of(progress, 0, share), runs)
     document = export.headline(found["detectors"][0]) | found
     if not arguments.no_classifiers:
-        from analysis.bonn import classifiers
+        from analysis.evaluation.bonn import classifiers
 
         seed = 0 if arguments.shuffle_labels else None
         document |= classifiers.evaluate(dataset, part_of(progress, share, 2 * share), runs, seed)

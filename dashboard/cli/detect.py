@@ -16,7 +16,7 @@ from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:
     from analysis import Recording, Result
-    from analysis.validation.reference import Reference
+    from analysis.readers.reference.seizures import Reference
 
 _CHANNELS_SHOWN = 6
 _NOTES_SHOWN = 40
@@ -100,11 +100,12 @@ def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Refere
     given = given_notes(arguments)
     if not (arguments.reference or recording.annotations or given):
         return None
-    from analysis.validation.reference import Correction, reference_of_notes, same_text
+    from analysis.readers.reference.seizures import Correction, reference_of_notes, same_text
 
     corrections = [Correction(text, choice) for text, choice in given]
     if arguments.reference:
-        from analysis.validation import events_table, scoring
+        from analysis.evaluation import scoring
+        from analysis.readers.reference import events_table
 
         gaps_s = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps]
         table = events_table.read_events_table(arguments.reference)
@@ -127,7 +128,7 @@ def _scored(result: "Result", reference: "Reference", supplied: bool) -> Record:
     """Notes that mark no seizure do not say that there was none, so they give no score."""
     record: Record = {"scoring": None, "reference": reference.to_dict()}
     if supplied or reference.seizures:
-        from analysis.validation.scoring import score
+        from analysis.evaluation.scoring import score
 
         record["scoring"] = score(
             result.events, reference.seizures, result.duration_s, result.gaps_s

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     folder = folder_from(args)
 
-    from analysis.validation.spikes import evaluate, to_markdown
+    from analysis.evaluation.discharges import evaluate, to_markdown
 
     with progress_line("discharges") as progress:
         figures = evaluate(folder, progress)

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from analysis.validation.reference import Choice
+    from analysis.readers.reference.seizures import Choice
 
 NOTE_FLAGS: "dict[Choice, tuple[str, str]]" = {
     "seizure": ("--seizure-note", "a seizure or its start"),

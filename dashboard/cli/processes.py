@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from analysis.parallel import thread_count
+from analysis.utils.parallel import thread_count
 from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:

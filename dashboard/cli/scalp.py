@@ -35,8 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     folder = folder_from(args)
 
-    from analysis.validation.evaluation import evaluate
-    from analysis.validation.tables import to_markdown
+    from analysis.evaluation.seizures.held_out import evaluate
+    from analysis.evaluation.seizures.tables import to_markdown
 
     with progress_line("scalp") as progress:
         figures = evaluate(folder, progress, args.retrain)

@@ -33,8 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from analysis.parallel import thread_count
     from analysis.readers import limits
+    from analysis.utils.parallel import thread_count
     from dashboard.jobs import Jobs
     from dashboard.jobs.backend import Backend
     from dashboard.server import production

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
-from analysis.files import replacing
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from analysis.utils.files import replacing
+from analysis.utils.wording import listed
 from analysis.version import __version__
-from analysis.wording import listed
 from dashboard.cli.batch import Record, add_reading_flags, explained, printable, read_options
 from dashboard.cli.note_flags import REMEDY, add_note_flags, given_notes
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
@@ -23,9 +23,9 @@ from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:
     from analysis import Recording
-    from analysis.study.evaluation import Scored
-    from analysis.study.folder import Member
-    from analysis.validation.reference import Reference
+    from analysis.evaluation.study.evaluation import Scored
+    from analysis.evaluation.study.folder import Member
+    from analysis.readers.reference.seizures import Reference
 
 _MISSES_SHOWN = 20
 
@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from analysis.study.evaluation import Scored, summarise, thresholds_for
+    from analysis.evaluation.study.evaluation import Scored, summarise, thresholds_for
 
     sets = _parameter_sets(arguments)
     read_options(arguments)  # a wrong flag is refused once, and not for every file
@@ -136,7 +136,7 @@ def _member(target: Target) -> "Member":
 def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target) -> "list[Scored]":
     """One recording under each set of parameters. Only the first set's detections are written."""
     from analysis import StageCache, detect, read
-    from analysis.study.evaluation import Scored, score_result, thresholds_for
+    from analysis.evaluation.study.evaluation import Scored, score_result, thresholds_for
 
     member, options = _member(target), read_options(arguments)
     cache = StageCache(arguments.cache_dir) if arguments.cache_dir else None
@@ -170,9 +170,9 @@ def _reference(
     arguments: argparse.Namespace, member: "Member", recording: "Recording"
 ) -> "tuple[str | None, Reference | None]":
     """Its origin, and the reference. Where others have events files, notes count only with a seizure."""
-    from analysis.validation import scoring
-    from analysis.validation.events_table import read_events_table
-    from analysis.validation.reference import Correction, reference_of_notes
+    from analysis.evaluation import scoring
+    from analysis.readers.reference.events_table import read_events_table
+    from analysis.readers.reference.seizures import Correction, reference_of_notes
 
     corrections = [Correction(*given) for given in given_notes(arguments)]
     if arguments.reference == "events" and member.events_file:
@@ -188,10 +188,10 @@ def _failed(
     arguments: argparse.Namespace, member: "Member", error: Exception, recording: "Recording | None" = None
 ) -> "Scored":
     """As in SzCORE, a recording that cannot be analysed has no detections, so that failing never pays."""
-    from analysis.study.evaluation import Scored
-    from analysis.study.scores import score_recording
-    from analysis.validation.events_table import read_events_table
-    from analysis.validation.scoring import scorable
+    from analysis.evaluation.scoring import scorable
+    from analysis.evaluation.study.evaluation import Scored
+    from analysis.evaluation.study.scores import score_recording
+    from analysis.readers.reference.events_table import read_events_table
 
     about = {"file": str(member.path), "error": explained(error)}
     with suppress(InputError):
@@ -226,7 +226,7 @@ def _caveats(recordings: list[Record]) -> list[str]:
 
 
 def _write(folder: Path, record: Record, summaries: dict[str, Record]) -> None:
-    from analysis.study.evaluation import tables
+    from analysis.evaluation.study.evaluation import tables
 
     files = tables(summaries) | {"study.json": json.dumps(record, indent=1, allow_nan=False).encode()}
     try:

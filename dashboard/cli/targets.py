@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
-from analysis.files import replacing
-from analysis.wording import listed
+from analysis.utils.files import replacing
+from analysis.utils.wording import listed
 from dashboard.cli.batch import printable
 
 if TYPE_CHECKING:
     from analysis import Recording, Result
-    from analysis.study.folder import Member
+    from analysis.evaluation.study.folder import Member
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def targets_of(words: Sequence[str]) -> Iterator[Target]:
 
 def folder_targets(folder: Path, keep_name: bool = False) -> list[Target]:
     """The exports mirror the tree below the folder. One BIDS subject's folder keeps its own name too."""
-    from analysis.study.folder import members_of
+    from analysis.evaluation.study.folder import members_of
 
     members, others = members_of(folder)
     if others:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from analysis.parallel import Progress
+from analysis.utils.parallel import Progress
 
 # A terminal's line is redrawn often; a log gets a new line now and then.
 _TERMINAL_INTERVAL_S, _LOG_INTERVAL_S = 0.2, 10.0

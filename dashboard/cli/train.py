@@ -18,8 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     folder, out = folder_from(args), args.out and Path(args.out)
 
-    from analysis.screening.discharges import candidates
-    from analysis.screening.seizures import model
+    from analysis.detection.discharges import candidates
+    from analysis.detection.seizures import model
     from analysis.training.discharges import model as discharges
     from analysis.training.seizures import folds
 

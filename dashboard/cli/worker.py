@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
             "A worker on another machine needs both the server's address, in ICTOSCOPE_SERVER_URL or "
             "--server, and ICTOSCOPE_WORKER_TOKEN. An admin makes a token with `ictoscope token add NAME`."
         )
-    from analysis.parallel import thread_count
+    from analysis.utils.parallel import thread_count
     from dashboard.jobs import Jobs, remote, worker
     from dashboard.jobs.backend import job_limit
     from dashboard.jobs.redis_address import broker_settings

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.files import replacing
-from analysis.parallel import Progress
+from analysis.utils.files import replacing
+from analysis.utils.parallel import Progress
 from dashboard.storage.database import new_id
 
 RESULT = "result"

@@ -38,8 +38,8 @@ def accept(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Any:
         document = _document(attempt.result_path)
         if BONN not in names(job["kind"]):
             return document
-        from analysis.bonn.dataset import load
-        from analysis.bonn.library import Library
+        from analysis.readers.bonn.dataset import load
+        from analysis.readers.bonn.library import Library
 
         records = load(attempt.folder / BONN)
     except Exception as error:

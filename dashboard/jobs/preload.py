@@ -15,8 +15,8 @@ _WATCH_INTERVAL_S = 0.25
 _MODULES = (
     "dashboard.jobs.processes",
     "analysis.pipeline",
-    "analysis.quality",
-    "analysis.ica",
+    "analysis.preprocessing.quality",
+    "analysis.sources.ica",
     "mne.io",
     EVALUATIONS_MODULE,
 )
@@ -53,7 +53,7 @@ def _load() -> None:
         # One small analysis loads every kernel and both models, which each job would otherwise do for itself.
         import_module("analysis.network").warm_up()
         import_module("analysis.pipeline").detect(
-            import_module("analysis.eeg_simulator").simulate_eeg(90, 128)
+            import_module("analysis.synthetic.eeg_simulator").simulate_eeg(90, 128)
         )
     except Exception:
         logging.getLogger(__name__).exception("The kernels could not be loaded ahead of their job")

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from analysis.cache import make_key
 from analysis.errors import InputError, ParameterError
 from analysis.parameters import Parameters
+from analysis.utils.cache import make_key
 from dashboard.jobs.attempt import Attempt
 from dashboard.jobs.job import ANALYSIS, Job
 from dashboard.storage import NotFoundError, Person, Workspace
@@ -36,7 +36,7 @@ class Jobs:
         self, recording_id: str, parameters: Parameters, person: Person, baseline_id: str | None = None
     ) -> Job:
         """Analyse with the team's choice of channels. If that run exists, the job is done at once."""
-        from analysis.cautions import check
+        from analysis.pipeline.cautions import check
 
         recordings = self.workspace.recordings
         stored = recordings.get(recording_id)

@@ -9,8 +9,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
-from analysis.parallel import Progress
 from analysis.parameters import Parameters
+from analysis.utils.parallel import Progress
 from dashboard.jobs.attempt import Attempt
 from dashboard.jobs.job import ANALYSIS
 from dashboard.storage import NotFoundError, StoredRecording, Workspace

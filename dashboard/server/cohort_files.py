@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from analysis.evaluation.study.scores import FIGURES, Scores
 from analysis.export.spreadsheet import to_csv
 from analysis.review.rates import SIDES
-from analysis.study.scores import FIGURES, Scores
 from dashboard.storage.cohort import Cohort, Figures, RecordingRow
 
 _COUNTS = {"reference_seizures": "reference", "found": "found", "false_alarms": "false_alarms"}

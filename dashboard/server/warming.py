@@ -8,11 +8,11 @@ from typing import Any
 
 _SLOW_IMPORTS = (
     "scipy.signal",
-    "analysis.bonn.estimators",
+    "analysis.evaluation.bonn.estimators",
     "analysis.network.inspection",
     "analysis.pipeline",
-    "analysis.demos",
-    "analysis.ica",
+    "analysis.synthetic.demos",
+    "analysis.sources.ica",
 )
 # The quiet before an import, so that a page's requests are not cut in two. It is longer until the first
 # callback, since the browser is then silent while it reads its scripts.

@@ -18,10 +18,10 @@ from typing import Any
 
 from flask import Blueprint, Response, g, request
 
-from analysis.cache import make_key
 from analysis.errors import InputError
-from analysis.files import replacing
 from analysis.readers import limits
+from analysis.utils.cache import make_key
+from analysis.utils.files import replacing
 from dashboard.jobs import leases, processes
 from dashboard.jobs.release import mismatch, release
 from dashboard.jobs.remote import CHUNK_BYTES, DIGEST_HEADER, PREFIX, RELEASE_HEADER

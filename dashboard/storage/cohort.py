@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from analysis.cache import make_key
 from analysis.errors import InputError
+from analysis.evaluation.study.scores import Counts, Scores, score_recording, total
 from analysis.events import Event
-from analysis.study.scores import Counts, Scores, score_recording, total
+from analysis.utils.cache import make_key
 from dashboard.storage import digests
 from dashboard.storage.references import NOTHING_NOTED, Found, references
 from dashboard.storage.studies import Study
@@ -81,7 +81,7 @@ class PersonRow:
 
 @dataclass(frozen=True)
 class Cohort:
-    """`total` is that of `analysis.study.scores.total`, or None if nothing has a reference."""
+    """`total` is that of `analysis.evaluation.study.scores.total`, or None if nothing has a reference."""
 
     study: Study
     recordings: list[RecordingRow]

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from analysis import archive, readers
+from analysis import readers
 from analysis.errors import InputError
-from analysis.files import replacing
+from analysis.readers.reference.seizures import reference_of_notes
 from analysis.recording import Annotation, Recording
-from analysis.validation.reference import reference_of_notes
+from analysis.utils import serialization
+from analysis.utils.files import replacing
 from analysis.version import __version__
 from dashboard.storage.confinement import confined_files
 from dashboard.storage.database import naming_full_disk, new_id
@@ -39,7 +40,7 @@ def staging(data_dir: Path) -> Iterator[Path]:
 def save_samples(recording: Recording, folder: Path) -> None:
     kept = {name: getattr(recording, name) for name in _KEPT_FIELDS}
     with replacing(folder / _SAMPLES) as file:
-        archive.write([recording.read(), recording.rate_hz, recording.channels, kept], file)
+        serialization.write([recording.read(), recording.rate_hz, recording.channels, kept], file)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Place:
         path = self._main()
         if self.file is None:
             with path.open("rb") as stream:
-                samples_uv, rate_hz, channels, kept = archive.read(stream, [Annotation])
+                samples_uv, rate_hz, channels, kept = serialization.read(stream, [Annotation])
             return replace(Recording.of(samples_uv, rate_hz, channels), **kept)
         return readers.read(path, readers.ReadOptions.from_dict(options), cache_dir=self.cache_dir)
 

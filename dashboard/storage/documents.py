@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.parameters import Parameters
+from analysis.utils.cache import make_key
 from dashboard.storage.database import Database, NotFoundError, clean_name
 from dashboard.storage.users import Person
 

@@ -14,7 +14,7 @@ _LONGEST_NAME, _MOST_ROWS, _LONGEST_ROW = 40, 256, 100
 
 @dataclass(frozen=True)
 class SavedMontage:
-    """`derivations` are as `analysis.montage.custom` takes them."""
+    """`derivations` are as `analysis.preprocessing.montage.custom` takes them."""
 
     name: str
     derivations: tuple[str, ...]

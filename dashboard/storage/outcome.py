@@ -36,7 +36,7 @@ class Outcome:
 
     def add(self, recordings: Recordings, stored: StoredRecording, root: Path, person: Person) -> None:
         """List a new recording, with the events file and the bad channels that lay beside it under `root`."""
-        from analysis.study import sidecars
+        from analysis.evaluation.study import sidecars
 
         main = root / (stored.file or "")
         tables = sidecars.tables_near(main, root)

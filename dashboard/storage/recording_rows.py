@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.readers import ReadOptions
+from analysis.readers.reference.events_table import EventsTable
+from analysis.readers.reference.seizures import Correction, Interval
 from analysis.recording import Annotation
-from analysis.validation.events_table import EventsTable
-from analysis.validation.reference import Correction, Interval
 
 
 @dataclass(frozen=True)

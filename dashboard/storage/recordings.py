@@ -12,13 +12,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from analysis.cache import StageCache
 from analysis.errors import InputError
+from analysis.evaluation.scoring import score
 from analysis.readers import ReadOptions
+from analysis.readers.reference.events_table import read_events_table
+from analysis.readers.reference.seizures import Correction, same_text
 from analysis.recording import Recording
-from analysis.validation.events_table import read_events_table
-from analysis.validation.reference import Correction, same_text
-from analysis.validation.scoring import score
+from analysis.utils.cache import StageCache
 from dashboard.storage import contents
 from dashboard.storage.database import Database, DiskFullError, NotFoundError, naming_full_disk, new_id
 from dashboard.storage.recording_rows import Reference, StoredRecording, stored_of
@@ -199,8 +199,8 @@ class Recordings:
                 _patch(connection, recording_id, settings)
 
     def add_demo(self, key: str, person: Person) -> StoredRecording:
-        """One of `analysis.demos.DEMOS`. Adding it again gives the same recording."""
-        from analysis.demos import DEMOS
+        """One of `analysis.synthetic.demos.DEMOS`. Adding it again gives the same recording."""
+        from analysis.synthetic.demos import DEMOS
 
         if key not in DEMOS:
             raise NotFoundError(f"There is no demo {key!r}. Choose one of {', '.join(DEMOS)}.")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from analysis.errors import InputError
-from analysis.validation.reference import Interval, reference_of_notes
-from analysis.validation.scoring import check_fit, scorable
+from analysis.evaluation.scoring import check_fit, scorable
+from analysis.readers.reference.seizures import Interval, reference_of_notes
 from dashboard.storage.recordings import StoredRecording
 from dashboard.storage.worklist import Entry
 from dashboard.storage.workspace import Workspace

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
-from analysis.validation.reference import Interval, merged
+from analysis.readers.reference.seizures import Interval, merged
 from dashboard.storage import digests
 from dashboard.storage.database import Database
 from dashboard.storage.review_rows import EventRow, merge

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
-from analysis.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache, make_key
 from analysis.errors import InputError
 from analysis.recording import Recording
+from analysis.utils.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache, make_key
 from dashboard.storage.contents import size_bytes
 from dashboard.storage.database import Database, naming_full_disk
 from dashboard.storage.documents import Evaluations, ParameterSets

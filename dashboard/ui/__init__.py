@@ -1,5 +1,6 @@
 """What the pages share: callbacks, addresses, controls, tables, the look of figures, and job progress."""
 
+from analysis.utils.wording import clock, counted, duration
 from dashboard.ui.callbacks import callback, clientside_callback
 from dashboard.ui.controls import (
     CLOSES,
@@ -23,7 +24,7 @@ from dashboard.ui.controls import (
 )
 from dashboard.ui.figures import MAP_SCALE, SERIES, Colour, blank_figure, figure, graph, packed, plain
 from dashboard.ui.navigation import address, navigate, toast
-from dashboard.ui.wording import clock, counted, duration, when
+from dashboard.ui.times import when
 
 __all__ = [
     "CLOSES",

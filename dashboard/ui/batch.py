@@ -7,13 +7,13 @@ from dash import html
 
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from analysis.utils.wording import counted
 from dashboard.jobs import Job
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import StoredRecording
 from dashboard.ui.background import views
 from dashboard.ui.controls import button, card, field, progress_bar, select, sends
 from dashboard.ui.ids import Shell
-from dashboard.ui.wording import counted
 
 _SET_PREFIX = "set:"
 _MOST_FAILURES = 3

@@ -9,12 +9,12 @@ from typing import Any
 
 from dash_ag_grid import AgGrid
 
+from analysis.utils.wording import counted
 from dashboard.jobs import Job
 from dashboard.storage.worklist import Entry
 from dashboard.ui import controls
 from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import address
-from dashboard.ui.wording import counted
 
 Cell = dict[str, Any]
 _PAGE_ROWS = 25  # a screenful; drawing the cells is most of the time that a list takes to open

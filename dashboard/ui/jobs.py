@@ -11,6 +11,7 @@ from uuid import uuid4
 
 from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update, set_props
 
+from analysis.utils.wording import counted, duration
 from dashboard.jobs import Job
 from dashboard.server import current_jobs, current_person, uses_accounts
 from dashboard.storage import Person
@@ -19,7 +20,6 @@ from dashboard.ui.controls import Tone, badge, button, link, notice, progress_ba
 from dashboard.ui.ids import Shell
 from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import address
-from dashboard.ui.wording import counted, duration
 
 _BUSY_POLL_MS, _IDLE_POLL_MS = 400, 3000
 _MOST_LISTED = 30

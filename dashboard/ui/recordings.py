@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from analysis.demos import DEMOS
 from analysis.parameters import Parameters
+from analysis.synthetic.demos import DEMOS
+from analysis.utils.wording import counted, duration
 from dashboard.storage import Run, StoredRecording, Tally, Workspace
 from dashboard.storage.database import NotFoundError
-from dashboard.ui.wording import counted, duration
 
 REGULAR = "regular"
 

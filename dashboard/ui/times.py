@@ -3,11 +3,11 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from analysis.recording import Recording
+from analysis.utils.wording import clock
 from dashboard.ui.figures import Figure
-from dashboard.ui.wording import clock
 
 SLOWEST_EEG_HZ = 50  # anything slower is a plain series, such as a chaotic map
 
@@ -91,3 +91,12 @@ class Times:
 
         text = _MOMENT.sub(lambda m: f"{m[1]} {written(m[2])}", text)
         return _STRETCH.sub(lambda m: f"{m[1]} {written(m[2])}{m[3]}{written(m[4])}", text)
+
+
+def when(moment: float | str | datetime) -> str:
+    """A Unix time, ISO text or datetime, in the server's time zone, which it names."""
+    if isinstance(moment, str):
+        moment = datetime.fromisoformat(moment)
+    elif not isinstance(moment, datetime):
+        moment = datetime.fromtimestamp(moment, UTC)
+    return f"{moment.astimezone():%Y-%m-%d %H:%M %Z}"

@@ -15,10 +15,10 @@ from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
 from analysis import network
-from analysis.bonn import dataset
 from analysis.network.settings import Embedding, Settings, starting_weights
 from analysis.network.walk import fit
 from analysis.parameters import Parameters
+from analysis.readers.bonn import dataset
 from tests.analysis.network.twins import output
 
 # The fewest steps that came safely within the peer's error, on other windows than those timed here.

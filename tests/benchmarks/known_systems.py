@@ -3,7 +3,7 @@
 python -m tests.benchmarks.known_systems
 """
 
-from analysis import known_systems
+from analysis.evaluation import known_systems
 
 LORENZ_STEPS = (0.01, 0.03, 0.05, 0.08, 0.12, 0.15, 0.2)
 

@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis import filters, network, rule
-from analysis.bonn import dataset
+from analysis import network
+from analysis.network import rule
 from analysis.parameters import Parameters
+from analysis.preprocessing import filters
+from analysis.readers.bonn import dataset
 from analysis.recording import Recording
 
 CALIBRATION_SEEDS = range(100, 110)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import edfio
 
-from analysis.eeg_simulator import simulate_eeg
-from analysis.files import replacing
+from analysis.synthetic.eeg_simulator import simulate_eeg
+from analysis.utils.files import replacing
 
 PIECE_S = 600
 RECORD_COUNT_FIELD = slice(236, 244)

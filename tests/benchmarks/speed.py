@@ -25,7 +25,7 @@ PEER = "import sys, mne; mne.io.read_raw_edf(sys.argv[1], preload=True).filter(0
 def measure_here(path):
     """In a process of its own: one file from path to events, then again from the cache."""
     import analysis
-    from analysis.cache import make_key
+    from analysis.utils.cache import make_key
 
     def timed(parameters, cache):
         started = time.perf_counter()

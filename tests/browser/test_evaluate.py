@@ -4,11 +4,11 @@ from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
 
-from analysis.bonn.library import Library
 from analysis.parameters import Parameters
+from analysis.readers.bonn.library import Library
 from dashboard.storage import Placement, Workspace
 from dashboard.storage.users import LOCAL
-from tests.analysis.bonn import made
+from tests.analysis.evaluation.bonn import made
 from tests.hosting import noise
 
 

@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 import analysis
-from analysis.eeg_simulator import simulate_eeg
 from analysis.events import Event
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Person, Workspace
 
 EVENTS = (

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import analysis
-from analysis.eeg_simulator import simulate_eeg
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Workspace
 from dashboard.ui.times import Times
 from tests.browser.test_explore import address, column, open_explore, point, press

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from analysis import Recording
-from analysis.eeg_simulator import simulate_eeg
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Workspace
 
 

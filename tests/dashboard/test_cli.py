@@ -4,9 +4,9 @@ import edfio
 import numpy as np
 import pytest
 
-from analysis import systems
-from analysis.eeg_simulator import simulate_eeg
 from analysis.export import FORMATS
+from analysis.synthetic import systems
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.cli import main, serve
 
 HENON = ["--rate", "1", "--preset", "dynamics", "--dimension", "3", "--tau", "1"]

@@ -9,13 +9,13 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.readers.options import ask
-from analysis.readers.signals import counted
 from analysis.readers.tables.cells import Clock, Numbers, bare
 from analysis.readers.tables.dialect import COMMENT, split
 from analysis.readers.tables.layout import Layout
 from analysis.readers.tables.text import PIECE, visible
 from analysis.readers.timing import names_time
 from analysis.recording import Samples
+from analysis.utils.wording import counted
 
 # One or two empty rows are spacing; a longer run, in a table with no time column, is missing samples.
 _SHORTEST_EMPTY_GAP = 3

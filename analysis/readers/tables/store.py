@@ -15,9 +15,9 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.files import replacing
 from analysis.readers.flat import Bytes
 from analysis.readers.tables.columns import Parsed
+from analysis.utils.files import replacing
 
 Parse = Callable[[IO[bytes]], Parsed]
 

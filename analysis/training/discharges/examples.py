@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.detection import blocks
+from analysis.detection.discharges import candidates
+from analysis.detection.discharges.candidates import Briefs
+from analysis.detection.discharges.measures import as_rows
 from analysis.errors import InputError
-from analysis.parallel import Progress, ordered_map
 from analysis.readers import read
 from analysis.recording import Recording
-from analysis.screening import blocks
-from analysis.screening.discharges import candidates
-from analysis.screening.discharges.candidates import Briefs
-from analysis.screening.discharges.measures import as_rows
 from analysis.training.discharges import scenes
 from analysis.training.discharges.scenes import Scene
+from analysis.utils.parallel import Progress, ordered_map
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.learning import trees
-from analysis.learning.trees import Trees
-from analysis.parallel import Progress, no_progress, part_of
-from analysis.screening.discharges.measures import NAMES
-from analysis.screening.discharges.model import Model, Network, interpolated
+from analysis.detection.discharges import trees
+from analysis.detection.discharges.measures import NAMES
+from analysis.detection.discharges.model import Model, Network, interpolated
+from analysis.detection.discharges.trees import Trees
 from analysis.training.discharges import examples
 from analysis.training.discharges.examples import Examples
+from analysis.utils.parallel import Progress, no_progress, part_of
 
 # What readers agree on is not left to the simulation: these may only raise the score, or only lower it.
 _RAISING = (

@@ -9,14 +9,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import signal
 
-from analysis import montage
-from analysis.electrodes import electrodes_of
+from analysis.detection.blocks import SD_PER_MEDIAN
+from analysis.detection.discharges import head
+from analysis.preprocessing import montage
+from analysis.preprocessing.electrodes import electrodes_of
 from analysis.recording import Recording
-from analysis.screening.blocks import SD_PER_MEDIAN
-from analysis.screening.discharges import head
+from analysis.synthetic.simulation import with_spikes, with_two_foci
 from analysis.training.discharges import sources
 from analysis.training.discharges.sources import FORMS, TIMES_S, Focus, Scalp, Wave, log_uniform
-from analysis.validation.simulation import with_spikes, with_two_foci
 
 # How the discharges of a scene follow each other, and the share of scenes of each kind.
 KINDS = {"isolated": 0.26, "foci": 0.12, "bursts": 0.07, "periodic": 0.15, "geometric": 0.29, "none": 0.11}

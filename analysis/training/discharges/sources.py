@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from analysis.screening.derivations import contacts_of
-from analysis.screening.discharges.head import EYES, lead_field, place
+from analysis.detection.derivations import contacts_of
+from analysis.detection.discharges.head import EYES, lead_field, place
 
 FINE_HZ = 512
 TIMES_S = np.arange(-0.5, 1.0, 1 / FINE_HZ)  # a wave's main peak lies at 0

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from analysis.screening.background import RISING
-from analysis.screening.seizures.inputs import NAMES
-from analysis.screening.seizures.model import Array, Heads, Model
+from analysis.detection.background import RISING
+from analysis.detection.seizures.inputs import NAMES
+from analysis.detection.seizures.model import Array, Heads, Model
 from analysis.training.seizures import tapes
 from analysis.training.seizures.examples import Example
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.parallel import Progress, no_progress, ordered_map
+from analysis.detection import background, blocks
+from analysis.detection.derivations import Derivation, derive
+from analysis.detection.seizures import features, inputs
 from analysis.recording import Recording
-from analysis.screening import background, blocks
-from analysis.screening.derivations import Derivation, derive
-from analysis.screening.seizures import features, inputs
+from analysis.training.corpus import Clip, Collection
 from analysis.training.seizures.scenes import Scene, Scenes
-from analysis.validation.corpus import Clip, Collection
+from analysis.utils.parallel import Progress, no_progress, ordered_map
 
 # Further inputs on trial: (recording, its derivations) -> derivations × seconds × inputs.
 Extra = Callable[[Recording, Sequence[Derivation]], NDArray]

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
-from analysis.parallel import ordered_map
-from analysis.screening.seizures import model
-from analysis.screening.seizures.model import Activations, Array, Heads, Model, Weights, moving_sum, times
+from analysis.detection.seizures import model
+from analysis.detection.seizures.model import Activations, Array, Heads, Model, Weights, moving_sum, times
 from analysis.training.seizures import loss, tapes
 from analysis.training.seizures.batches import Stretches
 from analysis.training.seizures.examples import Example
+from analysis.utils.parallel import ordered_map
 
 _UNITS = 32
 _LEARNING_RATE, _WARM_UP_STEPS, _WEIGHT_DECAY = 0.006, 50, 0.1

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.files import replacing
-from analysis.parallel import Progress, no_progress, part_of
-from analysis.screening.seizures import model
-from analysis.screening.seizures.model import Model
+from analysis.detection.seizures import model
+from analysis.detection.seizures.model import Model
+from analysis.training import corpus
+from analysis.training.corpus import Clip
 from analysis.training.seizures import examples, fitting
 from analysis.training.seizures.examples import Example
 from analysis.training.seizures.fitting import Settings
-from analysis.validation import corpus
-from analysis.validation.corpus import Clip
+from analysis.utils.files import replacing
+from analysis.utils.parallel import Progress, no_progress, part_of
 
 STORED = Path(__file__).with_name("held_out")
 COUNT = 5

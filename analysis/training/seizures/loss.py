@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from analysis.screening.seizures import model
-from analysis.screening.seizures.model import ABSENCE, PERSISTENCE_S, SEIZURE, Array
+from analysis.detection.seizures import model
+from analysis.detection.seizures.model import ABSENCE, PERSISTENCE_S, SEIZURE, Array
 from analysis.training.seizures import tapes
 from analysis.training.seizures.batches import FEWEST_SEIZURE_S, STRETCH_S, Batch
 

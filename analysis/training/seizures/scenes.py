@@ -12,10 +12,11 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from analysis.eeg_simulator import CHANNELS
+from analysis.synthetic.eeg_simulator import CHANNELS
+from analysis.training.corpus import Clip, Collection
 from analysis.training.seizures.tapes import ABSENCE, BURST, FREE, RATE_HZ, SEIZURE, Tape, shared
 from analysis.training.seizures.waves import Simulator
-from analysis.validation.corpus import Clip, Collection
+from analysis.utils.masks import runs
 
 T = TypeVar("T")
 
@@ -226,7 +227,7 @@ def _varied(kind: str, person: str, tape: Tape, baseline: Tape, rng: Generator) 
 
 
 def _free_stretches(tape: Tape) -> Iterator[Tape]:
-    edges = np.flatnonzero(np.diff(tape.labels == FREE, prepend=False, append=False)).reshape(-1, 2) / RATE_HZ
+    edges = runs(tape.labels == FREE) / RATE_HZ
     return (tape.cut(start_s, end_s) for start_s, end_s in edges.tolist() if end_s - start_s >= 5)
 
 

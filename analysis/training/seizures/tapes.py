@@ -9,9 +9,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import fft, signal
 
+from analysis.detection.derivations import combine, contacts_of, derive
 from analysis.recording import Recording
-from analysis.screening.derivations import combine, contacts_of, derive
-from analysis.validation.corpus import Clip, Collection
+from analysis.training.corpus import Clip, Collection
 
 RATE_HZ = 128
 # Labels. A brief burst of spike-wave is no seizure.

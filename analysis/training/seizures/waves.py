@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from analysis.electrodes import electrodes_of, position
+from analysis.preprocessing.electrodes import electrodes_of, position
 from analysis.recording import Samples
 
 Place = tuple[float, float]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.bonn.dataset import DESCRIPTIONS
+from analysis.readers.bonn.dataset import DESCRIPTIONS
 from dashboard import ui
 from dashboard.pages.evaluate.figures import SET_COLOURS, Document, titled_axis
 from dashboard.ui.figures import SERIES, Figure

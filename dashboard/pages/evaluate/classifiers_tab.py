@@ -4,7 +4,8 @@ from typing import Any
 
 from dash import Input, Output, State, html
 
-from analysis.bonn.names import (
+from analysis.errors import InputError
+from analysis.evaluation.bonn.names import (
     AMPLITUDE,
     CLASSIFIER_CAUTION,
     GALA,
@@ -14,7 +15,6 @@ from analysis.bonn.names import (
     interval_text,
     percent,
 )
-from analysis.errors import InputError
 from dashboard import ui
 from dashboard.pages.evaluate import classifier_figures as figures
 from dashboard.pages.evaluate.ids import Id, Tab

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import Input, State, html
 
-from analysis.bonn.dataset import DESCRIPTIONS, FILE_LETTERS, RECORDS_PER_SET, Dataset, load
-from analysis.bonn.download import AUTHORS_PAGE
-from analysis.bonn.library import Library
+from analysis.readers.bonn.dataset import DESCRIPTIONS, FILE_LETTERS, RECORDS_PER_SET, Dataset, load
+from analysis.readers.bonn.download import AUTHORS_PAGE
+from analysis.readers.bonn.library import Library
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.parts import note

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import html
 
-from analysis.bonn.dataset import DESCRIPTIONS, RECORDS_PER_SET, SETS
-from analysis.bonn.names import HALVES_CAUTION, detector_label, percent, rule_text
+from analysis.evaluation.bonn.names import HALVES_CAUTION, detector_label, percent, rule_text
+from analysis.readers.bonn.dataset import DESCRIPTIONS, RECORDS_PER_SET, SETS
 from dashboard import ui
 from dashboard.pages.evaluate import threshold_panel
 from dashboard.pages.evaluate.parts import csv_button, figure_with, from_paper, note

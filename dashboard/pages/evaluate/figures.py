@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.bonn.dataset import SETS
-from analysis.bonn.names import percent, rule_text
-from analysis.bonn.scores import Half, Scores
+from analysis.evaluation.bonn.names import percent, rule_text
+from analysis.evaluation.bonn.scores import Half, Scores
 from analysis.parameters import SPECS
+from analysis.readers.bonn.dataset import SETS
 from dashboard import ui
 from dashboard.ui.figures import Figure
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
 
-from analysis.bonn import export
-from analysis.bonn.dataset import CREDIT
-from analysis.bonn.names import LIMITS
 from analysis.errors import InputError
+from analysis.evaluation.bonn import export
+from analysis.evaluation.bonn.names import LIMITS
+from analysis.readers.bonn.dataset import CREDIT
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.pages.evaluate import (
@@ -195,7 +195,7 @@ def send(click: dict[str, Any], query: dict[str, str]) -> Any:
 
 
 def _study_file(name: str, results: Results) -> Any:
-    from analysis.study.evaluation import tables
+    from analysis.evaluation.study.evaluation import tables
 
     summaries = results.study_summaries
     files = tables(summaries)

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, html, no_update
 
-from analysis.bonn.sweep import number_or_word
 from analysis.errors import ParameterError
+from analysis.evaluation.bonn.sweep import number_or_word
 from analysis.parameters import SPECS, Parameters
 from dashboard import ui
 from dashboard.pages.evaluate.figures import parameter_title, value_text

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from dash import Input, Output, State, ctx, html, no_update
 
-from analysis.bonn.scores import HEALTHY, SEIZURE, Scores
 from analysis.errors import InputError
+from analysis.evaluation.bonn.scores import HEALTHY, SEIZURE, Scores
 from analysis.parameters import Parameters
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from analysis.bonn import export
-from analysis.bonn.dataset import Dataset
-from analysis.bonn.library import Library
-from analysis.bonn.scores import SCREENING_THRESHOLDS, Scores
 from analysis.errors import InputError
+from analysis.evaluation.bonn import export
+from analysis.evaluation.bonn.scores import SCREENING_THRESHOLDS, Scores
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from analysis.readers.bonn.dataset import Dataset
+from analysis.readers.bonn.library import Library
 from dashboard.pages.evaluate import study_work, tasks
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.tasks import Document, Work

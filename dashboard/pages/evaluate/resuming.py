@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from analysis.cache import make_key
 from analysis.parameters import Parameters
+from analysis.utils.cache import make_key
 from dashboard.pages.evaluate import tasks
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.results import Results

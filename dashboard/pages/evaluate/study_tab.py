@@ -9,7 +9,7 @@ from typing import Any
 from dash import Input, State, dcc, html
 
 from analysis.errors import InputError
-from analysis.wording import listed
+from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id
 from dashboard.pages.evaluate.parts import csv_button, figure_with, note

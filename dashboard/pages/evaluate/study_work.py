@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
-from analysis.cache import make_key
 from analysis.errors import InputError
-from analysis.parallel import Progress, part_of
 from analysis.parameters import Parameters
+from analysis.utils.cache import make_key
+from analysis.utils.parallel import Progress, part_of
 from dashboard.storage import StoredRecording, Workspace
 from dashboard.storage.references import Found, references
 from dashboard.storage.worklist import Entry
@@ -43,8 +43,8 @@ def state_of(workspace: Workspace, study_id: str, entries: Sequence[Entry], of_r
 
 def score_study(workspace: Workspace, request: dict[str, Any], progress: Progress) -> dict[str, Any]:
     """The recordings' results, or with "parameters" new analyses, which leave no run behind."""
-    from analysis.study.evaluation import Scored, score_result, summarise
-    from analysis.study.scores import score_recording
+    from analysis.evaluation.study.evaluation import Scored, score_result, summarise
+    from analysis.evaluation.study.scores import score_recording
 
     entries = workspace.worklist.of_study(request["study"])
     parameters = Parameters.from_dict(request["parameters"]) if request["parameters"] else None
@@ -80,7 +80,7 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
 
 def _thresholds(used: Sequence[Parameters]) -> list[float]:
     """Empty where some results go by screening's score and others by λ, as no threshold suits both."""
-    from analysis.study.evaluation import thresholds_for
+    from analysis.evaluation.study.evaluation import thresholds_for
 
     return thresholds_for(used[0]) if len({parameters.screens for parameters in used}) == 1 else []
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import Input, Output, State, html
 
-from analysis.bonn import export, sweep
-from analysis.bonn.names import percent
 from analysis.errors import InputError
+from analysis.evaluation.bonn import export, sweep
+from analysis.evaluation.bonn.names import percent
 from analysis.parameters import Parameters
 from dashboard import ui
 from dashboard.pages.evaluate import figures

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import Input, Output, State, html
 
-from analysis.bonn.names import percent
 from analysis.errors import InputError
+from analysis.evaluation.bonn.names import percent
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.parts import csv_button, note

@@ -4,15 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from analysis import network, screening, sources
-from analysis.bonn import VERSION, download, sweep
-from analysis.bonn.dataset import Dataset
-from analysis.bonn.library import Library
-from analysis.cache import make_key
+from analysis import network, sources
+from analysis.detection import screening
 from analysis.errors import InputError
-from analysis.parallel import Progress
+from analysis.evaluation.bonn import VERSION, sweep
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
+from analysis.readers.bonn import download
+from analysis.readers.bonn.dataset import Dataset
+from analysis.readers.bonn.library import Library
+from analysis.utils.cache import make_key
+from analysis.utils.parallel import Progress
 from analysis.version import __version__
 from dashboard.pages.evaluate import study_work
 from dashboard.storage import Study, Workspace
@@ -89,13 +91,13 @@ def _download(workspace: Workspace, request: Document, progress: Progress) -> Do
 
 
 def _presets(workspace: Workspace, request: Document, progress: Progress) -> Document:
-    from analysis.bonn import detectors
+    from analysis.evaluation.bonn import detectors
 
     return detectors.evaluate(_dataset(workspace, request), detectors.standard_plan(PRESETS), progress)
 
 
 def _detector(workspace: Workspace, request: Document, progress: Progress) -> Document:
-    from analysis.bonn import detectors
+    from analysis.evaluation.bonn import detectors
 
     plan = {"current": Parameters.from_dict(request["parameters"])}
     return detectors.evaluate(_dataset(workspace, request), plan, progress)["detectors"][0]
@@ -107,13 +109,13 @@ def _sweep(workspace: Workspace, request: Document, progress: Progress) -> Docum
 
 
 def _classifiers(workspace: Workspace, request: Document, progress: Progress) -> Document:
-    from analysis.bonn import classifiers
+    from analysis.evaluation.bonn import classifiers
 
     return classifiers.evaluate(_dataset(workspace, request), progress)
 
 
 def _systems(workspace: Workspace, request: Document, progress: Progress) -> Document:
-    from analysis import known_systems
+    from analysis.evaluation import known_systems
 
     return {"known_systems": known_systems.run(progress)}
 

@@ -8,11 +8,11 @@ from dash import Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 from numpy.typing import NDArray
 
-from analysis.bonn.names import detector_label, percent, rule_text
-from analysis.bonn.scores import SEIZURE, Half, Scores
-from analysis.cache import make_key
 from analysis.errors import InputError
+from analysis.evaluation.bonn.names import detector_label, percent, rule_text
+from analysis.evaluation.bonn.scores import SEIZURE, Half, Scores
 from analysis.parameters import SPECS
+from analysis.utils.cache import make_key
 from dashboard import ui
 from dashboard.pages.evaluate import figures, records
 from dashboard.pages.evaluate.ids import Id, Tab

@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.bonn import sweep
 from analysis.errors import InputError
+from analysis.evaluation.bonn import sweep
 from analysis.parameters import SPECS, Parameters
 from dashboard import ui
 from dashboard.pages.evaluate.figures import value_text

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from analysis.wording import listed
+from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.explore.controls import action
 from dashboard.pages.explore.head import delays_s, head_figure

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
-from analysis import montage
 from analysis.errors import InputError
-from analysis.validation.reference import Choice, Correction
-from analysis.wording import listed
+from analysis.preprocessing import montage
+from analysis.readers.reference.seizures import Choice, Correction
+from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.explore import deciding, notes, study, team_montages
 from dashboard.pages.explore.analysing import analyse

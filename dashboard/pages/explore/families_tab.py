@@ -15,7 +15,7 @@ from analysis.export import drawings
 from analysis.review.averages import MOST_AVERAGED, Average, average_of
 from analysis.review.rates import Rate, rates_by_electrode, rates_by_side
 from analysis.review.waves import BAND_HZ, SLOWEST_HZ, Waves
-from analysis.wording import listed
+from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.explore.controls import action, does, named, view_select
 from dashboard.pages.explore.discharges import SIMILAR, Group, or_lowest, to_decide, verdict_of

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.electrodes import electrodes_of, joins_the_sides, position
 from analysis.events import Event
+from analysis.preprocessing.electrodes import electrodes_of, joins_the_sides, position
 from dashboard import ui
 from dashboard.ui.figures import Figure
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis import montage
 from analysis.errors import InputError
 from analysis.export import drawings
-from analysis.filters import filtered
+from analysis.preprocessing import montage
+from analysis.preprocessing.filters import filtered
 from analysis.review.averages import voltages_uv
 from dashboard import ui
 from dashboard.pages.explore import chart

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis import maps, trends
+from analysis.detection import trends
 from analysis.recording import Annotation
+from analysis.review import maps
 from dashboard import ui
 from dashboard.pages.explore import chart
 from dashboard.pages.explore.chart import NOTE_COLOUR, SIDE_COLOURS, Chart, Lane, tint

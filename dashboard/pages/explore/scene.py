@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.events import Pattern
+from analysis.readers.reference.seizures import Reference, reference_of_notes
 from analysis.recording import Annotation, Recording
 from analysis.result import Result
 from analysis.review.rates import in_pattern
 from analysis.review.waves import Waves
-from analysis.validation.reference import Reference, reference_of_notes
+from analysis.utils.cache import make_key
 from dashboard.pages.explore import discharges
 from dashboard.pages.explore.discharges import Group
 from dashboard.pages.explore.signals import Montage

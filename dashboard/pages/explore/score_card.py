@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 
 from analysis.errors import InputError
-from analysis.validation import scoring
-from analysis.validation.reference import UNKNOWN_TYPE, TakenNote
+from analysis.evaluation import scoring
+from analysis.readers.reference.seizures import UNKNOWN_TYPE, TakenNote
 from dashboard import ui
 from dashboard.pages.explore.controls import action, chooses, named, native_select
 from dashboard.pages.explore.inspector import shown

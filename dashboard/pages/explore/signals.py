@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis import montage
-from analysis.electrodes import BANANA_CHAINS, Side, electrodes_of, side
 from analysis.errors import InputError
-from analysis.filters import filtered
+from analysis.preprocessing import montage
+from analysis.preprocessing.electrodes import BANANA_CHAINS, Side, electrodes_of, side
+from analysis.preprocessing.filters import filtered
 from analysis.recording import Auxiliary, Recording, Samples
 from analysis.result import Result
 from analysis.sources import Source, source_signals

@@ -10,10 +10,10 @@ import numpy as np
 from dash import html
 from numpy.typing import NDArray
 
-from analysis import maps
-from analysis.maps import Measure
 from analysis.network.track import Track
 from analysis.result import Result
+from analysis.review import maps
+from analysis.review.maps import Measure
 from dashboard import ui
 from dashboard.pages.explore import chart
 from dashboard.pages.explore.chart import Chart, Label, Lane

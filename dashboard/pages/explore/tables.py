@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.result import Result
 from analysis.review.ranking import FEWEST_EXAMPLES
-from analysis.wording import listed
+from analysis.utils.wording import listed
 from dashboard.pages.explore.discharges import or_lowest
 from dashboard.pages.explore.inspector import shown
 from dashboard.pages.explore.scene import Scene, event_id

@@ -4,9 +4,9 @@ import re
 
 from dash import html
 
-from analysis import montage
 from analysis.errors import InputError
-from analysis.wording import listed
+from analysis.preprocessing import montage
+from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.explore.controls import does
 from dashboard.pages.explore.ids import Id

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from analysis.maps import Measure
 from analysis.recording import Recording
+from analysis.review.maps import Measure
 from analysis.review.search import USUAL_LIKENESS
 from dashboard.ui.times import SLOWEST_EEG_HZ
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from analysis.electrodes import side
 from analysis.errors import InputError
+from analysis.preprocessing.electrodes import side
 from analysis.readers import OPTIONS, QuestionError, ReadOptions
 from analysis.recording import Recording
 from dashboard import ui

@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update, set_props
 
-from analysis.cache import make_key
 from analysis.errors import InputError
 from analysis.readers import ReadOptions
+from analysis.utils.cache import make_key
 from dashboard import ui
 from dashboard.pages.recordings import rows
 from dashboard.pages.recordings.corrections import without_flags

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
-from analysis.demos import DEMOS
 from analysis.readers import limits
 from analysis.readers.bounds import size_text
+from analysis.synthetic.demos import DEMOS
 from dashboard import ui
 from dashboard.pages.recordings import import_preview, listing
 from dashboard.pages.recordings.ids import Id

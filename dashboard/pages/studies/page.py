@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update, set_props
 
-from analysis.cache import make_key
+from analysis.utils.cache import make_key
 from dashboard import ui
 from dashboard.pages.studies import organise, tables
 from dashboard.pages.studies.ids import Id

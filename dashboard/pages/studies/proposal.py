@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
-from analysis.study.naming import are_lists, person_baselines, propose
+from analysis.evaluation.study.naming import are_lists, person_baselines, propose
 from dashboard.storage import StoredRecording, Workspace
 from dashboard.storage.recordings import natural
 

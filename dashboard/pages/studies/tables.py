@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from analysis.study.scores import Scores
+from analysis.evaluation.study.scores import Scores
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.storage.cohort import NO_NOTES, Cohort, Figures, PersonRow, RecordingRow

@@ -8,9 +8,9 @@ from typing import Any
 
 from dash import Input, State
 
-from analysis.cautions import check
 from analysis.errors import InputError, ParameterError
 from analysis.parameters import SPECS, Parameters
+from analysis.pipeline.cautions import check
 from analysis.recording import Recording
 from analysis.sources import plan_groups
 from dashboard.pages.tune.ids import Id

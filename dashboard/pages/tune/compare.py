@@ -126,7 +126,7 @@ def overlapped(events: Sequence[Event], others: Sequence[Event]) -> list[bool]:
 
 
 def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.Div:
-    from analysis.maps import region_map
+    from analysis.review.maps import region_map
 
     shared = overlapped(result.events, other.events)
     times = Times.of(current_workspace().open_recording(run.recording_id))

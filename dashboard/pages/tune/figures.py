@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis import rule
-from analysis.electrodes import side
 from analysis.events import Event
+from analysis.network import rule
 from analysis.parameters import Parameters
+from analysis.preprocessing.electrodes import side
 from analysis.recording import Recording
 from analysis.sources import Source
 from dashboard import ui
@@ -19,8 +19,8 @@ from dashboard.ui.recordings import kind_names
 from dashboard.ui.traces import lanes, time_axis
 
 if TYPE_CHECKING:
-    from analysis.maps import RegionMap
-    from analysis.preview import Comparison, Preview
+    from analysis.pipeline.preview import Comparison, Preview
+    from analysis.review.maps import RegionMap
 
 _MOST_CURVE_POINTS, _MOST_POINTWISE_POINTS = 600, 1500
 _EVENT_COLOURS = {"seizure": ui.Colour.SEIZURE, "discharge": ui.Colour.DISCHARGE}

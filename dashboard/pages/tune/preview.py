@@ -7,12 +7,12 @@ import numpy as np
 from dash import Input, Output, State, html, no_update
 from numpy.typing import NDArray
 
-from analysis.cautions import point_rate_cautions
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.network.track import Status, Track
 from analysis.parameters import Parameters
-from analysis.wording import listed
+from analysis.pipeline.cautions import point_rate_cautions
+from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.tune import stretch
 from dashboard.pages.tune.choices import settled_parameters
@@ -23,7 +23,7 @@ from dashboard.ui.recordings import baseline_doubts, tally
 from dashboard.ui.times import Times
 
 if TYPE_CHECKING:
-    from analysis.preview import Comparison, Preview
+    from analysis.pipeline.preview import Comparison, Preview
 
 _HEADER = (
     "Source",
@@ -66,7 +66,7 @@ def _draw(settled: Any, start_s: float | None, length_s: float | None, tab: str,
     if tab != Tab.PREVIEW or not settled:
         return no_update
     from analysis.pipeline import cached_bad_channels
-    from analysis.preview import compare, preview
+    from analysis.pipeline.preview import compare, preview
 
     workspace = current_workspace()
     try:

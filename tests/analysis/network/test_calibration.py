@@ -7,7 +7,7 @@ from scipy import signal
 import analysis
 from analysis import InputError, Parameters, Recording, StageCache
 from analysis.network.calibration import SCALE_SHARE
-from analysis.preview import compare, preview
+from analysis.pipeline.preview import compare, preview
 
 AUTO = Parameters.preset("published", scale_uv="auto", sources="channels")
 

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from analysis import network, systems
+from analysis import network
 from analysis.network.embedding import SHORTEST_EVENTS_S, suggest, window_for
 from analysis.parameters import Parameters
 from analysis.recording import Recording
+from analysis.synthetic import systems
 
 DYNAMICS = Parameters.preset("dynamics")
 

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from analysis import network, systems
+from analysis import network
 from analysis.parameters import Parameters
 from analysis.recording import Recording
+from analysis.synthetic import systems
 
 
 def test_the_forecast_keeps_to_the_band_until_the_border():

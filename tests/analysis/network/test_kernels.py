@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from analysis import network, systems
+from analysis import network
 from analysis.network import simd
 from analysis.network.exponent import LIMIT, fitted_steps, follow
-from analysis.network.jit import kernel
 from analysis.network.settings import Embedding, Settings, starting_weights
 from analysis.network.walk import fit, forecast_on, scaled, walk
 from analysis.parameters import Parameters
+from analysis.synthetic import systems
+from analysis.utils.jit import kernel
 from tests.analysis.network import twins
 
 HENON = systems.henon(200)

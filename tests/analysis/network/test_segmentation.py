@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
-from analysis import network, systems
+from analysis import network
 from analysis.network import Status, segmentation
 from analysis.parameters import Parameters
-from analysis.quality import flat_or_clipped
+from analysis.preprocessing.quality import flat_or_clipped
 from analysis.recording import Recording
+from analysis.synthetic import systems
 
 PUBLISHED = Parameters.preset("published")
 DYNAMICS = Parameters.preset("dynamics")

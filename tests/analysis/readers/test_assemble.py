@@ -7,7 +7,7 @@ import pytest
 
 from analysis.errors import InputError, RateNeededError
 from analysis.readers import OPTIONS, QuestionError, ReadOptions, from_array, limits, read
-from analysis.systems import henon
+from analysis.synthetic.systems import henon
 from tests.analysis.readers.files import eeg, warned, write_edf
 
 DATA = eeg()

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis import montage
-from analysis.eeg_simulator import CHANNELS
 from analysis.errors import RateNeededError
+from analysis.preprocessing import montage
+from analysis.synthetic.eeg_simulator import CHANNELS
 
 OTHERS = {"EKG": "mV", "EOG LOC": "uV", "Chin EMG": "uV", "Photic": "", "A1": "uV", "A2": "uV", "SpO2": "%"}
 SAMPLES = 20 * np.random.default_rng(0).normal(size=(26, 1000))

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.electrodes import electrodes_of
+from analysis.preprocessing.electrodes import electrodes_of
 from analysis.readers.labels import name_channels
 
 

@@ -5,8 +5,8 @@ import mne
 import numpy as np
 import pytest
 
-from analysis.electrodes import electrodes_of
 from analysis.errors import InputError
+from analysis.preprocessing.electrodes import electrodes_of
 from analysis.readers import find_recordings, read
 
 

@@ -5,16 +5,17 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from analysis import montage
-from analysis.eeg_simulator import CHANNELS
-from analysis.electrodes import position
 from analysis.errors import InputError
+from analysis.evaluation import review_aids
 from analysis.events import Event
+from analysis.preprocessing import montage
+from analysis.preprocessing.electrodes import position
 from analysis.recording import Recording
-from analysis.review import ranking, search, trials
+from analysis.review import ranking, search
 from analysis.review.averages import average_of
 from analysis.review.rates import rates_by_electrode, rates_by_side
 from analysis.review.waves import Waves
+from analysis.synthetic.eeg_simulator import CHANNELS
 
 LEFT_S, RIGHT_S = np.arange(2.0, 58, 4), np.arange(4.0, 58, 4)
 
@@ -91,5 +92,5 @@ def test_the_ranking_follows_the_reviewer_where_scores_cannot_tell():
 
 
 def test_reviews_improve_on_the_score_in_real_backgrounds(real_data):
-    found = trials.ranking_trial(islice(trials.cases_in(real_data, first=1), 8))
+    found = review_aids.ranking_trial(islice(review_aids.cases_in(real_data, first=1), 8))
     assert found["area_by_ranking"] > found["area_by_score"] > 0.5

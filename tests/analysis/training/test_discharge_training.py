@@ -4,14 +4,14 @@ import edfio
 import numpy as np
 import pytest
 
-from analysis.eeg_simulator import simulate_eeg
+from analysis.detection.discharges.model import Model
 from analysis.errors import InputError
+from analysis.evaluation import discharges
 from analysis.events import Event
-from analysis.screening.discharges.model import Model
+from analysis.synthetic.eeg_simulator import simulate_eeg
+from analysis.synthetic.simulation import Spike
 from analysis.training.discharges import examples
 from analysis.training.discharges import model as fitting
-from analysis.validation import spikes
-from analysis.validation.simulation import Spike
 
 
 @pytest.fixture(scope="module")
@@ -59,24 +59,24 @@ def test_each_person_is_scored_by_a_model_of_the_others(folder, monkeypatch):
         learned.append([part.background.person for part in made])
         return fit(made)
 
-    monkeypatch.setattr(spikes, "fit", spy)
-    report = json.loads(json.dumps(spikes.evaluate(folder)))
+    monkeypatch.setattr(discharges, "fit", spy)
+    report = json.loads(json.dumps(discharges.evaluate(folder)))
     assert learned == [["children/child1"], ["children/child0"]]
     false = report["by_person"]["false"]
     assert false["children"]["hours"] == pytest.approx(90 / 3600)
     assert false["sleep"]["count"] == sorted(false["sleep"]["count"], reverse=True)
-    assert "| False an hour, children | at most 30 |" in spikes.to_markdown(report)
+    assert "| False an hour, children | at most 30 |" in discharges.to_markdown(report)
 
 
 def test_a_family_that_mixes_two_foci_counts_for_one():
     marks = [Spike(at_s, 0.05, "triangle", False, ("F7" if at_s < 3 else "O2",)) for at_s in range(5)]
     events = [Event(at_s, 0.05, "discharge", ("F7",), 0.9, family="F7 spikes") for at_s in range(5)]
-    assert spikes.in_own_families(marks, events) == 3
+    assert discharges.in_own_families(marks, events) == 3
 
 
 def test_the_clinical_spike_notes_and_periodic_discharges_are_found(real_data):
-    tally = spikes.Tally()
-    spikes._score_untrained(tally, real_data)
+    tally = discharges.Tally()
+    discharges._score_untrained(tally, real_data)
     found = {name: np.mean(np.array(scores) >= 0.5) for name, scores in tally.true.items()}
     assert found["clinical notes"] >= 13 / 14
     assert min(found["LPD"], found["GPD"]) >= 0.5

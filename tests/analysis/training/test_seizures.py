@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.eeg_simulator import simulate_eeg
-from analysis.screening.seizures import model
-from analysis.screening.seizures.model import Heads, Model
+from analysis.detection.seizures import model
+from analysis.detection.seizures.model import Heads, Model
+from analysis.evaluation.seizures.trials import Trial
+from analysis.synthetic.eeg_simulator import simulate_eeg
+from analysis.training.corpus import Clip, Collection
 from analysis.training.seizures import examples, fitting, folds
 from analysis.training.seizures.fitting import Settings
-from analysis.validation.corpus import Clip, Collection
-from analysis.validation.trials import Trial
 
 CHANNELS = ("Fp1", "F7", "T7", "P7", "Fp2", "F8", "T8", "P8")
 

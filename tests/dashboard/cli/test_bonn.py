@@ -4,9 +4,10 @@ import json
 
 import pytest
 
-from analysis.bonn import download, text, validation
+from analysis.evaluation.bonn import cross_validation, text
+from analysis.readers.bonn import download
 from dashboard.cli import main
-from tests.analysis.bonn import made
+from tests.analysis.evaluation.bonn import made
 
 
 @pytest.fixture
@@ -23,8 +24,8 @@ def table(path):
 
 
 def test_one_json_object_is_printed_and_exported_with_its_tables(bonn, tmp_path, monkeypatch):
-    monkeypatch.setattr(validation, "FOLD_REPEATS", 1)
-    monkeypatch.setattr(validation, "SPLIT_REPEATS", 1)
+    monkeypatch.setattr(cross_validation, "FOLD_REPEATS", 1)
+    monkeypatch.setattr(cross_validation, "SPLIT_REPEATS", 1)
     folder, out = made.write(tmp_path / "in", made.files(10, "AE")), tmp_path / "out"
     status, printed, messages = bonn(folder, "--json", "--preset", "published", "--pooling", 9, "--out", out)
     document = json.loads(printed)

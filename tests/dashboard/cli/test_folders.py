@@ -7,8 +7,8 @@ import os
 import edfio
 import pytest
 
-from analysis.eeg_simulator import simulate_eeg
-from analysis.validation.scoring import read_szcore
+from analysis.evaluation.scoring import read_szcore
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.cli import detect, main, processes
 
 HEADER = "onset\tduration\teventType\trecordingDuration\n"

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 
 import analysis
-from analysis import archive, pipeline
+from analysis import pipeline
 from analysis.errors import InputError, ParameterError
+from analysis.utils import serialization
 from dashboard.jobs import Jobs, attempt, runner, tasks
 from dashboard.jobs.runner import run_all_here
 from dashboard.storage import LOCAL, Workspace
@@ -129,7 +130,7 @@ def test_a_full_disk_is_named_and_leaves_no_half_result(workspace, jobs, stored,
 
     job = jobs.analyse(stored.id, QUICK, REVIEWER1)
     with monkeypatch.context() as patch:
-        patch.setattr(archive, "write", write_half)
+        patch.setattr(serialization, "write", write_half)
         run_all_here(jobs)
     failed = jobs.get(job.id)
     assert (failed.state, workspace.runs.of(stored.id), leftovers(workspace)) == ("failed", [], [])

@@ -13,10 +13,10 @@ import pytest
 from werkzeug.serving import make_server
 
 import analysis
-from analysis.bonn import download
-from analysis.bonn.library import Library
 from analysis.errors import InputError
 from analysis.parameters import Parameters
+from analysis.readers.bonn import download
+from analysis.readers.bonn.library import Library
 from dashboard.cli import main
 from dashboard.jobs import Jobs, inputs, leases, processes, remote, runner, tasks
 from dashboard.jobs.release import release
@@ -26,7 +26,7 @@ from dashboard.pages.evaluate import tasks as evaluations
 from dashboard.server import create_server
 from dashboard.storage import Placement
 from dashboard.storage.tokens import Tokens
-from tests.analysis.bonn import made
+from tests.analysis.evaluation.bonn import made
 from tests.hosting import ADMIN, QUICK, REVIEWER1, noise, table
 
 

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import edfio
 
-from analysis.demos import DEMOS
-from analysis.eeg_simulator import simulate_eeg
 from analysis.parameters import Parameters
+from analysis.synthetic.demos import DEMOS
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.jobs import Jobs
 from dashboard.jobs.runner import run_all_here
 from dashboard.storage import Placement, Workspace

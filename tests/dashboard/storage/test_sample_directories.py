@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from analysis import export, maps
+from analysis import export
+from analysis.review import maps
 from dashboard.jobs import Jobs
 from dashboard.jobs.runner import run_all_here
 from dashboard.server import create_server, download_url

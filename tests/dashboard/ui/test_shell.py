@@ -9,7 +9,7 @@ from plotly.io.json import to_json_plotly
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.recording import Recording
-from analysis.systems import henon
+from analysis.synthetic.systems import henon
 from dashboard import pages
 from dashboard.app import create_app
 from dashboard.jobs.runner import run_all_here

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
-from analysis import known_systems
-from analysis.bonn import detectors, download, export, validation
-from analysis.bonn.library import Library
-from analysis.bonn.measures import shannon_entropy
-from analysis.bonn.names import CLASSIFIER_CAUTION
-from analysis.bonn.scores import Scores
 from analysis.errors import InputError
+from analysis.evaluation import known_systems
+from analysis.evaluation.bonn import cross_validation, detectors, export
+from analysis.evaluation.bonn.measures import shannon_entropy
+from analysis.evaluation.bonn.names import CLASSIFIER_CAUTION
+from analysis.evaluation.bonn.scores import Scores
 from analysis.parameters import Parameters
+from analysis.readers.bonn import download
+from analysis.readers.bonn.library import Library
 from dashboard.jobs.runner import run_all_here
 from dashboard.pages.evaluate import classifiers_tab, earlier, figures, layout, page, records, threshold_panel
 from dashboard.pages.evaluate.ids import Tab
@@ -25,7 +26,7 @@ from dashboard.pages.evaluate.tasks import DOWNLOAD
 from dashboard.pages.evaluate.view import View
 from dashboard.server import create_server, current_jobs, current_person
 from dashboard.storage import Workspace
-from tests.analysis.bonn import made
+from tests.analysis.evaluation.bonn import made
 
 PUBLISHED = Parameters.preset("published")
 
@@ -126,8 +127,8 @@ def test_a_lone_set_is_shown_as_far_as_it_goes(workspace):
 
 
 def test_the_classifiers_tab_shows_what_was_computed(workspace, monkeypatch):
-    monkeypatch.setattr(validation, "FOLD_REPEATS", 1)
-    monkeypatch.setattr(validation, "SPLIT_REPEATS", 1)
+    monkeypatch.setattr(cross_validation, "FOLD_REPEATS", 1)
+    monkeypatch.setattr(cross_validation, "SPLIT_REPEATS", 1)
     Library(workspace.data_dir).add(made.dataset(10, "AE"))
     results = computed(workspace, View(Tab.CLASSIFIERS))
     shown = text_of(results.view)

@@ -8,9 +8,9 @@ from plotly.io.json import to_json_plotly
 
 import analysis
 from analysis import Event
-from analysis.bonn.library import Library
+from analysis.evaluation.study import evaluation
 from analysis.parameters import Parameters
-from analysis.study import evaluation
+from analysis.readers.bonn.library import Library
 from dashboard.jobs.runner import run_all_here
 from dashboard.pages.evaluate import layout, page, resuming, study_tab
 from dashboard.pages.evaluate.ids import Tab
@@ -19,7 +19,7 @@ from dashboard.pages.evaluate.view import View
 from dashboard.server import create_server, current_jobs, current_person
 from dashboard.storage import LOCAL, Placement, Workspace
 from dashboard.storage.cohort import cohort
-from tests.analysis.bonn import made
+from tests.analysis.evaluation.bonn import made
 from tests.hosting import QUICK, noise
 
 SEIZURE = Event(2, 10, "seizure", ("C3",), 0.9)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 import analysis
-from analysis.eeg_simulator import simulate_eeg
 from analysis.events import Event
 from analysis.recording import Annotation, Recording
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.view import View
 from dashboard.storage import LOCAL, Workspace

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from analysis import BadChannel, Event, Result, detect
-from analysis.eeg_simulator import simulate_eeg
+from analysis.detection.discharges.families import STRAYS
 from analysis.events import Pattern
 from analysis.export import render
-from analysis.screening.discharges.families import STRAYS
+from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.jobs import Jobs
 from dashboard.pages.explore import cards, tables
 from dashboard.pages.explore.discharges import SIMILAR

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
-from analysis.electrodes import position
 from analysis.events import Artefact, Event
 from analysis.parameters import Parameters
+from analysis.preprocessing.electrodes import position
 from analysis.recording import Annotation
 from dashboard import ui
 from dashboard.pages.explore import cards, measuring, overview, tables

@@ -5,10 +5,10 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.events import Event
-from analysis.maps import RegionMap
 from analysis.network.track import Track
 from analysis.parameters import Parameters
-from analysis.preview import Comparison, Preview
+from analysis.pipeline.preview import Comparison, Preview
+from analysis.review.maps import RegionMap
 from analysis.sources import Source
 from dashboard.pages.tune.compare import overlapped
 from dashboard.pages.tune.figures import preview_figure, verdict_figure

@@ -1,0 +1,1 @@
+"""The default detector of seizures, discharges and artefacts. `screening` is the way in."""

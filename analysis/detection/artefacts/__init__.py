@@ -1,0 +1,1 @@
+"""Activity that does not come from the brain."""

@@ -1,0 +1,1 @@
+"""How well the methods do: scores against a reference, on a study and on public data."""

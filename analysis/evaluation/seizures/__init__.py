@@ -1,0 +1,1 @@
+"""The figures of docs/seizures.md, measured on people whom the model never saw."""

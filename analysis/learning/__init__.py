@@ -1,1 +1,0 @@
-"""Small trained models, kept as plain arrays."""

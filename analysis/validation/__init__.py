@@ -1,1 +1,0 @@
-"""How well the detector does: scores against a reference, and the evaluation on public data."""

@@ -1,0 +1,45 @@
+"""Find epileptic activity in EEG."""
+
+from analysis import (
+    Annotation,
+    Artefact,
+    BadChannel,
+    Event,
+    Family,
+    InputError,
+    ParameterError,
+    Parameters,
+    Pattern,
+    ReadOptions,
+    Recording,
+    Result,
+    StageCache,
+    __version__,
+    detect,
+    from_array,
+    from_mne,
+    read,
+)
+from analysis.synthetic.eeg_simulator import simulate_eeg
+
+__all__ = [
+    "Annotation",
+    "Artefact",
+    "BadChannel",
+    "Event",
+    "Family",
+    "InputError",
+    "ParameterError",
+    "Parameters",
+    "Pattern",
+    "ReadOptions",
+    "Recording",
+    "Result",
+    "StageCache",
+    "__version__",
+    "detect",
+    "from_array",
+    "from_mne",
+    "read",
+    "simulate_eeg",
+]
