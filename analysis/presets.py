@@ -25,6 +25,6 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-def suited(name: str, channel_count: int) -> dict[str, Any]:
+def adapted(name: str, channel_count: int) -> dict[str, Any]:
     """What to change in a preset for a recording. A lone channel may be a Bonn record, with no background."""
     return {"scale_uv": None} if name == "published" and channel_count > 1 else {}

@@ -29,19 +29,19 @@ class Note:
         return self.status not in ("rejected", _ONLY_COMMENTED)
 
 
-Row = tuple[Event, Note]
+NotedEvent = tuple[Event, Note]
 
 
 @dataclass(frozen=True)
 class Contents:
     result: Result
     recording: Recording
-    rows: list[Row]
+    rows: list[NotedEvent]
     clip_s: tuple[float, float] | None = None
     sign_off: tuple[str, float] | None = None  # who signed the recording off, and when
     with_date: bool = False
 
     @property
-    def standing(self) -> list[Event]:
+    def retained(self) -> list[Event]:
         """The events that count after review."""
         return [event for event, note in self.rows if note.stands]

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from analysis.events import Event, Family, Pattern, families_of
 from analysis.export import drawings, excerpts
-from analysis.export.contents import Contents, Row
+from analysis.export.contents import Contents, NotedEvent
 from analysis.export.excerpts import BRIEF, LONG, excerpt
 from analysis.parameters import SPECS
 from analysis.readers.reference.seizures import Interval, merged
@@ -74,7 +74,7 @@ def html(contents: Contents) -> bytes:
 
 
 def _findings(contents: Contents) -> dict[str, Any]:
-    result, standing, patterns = contents.result, contents.standing, contents.result.patterns
+    result, standing, patterns = contents.result, contents.retained, contents.result.patterns
     bad = [*result.parameters.bad_channels, *(channel.name for channel in result.bad_channels)]
     views = excerpts.views_of(contents.recording.without(bad), result.parameters)
     seizures, discharges = (
@@ -114,15 +114,15 @@ def _findings(contents: Contents) -> dict[str, Any]:
     }
 
 
-def _priority(row: Row) -> tuple[bool, float]:
+def _priority(row: NotedEvent) -> tuple[bool, float]:
     """What a reviewer confirmed comes first, and then the highest scores."""
     event, note = row
     return note.verdict == "unreviewed", -event.score if math.isfinite(event.score) else -1.0
 
 
-def _examples(discharges: Sequence[Row], patterns: Sequence[Pattern]) -> list[Row]:
+def _examples(discharges: Sequence[NotedEvent], patterns: Sequence[Pattern]) -> list[NotedEvent]:
     """The best of each family in turn. A pattern's own trace stands for its discharges."""
-    by_family: dict[str | None, list[Row]] = defaultdict(list)
+    by_family: dict[str | None, list[NotedEvent]] = defaultdict(list)
     for row in sorted(discharges, key=_priority):
         own = by_family[row[0].family]
         if len(own) < MOST["discharge_traces"] and not any(in_pattern(row[0], p) for p in patterns):
@@ -141,7 +141,7 @@ def _pictured(contents: Contents, families: Sequence[Family], waves: Waves) -> l
 
     found = []
     for family in [each for each in families if each.name != STRAYS][: MOST["family_pictures"]]:
-        members = [event for event in contents.standing if event.family == family.name]
+        members = [event for event in contents.retained if event.family == family.name]
         average = average_of(waves, members)
         fewer = replace(
             average, singles_uv=average.singles_uv[:: math.ceil(len(average.singles_uv) / _SINGLES)]
@@ -167,7 +167,7 @@ def _as_event(pattern: Pattern) -> Event:
     return Event(pattern.onset_s, pattern.duration_s, "discharge", pattern.channels, math.nan)
 
 
-def _reviewers(rows: Iterable[Row]) -> list[tuple[str, int, float | None]]:
+def _reviewers(rows: Iterable[NotedEvent]) -> list[tuple[str, int, float | None]]:
     """Each one's name, the events on which they had the last word, and when that last was."""
     times: dict[str, list[float]] = defaultdict(list)
     for _, note in rows:
@@ -188,7 +188,7 @@ def _overview(contents: Contents) -> dict[str, Any]:
         return _bars(columns)
 
     def spans_of(kind: str) -> list[Interval]:
-        return [(event.onset_s, event.end_s) for event in contents.standing if event.kind == kind]
+        return [(event.onset_s, event.end_s) for event in contents.retained if event.kind == kind]
 
     # Discharges are drawn as counts, since a thousand marks would fill the lane evenly.
     onsets_s = [start_s for start_s, _ in spans_of("discharge")]

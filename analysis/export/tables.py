@@ -19,7 +19,7 @@ def szcore(contents: Contents) -> bytes:
     duration = f"{contents.result.duration_s:.2f}"
     rows = [
         (f"{e.onset_s:.2f}", f"{e.duration_s:.2f}", "sz", _confidence(e.score), _channel_list(e.channels))
-        for e in contents.standing
+        for e in contents.retained
         if e.kind == "seizure"
     ] or [("0.00", duration, "bckg", "n/a", "n/a")]
     header = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
@@ -54,7 +54,7 @@ def annotations(contents: Contents) -> bytes:
     """For `mne.read_annotations`, in the three columns that every version of MNE reads."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "annotations.txt")
-        reviewed = replace(contents.result, events=tuple(contents.standing))
+        reviewed = replace(contents.result, events=tuple(contents.retained))
         reviewed.to_annotations(extras=False).save(path, verbose="error")
         return path.read_bytes()
 

@@ -23,7 +23,7 @@ from analysis.pipeline.stages import (
 )
 from analysis.preprocessing.bad_channels import sound_baseline
 from analysis.preprocessing.quality import unusable
-from analysis.presets import suited
+from analysis.presets import adapted
 from analysis.recording import Recording, Samples
 from analysis.sources import Source, source_signals
 from analysis.utils.cache import StageCache
@@ -101,7 +101,7 @@ def compare(
     """Screening's events beside those of the published rule, or the reverse. None where there is no other."""
     try:
         if parameters.screens:
-            usual = Parameters.preset("published", **suited("published", len(recording.channels)))
+            usual = Parameters.preset("published", **adapted("published", len(recording.channels)))
             other = replace(
                 parameters,
                 preset_name="published",

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analysis.readers.labels import Name
-from analysis.readers.options import how
+from analysis.readers.options import hint
 from analysis.readers.signals import Channel, Stream, listed
 from analysis.readers.units import MICROVOLTS, PLAUSIBLE_UV, likelier_unit, spell_unit, spread
 from analysis.recording import Samples
@@ -50,7 +50,7 @@ def settle_units(
     if odd:
         warnings.append(
             f"The amplitude of {listed(odd)} is over {_ODD_RATIO:g} times larger or smaller than that of the "
-            f"other channels. Drop what is not EEG {how('drop')}."
+            f"other channels. Drop what is not EEG {hint('drop')}."
         )
     return units, warnings
 
@@ -72,7 +72,7 @@ def _median(values: Samples) -> float:
 
 def _warning(stated: str | None, unit: str, typical: float, whose: str) -> str:
     amplitude_uv = typical * MICROVOLTS[unit]
-    remedy = f"If that is wrong, set the unit {how('unit')}."
+    remedy = f"If that is wrong, set the unit {hint('unit')}."
     if stated and unit != stated:
         return (
             f"The file states {stated}{whose}, which gives a typical amplitude of "
@@ -91,5 +91,5 @@ def _warning(stated: str | None, unit: str, typical: float, whose: str) -> str:
     return (
         f"{f'The numbers{whose} were read as {unit}' if stated else taken}, which gives a typical amplitude "
         f"of {amplitude_uv:.3g} µV: implausibly {size} for EEG, and detection depends on it. "
-        f"Check the unit {how('unit')}."
+        f"Check the unit {hint('unit')}."
     )

@@ -15,7 +15,7 @@ from analysis.readers.bonn import record
 from analysis.readers.bounds import limits
 from analysis.readers.disk import content_hash
 from analysis.readers.labels import DOUBTFUL_REASONS, Name, name_channels, not_eeg
-from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.signals import Channel, Signals, listed
 from analysis.readers.timeline import Timeline, skipped
 from analysis.readers.units import MICROVOLTS, spell_unit
@@ -139,7 +139,7 @@ def _reasons(
         for text in wanted:
             matches = _matches(text, channels, names)
             if not matches:
-                warnings.append(f"There is no channel {text!r} to {field}. Check the name {how(field)}.")
+                warnings.append(f"There is no channel {text!r} to {field}. Check the name {hint(field)}.")
             for i in matches:
                 reasons[i] = reason
     warnings += _doubts(channels, names, reasons, options)
@@ -154,14 +154,14 @@ def _doubts(
     if left_out := [name.text for name, why in zip(names, reasons, strict=True) if why in DOUBTFUL_REASONS]:
         warnings.append(
             f"Left out, because their names are not those of the other electrodes: {listed(left_out)}. "
-            f"Keep those that are EEG {how('keep')}."
+            f"Keep those that are EEG {hint('keep')}."
         )
     kept = defaultdict(list)
     for channel, name, why in zip(channels, names, reasons, strict=True):
         if name.doubt and not (why or channel.typed_eeg or name.text in options.keep):
             kept[name.doubt].append(name.text)
     return warnings + [
-        f"Kept, because {doubt}: {listed(texts)}. Drop those that are not EEG {how('drop')}."
+        f"Kept, because {doubt}: {listed(texts)}. Drop those that are not EEG {hint('drop')}."
         for doubt, texts in kept.items()
     ]
 
@@ -200,7 +200,7 @@ def _rate(
     elif options.rate_hz and not options.true_rate_hz and not math.isclose(options.rate_hz, rate_hz):
         warnings.append(
             f"The {source} {rate_hz:g} Hz, so the {options.rate_hz:g} Hz given was not used. "
-            f"If the file is wrong, give the true rate {how('true_rate_hz')}."
+            f"If the file is wrong, give the true rate {hint('true_rate_hz')}."
         )
     limits().check("rate_hz", rate_hz, f"{name} is sampled at")
     return float(rate_hz)

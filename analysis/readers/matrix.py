@@ -11,7 +11,7 @@ from analysis.readers.bounds import limits
 from analysis.readers.counters import Column, PacketCounter, names_counter, read_counter
 from analysis.readers.disk import BLOCK_BYTES
 from analysis.readers.labels import is_electrode, not_eeg
-from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.signals import Channel, Signals, Stream, listed
 from analysis.readers.timing import Timing, from_column, from_counter, is_epoch, names_time, time_unit
 from analysis.recording import Loader, Samples
@@ -78,7 +78,7 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
         if guessed and timing.measured:
             timing.warnings.append(
                 f"Column {time + 1} has no name and rises like a clock, so it was taken as time. If not, "
-                f"set the time column to none {how('time_column')}."
+                f"set the time column to none {hint('time_column')}."
             )
     if empty := [
         label for label, why in zip(labels, reasons, strict=True) if why in _UNREAD and is_electrode(label)
@@ -93,7 +93,7 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     if flat := [label for label in flat if label not in (*options.keep, *options.drop)]:
         timing.warnings.append(
             f"Left out, because their values hardly ever change: {listed(flat)}. "
-            f"Keep those that are EEG {how('keep')}."
+            f"Keep those that are EEG {hint('keep')}."
         )
     channels = [Channel(names[i], matrix.units[i], timing.rate_hz, reasons[i]) for i in range(count)]
 

@@ -12,7 +12,7 @@ import numpy as np
 from analysis.readers.counters import PacketCounter, read_counter
 from analysis.readers.disk import head
 from analysis.readers.flat import Flat
-from analysis.readers.options import ReadOptions, how
+from analysis.readers.options import ReadOptions, hint
 from analysis.readers.signals import Channel, Signals, Stream
 from analysis.readers.tables import store
 from analysis.readers.tables.columns import Parsed
@@ -63,7 +63,7 @@ def read(path: Path, options: ReadOptions) -> Signals:
     )
     warning = (
         f"An OpenBCI SD card states no rate or gain. It was read at {rate_hz:g} Hz and the default gain of "
-        f"24. If the board was set to another rate, enter it {how('rate_hz')}."
+        f"24. If the board was set to another rate, enter it {hint('rate_hz')}."
     )
     channels = [Channel(f"EXG Channel {i}", "µV", rate_hz) for i in range(count)]
     return Signals(channels, lambda rate, kept: stream, (), [warning], [path])

@@ -79,14 +79,14 @@ class _RateQuestionError(QuestionError, RateNeededError):
     pass
 
 
-def how(field: str) -> str:
+def hint(field: str) -> str:
     """Where an option is set, for the end of a message."""
     return f"(option {field}, {OPTIONS[field].flag})"
 
 
 def ask(field: str, cause: str, remedy: str, choices: tuple[str, ...] = ()) -> QuestionError:
     kind = _RateQuestionError if field == "rate_hz" else QuestionError
-    return kind(f"{cause} {remedy} {how(field)}.", field, choices or OPTIONS[field].choices)
+    return kind(f"{cause} {remedy} {hint(field)}.", field, choices or OPTIONS[field].choices)
 
 
 @dataclass(frozen=True)
@@ -161,6 +161,6 @@ def _number(option: Option, value: Any) -> float | int:
     whole = option.kind == "integer"
     if not math.isfinite(number) or (number < 0 or number % 1 if whole else number <= 0):
         wanted = "a whole number, 0 or more" if whole else "a number above 0"
-        message = f"{option.label} cannot be {value!r}. Enter {wanted} {how(option.field)}."
+        message = f"{option.label} cannot be {value!r}. Enter {wanted} {hint(option.field)}."
         raise QuestionError(message, option.field)
     return int(number) if whole else number

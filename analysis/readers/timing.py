@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from analysis.readers.counters import BLOCK_ROWS, Column, PacketCounter, present
-from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.stamps import DisorderError, Stamps, study
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
@@ -109,11 +109,11 @@ def from_column(
             return Timing(header_hz, pauses=pauses)
         if unit is None:
             cause = f"The time column of {name} advances by {stamps.step:.6g} a sample and states no unit."
-            raise ask("rate_hz", cause, f"Give its unit {how('time_unit')}, or enter the rate in Hz")
+            raise ask("rate_hz", cause, f"Give its unit {hint('time_unit')}, or enter the rate in Hz")
         if unit != "s" and not given_hz and unit != epoch_unit:
             warnings.append(
                 f"The time column states no unit. It was taken as {unit}, the only one that gives a rate of "
-                f"EEG. If that is wrong, set it {how('time_unit')}."
+                f"EEG. If that is wrong, set it {hint('time_unit')}."
             )
     rate_hz, error_share = 1 / (stamps.step * _SECONDS[unit]), stamps.step_error / stamps.step
     if (scatter_s := stamps.scatter * _SECONDS[unit]) > max(1.0, 2 / rate_hz):
@@ -140,7 +140,7 @@ def from_column(
     if error_share > _DISAGREEMENT:
         warnings.append(
             f"The time stamps are too coarse or uneven to give the rate to better than {error_share:.0%}. "
-            f"If you know it, enter it {how('rate_hz')}."
+            f"If you know it, enter it {hint('rate_hz')}."
         )
     return Timing(_roundest(rate_hz, slack), True, pauses, warnings)
 

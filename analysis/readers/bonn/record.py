@@ -3,13 +3,13 @@
 import re
 from pathlib import PurePath
 
-from analysis.readers.options import how
+from analysis.readers.options import hint
 from analysis.readers.signals import Signals
 
 RATE_HZ = 173.61
 WARNING = (
     f"By its name and its length this is a record of the Bonn data, so it is read at {RATE_HZ} Hz. "
-    f"If it is not, enter the rate {how('rate_hz')}."
+    f"If it is not, enter the rate {hint('rate_hz')}."
 )
 
 _NAME = re.compile(r"(?i)[A-EFNOSZ](0\d\d|100)\.txt")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.readers.companions import beside, header_text
-from analysis.readers.options import how
+from analysis.readers.options import hint
 from analysis.readers.tables.cells import Numbers, is_clock
 from analysis.readers.timing import is_epoch
 
@@ -117,7 +117,7 @@ def _brainflow(data: Rows, width: int) -> Device | None:
             labels |= {counter: "Sample Index", stamp: "Timestamp", stamp + 1: "Marker"}
             warning = (
                 f"The columns have no names, and lie as BrainFlow writes them for the {board}: "
-                f"{len(eeg)} channels of EEG in µV. If others are EEG too, keep them {how('keep')}."
+                f"{len(eeg)} channels of EEG in µV. If others are EEG too, keep them {hint('keep')}."
             )
             return Device([labels.get(j, f"Other {j + 1}") for j in range(width)], "µV", warnings=[warning])
     return None

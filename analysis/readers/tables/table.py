@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from analysis.readers.disk import content_hash, head
 from analysis.readers.flat import Bytes, Flat
 from analysis.readers.matrix import Matrix, matrix_signals
-from analysis.readers.options import ReadOptions, ask, how
+from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.signals import Signals, listed
 from analysis.readers.tables import store
 from analysis.readers.tables.columns import ColumnParser, Parsed
@@ -40,7 +40,7 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
     if not certain and (odd := [label for label in parsed.labels if not label.replace("µ", "").isascii()]):
         warnings.append(
             f"The file is not Unicode, and was read as {encoding}. If {listed(odd)} is misspelt, "
-            f"name the encoding {how('encoding')}."
+            f"name the encoding {hint('encoding')}."
         )
     rates_hz = stated_rates(layout.preamble)
     # With one column and no name, a spoilt first sample looks just like a title.

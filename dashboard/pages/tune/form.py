@@ -7,7 +7,7 @@ from dash import ClientsideFunction, Input, Output, State, ctx, dcc, html, no_up
 
 from analysis.errors import ParameterError
 from analysis.parameters import SPECS, Parameters, Spec
-from analysis.presets import suited
+from analysis.presets import adapted
 from dashboard import ui
 from dashboard.pages.tune import channels
 from dashboard.pages.tune.choices import (
@@ -162,7 +162,7 @@ def _fill(
     if ctx.triggered_id != Id.SET:
         set_props(Id.SET, {"value": None})
         count = len(current_workspace().recordings.get(recording_id).channels)
-        return [no_update, *texts_of(Parameters.preset(preset, **suited(preset, count)))]
+        return [no_update, *texts_of(Parameters.preset(preset, **adapted(preset, count)))]
     if not set_name:
         return no_update
     parameters = current_workspace().parameter_sets.get(set_name).parameters
