@@ -4,9 +4,9 @@ Each format's reader gives `Signals`: what the file says. `assemble` alone choos
 the rate, so that all formats follow the same rules. MNE and SciPy load on first use.
 """
 
-from analysis.readers.archives import unpack
-from analysis.readers.bounds import Limits, limits
 from analysis.readers.discovery import Found, find_recordings
+from analysis.readers.files.archives import unpack
+from analysis.readers.files.limits import Limits, limits
 from analysis.readers.formats import SUFFIXES
 from analysis.readers.opening import from_array, from_mne, read
 from analysis.readers.options import OPTIONS, Option, QuestionError, ReadOptions

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.readers.archives import is_archive, is_litter
-from analysis.readers.failures import blaming
+from analysis.readers.files.archives import is_archive, is_litter
+from analysis.readers.files.failures import blaming
 from analysis.readers.formats import OWNERS, SUFFIXES, format_of, owner_of
 
 # What data sets keep beside their recordings: descriptions, checksums, and the tables of BIDS.

@@ -13,17 +13,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
-from analysis.readers.archives import is_archive, unpack
-from analysis.readers.arrays import plane
-from analysis.readers.assemble import assemble
-from analysis.readers.bounds import limits
 from analysis.readers.discovery import find_recordings
-from analysis.readers.failures import blaming, check_file
-from analysis.readers.flat import array_loader
+from analysis.readers.files.archives import is_archive, unpack
+from analysis.readers.files.binary import array_loader
+from analysis.readers.files.failures import blaming, check_file
+from analysis.readers.files.limits import limits
 from analysis.readers.formats import format_of, owner_of
-from analysis.readers.matrix import find_missing
+from analysis.readers.formats.matlab import plane
+from analysis.readers.formats.mne_raw import raw_signals
+from analysis.readers.matrices.matrix import find_missing
 from analysis.readers.options import ReadOptions
-from analysis.readers.raws import raw_signals
+from analysis.readers.rules.assemble import assemble
 from analysis.readers.signals import Channel, Signals, Stream, listed
 from analysis.recording import Recording, Samples
 from analysis.utils.wording import counted

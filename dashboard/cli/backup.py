@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from analysis.readers.bounds import size_text
+    from analysis.readers.files.limits import size_text
     from dashboard.storage.backup import back_up
 
     data_dir = chosen_data_dir(args)

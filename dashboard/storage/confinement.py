@@ -4,8 +4,8 @@ import os
 from pathlib import Path, PurePath
 
 from analysis.errors import InputError
-from analysis.readers.archives import is_archive
-from analysis.readers.failures import blaming
+from analysis.readers.files.archives import is_archive
+from analysis.readers.files.failures import blaming
 from analysis.readers.formats import format_of
 
 

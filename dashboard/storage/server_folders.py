@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.readers import find_recordings
-from analysis.readers.archives import is_litter
+from analysis.readers.files.archives import is_litter
 from dashboard.storage import contents
 from dashboard.storage.confinement import confined_files, leads_out, outside
 from dashboard.storage.outcome import Outcome

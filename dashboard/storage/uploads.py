@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from analysis.errors import InputError
 from analysis.readers import Found, ReadOptions, find_recordings, limits, unpack
-from analysis.readers.bounds import size_text
+from analysis.readers.files.limits import size_text
 from dashboard.storage import contents
 from dashboard.storage.database import DiskFullError, NotFoundError, naming_full_disk, new_id
 from dashboard.storage.outcome import Outcome

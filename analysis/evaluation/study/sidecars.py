@@ -7,8 +7,8 @@ from pathlib import Path, PurePath
 from typing import TypeVar
 
 from analysis.errors import InputError
-from analysis.readers.edf_header import decode
-from analysis.readers.labels import name_channels
+from analysis.readers.files.text import decode
+from analysis.readers.rules.labels import name_channels
 
 P = TypeVar("P", bound=PurePath)
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from analysis.readers import limits
-from analysis.readers.bounds import size_text
+from analysis.readers.files.limits import size_text
 from analysis.synthetic.demos import DEMOS
 from dashboard import ui
 from dashboard.pages.recordings import import_preview, listing

@@ -1,0 +1,178 @@
+"""NumPy and MATLAB arrays. Neither is ever unpickled."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.readers.files.binary import Flat, array_loader, file_bytes
+from analysis.readers.files.limits import limits
+from analysis.readers.formats import eeglab, matlab_files
+from analysis.readers.matrices.matrix import Matrix, channels_in_rows, matrix_signals
+from analysis.readers.matrices.timing import names_time, time_unit
+from analysis.readers.options import ReadOptions, ask
+from analysis.readers.signals import Signals, listed
+from analysis.readers.units import spell_unit
+from analysis.recording import Loader
+
+_RATE = re.compile(
+    r"(i?eeg|ecog|data|signal)?(fs|srate|sr|sfreq|fsample|freq|rate|samp(le|ling)?(rate|freq(uency)?))"
+    r"(i?eeg)?((in)?hz)?"
+)
+_LABELS = re.compile(r"(ch|chan|channel|electrode)?(labels?|names?)|channels|electrodes")
+_LARGEST_HEADER_BYTES = 10_000
+
+
+def plane(shape: tuple[int, ...], dtype: np.dtype, name: str) -> tuple[int, int]:
+    """The rows and columns of an array that can be a recording."""
+    if dtype.kind not in "iuf":
+        held = {"O": "Python objects, which are never unpickled", "c": "complex numbers"}.get(dtype.kind)
+        raise InputError(
+            f"{name} holds {held or 'something other than numbers'}. Give an array of real numbers."
+        )
+    if not shape or min(shape) < 1:
+        raise InputError(f"{name} holds no series of samples. Give an array of channels × samples.")
+    if len(shape) > 2 and len(shape := tuple(n for n in shape if n > 1)) > 2:
+        raise InputError(
+            f"{name} has {len(shape)} dimensions ({' × '.join(map(str, shape))}), as epochs do. "
+            "Give one continuous recording of channels × samples."
+        )
+    rows, columns = (1, 1, *shape)[-2:]
+    return rows, columns
+
+
+def read_npy(path: Path, options: ReadOptions) -> Signals:
+    with path.open("rb") as file:
+        if file.read(6) != b"\x93NUMPY":
+            raise InputError(f"{path.name} is not a NumPy array file. Save it with numpy.save.")
+        major = file.read(2)[0]
+        if int.from_bytes(file.read(2 if major == 1 else 4), "little") > _LARGEST_HEADER_BYTES:
+            raise InputError(f"The header of {path.name} is damaged. Save it again with numpy.save.")
+        file.seek(8)
+        header = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+        shape, fortran, dtype = header(file)
+        skip = file.tell()
+    rows, columns = plane(shape, dtype, path.name)
+    in_rows = channels_in_rows(rows, columns, options, path.name)
+    count, stated = (rows, columns) if in_rows else (columns, rows)
+    limits().check("channels", count, f"{path.name} has")
+    interleaved = in_rows == fortran or count == 1
+    found = min((path.stat().st_size - skip) // (dtype.itemsize * count), stated)
+    warnings = []
+    if found < stated:
+        if not interleaved or not found:
+            raise InputError(
+                f"{path.name} is cut short, and some of its channels are missing. Copy it again."
+            )
+        warnings.append(f"The file is cut short: {stated - found} of its {stated} samples are missing.")
+    load = Flat(file_bytes(path, skip), dtype, count, found, interleaved).load
+    return matrix_signals(Matrix(load, found, [""] * count, [""] * count, warnings=warnings), options, path)
+
+
+def read_mat(path: Path, options: ReadOptions) -> Signals:
+    variables = matlab_files.load(path)
+    if not options.variable and (eeg := eeglab.structure(variables)):
+        return eeglab.signals(eeg, path)
+    values = dict(_flattened(variables))
+    chosen = _choose(values, options, path.name)
+    data = values[chosen].reshape(
+        plane(values[chosen].shape, values[chosen].dtype, f"{chosen} in {path.name}")
+    )
+    # What describes the array lies beside it, or at the top of the file.
+    scopes = ("", chosen.rpartition(".")[0])
+    near = {
+        key.rpartition(".")[2]: v
+        for key, v in values.items()
+        if key.rpartition(".")[0] in scopes and key != chosen
+    }
+    plain = {re.sub(r"[\W_]", "", key).lower(): value for key, value in near.items()}
+    names = [_strings(value) for key, value in plain.items() if _LABELS.fullmatch(key)]
+    labels = next((found for found in names if len(found) in data.shape), [])
+    if labels and not options.channels_in and data.shape[0] != data.shape[1]:
+        data = data if len(labels) == len(data) else data.T
+    elif not channels_in_rows(len(data), data.shape[1], options, path.name):
+        data = data.T
+    limits().check("channels", len(data), f"{path.name} has")
+    labels = labels if len(labels) == len(data) else [""] * len(data)
+    unit = next(
+        (v for k, v in plain.items() if k in ("unit", "units") and isinstance(v, str) and spell_unit(v)), ""
+    )
+    units, loader = [unit] * len(data), array_loader(data)
+    for key, value in near.items():
+        if names_time(key) and _is_numeric(value) and value.shape == data.shape[1:]:
+            labels, units = [*labels, key], [*units, time_unit(key) or ""]
+            loader = _with_row(loader, len(data), value)
+            break
+    return matrix_signals(Matrix(loader, data.shape[1], labels, units, _rate(plain)), options, path)
+
+
+def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        elif (
+            isinstance(value, list)
+            and 0 < len(value) <= 1000
+            and all(_is_numeric(v) and v.ndim for v in value)
+        ):
+            yield from ((f"{prefix}{name}{{{i + 1}}}", item) for i, item in enumerate(value))
+        else:
+            yield prefix + name, value
+
+
+def _is_numeric(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+
+
+def _choose(values: dict[str, Any], options: ReadOptions, name: str) -> str:
+    """The array that the user names, or the only one of its size."""
+    sizes = {key: v.size for key, v in values.items() if isinstance(v, np.ndarray) and v.dtype.kind in "iufc"}
+    arrays = sorted((key for key, size in sizes.items() if size > 1), key=lambda key: -sizes[key])
+    if options.variable in arrays:
+        return options.variable
+    if not (arrays := [key for key in arrays if not names_time(key.rpartition(".")[2])]):
+        raise InputError(f"{name} holds no array of numbers. Save the EEG as channels × samples.")
+    # Labels, positions and events are short; any other array as long as the first may be the EEG.
+    longest = max(values[arrays[0]].shape)
+    rivals = [
+        key
+        for key in arrays
+        if 4 * sizes[key] >= sizes[arrays[0]] or (values[key].ndim > 1 and sizes[key] > 2 * longest)
+    ]
+    if len(rivals) == 1 and not options.variable:
+        return rivals[0]
+    cause = (
+        f"{name} has no array {options.variable!r}; it holds"
+        if options.variable
+        else f"{name} holds several arrays:"
+    )
+    raise ask("variable", f"{cause} {listed(arrays)}.", "Name the one with the EEG", tuple(arrays[:100]))
+
+
+def _strings(value: Any) -> list[str]:
+    items = (
+        [value]
+        if isinstance(value, str)
+        else list(value)
+        if isinstance(value, list) or np.ndim(value) == 1
+        else []
+    )
+    return [item.strip() for item in items] if all(isinstance(item, str) for item in items) else []
+
+
+def _rate(values: dict[str, Any]) -> float | None:
+    """The rate, if the variables named like one agree on it."""
+    named = [np.ravel(v) for key, v in values.items() if _RATE.fullmatch(key) and not isinstance(v, list)]
+    rates = {float(v[0]) for v in named if v.size == 1 and v.dtype.kind in "iuf" and 0 < v[0] < math.inf}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _with_row(loader: Loader, count: int, row: np.ndarray) -> Loader:
+    extra = array_loader(row[None])
+    return lambda a, b, picks: np.vstack(
+        [loader(a, b, [i]) if i < count else extra(a, b, [0]) for i in picks]
+    )
