@@ -43,6 +43,7 @@ def test_the_wheel_holds_every_file_of_the_packages(installed):
         ("analysis", "analysis"),
         ("dashboard", "dashboard"),
         ("assets", "dashboard/assets"),
+        ("docs", "dashboard/docs"),
     ):
         for path in (ROOT / source).rglob("*"):
             if path.is_file() and "__pycache__" not in path.parts:

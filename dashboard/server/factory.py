@@ -10,7 +10,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from analysis.errors import InputError
 from dashboard.jobs import Jobs
 from dashboard.jobs.leases import LeaseEndedError
-from dashboard.server import downloads, guard, login, uploads, workers
+from dashboard.server import downloads, guard, login, manual, uploads, workers
 from dashboard.server.context import Instance, current_jobs
 from dashboard.storage import NotFoundError, Workspace
 from dashboard.storage.database import DiskFullError
@@ -50,6 +50,7 @@ def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | 
     server.register_blueprint(uploads.blueprint)
     server.register_blueprint(downloads.blueprint)
     server.register_blueprint(workers.blueprint)
+    server.register_blueprint(manual.blueprint)
     server.register_error_handler(InputError, _refusal)
 
     @server.get("/health")

@@ -10,6 +10,7 @@ from urllib.parse import urlencode, urlsplit
 from flask import Flask, Response, jsonify, redirect, request
 from flask_login import current_user
 
+from dashboard.server import manual
 from dashboard.server.context import browser_token, uses_accounts
 
 OPEN_PATHS = frozenset({"/login", "/health", "/assets/theme.css", "/assets/login.css", "/assets/icon.svg"})
@@ -62,6 +63,8 @@ def _check() -> Any:
             "Ictoscope refuses requests that other sites make. Open it in a tab of its own.", 403
         )
     if request.blueprint == "workers":  # which asks for a token in place of a login
+        return None
+    if request.blueprint == manual.blueprint.name or request.path in manual.ASSETS:
         return None
     if not uses_accounts():
         if _wants_a_page():

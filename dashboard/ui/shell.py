@@ -10,12 +10,24 @@ from flask import has_request_context
 
 from dashboard.pages import Page
 from dashboard.server import current_jobs, current_person, uses_accounts
+from dashboard.server.manual_pages import INDEX, page_url
 from dashboard.ui import jobs
 from dashboard.ui.controls import empty_state, link
 from dashboard.ui.errors import cause
 from dashboard.ui.ids import Shell
 
 _PAGES_OF_A_RECORDING = ("/tune", "/explore")
+_MANUAL_LINK = "shell-manual"
+# The page of the manual that describes each page of the app.
+_MANUAL_PAGES = {
+    "/": "recordings",
+    "/studies": "studies",
+    "/tune": "tune",
+    "/explore": "explore",
+    "/evaluate": "evaluate",
+    "/account": "hosting",
+    "/admin": "hosting",
+}
 
 
 def install(app: Dash, pages: Mapping[str, Page], unlisted: Mapping[str, Page] | None = None) -> None:
@@ -34,6 +46,15 @@ def install(app: Dash, pages: Mapping[str, Page], unlisted: Mapping[str, Page] |
     def route(address: dict[str, Any]) -> html.Div:
         # A new key mounts the page afresh, so that nothing of the last recording lingers in its controls.
         return html.Div(render(routes, address["path"], address["search"]), key=str(address.get("nonce")))
+
+    @app.callback(Output(_MANUAL_LINK, "href"), Input(Shell.ADDRESS, "data"))
+    def link_to_manual(address: dict[str, Any]) -> str:
+        return manual_url(address["path"])
+
+
+def manual_url(path: str) -> str:
+    """Where the manual describes the page at `path`, or its contents if there is no such page."""
+    return page_url(_MANUAL_PAGES.get(path.rstrip("/") or "/", INDEX))
 
 
 def render(pages: Mapping[str, Page], path: str, search: str) -> Any:
@@ -68,11 +89,18 @@ def _header(pages: Mapping[str, Page]) -> html.Header:
             link([icon, "Ictoscope"], "/", className="brand"),
             html.Nav(links),
             html.Span("Research tool, not a medical device", className="disclaimer"),
+            _manual_link(),
             jobs.queue(),
             *(_hosting() if has_request_context() else []),
         ],
         className="header",
     )
+
+
+def _manual_link() -> html.A:
+    """It opens a new tab, so that an upload or a half-typed review on this page is not lost."""
+    hint = "How to use this page (opens in a new tab)"
+    return link("Manual", page_url(INDEX), "quiet", id=_MANUAL_LINK, target="_blank", title=hint)
 
 
 def _hosting() -> list[Any]:

@@ -51,7 +51,11 @@ def every_request(server: Flask):
 
 
 def test_every_route_but_the_open_ones_needs_a_login(hosted):
-    requests = [(method, path) for method, path in every_request(hosted) if path not in OPEN]
+    requests = [
+        (method, path)
+        for method, path in every_request(hosted)
+        if path not in OPEN and not path.startswith("/manual/")
+    ]
     assert {("POST", "/_dash-update-component"), ("PUT", "/uploads/x"), ("GET", "/download/x/x")} < {
         *requests
     }

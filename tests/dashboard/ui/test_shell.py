@@ -13,7 +13,7 @@ from analysis.synthetic.systems import henon
 from dashboard import pages
 from dashboard.app import create_app
 from dashboard.jobs.runner import run_all_here
-from dashboard.pages import Page
+from dashboard.pages import Page, hosting
 from dashboard.server import current_jobs, current_person
 from dashboard.storage import LOCAL, Person, Workspace
 from dashboard.ui import jobs, shell
@@ -65,6 +65,14 @@ def test_every_app_of_a_process_has_the_pages_callbacks(app, workspace):
 )
 def test_an_address_with_nothing_behind_it_says_what_to_do(app, path, search, said):
     assert said in text(shell.render(pages.load(), path, search))
+
+
+def test_every_page_has_a_page_of_its_own_in_the_manual(app):
+    assert shell.manual_url("/nowhere") == "/manual/"
+    assert shell.manual_url("/tune/") == "/manual/tune"
+    for path in {**pages.load(), **hosting.PAGES}:
+        assert shell.manual_url(path) != "/manual/", path
+        assert app.server.test_client().get(shell.manual_url(path)).status_code == 200, path
 
 
 def test_only_an_error_meant_for_the_user_is_quoted():
