@@ -38,8 +38,8 @@ def run(args: argparse.Namespace) -> int:
     from dashboard.jobs import Jobs
     from dashboard.jobs.backend import Backend
     from dashboard.server import production
+    from dashboard.server.background_imports import BackgroundImporter
     from dashboard.server.guard import is_loopback
-    from dashboard.server.warming import Warming
     from dashboard.storage.backup import mark_in_use
 
     limits(), thread_count()  # a mistyped setting stops the start, and not somebody's upload or job
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     with production.listen(host, args.port) as listener:
         from dashboard.app import create_app
 
-        app = Warming(create_app(workspace, accounts=accounts, jobs=jobs).server)
+        app = BackgroundImporter(create_app(workspace, accounts=accounts, jobs=jobs).server)
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
 
         locks = []

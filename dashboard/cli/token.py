@@ -23,9 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from dashboard.storage import LOCAL
-    from dashboard.storage.tokens import Tokens
+    from dashboard.storage.tokens import TokenStore
 
-    tokens = Tokens(open_workspace(args).database)
+    tokens = TokenStore(open_workspace(args).database)
     if args.action == "add":
         print(tokens.add(args.name, LOCAL.name))
         print("Set this as the worker's ICTOSCOPE_WORKER_TOKEN. It is not shown again.", file=sys.stderr)

@@ -46,6 +46,6 @@ def run(args: argparse.Namespace) -> int:
     if not args.server:
         workspace = open_workspace(args)
         with closing(mark_in_use(workspace.data_dir)):
-            return worker.work(worker.SharedDirectory(Jobs(workspace)), redis_url, slots)
-    server = remote.Server(args.server, token, args.allow_http)
-    return worker.work(worker.OverHttp(server, chosen_data_dir(args)), redis_url, slots)
+            return worker.run_worker(worker.SharedDirectoryTransport(Jobs(workspace)), redis_url, slots)
+    server = remote.ServerClient(args.server, token, args.allow_http)
+    return worker.run_worker(worker.HttpTransport(server, chosen_data_dir(args)), redis_url, slots)

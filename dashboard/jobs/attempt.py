@@ -45,7 +45,7 @@ class Attempt:
         return self.folder / RESULT
 
     @contextmanager
-    def held(self) -> Iterator[None]:
+    def locked(self) -> Iterator[None]:
         """The system drops the lock when its process dies, however it dies. SQLite makes that portable."""
         self.folder.mkdir(mode=0o700, parents=True)
         try:
@@ -55,9 +55,9 @@ class Attempt:
                 connection.execute("BEGIN EXCLUSIVE")
                 yield
         finally:
-            self.clear()
+            self.delete()
 
-    def is_held(self) -> bool:
+    def is_locked(self) -> bool:
         try:
             address = f"{(self.folder / 'lock').as_uri()}?mode=ro"
             with closing(sqlite3.connect(address, timeout=0, uri=True)) as connection:
@@ -66,12 +66,12 @@ class Attempt:
             return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
         return False
 
-    def note(self, name: str, value: Any) -> None:
+    def write_metadata(self, name: str, value: Any) -> None:
         """Keep a JSON value, such as who works on the attempt, for as long as the attempt lasts."""
         with replacing(self.folder / f"{name}.json") as file:
             file.write(json.dumps(value).encode())
 
-    def noted(self, name: str) -> Any:
+    def read_metadata(self, name: str) -> Any:
         try:
             return json.loads((self.folder / f"{name}.json").read_bytes())
         except (OSError, ValueError):
@@ -80,10 +80,10 @@ class Attempt:
     def release_reserve(self) -> None:
         (self.folder / "reserve").unlink(missing_ok=True)
 
-    def clear(self) -> None:
+    def delete(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def reporter(self) -> Progress:
+    def progress_callback(self) -> Progress:
         """Progress goes to a file, so that a job of low priority seldom holds the database's lock."""
         started, reported, last_stage = time.monotonic(), 0.0, ""
 
@@ -95,16 +95,16 @@ class Attempt:
             reported, last_stage, share = now, stage, min(max(float(share), 0.0), 1.0)
             known = share >= _LEAST_SHARE and now - started >= _LEAST_ELAPSED_S
             seconds_left = (now - started) * (1 - share) / share if known else None
-            self.report(share, stage, seconds_left)
+            self.write_progress(share, stage, seconds_left)
 
         return report
 
-    def report(self, share: float, stage: str, seconds_left: float | None) -> None:
+    def write_progress(self, share: float, stage: str, seconds_left: float | None) -> None:
         with suppress(OSError):
             (self.folder / "progress.new").write_text(json.dumps([share, stage, seconds_left, new_id()]))
             (self.folder / "progress.new").replace(self.folder / "progress")
 
-    def last_report(self) -> str:
+    def raw_progress(self) -> str:
         """Changes with every report. Unlike a file's time, it does not rest on two machines' clocks."""
         try:
             return (self.folder / "progress").read_text()
@@ -114,7 +114,7 @@ class Attempt:
     def progress(self) -> tuple[float, str, float | None]:
         """The share done, the stage, and the seconds left."""
         try:
-            share, stage, seconds_left, _ = json.loads(self.last_report())
+            share, stage, seconds_left, _ = json.loads(self.raw_progress())
         except ValueError:
             return 0.0, "Starting", None
         return share, stage, seconds_left

@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 
 from dashboard.jobs import processes, runner
-from dashboard.jobs.leases import LeaseWatch
+from dashboard.jobs.leases import LeaseMonitor
 from dashboard.jobs.queue import Jobs
-from dashboard.jobs.roster import Roster
+from dashboard.jobs.registry import WorkerRegistry
 from dashboard.storage.database import DISK_FULL, is_disk_full
-from dashboard.storage.environment import whole_number
+from dashboard.storage.environment import int_from_env
 
 _log = logging.getLogger(__name__)
 _TICK_S = 0.5  # also how soon a job that another process queued is noticed
@@ -23,19 +23,19 @@ _PREPARING = "Preparing the analysis kernels, which is slow only after an instal
 
 def job_limit() -> int:
     """How many jobs run at once: on this machine, or on each Celery worker."""
-    return whole_number("ICTOSCOPE_JOBS", 2)
+    return int_from_env("ICTOSCOPE_JOBS", 2)
 
 
 class Backend:
     def __init__(self, jobs: Jobs, redis_url: str | None = None, limit: int | None = None) -> None:
         self._jobs, self._limit = jobs, limit or job_limit()
         redis_url = redis_url or os.environ.get("REDIS_URL")
-        self._feeder = None
+        self._dispatcher = None
         if redis_url:
-            from dashboard.jobs.celery_queue import Feeder
+            from dashboard.jobs.celery_queue import Dispatcher
 
-            self._feeder, jobs.uses_workers = Feeder(jobs, redis_url), True
-        self._leases = LeaseWatch(jobs)
+            self._dispatcher, jobs.uses_workers = Dispatcher(jobs, redis_url), True
+        self._leases = LeaseMonitor(jobs)
         self._stopping = threading.Event()
         self._slots: list[threading.Thread] = []
         self._tidied = -math.inf
@@ -44,8 +44,8 @@ class Backend:
     def start(self) -> None:
         """Returns at once."""
         self._repeat(self._keep_house)
-        if self._feeder:
-            self._repeat(self._feeder.top_up, wakes=True)
+        if self._dispatcher:
+            self._repeat(self._dispatcher.dispatch, wakes=True)
         else:
             _thread(self._run_locally)
 
@@ -57,12 +57,12 @@ class Backend:
             thread.join(2 * _TICK_S)
 
     def _run_locally(self) -> None:
-        self._jobs.hold_up = _PREPARING
+        self._jobs.waiting_reason = _PREPARING
         try:
-            processes.prepare()
+            processes.preload_kernels()
         except Exception:
             _log.exception("The job processes could not be prepared")
-        self._jobs.hold_up = ""
+        self._jobs.waiting_reason = ""
         self.compiled.set()
 
         def run_next() -> bool:
@@ -71,13 +71,13 @@ class Backend:
         self._slots = [self._repeat(run_next, wakes=True) for _ in range(self._limit)]
 
     def _keep_house(self) -> None:
-        runner.fail_orphans(self._jobs, reruns=self._feeder is not None)
+        runner.recover_orphans(self._jobs, reruns=self._dispatcher is not None)
         self._leases.expire()
         if time.monotonic() - self._tidied > _TIDY_INTERVAL_S:
             self._tidied = time.monotonic()
             self._jobs.workspace.sweep()
-            runner.tidy(self._jobs)
-            Roster(self._jobs.workspace).tidy()
+            runner.prune(self._jobs)
+            WorkerRegistry(self._jobs.workspace).prune()
 
     def _repeat(self, step: Callable[[], bool | None], wakes: bool = False) -> threading.Thread:
         """Call `step` until stopped: at once if it returned True, and otherwise at the next tick."""

@@ -21,8 +21,8 @@ from kombu.exceptions import OperationalError
 from dashboard.jobs import runner
 from dashboard.jobs.queue import Jobs
 from dashboard.jobs.redis_address import broker_settings
+from dashboard.jobs.registry import WorkerRegistry
 from dashboard.jobs.release import release
-from dashboard.jobs.roster import Roster
 from dashboard.storage import Workspace
 from dashboard.storage.database import new_id
 
@@ -67,20 +67,20 @@ def _celery(redis_url: str, queue: str) -> Any:
     return app
 
 
-class Feeder:
+class Dispatcher:
     """The server's side. Redis holds only the jobs that are next, so that the order can still change."""
 
     def __init__(self, jobs: Jobs, redis_url: str) -> None:
         self._jobs, self._queue = jobs, queue_name(jobs.workspace)
-        self._app, self._roster = _celery(redis_url, self._queue), Roster(jobs.workspace)
+        self._app, self._registry = _celery(redis_url, self._queue), WorkerRegistry(jobs.workspace)
         self._connection: Any = None
         self._in_redis_at: dict[str, float] = {}
         statement = "INSERT OR REPLACE INTO settings VALUES (?, ?)"
         jobs.workspace.database.change(statement, SERVER_RELEASE, release())
 
-    def top_up(self) -> None:
-        slots = sum(worker.slots for worker in self._roster.all() if worker.is_ready)
-        due = runner.next_in_turn(self._jobs, max(slots - runner.count(self._jobs, "running"), 1))
+    def dispatch(self) -> None:
+        slots = sum(worker.slots for worker in self._registry.all() if worker.is_ready)
+        due = runner.next_job_ids(self._jobs, max(slots - runner.count(self._jobs, "running"), 1))
         try:
             self._offer(due)
             fault = _NO_WORKER if due and not slots else ""

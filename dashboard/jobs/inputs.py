@@ -22,12 +22,12 @@ Rows = dict[str, list[dict[str, Any]]]  # by table
 
 
 @dataclass(frozen=True)
-class Inputs:
+class JobInputs:
     rows: Rows
     files: dict[str, Path]  # where each goes within the worker's data directory, and where it lies here
 
 
-def of(workspace: Workspace, job: sqlite3.Row) -> Inputs:
+def collect(workspace: Workspace, job: sqlite3.Row) -> JobInputs:
     request = json.loads(job["request"])
     if job["kind"] == ANALYSIS:
         rows = _of_analysis(workspace, [job["recording_id"], request["baseline_id"]])
@@ -49,7 +49,7 @@ def of(workspace: Workspace, job: sqlite3.Row) -> Inputs:
     kept = [f"recordings/{run['recording_id']}/runs/{run['id']}.npz" for run in rows.get("runs", ())]
     kept += [BONN] if job["kind"].startswith("bonn-") else []
     files |= {name: workspace.data_dir / name for name in kept if (workspace.data_dir / name).exists()}
-    return Inputs(rows | {"jobs": [dict(job)]}, files)
+    return JobInputs(rows | {"jobs": [dict(job)]}, files)
 
 
 def _of_analysis(workspace: Workspace, ids: list[str]) -> Rows:
@@ -106,8 +106,8 @@ def insert(workspace: Workspace, rows: Rows) -> None:
                 connection.execute(f'INSERT INTO "{table}" ({columns}) VALUES ({marks})', list(row.values()))
 
 
-def place(workspace: Workspace, name: str) -> Path:
-    """On the worker: where one of `Inputs.files` is to be written."""
+def local_path(workspace: Workspace, name: str) -> Path:
+    """On the worker: where one of `JobInputs.files` is to be written."""
     path = (workspace.data_dir / name).resolve()
     if not path.is_relative_to(workspace.data_dir):
         raise InputError("A file of this job has a name that the worker cannot use. Rename it.")

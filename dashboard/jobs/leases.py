@@ -13,7 +13,7 @@ from dashboard.jobs import inputs, outputs, runner, tasks
 from dashboard.jobs.attempt import Attempt
 from dashboard.jobs.queue import Jobs
 from dashboard.storage import NotFoundError
-from dashboard.storage.environment import whole_number
+from dashboard.storage.environment import int_from_env
 from dashboard.storage.tokens import Token
 
 
@@ -28,19 +28,21 @@ def grant(jobs: Jobs, job_id: str, token: Token, worker_id: str) -> dict[str, An
     if attempt is None:
         raise LeaseEndedError
     attempt.folder.mkdir(mode=0o700, parents=True)
-    attempt.note("lease", token.digest)
-    attempt.note("worker", worker_id)
+    attempt.write_metadata("lease", token.digest)
+    attempt.write_metadata("worker", worker_id)
     job = tasks.claimed_job(jobs.workspace, attempt) if runner.claim(jobs, job_id, attempt) else None
     jobs.wake.set()
     try:
         if job:
-            needed = inputs.of(jobs.workspace, job)
-            attempt.note("recordings", {row["id"]: row["key"] for row in needed.rows.get("recordings", ())})
-            attempt.note("files", [str(path) for path in needed.files.values()])
+            needed = inputs.collect(jobs.workspace, job)
+            attempt.write_metadata(
+                "recordings", {row["id"]: row["key"] for row in needed.rows.get("recordings", ())}
+            )
+            attempt.write_metadata("files", [str(path) for path in needed.files.values()])
             return {"attempt": attempt.name, "rows": needed.rows, "files": list(needed.files)}
     except Exception as error:
-        runner.fail(jobs, attempt, tasks.cause(error))
-    attempt.clear()
+        runner.fail(jobs, attempt, tasks.error_message(error))
+    attempt.delete()
     raise LeaseEndedError
 
 
@@ -50,12 +52,12 @@ class Lease:
     def __init__(self, jobs: Jobs, attempt_name: str, token: Token) -> None:
         self._jobs, self.attempt = jobs, jobs.attempt(attempt_name)
         job = tasks.claimed_job(jobs.workspace, self.attempt)  # first, so that the name is one of ours
-        if job is None or self.attempt.noted("lease") != token.digest:
+        if job is None or self.attempt.read_metadata("lease") != token.digest:
             raise LeaseEndedError
         self.job: sqlite3.Row = job
 
     def input_path(self, number: int) -> Path:
-        paths = self.attempt.noted("files") or []
+        paths = self.attempt.read_metadata("files") or []
         if number >= len(paths):
             raise NotFoundError("The job has no such input.")
         return Path(paths[number])
@@ -69,37 +71,41 @@ class Lease:
         """Check the outputs that have arrived, and store them."""
         workspace = self._jobs.workspace
         try:
-            tasks.store(workspace, self.job, self.attempt, outputs.accept(workspace, self.job, self.attempt))
+            tasks.store(
+                workspace, self.job, self.attempt, outputs.load_checked(workspace, self.job, self.attempt)
+            )
         except Exception as error:
-            runner.fail(self._jobs, self.attempt, tasks.cause(error))
+            runner.fail(self._jobs, self.attempt, tasks.error_message(error))
         self._close()
 
     def fail(self, error: str) -> None:
         runner.fail(self._jobs, self.attempt, error)
         self._close()
 
-    def give_back(self) -> None:
-        runner.run_again(self._jobs, self.attempt)
+    def requeue(self) -> None:
+        runner.requeue(self._jobs, self.attempt)
         self._close()
 
     def _close(self) -> None:
-        self.attempt.clear()
+        self.attempt.delete()
         self._jobs.wake.set()
 
 
-class LeaseWatch:
+class LeaseMonitor:
     """It counts a silence only from its own start, so that jobs carry on through a restart of the server."""
 
     def __init__(self, jobs: Jobs) -> None:
-        self._jobs, self._timeout_s = jobs, whole_number("ICTOSCOPE_WORKER_TIMEOUT_S", 30, lowest=3)
+        self._jobs, self._timeout_s = jobs, int_from_env("ICTOSCOPE_WORKER_TIMEOUT_S", 30, lowest=3)
         self._heard_at: dict[tuple[Attempt, str], float] = {}
 
     def expire(self) -> None:
         """Take the job from each worker that has been silent for too long."""
         now, attempts = time.monotonic(), runner.running_attempts(self._jobs).values()
-        reports = [(attempt, attempt.last_report()) for attempt in attempts if attempt.noted("lease")]
+        reports = [
+            (attempt, attempt.raw_progress()) for attempt in attempts if attempt.read_metadata("lease")
+        ]
         self._heard_at = {report: self._heard_at.get(report, now) for report in reports}
         for (attempt, _), heard_at in self._heard_at.items():
             if now - heard_at > self._timeout_s:
-                runner.run_again(self._jobs, attempt)
-                attempt.clear()
+                runner.requeue(self._jobs, attempt)
+                attempt.delete()

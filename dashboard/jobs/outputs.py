@@ -28,7 +28,7 @@ def names(kind: str) -> tuple[str, ...]:
     return (RESULT, BONN) if kind == "bonn-download" else (RESULT,)
 
 
-def accept(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Any:
+def load_checked(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Any:
     """The `Result` or the document, for `tasks.store`. The job's other files are taken in here."""
     stored = workspace.recordings.get(job["recording_id"]) if job["kind"] == ANALYSIS else None
     try:

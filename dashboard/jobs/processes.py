@@ -20,14 +20,14 @@ STOPPED = "The job's process was stopped, perhaps by a restart or for lack of me
 _MOST_CLEARINGS = 20
 _NICENESS = 10  # pages come first
 _WATCH_INTERVAL_S = 0.25
-LONGEST_CAUSE = 2000  # so that it fits the pipe, and its sender never waits
+MAX_ERROR_LENGTH = 2000  # so that it fits the pipe, and its sender never waits
 
 # Forking the web server would copy its threads' locks. A fork server has no threads, and holds the kernels.
 _FORKS = "forkserver" in multiprocessing.get_all_start_methods()
 _context: Any = multiprocessing.get_context("forkserver" if _FORKS else "spawn")
 
 
-def prepare() -> None:
+def preload_kernels() -> None:
     """Load the kernels, or compile them on first use, and return once a job would start at once."""
     if _FORKS:
         # The fork server starts as `python -c`, which would import an `analysis` from the working directory.
@@ -43,10 +43,10 @@ def _load_kernels() -> None:
     import dashboard.jobs.preload  # noqa: F401
 
 
-def perform_apart(
+def run_in_subprocess(
     workspace: Workspace, attempt: Attempt, wanted: Callable[[], bool], stores: bool = True
 ) -> str:
-    """`tasks.perform` in a process of its own, which is killed as soon as the job is not `wanted`."""
+    """`tasks.execute` in a process of its own, which is killed as soon as the job is not `wanted`."""
     receiver, sender = _context.Pipe(duplex=False)
     process = _context.Process(target=_main, args=(workspace.data_dir, attempt, stores, sender), daemon=True)
     with receiver:
@@ -70,10 +70,10 @@ def _main(data_dir: Path, attempt: Attempt, stores: bool, sender: Connection) ->
     _load_kernels()
     psutil.Process().nice(_low_priority())
     try:
-        error = tasks.perform(Workspace(data_dir), attempt, stores)
+        error = tasks.execute(Workspace(data_dir), attempt, stores)
     except Exception as fault:
-        error = tasks.cause(fault)
-    sender.send(error[:LONGEST_CAUSE])
+        error = tasks.error_message(fault)
+    sender.send(error[:MAX_ERROR_LENGTH])
 
 
 def _low_priority() -> int:
@@ -87,7 +87,7 @@ def _end_with_parent(attempt: Attempt) -> None:
         wait([parent.sentinel])
         # On a worker, the folder holds a copy of the recording. The job may still write to it while it goes.
         for _ in range(_MOST_CLEARINGS):
-            attempt.clear()
+            attempt.delete()
             if not attempt.folder.exists():
                 break
         os._exit(1)

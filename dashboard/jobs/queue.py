@@ -28,9 +28,18 @@ class Jobs:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self._database = workspace, workspace.database
         self.wake = threading.Event()  # tells this process's backend that there is work
-        self.hold_up = ""  # the backend's word on why nothing starts
+        self.waiting_reason = ""  # the backend's word on why nothing starts
         self.fault = ""  # the same, if it takes an admin to mend it
         self.uses_workers = False
+
+    @property
+    def hold_up(self) -> str:
+        """The released name of `waiting_reason`."""
+        return self.waiting_reason
+
+    @hold_up.setter
+    def hold_up(self, reason: str) -> None:
+        self.waiting_reason = reason
 
     def analyse(
         self, recording_id: str, parameters: Parameters, person: Person, baseline_id: str | None = None
@@ -152,7 +161,9 @@ class Jobs:
         if row["state"] == "running":
             values["share"], values["stage"], values["seconds_left"] = self.attempt(row["attempt"]).progress()
         elif row["state"] == "queued":
-            values["stage"] = self.fault or self.hold_up or (_AGAIN if row["attempt"] else "Waiting its turn")
+            values["stage"] = (
+                self.fault or self.waiting_reason or (_AGAIN if row["attempt"] else "Waiting its turn")
+            )
         elif row["state"] == "done":
             values["share"] = 1.0
         return Job(**values)

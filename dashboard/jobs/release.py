@@ -19,7 +19,7 @@ def release() -> str:
     return f"{__version__} (code {digest.hexdigest()[:8]})"
 
 
-def mismatch(server: str, worker: str) -> str:
+def mismatch_message(server: str, worker: str) -> str:
     """Why the worker is refused, or "" if it is not."""
     if server == worker:
         return ""

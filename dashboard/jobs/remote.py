@@ -52,7 +52,7 @@ class _EndedError(Exception):
     """The job is no longer this worker's to do."""
 
 
-class Server:
+class ServerClient:
     def __init__(self, url: str, token: str, allows_http: bool = False) -> None:
         try:
             address = urlsplit(url.strip())
@@ -146,7 +146,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def run_delivered(
-    server: Server, folder: Path, job_id: str, worker_id: str, stopping: Callable[[], bool]
+    server: ServerClient, folder: Path, job_id: str, worker_id: str, stopping: Callable[[], bool]
 ) -> None:
     """Run a job that Celery has brought. If it cannot be claimed now, the server offers it again."""
     try:
@@ -159,40 +159,40 @@ def run_delivered(
 def clear_leftovers(folder: Path) -> None:
     """Delete the inputs that a killed worker left. Those of another that uses the same folder stay."""
     for attempt in map(Attempt, folder.iterdir()):
-        if (attempt.folder / "data").exists() and not attempt.is_held():
-            attempt.clear()
+        if (attempt.folder / "data").exists() and not attempt.is_locked():
+            attempt.delete()
 
 
 class _LeasedJob:
-    def __init__(self, server: Server, attempt: Attempt, stopping: Callable[[], bool]) -> None:
+    def __init__(self, server: ServerClient, attempt: Attempt, stopping: Callable[[], bool]) -> None:
         self._server, self._attempt, self._stopping = server, attempt, stopping
         self._ended, self._in_touch = threading.Event(), True
 
     def run(self, granted: dict[str, Any]) -> None:
         threading.Thread(target=self._report_progress, daemon=True).start()
         try:
-            with self._attempt.held():
-                error = self._perform(granted)
+            with self._attempt.locked():
+                error = self._execute(granted)
         except (_EndedError, UnreachableError, RefusedError):
             error = processes.STOPPED
         except Exception as fault:
-            error = tasks.cause(fault)
+            error = tasks.error_message(fault)
             error = error if isinstance(fault, InputError) else error.replace(DISK_FULL, _WORKER_FULL)
         end = partial(self._server.post, f"{self._attempt.name}/end", _TRANSFER_TIMEOUT_S, error=error)
         with suppress(_EndedError, UnreachableError, InputError):
             self._retrying(end)
         self._ended.set()
 
-    def _perform(self, granted: dict[str, Any]) -> str:
+    def _execute(self, granted: dict[str, Any]) -> str:
         workspace, name = Workspace(self._attempt.folder / "data"), self._attempt.name
         inputs.insert(workspace, granted["rows"])
         for number, place in enumerate(granted["files"]):
             on_chunk = partial(self._note_fetched, number, len(granted["files"]))
-            target = inputs.place(workspace, place)
+            target = inputs.local_path(workspace, place)
             self._retrying(partial(self._server.fetch, f"{name}/inputs/{number}", target, on_chunk))
-        if error := processes.perform_apart(workspace, self._attempt, self._is_wanted, stores=False):
+        if error := processes.run_in_subprocess(workspace, self._attempt, self._is_wanted, stores=False):
             return error.replace(DISK_FULL, _WORKER_FULL)
-        self._attempt.report(1.0, "Sending the result", None)
+        self._attempt.write_progress(1.0, "Sending the result", None)
         for output in outputs.names(granted["rows"]["jobs"][0]["kind"]):
             source = self._attempt.result_path if output == RESULT else workspace.data_dir / output
             self._retrying(partial(self._server.send, f"{name}/outputs/{output}", source))
@@ -201,7 +201,7 @@ class _LeasedJob:
     def _note_fetched(self, number: int, count: int, share: float) -> None:
         if not self._is_wanted():
             raise _EndedError
-        self._attempt.report(0.0, f"Fetching the inputs ({(number + share) / count:.0%})", None)
+        self._attempt.write_progress(0.0, f"Fetching the inputs ({(number + share) / count:.0%})", None)
 
     def _is_wanted(self) -> bool:
         return not (self._ended.is_set() or self._stopping())

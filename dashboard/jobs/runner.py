@@ -12,10 +12,10 @@ from dashboard.jobs.queue import Jobs
 from dashboard.storage import NotFoundError
 from dashboard.storage.database import DiskFullError
 
-MOST_ATTEMPTS = 3  # a job that itself ends its worker, as by filling the memory, must not go round them all
+MAX_ATTEMPTS = 3  # a job that itself ends its worker, as by filling the memory, must not go round them all
 WORKER_LOST = "The worker or the server stopped while this job was running. Retry it."
 _LOST_EACH_TIME = (
-    f"This job was started {MOST_ATTEMPTS} times, and each time its worker stopped or was cut off. "
+    f"This job was started {MAX_ATTEMPTS} times, and each time its worker stopped or was cut off. "
     "Check the workers' memory and logs, and retry it."
 )
 _KEPT_S = 7 * 24 * 3600  # how long an ended job is remembered
@@ -33,7 +33,7 @@ def running_attempts(jobs: Jobs) -> dict[str, Attempt]:
     return {job_id: jobs.attempt(name) for job_id, name in rows}
 
 
-def next_in_turn(jobs: Jobs, most: int) -> list[str]:
+def next_job_ids(jobs: Jobs, most: int) -> list[str]:
     """The ids of the jobs to start next.
 
     Whoever has the fewest jobs running goes first, so that one person's batch does not hold up the team.
@@ -65,59 +65,59 @@ def claim(jobs: Jobs, job_id: str, attempt: Attempt, limit: int | None = None) -
 
 def run_next(jobs: Jobs, limit: int | None = None, stopping: Callable[[], bool] = lambda: False) -> bool:
     """Run the next job in a process of its own, unless none waits or `limit` are running already."""
-    waiting = next_in_turn(jobs, 1)
+    waiting = next_job_ids(jobs, 1)
     if not waiting or (limit is not None and count(jobs, "running") >= limit):
         return False
 
-    def perform(attempt: Attempt) -> str:
-        error = _perform_apart(jobs, attempt, stopping)
+    def execute(attempt: Attempt) -> str:
+        error = _run_in_subprocess(jobs, attempt, stopping)
         return WORKER_LOST if error and stopping() else error
 
-    _run(jobs, waiting[0], perform, limit)
+    _run(jobs, waiting[0], execute, limit)
     return True
 
 
 def run_delivered(jobs: Jobs, job_id: str, worker_id: str, stopping: Callable[[], bool]) -> None:
     """Run a job that Celery has brought to a worker on the server's own data directory."""
 
-    def perform(attempt: Attempt) -> str:
-        attempt.note("worker", worker_id)
-        error = _perform_apart(jobs, attempt, stopping)
+    def execute(attempt: Attempt) -> str:
+        attempt.write_metadata("worker", worker_id)
+        error = _run_in_subprocess(jobs, attempt, stopping)
         if error != processes.STOPPED:
             return error
-        run_again(jobs, attempt)
+        requeue(jobs, attempt)
         return ""
 
-    _run(jobs, job_id, perform)
+    _run(jobs, job_id, execute)
 
 
 def run_all_here(jobs: Jobs) -> None:
     """Work through the queue in the calling thread, with no backend."""
-    while waiting := next_in_turn(jobs, 1):
-        _run(jobs, waiting[0], lambda attempt: tasks.perform(jobs.workspace, attempt))
+    while waiting := next_job_ids(jobs, 1):
+        _run(jobs, waiting[0], lambda attempt: tasks.execute(jobs.workspace, attempt))
 
 
-def _perform_apart(jobs: Jobs, attempt: Attempt, stopping: Callable[[], bool]) -> str:
+def _run_in_subprocess(jobs: Jobs, attempt: Attempt, stopping: Callable[[], bool]) -> str:
     def wanted() -> bool:
         query = "SELECT 1 FROM jobs WHERE attempt = ? AND state != 'queued'"
         return not stopping() and bool(jobs.workspace.database.rows(query, attempt.name))
 
-    return processes.perform_apart(jobs.workspace, attempt, wanted)
+    return processes.run_in_subprocess(jobs.workspace, attempt, wanted)
 
 
-def _run(jobs: Jobs, job_id: str, perform: Callable[[Attempt], str], limit: int | None = None) -> None:
+def _run(jobs: Jobs, job_id: str, execute: Callable[[Attempt], str], limit: int | None = None) -> None:
     attempt, recordings, stored = new_attempt(jobs, job_id), jobs.workspace.recordings, None
     if attempt is None:
         return
-    with attempt.held():
+    with attempt.locked():
         if not claim(jobs, job_id, attempt, limit):
             return
         try:
             recording_id = jobs.get(job_id).recording_id
             stored = recordings.get(recording_id) if recording_id else None
-            error = perform(attempt)
+            error = execute(attempt)
         except Exception as fault:
-            error = tasks.cause(fault)
+            error = tasks.error_message(fault)
         if error:
             _fail_once_there_is_room(jobs, attempt, error)
     if stored:
@@ -143,32 +143,32 @@ def _fail_once_there_is_room(jobs: Jobs, attempt: Attempt, error: str) -> None:
             time.sleep(_FULL_DISK_PAUSE_S)
 
 
-def run_again(jobs: Jobs, attempt: Attempt) -> None:
+def requeue(jobs: Jobs, attempt: Attempt) -> None:
     """Put the job of a lost worker back in its place in the queue, or fail it after its last attempt."""
-    if attempt_number(attempt.name) >= MOST_ATTEMPTS:
+    if attempt_number(attempt.name) >= MAX_ATTEMPTS:
         return fail(jobs, attempt, _LOST_EACH_TIME)
     statement = "UPDATE jobs SET state = 'queued', started_at = NULL WHERE attempt = ? AND state = 'running'"
     jobs.workspace.database.change(statement, attempt.name)
     jobs.wake.set()
 
 
-def fail_orphans(jobs: Jobs, reruns: bool = False) -> None:
+def recover_orphans(jobs: Jobs, reruns: bool = False) -> None:
     """End each attempt whose process has dropped its lock. With `reruns`, its job is queued again."""
     for attempt in running_attempts(jobs).values():
-        if not attempt.noted("lease") and not attempt.is_held():
-            attempt.clear()
+        if not attempt.read_metadata("lease") and not attempt.is_locked():
+            attempt.delete()
             if reruns:
-                run_again(jobs, attempt)
+                requeue(jobs, attempt)
             else:
                 fail(jobs, attempt, WORKER_LOST)
 
 
-def tidy(jobs: Jobs) -> None:
+def prune(jobs: Jobs) -> None:
     """Forget old jobs, and delete what killed workers left."""
     running = running_attempts(jobs).values()
     for attempt in map(Attempt, jobs.workspace.folder("jobs").iterdir()):
         with suppress(FileNotFoundError):
             is_old = time.time() - attempt.folder.stat().st_mtime > _UNCLAIMED_S
-            if is_old and attempt not in running and not attempt.is_held():
-                attempt.clear()
+            if is_old and attempt not in running and not attempt.is_locked():
+                attempt.delete()
     jobs.workspace.database.change("DELETE FROM jobs WHERE finished_at < ?", time.time() - _KEPT_S)

@@ -26,7 +26,7 @@ _READ_ANEW = "The recording's file changed, or its reading was corrected, during
 _log = logging.getLogger(__name__)
 
 
-def perform(workspace: Workspace, attempt: Attempt, stores: bool = True) -> str:
+def execute(workspace: Workspace, attempt: Attempt, stores: bool = True) -> str:
     """Do the job that this attempt has claimed. Returns why it failed, or "" if it did not.
 
     Unless it `stores` the result, that is left at `attempt.result_path`, to be sent to the server.
@@ -37,7 +37,7 @@ def perform(workspace: Workspace, attempt: Attempt, stores: bool = True) -> str:
             if stores:
                 store(workspace, job, attempt, result)
     except Exception as error:
-        return cause(error)
+        return error_message(error)
     return ""
 
 
@@ -47,7 +47,7 @@ def claimed_job(workspace: Workspace, attempt: Attempt) -> sqlite3.Row | None:
     return next(iter(workspace.database.rows(query, attempt.name)), None)
 
 
-def cause(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     if is_disk_full(error):
         return DISK_FULL
     if isinstance(error, InputError):
@@ -64,10 +64,10 @@ def cause(error: Exception) -> str:
 def _analyse(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> "Result":
     from analysis.pipeline import detect
 
-    recordings, progress = workspace.recordings, attempt.reporter()
+    recordings, progress = workspace.recordings, attempt.progress_callback()
     progress(0.0, "Reading")
     stored, baseline = recordings.get(job["recording_id"]), _baseline(workspace, job)
-    attempt.note("recordings", _keys(stored, baseline))
+    attempt.write_metadata("recordings", _keys(stored, baseline))
     result = detect(
         recordings.open(stored),
         Parameters.from_dict(json.loads(job["request"])["parameters"]),
@@ -95,7 +95,7 @@ def _evaluate(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Mappi
     task: Task | None = import_module(EVALUATIONS_MODULE).TASKS.get(job["kind"])
     if task is None:
         raise InputError(f"This worker knows no job {job['kind']!r}. Run the same version as the server.")
-    document = task(workspace, json.loads(job["request"]), attempt.reporter())
+    document = task(workspace, json.loads(job["request"]), attempt.progress_callback())
     attempt.result_path.write_text(json.dumps(document))
     return document
 
@@ -105,7 +105,7 @@ def store(workspace: Workspace, job: sqlite3.Row, attempt: Attempt, result: Any)
     stored = baseline = None
     if job["kind"] == ANALYSIS:  # outside the transaction, since noticing a changed file takes one of its own
         stored, baseline = workspace.recordings.get(job["recording_id"]), _baseline(workspace, job)
-        if _keys(stored, baseline) != attempt.noted("recordings"):
+        if _keys(stored, baseline) != attempt.read_metadata("recordings"):
             raise InputError(_READ_ANEW)
     with workspace.database.transaction() as connection:
         statement = "UPDATE jobs SET state = 'done', finished_at = ? WHERE attempt = ? AND state = 'running'"

@@ -13,32 +13,34 @@ from typing import Protocol
 from analysis.errors import InputError
 from dashboard.jobs import celery_queue, processes, remote, runner
 from dashboard.jobs.queue import Jobs
-from dashboard.jobs.release import mismatch, release
+from dashboard.jobs.registry import HEARTBEAT_INTERVAL_S, WorkerRegistry, WorkerStatus
+from dashboard.jobs.release import mismatch_message, release
 from dashboard.jobs.remote import RefusedError, UnreachableError
-from dashboard.jobs.roster import REPORT_INTERVAL_S, Roster, Worker
 from dashboard.storage.database import new_id
 
 _RETRY_S = 1.0
 
 
-class Link(Protocol):
+class Transport(Protocol):
     """How a worker reaches its server's jobs."""
 
     name: str
 
-    def report(self, worker: Worker) -> str:
+    def heartbeat(self, worker: WorkerStatus) -> str:
         """Say that the worker is there, and return the name of the server's queue in Redis."""
 
     def run(self, job_id: str, worker_id: str, stopping: Callable[[], bool]) -> None: ...
 
 
-class SharedDirectory:
+class SharedDirectoryTransport:
     def __init__(self, jobs: Jobs) -> None:
         self._jobs, self.name, self._release = jobs, str(jobs.workspace.data_dir), release()
 
-    def report(self, worker: Worker) -> str:
+    def heartbeat(self, worker: WorkerStatus) -> str:
         workspace, refusal = self._jobs.workspace, self._refusal()
-        Roster(workspace).enter(Worker(worker.id, worker.host, worker.slots, refusal=refusal))
+        WorkerRegistry(workspace).register(
+            WorkerStatus(worker.id, worker.host, worker.slots, refusal=refusal)
+        )
         if refusal:
             raise RefusedError(refusal)
         return celery_queue.queue_name(workspace)
@@ -46,7 +48,7 @@ class SharedDirectory:
     def _refusal(self) -> str:
         query = "SELECT value FROM settings WHERE name = ?"
         for (server,) in self._jobs.workspace.database.rows(query, celery_queue.SERVER_RELEASE):
-            return mismatch(server, self._release)
+            return mismatch_message(server, self._release)
         raise UnreachableError(
             f"No server has used {self.name} with REDIS_URL. Unless this worker shares the server's disk, "
             "set ICTOSCOPE_SERVER_URL and ICTOSCOPE_WORKER_TOKEN"
@@ -57,8 +59,8 @@ class SharedDirectory:
             runner.run_delivered(self._jobs, job_id, worker_id, stopping)
 
 
-class OverHttp:
-    def __init__(self, server: remote.Server, data_dir: Path) -> None:
+class HttpTransport:
+    def __init__(self, server: remote.ServerClient, data_dir: Path) -> None:
         self._server, self.name, self._folder = server, server.url, data_dir.resolve() / "worker"
         try:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -67,7 +69,7 @@ class OverHttp:
                 f"{data_dir} cannot hold a job's inputs: {error.strerror}. Give another --data-dir."
             ) from error
 
-    def report(self, worker: Worker) -> str:
+    def heartbeat(self, worker: WorkerStatus) -> str:
         remote.clear_leftovers(self._folder)
         return str(self._server.post("report", id=worker.id, host=worker.host, slots=worker.slots)["queue"])
 
@@ -75,47 +77,49 @@ class OverHttp:
         remote.run_delivered(self._server, self._folder, job_id, worker_id, stopping)
 
 
-def work(link: Link, redis_url: str, slots: int) -> int:
+def run_worker(transport: Transport, redis_url: str, slots: int) -> int:
     """Returns the exit status once a signal has stopped the worker, and raises if the server refuses it."""
     worker_id, host = new_id(), f"{socket.gethostname()}, process {os.getpid()}"
     stopping, refusals = threading.Event(), list[RefusedError]()
-    if isinstance(link, SharedDirectory):  # first, so that a server that starts with it notes its release
-        processes.prepare()
-    queue = _first_report(link, Worker(worker_id, host, 0))
-    processes.prepare()
+    if isinstance(
+        transport, SharedDirectoryTransport
+    ):  # first, so that a server that starts with it notes its release
+        processes.preload_kernels()
+    queue = _first_report(transport, WorkerStatus(worker_id, host, 0))
+    processes.preload_kernels()
 
     def keep_reporting() -> None:
         while not stopping.is_set():
             try:
-                if link.report(Worker(worker_id, host, slots)) != queue:
+                if transport.heartbeat(WorkerStatus(worker_id, host, slots)) != queue:
                     raise RefusedError("The server now has another data directory. Start this worker again.")
             except RefusedError as refusal:
                 refusals.append(refusal)
                 stopping.set()
             except Exception as error:
                 _say(f"{error}. Trying again.")
-            stopping.wait(REPORT_INTERVAL_S)
+            stopping.wait(HEARTBEAT_INTERVAL_S)
 
     def on_ready() -> None:
-        _say(f"Ready for the jobs of {link.name}, {slots} at a time.")
+        _say(f"Ready for the jobs of {transport.name}, {slots} at a time.")
         threading.Thread(target=keep_reporting, daemon=True).start()
 
     def run(job_id: str) -> None:
-        link.run(job_id, worker_id, stopping.is_set)
+        transport.run(job_id, worker_id, stopping.is_set)
 
     status = celery_queue.consume(redis_url, queue, slots, run, on_ready, stopping)
     if refusals:
         raise refusals[0]
     with suppress(UnreachableError, InputError):
-        link.report(Worker(worker_id, host, 0))
+        transport.heartbeat(WorkerStatus(worker_id, host, 0))
     return status
 
 
-def _first_report(link: Link, worker: Worker) -> str:
+def _first_report(transport: Transport, worker: WorkerStatus) -> str:
     said = ""
     while True:
         try:
-            return link.report(worker)
+            return transport.heartbeat(worker)
         except UnreachableError as error:
             if str(error) != said:
                 _say(f"{error}. Waiting for the server.")

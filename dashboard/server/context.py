@@ -11,27 +11,27 @@ from dashboard.storage import LOCAL, Person, Workspace
 
 
 @dataclass(frozen=True)
-class Instance:
+class AppState:
     workspace: Workspace
     jobs: Jobs
     accounts: bool
 
 
-def _instance() -> Instance:
+def _app_state() -> AppState:
     return current_app.extensions["ictoscope"]
 
 
 def current_workspace() -> Workspace:
-    return _instance().workspace
+    return _app_state().workspace
 
 
 def current_jobs() -> Jobs:
-    return _instance().jobs
+    return _app_state().jobs
 
 
 def uses_accounts() -> bool:
     """Whether people sign in."""
-    return _instance().accounts
+    return _app_state().accounts
 
 
 def current_person() -> Person:

@@ -15,7 +15,7 @@ from flask import Blueprint, Response, request, send_file
 from analysis.errors import InputError
 from analysis.recording import Recording
 from dashboard.server.context import current_workspace
-from dashboard.server.streams import Pieces, zipped
+from dashboard.server.streams import ChunkReader, zipped
 from dashboard.storage import EventRow, NotFoundError, Run, SignOff, Workspace
 
 if TYPE_CHECKING:
@@ -182,7 +182,7 @@ def _zip(files: Iterable[tuple[str, bytes]], stem: str) -> Response:
 
 
 def _send(pieces: Iterable[bytes], media_type: str, name: str) -> Response:
-    response = send_file(io.BufferedReader(Pieces(pieces)), media_type, True, name)
+    response = send_file(io.BufferedReader(ChunkReader(pieces)), media_type, True, name)
     response.headers["Content-Security-Policy"] = "sandbox"
     return response
 

@@ -11,10 +11,10 @@ from analysis.errors import InputError
 from dashboard.jobs import Jobs
 from dashboard.jobs.leases import LeaseEndedError
 from dashboard.server import downloads, guard, login, manual, uploads, workers
-from dashboard.server.context import Instance, current_jobs
+from dashboard.server.context import AppState, current_jobs
 from dashboard.storage import NotFoundError, Workspace
 from dashboard.storage.database import DiskFullError
-from dashboard.storage.environment import whole_number
+from dashboard.storage.environment import int_from_env
 from dashboard.storage.uploads import TooLargeError
 
 _STATUS = {NotFoundError: 404, LeaseEndedError: 410, TooLargeError: 413, DiskFullError: 507}
@@ -30,7 +30,7 @@ class _Sessions(SecureCookieSessionInterface):
 def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | None = None) -> Flask:
     """Without `accounts` it answers only requests to a loopback name. It starts no jobs: a `Backend` does."""
     server = Flask(__name__, static_folder=None)
-    server.extensions["ictoscope"] = Instance(workspace, jobs or Jobs(workspace), accounts)
+    server.extensions["ictoscope"] = AppState(workspace, jobs or Jobs(workspace), accounts)
     secret = workspace.database.secret("cookie_secret")
     server.config.update(
         SECRET_KEY=secret,
@@ -42,7 +42,7 @@ def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | 
         MAX_CONTENT_LENGTH=_LARGEST_REQUEST_BYTES,
     )
     server.session_interface = _Sessions()
-    if accounts and (proxies := whole_number("ICTOSCOPE_PROXIES", 0, lowest=0)):
+    if accounts and (proxies := int_from_env("ICTOSCOPE_PROXIES", 0, lowest=0)):
         proxied = ProxyFix(server.wsgi_app, x_for=proxies, x_proto=1, x_host=1)
         server.wsgi_app = proxied  # type: ignore[method-assign]
     guard.install(server)

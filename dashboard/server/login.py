@@ -48,14 +48,14 @@ def _login(throttle: Throttle) -> Any:
     if request.method != "POST":
         return render_template("login.html")
     name, address = request.form.get("username", "").strip(), request.remote_addr or ""
-    if wait_s := throttle.wait_s(name, address):
+    if wait_s := throttle.register_attempt(name, address):
         error = _too_many(wait_s)
         return render_template("login.html", name=name, error=error), 429, {"Retry-After": math.ceil(wait_s)}
     token = current_workspace().users.sign_in(name, request.form.get("password", ""), SESSION_LIFETIME_S)
     signed_in = _load(token) if token else None
     if signed_in is None:
         return render_template("login.html", name=name, error="The name or the password is wrong."), 401
-    throttle.forgive(name, address)
+    throttle.reset(name, address)
     session.clear()
     session.permanent = True
     login_user(signed_in)
@@ -72,11 +72,11 @@ def change_own_password(current: str, new: str) -> None:
         raise InputError("Nobody signs in here, so there is no password to change.")
     throttle, users = current_app.extensions["throttle"], current_workspace().users
     name, address = current_user.person.name, request.remote_addr or ""
-    if wait_s := throttle.wait_s(name, address):
+    if wait_s := throttle.register_attempt(name, address):
         raise InputError(_too_many(wait_s))
     if not users.has_password(name, current):
         raise InputError("The current password is wrong. Type it again.")
-    throttle.forgive(name, address)
+    throttle.reset(name, address)
     users.set_password(name, new, kept_session=current_user.id)
 
 

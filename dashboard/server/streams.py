@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 
-class Pieces(io.RawIOBase):
+class ChunkReader(io.RawIOBase):
     """The pieces as one file, which is what `send_file` takes."""
 
     def __init__(self, pieces: Iterable[bytes]) -> None:

@@ -15,7 +15,7 @@ class Throttle:
         self._clock, self._lock = clock, threading.Lock()
         self._tries: list[tuple[float, str, str]] = []
 
-    def wait_s(self, name: str, address: str) -> float:
+    def register_attempt(self, name: str, address: str) -> float:
         """The seconds until this may be tried. At 0 it counts as a failure until `forgive` is called."""
         with self._lock:
             now, name = self._clock(), name.lower()
@@ -30,6 +30,6 @@ class Throttle:
                 tries.append((now, name, address))
             return max(waits_s, default=0.0)
 
-    def forgive(self, name: str, address: str) -> None:
+    def reset(self, name: str, address: str) -> None:
         with self._lock:
             self._tries = [entry for entry in self._tries if entry[1:] != (name.lower(), address)]

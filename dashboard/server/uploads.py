@@ -17,7 +17,7 @@ from flask import Blueprint, request
 
 from analysis.errors import InputError
 from dashboard.server.context import current_person, current_workspace
-from dashboard.storage.outcome import Outcome
+from dashboard.storage.import_report import ImportReport
 from dashboard.storage.uploads import CutOffError
 
 blueprint = Blueprint("uploads", __name__, url_prefix="/uploads")
@@ -83,7 +83,7 @@ def _text(name: str) -> str:
     return str(body[name])
 
 
-def _answer(outcome: Outcome) -> dict[str, Any]:
+def _answer(outcome: ImportReport) -> dict[str, Any]:
     added = [{"id": stored.id, "name": stored.name, "question": stored.question} for stored in outcome.added]
     return {"added": added, "refused": _listed(outcome.refused)}
 

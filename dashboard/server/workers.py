@@ -23,13 +23,13 @@ from analysis.readers import limits
 from analysis.utils.cache import make_key
 from analysis.utils.files import replacing
 from dashboard.jobs import leases, processes
-from dashboard.jobs.release import mismatch, release
+from dashboard.jobs.registry import WorkerRegistry, WorkerStatus
+from dashboard.jobs.release import mismatch_message, release
 from dashboard.jobs.remote import CHUNK_BYTES, DIGEST_HEADER, PREFIX, RELEASE_HEADER
-from dashboard.jobs.roster import Roster, Worker
 from dashboard.server.context import current_jobs, current_workspace
 from dashboard.storage import NotFoundError
-from dashboard.storage.database import DiskFullError, naming_full_disk
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.database import DiskFullError, translating_disk_full
+from dashboard.storage.tokens import TokenStore
 from dashboard.storage.uploads import TooLargeError
 
 blueprint = Blueprint("workers", __name__, url_prefix=PREFIX)
@@ -45,15 +45,15 @@ _NO_REDIS = "The server runs its jobs itself. Start it with the same REDIS_URL a
 def _admit() -> Any:
     request.max_content_length = _LARGEST_MESSAGE_BYTES
     secret = request.headers.get("Authorization", "").removeprefix("Bearer ")
-    g.token = Tokens(current_workspace().database).find(secret)
+    g.token = TokenStore(current_workspace().database).find(secret)
     if g.token is None:
         return {"error": _NO_TOKEN}, 401
-    refusal = mismatch(release(), _printable(request.headers.get(RELEASE_HEADER, "unknown"), 60))
+    refusal = mismatch_message(release(), _printable(request.headers.get(RELEASE_HEADER, "unknown"), 60))
     refusal = refusal or ("" if current_jobs().uses_workers else _NO_REDIS)
     if request.endpoint == "workers.report":  # a refused worker too, so that an admin sees why
         slots = int(_number("slots", _MOST_SLOTS))
-        worker = Worker(_worker_id(), _text("host", 80), slots, g.token.name, refusal)
-        Roster(current_workspace()).enter(worker)
+        worker = WorkerStatus(_worker_id(), _text("host", 80), slots, g.token.name, refusal)
+        WorkerRegistry(current_workspace()).register(worker)
     return ({"error": refusal}, 409) if refusal else None
 
 
@@ -66,7 +66,7 @@ def report() -> Any:
 
 @blueprint.post("/claim")
 def claim() -> Any:
-    with naming_full_disk():
+    with translating_disk_full():
         return leases.grant(current_jobs(), _text("job", 64), g.token, _worker_id())
 
 
@@ -94,7 +94,7 @@ def send_input(attempt: str, number: int) -> Response:
 @blueprint.post("/<attempt>/progress")
 def progress(attempt: str) -> Any:
     seconds_left = None if _field("seconds_left") is None else _number("seconds_left", _LONGEST_WAIT_S)
-    _lease(attempt).attempt.report(_number("share", 1), _text("stage", 200), seconds_left)
+    _lease(attempt).attempt.write_progress(_number("share", 1), _text("stage", 200), seconds_left)
     return {}
 
 
@@ -106,7 +106,7 @@ def receive_output(attempt: str, name: str) -> Any:
     if size_bytes + _SPARE_BYTES > shutil.disk_usage(path.parent).free:
         raise DiskFullError
     request.max_content_length, digest = size_bytes + 1, hashlib.sha256()
-    with naming_full_disk(), replacing(path) as file:
+    with translating_disk_full(), replacing(path) as file:
         while chunk := request.stream.read(CHUNK_BYTES):
             digest.update(chunk)
             file.write(chunk)
@@ -117,9 +117,9 @@ def receive_output(attempt: str, name: str) -> Any:
 
 @blueprint.post("/<attempt>/end")
 def end(attempt: str) -> Any:
-    lease, error = _lease(attempt), _text("error", processes.LONGEST_CAUSE)
+    lease, error = _lease(attempt), _text("error", processes.MAX_ERROR_LENGTH)
     if error == processes.STOPPED:
-        lease.give_back()
+        lease.requeue()
     elif error:
         lease.fail(error)
     else:

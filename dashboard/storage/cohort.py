@@ -9,10 +9,10 @@ from analysis.errors import InputError
 from analysis.evaluation.study.scores import Counts, Scores, score_recording, total
 from analysis.events import Event
 from analysis.utils.cache import make_key
-from dashboard.storage import digests
-from dashboard.storage.references import NOTHING_NOTED, Found, references
+from dashboard.storage import run_cache
+from dashboard.storage.references import NOTHING_NOTED, ChosenReference, choose_references
 from dashboard.storage.studies import Study
-from dashboard.storage.worklist import Entry
+from dashboard.storage.worklist import WorklistEntry
 from dashboard.storage.workspace import Workspace
 
 NO_NOTES = "no seizure noted"
@@ -63,7 +63,7 @@ class Figures:
 
 @dataclass(frozen=True)
 class RecordingRow:
-    entry: Entry
+    entry: WorklistEntry
     is_baseline: bool
     figures: Figures
     warnings: tuple[str, ...]
@@ -117,7 +117,7 @@ def cohort(workspace: Workspace, study_id: str) -> Cohort:
     return Cohort(study, rows, people, everybody, total(by_code) if by_code else None)
 
 
-def warnings_of(entry: Entry, baseline_id: str | None = None) -> tuple[str, ...]:
+def warnings_of(entry: WorklistEntry, baseline_id: str | None = None) -> tuple[str, ...]:
     """The file's and its result's. `baseline_id` is the person's."""
     stored, run = entry.stored, entry.run
     found = [stored.question, *stored.warnings, *(entry.tally.warnings if entry.tally else ())]
@@ -130,7 +130,7 @@ def warnings_of(entry: Entry, baseline_id: str | None = None) -> tuple[str, ...]
     return tuple(dict.fromkeys(filter(None, found)))
 
 
-def _figures(entry: Entry, warnings: int) -> Figures:
+def _figures(entry: WorklistEntry, warnings: int) -> Figures:
     if (tally := entry.tally) is None:
         return Figures(recordings=1, recorded_s=entry.stored.duration_s, warnings=warnings)
     recorded_s = tally.recorded_s or entry.stored.duration_s
@@ -150,19 +150,19 @@ def _person(code: str, baseline_id: str | None, rows: Sequence[RecordingRow]) ->
 
 
 def _scored(
-    workspace: Workspace, entries: Sequence[Entry]
+    workspace: Workspace, entries: Sequence[WorklistEntry]
 ) -> dict[str, tuple[str, Scores | None, tuple[str, ...]]]:
     """By recording id: the kind of reference, the detector's scores before review, and any problem."""
     analysed = [e for e in entries if e.run and e.tally and e.tally.recorded_s]  # a damaged one has no time
-    usable: dict[str, tuple[Entry, Found]] = {}
+    usable: dict[str, tuple[WorklistEntry, ChosenReference]] = {}
     scored: dict[str, tuple[str, Scores | None, tuple[str, ...]]] = {}
-    for entry, found in zip(analysed, references(workspace, analysed), strict=True):
+    for entry, found in zip(analysed, choose_references(workspace, analysed), strict=True):
         if isinstance(found, str):
             scored[entry.stored.id] = ("", None, (f"It is not scored. {found}",))
         elif found and entry.run:
             usable[entry.run.id] = (entry, found)
     keys = {run_id: f"{_SCORES_VERSION}:{found.seizures}" for run_id, (_, found) in usable.items()}
-    kept = digests.fetch(workspace.database, _SCORES, keys, lambda run_id: _score(*usable[run_id]))
+    kept = run_cache.get_or_compute(workspace.database, _SCORES, keys, lambda run_id: _score(*usable[run_id]))
     for run_id, (entry, found) in usable.items():
         if isinstance(counts := kept[run_id], str):
             scored[entry.stored.id] = ("", None, (f"It is not scored. {counts}",))
@@ -172,7 +172,7 @@ def _scored(
     return scored
 
 
-def _score(entry: Entry, reference: Found) -> list[dict[str, Any]] | str:
+def _score(entry: WorklistEntry, reference: ChosenReference) -> list[dict[str, Any]] | str:
     """The event and the sample counts, or why there are none."""
     assert entry.tally is not None
     events = [Event(a, b - a, "seizure", (), 1.0) for a, b in entry.tally.detected_seizures_s]

@@ -16,8 +16,8 @@ from analysis.recording import Annotation, Recording
 from analysis.utils import serialization
 from analysis.utils.files import replacing
 from analysis.version import __version__
-from dashboard.storage.confinement import confined_files
-from dashboard.storage.database import naming_full_disk, new_id
+from dashboard.storage.database import new_id, translating_disk_full
+from dashboard.storage.path_safety import checked_files
 
 FILES = "files"
 INCOMING = "incoming"
@@ -30,7 +30,7 @@ def staging(data_dir: Path) -> Iterator[Path]:
     """A new folder on the data's own disk, which is gone afterwards unless it was moved."""
     folder = data_dir / INCOMING / new_id()
     try:
-        with naming_full_disk():
+        with translating_disk_full():
             folder.mkdir(mode=0o700, parents=True)
             yield folder
     finally:
@@ -44,7 +44,7 @@ def save_samples(recording: Recording, folder: Path) -> None:
 
 
 @dataclass(frozen=True)
-class Place:
+class RecordingLocation:
     """Where a recording is read from. `file` lies in its `folder`, or else in the `server_folder`."""
 
     folder: Path
@@ -58,7 +58,7 @@ class Place:
             own = [self.folder / _SAMPLES, *(self.folder / FILES).rglob("*")]
             return {path.relative_to(self.folder).as_posix(): path for path in own if path.is_file()}
         root = Path(self.server_folder)
-        return {f"{FILES}/{p.relative_to(root).as_posix()}": p for p in confined_files(root, self.file)}
+        return {f"{FILES}/{p.relative_to(root).as_posix()}": p for p in checked_files(root, self.file)}
 
     def read(self, options: dict[str, Any]) -> Recording:
         path = self._main()
@@ -89,7 +89,7 @@ class Place:
 
     def _main(self) -> Path:
         if self.server_folder and self.file:
-            return confined_files(Path(self.server_folder), self.file)[0]
+            return checked_files(Path(self.server_folder), self.file)[0]
         path = self.folder / _SAMPLES if self.file is None else self.folder / FILES / self.file
         if not path.exists():
             raise InputError(

@@ -36,7 +36,7 @@ def is_disk_full(error: BaseException | None) -> bool:
 
 
 @contextmanager
-def naming_full_disk() -> Iterator[None]:
+def translating_disk_full() -> Iterator[None]:
     try:
         yield
     except Exception as error:
@@ -87,7 +87,7 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """All or nothing, and alone: what is read inside still holds when it commits."""
-        with naming_full_disk(), closing(self._connect()) as connection:
+        with translating_disk_full(), closing(self._connect()) as connection:
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA secure_delete = ON")  # deleted names and comments leave the file
             connection.execute("BEGIN IMMEDIATE")
@@ -109,7 +109,7 @@ class Database:
         return found
 
     def _migrate(self) -> None:
-        with naming_full_disk(), closing(self._connect()) as connection:
+        with translating_disk_full(), closing(self._connect()) as connection:
             connection.execute("BEGIN IMMEDIATE")  # foreign keys stay off, so a step may rebuild a table
             found = self._format()  # another process may have been first
             if 0 < found < len(MIGRATIONS):

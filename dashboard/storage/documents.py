@@ -31,7 +31,7 @@ class Evaluation:
     created_at: float
 
 
-class ParameterSets:
+class ParameterSetStore:
     def __init__(self, database: Database) -> None:
         self._database = database
 
@@ -68,7 +68,7 @@ class ParameterSets:
             connection.execute("DELETE FROM parameter_sets WHERE name = ?", (name,))
 
 
-class Evaluations:
+class EvaluationStore:
     """JSON documents, each found again by its kind and the request that made it."""
 
     def __init__(self, database: Database) -> None:

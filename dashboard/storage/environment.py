@@ -6,7 +6,7 @@ import os
 from analysis.errors import InputError
 
 
-def whole_number(name: str, default: int, lowest: int = 1) -> int:
+def int_from_env(name: str, default: int, lowest: int = 1) -> int:
     text = os.environ.get(name, "").strip()
     if not text:
         return default
@@ -15,7 +15,7 @@ def whole_number(name: str, default: int, lowest: int = 1) -> int:
     return int(text)
 
 
-def gibibytes(name: str, default_bytes: int) -> int:
+def size_from_env(name: str, default_bytes: int) -> int:
     """A size given in GiB, in bytes."""
     text = os.environ.get(name, "").strip()
     try:

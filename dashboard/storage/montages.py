@@ -21,7 +21,7 @@ class SavedMontage:
     created_by: str
 
 
-class Montages:
+class MontageStore:
     def __init__(self, database: Database) -> None:
         self._database = database
 

@@ -21,7 +21,7 @@ class TeamNote(Annotation):
     created_by: str
 
 
-class Notes:
+class NoteStore:
     def __init__(self, database: Database) -> None:
         self._database = database
 

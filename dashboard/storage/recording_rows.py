@@ -12,7 +12,7 @@ from analysis.recording import Annotation
 
 
 @dataclass(frozen=True)
-class Reference:
+class ReferenceFile:
     """A supplied events file. `seizures` are (start, end) in seconds, as read before any correction."""
 
     name: str
@@ -25,7 +25,7 @@ class Reference:
 class StoredRecording:
     """All that a list needs, without opening the file.
 
-    While `question` is set, the file cannot be read as it stands: `Recordings.set_options` answers it.
+    While `question` is set, the file cannot be read as it stands: `RecordingStore.set_options` answers it.
     """
 
     id: str
@@ -36,7 +36,7 @@ class StoredRecording:
     options: dict[str, Any]  # `ReadOptions.to_dict()`
     key: str  # changes exactly when the samples do
     bad_channels: tuple[str, ...]
-    reference: Reference | None
+    reference: ReferenceFile | None
     created_by: str
     created_at: float
     changed_by: str | None
@@ -69,7 +69,7 @@ class StoredRecording:
         return ReadOptions.from_dict(self.options)
 
 
-def stored_of(row: sqlite3.Row) -> StoredRecording:
+def recording_from_row(row: sqlite3.Row) -> StoredRecording:
     values = dict(row)
     summary: dict[str, Any] = {
         k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(values.pop("summary")).items()
@@ -79,7 +79,7 @@ def stored_of(row: sqlite3.Row) -> StoredRecording:
     values["options"] = json.loads(row["options"])
     if row["reference"]:
         name, seizures, by, at = json.loads(row["reference"])
-        values["reference"] = Reference(name, tuple((start, end) for start, end in seizures), by, at)
+        values["reference"] = ReferenceFile(name, tuple((start, end) for start, end in seizures), by, at)
     settings = json.loads(values.pop("settings") or "{}")
     values["reread"] = settings.get("reread", "")
     if noted := summary.get("noted_seizures_s"):

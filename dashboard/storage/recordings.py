@@ -20,11 +20,11 @@ from analysis.readers.reference.seizures import Correction, same_text
 from analysis.recording import Recording
 from analysis.utils.cache import StageCache
 from dashboard.storage import contents
-from dashboard.storage.database import Database, DiskFullError, NotFoundError, naming_full_disk, new_id
-from dashboard.storage.recording_rows import Reference, StoredRecording, stored_of
+from dashboard.storage.database import Database, DiskFullError, NotFoundError, new_id, translating_disk_full
+from dashboard.storage.recording_rows import ReferenceFile, StoredRecording, recording_from_row
 from dashboard.storage.users import Person
 
-__all__ = ["Recordings", "Reference", "StoredRecording", "forget_empty_subjects", "natural"]
+__all__ = ["RecordingStore", "ReferenceFile", "StoredRecording", "forget_empty_subjects", "natural_key"]
 
 _OPEN_RECORDINGS = 12  # about one for each person of a team
 # What has no column of its own is one JSON object in the table of settings.
@@ -36,7 +36,7 @@ _SELECT = f"""SELECT recordings.*, settings.value AS settings, subjects.study_id
 _GONE = "This recording does not exist, or was deleted. Choose another from Recordings."
 
 
-class Recordings:
+class RecordingStore:
     def __init__(self, database: Database, folder: Path, tables: Path, cache: StageCache) -> None:
         self._database, self._folder, self._tables, self._cache = database, folder, tables, cache
         self._read = lru_cache(_OPEN_RECORDINGS)(self._read_uncached)
@@ -44,7 +44,10 @@ class Recordings:
 
     def all(self) -> list[StoredRecording]:
         """The newest first."""
-        return [stored_of(row) for row in self._database.rows(f"{_SELECT} ORDER BY recordings.rowid DESC")]
+        return [
+            recording_from_row(row)
+            for row in self._database.rows(f"{_SELECT} ORDER BY recordings.rowid DESC")
+        ]
 
     def get(self, recording_id: str) -> StoredRecording:
         """Unlike the lists, this first reads the file again if it or the readers have changed."""
@@ -54,16 +57,18 @@ class Recordings:
         rows = self._database.rows(f"{_SELECT} WHERE recordings.id = ?", recording_id)
         if not rows:
             raise NotFoundError(_GONE)
-        return stored_of(rows[0])
+        return recording_from_row(rows[0])
 
     def of_study(self, study_id: str | None) -> list[StoredRecording]:
         """By person, and then by file, with numbers in their order. None gives those of no study."""
-        found = map(stored_of, self._database.rows(f"{_SELECT} WHERE study_id IS ?", study_id))
-        return sorted(found, key=lambda s: (natural(s.subject), natural(s.file or s.name), s.created_at))
+        found = map(recording_from_row, self._database.rows(f"{_SELECT} WHERE study_id IS ?", study_id))
+        return sorted(
+            found, key=lambda s: (natural_key(s.subject), natural_key(s.file or s.name), s.created_at)
+        )
 
     def from_origin(self, origin: str) -> StoredRecording | None:
         rows = self._database.rows(f"{_SELECT} WHERE origin = ?", origin)
-        return stored_of(rows[0]) if rows else None
+        return recording_from_row(rows[0]) if rows else None
 
     def open(self, stored: StoredRecording) -> Recording:
         stored = self._fresh(stored)
@@ -78,12 +83,12 @@ class Recordings:
         """Where its files lie, by the path that each would have within the recording's own folder."""
         return self._place(stored).files()
 
-    def _place(self, stored: StoredRecording) -> contents.Place:
+    def _place(self, stored: StoredRecording) -> contents.RecordingLocation:
         folder, tables = self._folder / stored.id, self._tables / stored.id
-        return contents.Place(folder, stored.file, tables, stored.server_folder)
+        return contents.RecordingLocation(folder, stored.file, tables, stored.server_folder)
 
     @staticmethod
-    def _read_uncached(place: contents.Place, name: str, options: str, key: str) -> Recording:
+    def _read_uncached(place: contents.RecordingLocation, name: str, options: str, key: str) -> Recording:
         recording = replace(place.read(json.loads(options)), name=name)
         vars(recording)["key"] = key  # its stamp vouches for it, so no job need hash gigabytes again
         return recording
@@ -232,8 +237,8 @@ class Recordings:
         recording_id = new_id()
         folder, tables = self._folder / recording_id, self._tables / recording_id
         try:
-            place = contents.Place(staged, file, tables, server_folder)
-            with naming_full_disk():
+            place = contents.RecordingLocation(staged, file, tables, server_folder)
+            with translating_disk_full():
                 stamp, (summary, key) = place.stamp(), place.describe(options)
             size_bytes = sum(path.stat().st_size for path in place.files().values())
             values = (recording_id, name, file, size_bytes, origin, json.dumps(options), server_folder, stamp)
@@ -316,7 +321,7 @@ def forget_empty_subjects(connection: sqlite3.Connection) -> None:
     )
 
 
-def natural(text: str) -> list[Any]:
+def natural_key(text: str) -> list[Any]:
     """A sort key that puts run-2 before run-10."""
     parts = re.split("([0-9]+)", text.casefold())
     return [int(part) if i % 2 else part for i, part in enumerate(parts)]

@@ -7,23 +7,23 @@ from analysis.errors import InputError
 from analysis.evaluation.scoring import check_fit, scorable
 from analysis.readers.reference.seizures import Interval, reference_of_notes
 from dashboard.storage.recordings import StoredRecording
-from dashboard.storage.worklist import Entry
+from dashboard.storage.worklist import WorklistEntry
 from dashboard.storage.workspace import Workspace
 
 
-class Found(NamedTuple):
+class ChosenReference(NamedTuple):
     source: str  # "events", "notes" or "reviews"
     seizures: tuple[Interval, ...]
 
 
-NOTHING_NOTED = Found("notes", ())
+NOTHING_NOTED = ChosenReference("notes", ())
 
 
-def references(
-    workspace: Workspace, entries: Sequence[Entry], wanted: str = "any"
-) -> list[Found | str | None]:
+def choose_references(
+    workspace: Workspace, entries: Sequence[WorklistEntry], wanted: str = "any"
+) -> list[ChosenReference | str | None]:
     """For each recording its reference, or why that cannot be used, or None. `wanted` is a source."""
-    found: list[Found | str | None] = []
+    found: list[ChosenReference | str | None] = []
     for entry in entries:
         try:
             reference = _reference(workspace, entry, wanted)
@@ -32,30 +32,32 @@ def references(
         except InputError as error:
             found.append(str(error))
     # Unasked, a file without a seizure note is taken as seizure-free only where other files have such notes.
-    any_noted = any(isinstance(each, Found) and each.source == "notes" and each.seizures for each in found)
+    any_noted = any(
+        isinstance(each, ChosenReference) and each.source == "notes" and each.seizures for each in found
+    )
     if wanted == "any" and not any_noted:
         return [None if each == NOTHING_NOTED else each for each in found]
     return found
 
 
-def _reference(workspace: Workspace, entry: Entry, wanted: str) -> Found:
+def _reference(workspace: Workspace, entry: WorklistEntry, wanted: str) -> ChosenReference:
     stored = entry.stored
     if not stored.ready:
         raise InputError(stored.question)
     if wanted in ("any", "events") and stored.reference:
         if stored.reference_table is None or (stored.reference.seizures and not stored.note_corrections):
-            return Found("events", stored.reference.seizures)
+            return ChosenReference("events", stored.reference.seizures)
         table = stored.reference_table.reference(corrections=stored.note_corrections)
-        return Found("events", scorable(table, "Say in Explore's Score tab what each is."))
+        return ChosenReference("events", scorable(table, "Say in Explore's Score tab what each is."))
     if wanted == "events":
         raise InputError("It has no events file.")
     if wanted != "reviews":
         noted = _noted(workspace, stored)
         if noted or wanted == "notes" or not entry.signed_off:
-            return Found("notes", noted)
+            return ChosenReference("notes", noted)
     if not (entry.signed_off and entry.tally):
         raise InputError("It is not signed off.")
-    return Found("reviews", entry.tally.seizures_s)
+    return ChosenReference("reviews", entry.tally.seizures_s)
 
 
 def _noted(workspace: Workspace, stored: StoredRecording) -> tuple[Interval, ...]:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, get_args
 from analysis.errors import InputError
 from analysis.events import Event, EventKind
 from dashboard.storage.database import Database, NotFoundError, new_id
-from dashboard.storage.recordings import Recordings, StoredRecording
+from dashboard.storage.recordings import RecordingStore, StoredRecording
 from dashboard.storage.review_rows import (
     REMOVED,
     STATUSES,
@@ -37,7 +37,7 @@ _LATEST = """SELECT * FROM reviews WHERE version IN
 
 
 @dataclass(frozen=True)
-class Change:
+class ReviewChange:
     """One action on any number of reviews. It wrote the `versions` from the first to the last."""
 
     versions: tuple[int, int] | None
@@ -60,8 +60,8 @@ class ReviewConflictError(InputError):
         self.current = current
 
 
-class Reviews:
-    def __init__(self, database: Database, recordings: Recordings) -> None:
+class ReviewStore:
+    def __init__(self, database: Database, recordings: RecordingStore) -> None:
         self._database, self._recordings = database, recordings
 
     def rows(self, recording_id: str, events: Sequence[Event] = ()) -> list[EventRow]:
@@ -169,7 +169,7 @@ class Reviews:
 
     def decide(
         self, recording_id: str, rows: Sequence[EventRow], status: str, person: Person, seen: int
-    ) -> Change:
+    ) -> ReviewChange:
         """Give many rows one status at once. Those whose review changed after version `seen` are skipped."""
         _check_status(status)
         stored, rows = self._recordings.get(recording_id), [row for row in rows if row.status != status]
@@ -185,7 +185,7 @@ class Reviews:
             ]
         return _change(versions, len(rows))
 
-    def undo(self, recording_id: str, versions: Sequence[int], person: Person) -> Change:
+    def undo(self, recording_id: str, versions: Sequence[int], person: Person) -> ReviewChange:
         """Take back the change that wrote these first and last versions.
 
         What a review said before holds again, under its reviewer's name. One that now says other than what
@@ -210,7 +210,7 @@ class Reviews:
                     written.append(_append(connection, stored, removed, person).version)
         return _change(written, len(histories))
 
-    def remove(self, recording_id: str, ref: str, person: Person) -> Change:
+    def remove(self, recording_id: str, ref: str, person: Person) -> ReviewChange:
         """Take a review back: an added event goes, and a detected one is again as the detector gave it."""
         stored = self._recordings.get(recording_id)
         with self._database.transaction() as connection:
@@ -268,8 +268,10 @@ def _append(
     return replace(review, version=cursor.lastrowid or 0, reviewer=by, reviewed_at=at)
 
 
-def _change(versions: Sequence[int], asked: int) -> Change:
-    return Change((versions[0], versions[-1]) if versions else None, len(versions), asked - len(versions))
+def _change(versions: Sequence[int], asked: int) -> ReviewChange:
+    return ReviewChange(
+        (versions[0], versions[-1]) if versions else None, len(versions), asked - len(versions)
+    )
 
 
 def _check_status(status: str) -> None:

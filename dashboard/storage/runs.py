@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.parameters import Parameters
-from dashboard.storage.database import Database, NotFoundError, clean_name, naming_full_disk, new_id
+from dashboard.storage.database import Database, NotFoundError, clean_name, new_id, translating_disk_full
 from dashboard.storage.recordings import StoredRecording
 from dashboard.storage.tallies import keep_unreviewed
 from dashboard.storage.users import Person
@@ -31,7 +31,7 @@ _PIN = "INSERT OR REPLACE INTO pins (recording_id, run_key) SELECT recording_id,
 
 @dataclass(frozen=True)
 class Run:
-    """`seizures` and `discharges` are the detector's counts; `Tallies` gives those after review.
+    """`seizures` and `discharges` are the detector's counts; `TallyStore` gives those after review.
 
     `outdated` means that the recording is now read in another way, so the result no longer fits it.
     """
@@ -49,7 +49,7 @@ class Run:
     pinned: bool = False  # it is the recording's result
 
 
-class Runs:
+class RunStore:
     def __init__(self, database: Database, folder: Path) -> None:
         self._database, self._folder = database, folder
         self._load = lru_cache(_RESULTS_IN_MEMORY)(_load)
@@ -139,7 +139,7 @@ class Runs:
         """Keep a result that was computed outside the queue."""
         staged = self._folder / stored.id / f".{new_id()}.partial"
         try:
-            with naming_full_disk():
+            with translating_disk_full():
                 result.save(staged)
             with self._database.transaction() as connection:
                 run_id = self.insert(connection, staged, stored, result, by, baseline)

@@ -8,47 +8,47 @@ from analysis.errors import InputError
 from analysis.readers import find_recordings
 from analysis.readers.files.archives import is_litter
 from dashboard.storage import contents
-from dashboard.storage.confinement import confined_files, leads_out, outside
-from dashboard.storage.outcome import Outcome
-from dashboard.storage.recordings import Recordings
+from dashboard.storage.import_report import ImportReport
+from dashboard.storage.path_safety import checked_files, escapes_root, outside_error
+from dashboard.storage.recordings import RecordingStore
 from dashboard.storage.users import Person
 
 
 @dataclass
-class Listing:
+class FolderListing:
     new: list[str] = field(default_factory=list)  # main files, by their paths within the folder
     known: int = 0  # how many were added before
     refused: list[tuple[str, str]] = field(default_factory=list)  # (file, why)
 
 
 class ServerFolders:
-    def __init__(self, data_dir: Path, recordings: Recordings) -> None:
+    def __init__(self, data_dir: Path, recordings: RecordingStore) -> None:
         self._data_dir, self._recordings = data_dir, recordings
 
-    def listing(self, folder: str, person: Person) -> Listing:
+    def listing(self, folder: str, person: Person) -> FolderListing:
         """What `add` could take from the folder and below it."""
-        root, listing, outcome = self._root(folder, person), Listing(), Outcome()
+        root, listing, outcome = self._root(folder, person), FolderListing(), ImportReport()
         origins = {stored.origin for stored in self._recordings.all()}
         for path in sorted(root.rglob("*")):
-            if path.is_symlink() and leads_out(path, root) and not is_litter(path.relative_to(root).parts):
-                outcome.refused.append((path.name, str(outside(path.name))))
+            if path.is_symlink() and escapes_root(path, root) and not is_litter(path.relative_to(root).parts):
+                outcome.refused.append((path.name, str(outside_error(path.name))))
         for found in find_recordings(root):
             file = found.main.relative_to(root).as_posix()
             if _origin(root, file) in origins:
                 listing.known += 1
                 continue
-            with outcome.refusing(found.main.name):
-                confined_files(root, file)
+            with outcome.catching_errors(found.main.name):
+                checked_files(root, file)
                 listing.new.append(file)
         listing.refused = outcome.refused
         return listing
 
-    def add(self, folder: str, file: str, person: Person) -> Outcome:
+    def add(self, folder: str, file: str, person: Person) -> ImportReport:
         """One recording, by the path of its main file within the folder. Adding it again does nothing."""
-        root, outcome = self._root(folder, person), Outcome()
+        root, outcome = self._root(folder, person), ImportReport()
         name, origin = Path(file).name, _origin(root, file)
-        with outcome.refusing(name), contents.staging(self._data_dir) as staged:
-            confined_files(root, file)
+        with outcome.catching_errors(name), contents.staging(self._data_dir) as staged:
+            checked_files(root, file)
             if not self._recordings.from_origin(origin):
                 stored = self._recordings.adopt(staged, name, file, {}, person, origin, str(root))
                 outcome.add(self._recordings, stored, root, person)

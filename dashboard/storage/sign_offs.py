@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from analysis.errors import InputError
 from dashboard.storage.database import Database
-from dashboard.storage.reviews import Reviews
-from dashboard.storage.runs import RESULT_ID, Runs
-from dashboard.storage.tallies import Tallies
+from dashboard.storage.reviews import ReviewStore
+from dashboard.storage.runs import RESULT_ID, RunStore
+from dashboard.storage.tallies import TallyStore
 from dashboard.storage.users import Person
 
 _VERSION = "(SELECT coalesce(max(version), 0) FROM reviews WHERE recording_id = recordings.id)"
@@ -28,8 +28,8 @@ class SignOff:
     holds: bool
 
 
-class SignOffs:
-    def __init__(self, database: Database, runs: Runs, reviews: Reviews, tallies: Tallies) -> None:
+class SignOffStore:
+    def __init__(self, database: Database, runs: RunStore, reviews: ReviewStore, tallies: TallyStore) -> None:
         self._database, self._runs, self._reviews, self._tallies = database, runs, reviews, tallies
 
     def get(self, recording_id: str) -> SignOff | None:
@@ -41,7 +41,7 @@ class SignOffs:
         return {row["recording_id"]: _sign_off(row) for row in self._database.rows(_SELECT)}
 
     def sign(self, run_id: str, person: Person, seen: int | None = None) -> SignOff:
-        """Sign off the run's recording, and pin the run. `seen` is the `Reviews.version` on the screen.
+        """Sign off the run's recording, and pin the run. `seen` is the `ReviewStore.version` on the screen.
 
         Every seizure must be decided first, since signed-off seizures serve as a reference. Discharges may
         stay unreviewed.

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from dashboard.storage.database import Database, NotFoundError, clean_name, new_id
-from dashboard.storage.recordings import Recordings, StoredRecording, forget_empty_subjects, natural
-from dashboard.storage.runs import Run, Runs
+from dashboard.storage.recordings import RecordingStore, StoredRecording, forget_empty_subjects, natural_key
+from dashboard.storage.runs import Run, RunStore
 from dashboard.storage.users import Person
 
 _SELECT = """SELECT studies.*, count(DISTINCT subjects.id) AS subjects, count(recordings.id) AS recordings
@@ -46,14 +46,14 @@ class Placement:
     is_baseline: bool | None = None
 
 
-class Studies:
-    def __init__(self, database: Database, recordings: Recordings, runs: Runs) -> None:
+class StudyStore:
+    def __init__(self, database: Database, recordings: RecordingStore, runs: RunStore) -> None:
         self._database, self._recordings, self._runs = database, recordings, runs
 
     def all(self) -> list[Study]:
         """In order of name."""
         studies = (Study(**row) for row in self._database.rows(f"{_SELECT} GROUP BY studies.id"))
-        return sorted(studies, key=lambda study: natural(study.name))
+        return sorted(studies, key=lambda study: natural_key(study.name))
 
     def get(self, study_id: str) -> Study:
         rows = self._database.rows(f"{_SELECT} WHERE studies.id = ? GROUP BY studies.id", study_id)
@@ -62,9 +62,9 @@ class Studies:
         return Study(**rows[0])
 
     def subjects(self, study_id: str) -> list[Subject]:
-        """In order of code. `Recordings.of_study` gives their recordings."""
+        """In order of code. `RecordingStore.of_study` gives their recordings."""
         rows = self._database.rows("SELECT * FROM subjects WHERE study_id = ?", study_id)
-        return sorted((Subject(**row) for row in rows), key=lambda subject: natural(subject.code))
+        return sorted((Subject(**row) for row in rows), key=lambda subject: natural_key(subject.code))
 
     def place(self, name: str, placements: Sequence[Placement], person: Person) -> Study:
         """Put recordings into the study of this name, all or none. A new study or person is made."""

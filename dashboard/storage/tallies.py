@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from analysis.readers.reference.seizures import Interval, merged
-from dashboard.storage import digests
+from dashboard.storage import run_cache
 from dashboard.storage.database import Database
 from dashboard.storage.review_rows import EventRow, merge
 
 if TYPE_CHECKING:
     from analysis.result import Result
-    from dashboard.storage.reviews import Reviews
-    from dashboard.storage.runs import Run, Runs
+    from dashboard.storage.reviews import ReviewStore
+    from dashboard.storage.runs import Run, RunStore
 
 _KIND = "tally"
 _VERSION = 2  # raise it when a tally's fields or rules change, and the kept ones are counted again
@@ -39,7 +39,7 @@ class Tally:
 
     @classmethod
     def of(cls, rows: Iterable[EventRow], result: "Result | None" = None) -> "Tally":
-        """Count the rows that `Reviews.rows` gives, at any threshold. `EventRow.stands` is the rule."""
+        """Count the rows that `ReviewStore.rows` gives, at any threshold. `EventRow.stands` is the rule."""
         from analysis.review.rates import rates_by_side
 
         rows = list(rows)
@@ -74,10 +74,10 @@ class Tally:
         return self.accepted + self.rejected
 
 
-class Tallies:
+class TallyStore:
     """Each run's tally at the threshold that it was made with, kept until a review changes."""
 
-    def __init__(self, database: Database, runs: "Runs", reviews: "Reviews") -> None:
+    def __init__(self, database: Database, runs: "RunStore", reviews: "ReviewStore") -> None:
         self._database, self._runs, self._reviews = database, runs, reviews
 
     def of(self, run: "Run") -> Tally:
@@ -102,13 +102,13 @@ class Tallies:
                 return None
 
         keys = {run.id: _key(versions.get(run.recording_id, 0)) for run in runs}
-        found = digests.fetch(self._database, _KIND, keys, count)
+        found = run_cache.get_or_compute(self._database, _KIND, keys, count)
         return {run_id: damaged.get(run_id) or _tally(values) for run_id, values in found.items()}
 
 
 def keep_unreviewed(connection: sqlite3.Connection, run_id: str, result: "Result") -> None:
     """Count a new run while it is still in memory, as a part of the caller's transaction."""
-    digests.keep(connection, run_id, _KIND, _key(0), asdict(Tally.of(merge(result.events, (), 0), result)))
+    run_cache.put(connection, run_id, _KIND, _key(0), asdict(Tally.of(merge(result.events, (), 0), result)))
 
 
 def _key(review_version: int) -> str:

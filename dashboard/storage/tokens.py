@@ -22,7 +22,7 @@ class Token:
     created_at: float
 
 
-class Tokens:
+class TokenStore:
     def __init__(self, database: Database) -> None:
         self._database = database
 

@@ -13,9 +13,9 @@ from analysis.errors import InputError
 from analysis.readers import Found, ReadOptions, find_recordings, limits, unpack
 from analysis.readers.files.limits import size_text
 from dashboard.storage import contents
-from dashboard.storage.database import DiskFullError, NotFoundError, naming_full_disk, new_id
-from dashboard.storage.outcome import Outcome
-from dashboard.storage.recordings import Recordings, StoredRecording
+from dashboard.storage.database import DiskFullError, NotFoundError, new_id, translating_disk_full
+from dashboard.storage.import_report import ImportReport
+from dashboard.storage.recordings import RecordingStore, StoredRecording
 from dashboard.storage.users import Person
 
 _CHUNK_BYTES = 1 << 20
@@ -33,14 +33,14 @@ class CutOffError(InputError):
     """A file did not arrive whole."""
 
 
-class Uploads:
-    def __init__(self, data_dir: Path, recordings: Recordings) -> None:
+class UploadStore:
+    def __init__(self, data_dir: Path, recordings: RecordingStore) -> None:
         self._data_dir, self._recordings = data_dir, recordings
         self._folder = data_dir / contents.INCOMING
 
     def begin(self) -> str:
         batch = new_id()
-        with naming_full_disk():
+        with translating_disk_full():
             (self._folder / batch).mkdir(mode=0o700, parents=True)
         return batch
 
@@ -76,15 +76,15 @@ class Uploads:
         with contents.staging(self._data_dir) as staged:
             yield self._batch(batch).rename(staged / "batch")
 
-    def finish(self, batch: str, person: Person, options: dict[str, Any] | None = None) -> Outcome:
+    def finish(self, batch: str, person: Person, options: dict[str, Any] | None = None) -> ImportReport:
         """Make a recording of each that the batch holds. All else in it is deleted."""
-        outcome = Outcome()
+        outcome = ImportReport()
         with self.take(batch) as folder:
             for root in _unpacked(folder, outcome):
                 self._adopt_all(root, person, options or {}, outcome)
         return outcome
 
-    def add_files(self, paths: list[Path], person: Person, **options: Any) -> Outcome:
+    def add_files(self, paths: list[Path], person: Person, **options: Any) -> ImportReport:
         """Upload copies of files on this machine. `options` are fields of `ReadOptions`."""
         batch = self.begin()
         try:
@@ -95,9 +95,9 @@ class Uploads:
         finally:
             self.abandon(batch)
 
-    def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], outcome: Outcome) -> None:
+    def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], outcome: ImportReport) -> None:
         for found in find_recordings(root):
-            with outcome.refusing(found.main.name):
+            with outcome.catching_errors(found.main.name):
                 if found.error:
                     raise InputError(found.error)
                 stored = self._adopt(found, root, person, options)
@@ -143,7 +143,7 @@ def _copy(stream: IO[bytes], file: IO[bytes], size_bytes: int, batch_folder: Pat
     return received
 
 
-def _unpacked(folder: Path, outcome: Outcome) -> Iterator[Path]:
+def _unpacked(folder: Path, outcome: ImportReport) -> Iterator[Path]:
     """The batch less its zips, and then each zip's content in a folder of its own."""
     zips = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".zip" and path.is_file())
     moved = []
@@ -154,7 +154,7 @@ def _unpacked(folder: Path, outcome: Outcome) -> Iterator[Path]:
     for path in moved:
         target, before = path.parent / "content", len(outcome.added) + len(outcome.refused)
         try:
-            with naming_full_disk():
+            with translating_disk_full():
                 target.mkdir()
                 unpack(path, target)
         except InputError as error:

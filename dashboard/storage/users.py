@@ -35,7 +35,7 @@ class Person:
 LOCAL = Person("local", is_admin=True)
 
 
-class Users:
+class UserStore:
     def __init__(self, database: Database) -> None:
         self._database = database
 

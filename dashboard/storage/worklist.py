@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from analysis.errors import InputError
-from dashboard.storage.recordings import Recordings, StoredRecording
+from dashboard.storage.recordings import RecordingStore, StoredRecording
 from dashboard.storage.review_rows import EventRow
-from dashboard.storage.reviews import Reviews
-from dashboard.storage.runs import Run, Runs
-from dashboard.storage.sign_offs import SignOff, SignOffs
-from dashboard.storage.tallies import Tallies, Tally
+from dashboard.storage.reviews import ReviewStore
+from dashboard.storage.runs import Run, RunStore
+from dashboard.storage.sign_offs import SignOff, SignOffStore
+from dashboard.storage.tallies import Tally, TallyStore
 
 
 @dataclass(frozen=True)
-class Entry:
+class WorklistEntry:
     """A recording with its result, and how far its review has come."""
 
     stored: StoredRecording
@@ -26,7 +26,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Unreviewed:
+class UnreviewedEvent:
     stored: StoredRecording
     run: Run
     row: EventRow
@@ -34,21 +34,26 @@ class Unreviewed:
 
 class Worklist:
     def __init__(
-        self, recordings: Recordings, runs: Runs, reviews: Reviews, tallies: Tallies, sign_offs: SignOffs
+        self,
+        recordings: RecordingStore,
+        runs: RunStore,
+        reviews: ReviewStore,
+        tallies: TallyStore,
+        sign_offs: SignOffStore,
     ) -> None:
         self._recordings, self._runs, self._reviews = recordings, runs, reviews
         self._tallies, self._sign_offs = tallies, sign_offs
 
-    def of_study(self, study_id: str | None) -> list[Entry]:
-        """In the order of `Recordings.of_study`. A picker can list these."""
+    def of_study(self, study_id: str | None) -> list[WorklistEntry]:
+        """In the order of `RecordingStore.of_study`. A picker can list these."""
         return self.entries(self._recordings.of_study(study_id))
 
-    def entries(self, recordings: list[StoredRecording]) -> list[Entry]:
+    def entries(self, recordings: list[StoredRecording]) -> list[WorklistEntry]:
         results, sign_offs = self._runs.results(), self._sign_offs.all()
         runs = [results.get(stored.id) for stored in recordings]
         tallies = self._tallies.of_runs([run for run in runs if run])
         return [
-            Entry(stored, run, tallies[run.id] if run else None, sign_offs.get(stored.id))
+            WorklistEntry(stored, run, tallies[run.id] if run else None, sign_offs.get(stored.id))
             for stored, run in zip(recordings, runs, strict=True)
         ]
 
@@ -60,7 +65,7 @@ class Worklist:
 
     def next_unreviewed(
         self, recording_id: str, after_s: float | None = None, kind: str | None = None
-    ) -> Unreviewed | None:
+    ) -> UnreviewedEvent | None:
         """The study's next unreviewed event, of one kind if given, among each recording's result.
 
         The search starts after the onset `after_s` in this recording, or with None in the next recording. It
@@ -81,7 +86,7 @@ class Worklist:
             for row in rows:
                 waits = row.stands and row.status == "unreviewed"
                 if waits and row.event.onset_s > start_s and kind in (None, row.event.kind):
-                    return Unreviewed(entry.stored, entry.run, row)
+                    return UnreviewedEvent(entry.stored, entry.run, row)
         return None
 
 

@@ -13,18 +13,18 @@ from analysis.errors import InputError
 from analysis.recording import Recording
 from analysis.utils.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache, make_key
 from dashboard.storage.contents import size_bytes
-from dashboard.storage.database import Database, naming_full_disk
-from dashboard.storage.documents import Evaluations, ParameterSets
-from dashboard.storage.environment import gibibytes
-from dashboard.storage.recordings import Recordings
-from dashboard.storage.reviews import Reviews
-from dashboard.storage.runs import Runs
+from dashboard.storage.database import Database, translating_disk_full
+from dashboard.storage.documents import EvaluationStore, ParameterSetStore
+from dashboard.storage.environment import size_from_env
+from dashboard.storage.recordings import RecordingStore
+from dashboard.storage.reviews import ReviewStore
+from dashboard.storage.runs import RunStore
 from dashboard.storage.server_folders import ServerFolders
-from dashboard.storage.sign_offs import SignOffs
-from dashboard.storage.studies import Studies
-from dashboard.storage.tallies import Tallies
-from dashboard.storage.uploads import Uploads
-from dashboard.storage.users import Users
+from dashboard.storage.sign_offs import SignOffStore
+from dashboard.storage.studies import StudyStore
+from dashboard.storage.tallies import TallyStore
+from dashboard.storage.uploads import UploadStore
+from dashboard.storage.users import UserStore
 from dashboard.storage.worklist import Worklist
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Workspace:
     def __init__(self, data_dir: str | PathLike[str] | None = None) -> None:
         self.data_dir = Path(data_dir or default_data_dir()).expanduser().resolve()
         try:
-            with naming_full_disk():
+            with translating_disk_full():
                 self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self.database = Database(self.data_dir / DATABASE)
                 recordings = self.folder("recordings")
@@ -54,19 +54,21 @@ class Workspace:
                 f"{self.data_dir} cannot hold the data: {error.strerror}. Give another --data-dir."
             ) from error
         cache = self.data_dir / "cache"
-        self.cache = StageCache(cache / "stages", gibibytes("ICTOSCOPE_CACHE_GIB", DEFAULT_SIZE_LIMIT_BYTES))
-        self.recordings = Recordings(self.database, recordings, cache / "tables", self.cache)
-        self.uploads = Uploads(self.data_dir, self.recordings)
+        self.cache = StageCache(
+            cache / "stages", size_from_env("ICTOSCOPE_CACHE_GIB", DEFAULT_SIZE_LIMIT_BYTES)
+        )
+        self.recordings = RecordingStore(self.database, recordings, cache / "tables", self.cache)
+        self.uploads = UploadStore(self.data_dir, self.recordings)
         self.server_folders = ServerFolders(self.data_dir, self.recordings)
-        self.runs = Runs(self.database, recordings)
-        self.reviews = Reviews(self.database, self.recordings)
-        self.tallies = Tallies(self.database, self.runs, self.reviews)
-        self.sign_offs = SignOffs(self.database, self.runs, self.reviews, self.tallies)
-        self.studies = Studies(self.database, self.recordings, self.runs)
+        self.runs = RunStore(self.database, recordings)
+        self.reviews = ReviewStore(self.database, self.recordings)
+        self.tallies = TallyStore(self.database, self.runs, self.reviews)
+        self.sign_offs = SignOffStore(self.database, self.runs, self.reviews, self.tallies)
+        self.studies = StudyStore(self.database, self.recordings, self.runs)
         self.worklist = Worklist(self.recordings, self.runs, self.reviews, self.tallies, self.sign_offs)
-        self.parameter_sets = ParameterSets(self.database)
-        self.evaluations = Evaluations(self.database)
-        self.users = Users(self.database)
+        self.parameter_sets = ParameterSetStore(self.database)
+        self.evaluations = EvaluationStore(self.database)
+        self.users = UserStore(self.database)
 
     def folder(self, name: str) -> Path:
         """A private folder within the data directory."""

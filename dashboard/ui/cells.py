@@ -11,7 +11,7 @@ from dash_ag_grid import AgGrid
 
 from analysis.utils.wording import counted
 from dashboard.jobs import Job
-from dashboard.storage.worklist import Entry
+from dashboard.storage.worklist import WorklistEntry
 from dashboard.ui import controls
 from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import address
@@ -56,14 +56,14 @@ def grid(
     )
 
 
-def name_cell(entry: Entry) -> Cell:
+def name_cell(entry: WorklistEntry) -> Cell:
     """It leads to the result, or to the import preview if there is none."""
     stored, run = entry.stored, entry.run
     href = address("/explore", recording=stored.id, run=run.id) if run else address("/", recording=stored.id)
     return {"text": stored.name, "href": href}
 
 
-def status_cell(entry: Entry, job: Job | None, warnings: Sequence[str] = ()) -> Cell:
+def status_cell(entry: WorklistEntry, job: Job | None, warnings: Sequence[str] = ()) -> Cell:
     """`job` is the recording's active one, or else its last. A result with `warnings` is never green."""
     if entry.stored.question:
         return {"text": "Needs an answer", "tone": "warning", "title": without_flags(entry.stored.question)}

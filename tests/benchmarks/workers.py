@@ -15,10 +15,10 @@ import psutil
 
 from analysis.parameters import Parameters
 from dashboard.jobs import Jobs
-from dashboard.jobs.roster import Roster
+from dashboard.jobs.registry import WorkerRegistry
 from dashboard.jobs.runner import count
 from dashboard.storage import Workspace
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.tokens import TokenStore
 from tests.benchmarks.recordings import long_edf
 from tests.hosting import ADMIN, ended, free_port, redis_server, remote_worker, serving, wait_for
 
@@ -57,14 +57,16 @@ def cpu_s(server):
 def measure(folder, path, size):
     """The seconds that one worker takes, those that two take, and what a job costs the server."""
     jobs, port, times_s = Jobs(Workspace(folder / "server")), free_port(), []
-    redis_url, tokens = f"redis://127.0.0.1:{port}/0", Tokens(jobs.workspace.database)
+    redis_url, tokens = f"redis://127.0.0.1:{port}/0", TokenStore(jobs.workspace.database)
     with ExitStack() as stack:
         stack.enter_context(redis_server(port, folder))
         server, url = stack.enter_context(serving(jobs.workspace.data_dir, REDIS_URL=redis_url))
         for workers in (1, 2):
             name = f"worker-{workers}"
             stack.enter_context(remote_worker(url, redis_url, tokens.add(name, ADMIN.name), folder / name))
-            wait_for(lambda wanted=workers: sum(w.is_ready for w in Roster(jobs.workspace).all()) == wanted)
+            wait_for(
+                lambda wanted=workers: sum(w.is_ready for w in WorkerRegistry(jobs.workspace).all()) == wanted
+            )
             batch_s(jobs, add(jobs.workspace, long_edf(0), workers))  # so that no first import is timed
             ids, before_s = add(jobs.workspace, path, size), cpu_s(server)
             times_s.append(batch_s(jobs, ids))

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from dashboard.storage import Workspace
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.tokens import TokenStore
 from tests.hosting import PASSWORD
 
 
@@ -32,10 +32,10 @@ def test_an_admin_adds_a_person_who_changes_their_password_and_is_removed(page, 
         click("Make token")
         secret = page.locator("#admin-token-note .secret").inner_text()
         click("Revoke: lab-1")
-        assert Tokens(workspace.database).find(secret).created_by == "admin"
+        assert TokenStore(workspace.database).find(secret).created_by == "admin"
         click("Yes, revoke")
         expect(page.locator("#admin-token-note")).to_contain_text("Revoked lab-1")
-        assert Tokens(workspace.database).all() == []
+        assert TokenStore(workspace.database).all() == []
 
         click("Sign out")
         sign_in("reviewer1", first)

@@ -9,8 +9,8 @@ from analysis.parameters import Parameters
 from analysis.utils.cache import make_key
 from analysis.utils.parallel import Progress, part_of
 from dashboard.storage import StoredRecording, Workspace
-from dashboard.storage.references import Found, references
-from dashboard.storage.worklist import Entry
+from dashboard.storage.references import ChosenReference, choose_references
+from dashboard.storage.worklist import WorklistEntry
 from dashboard.ui.messages import without_flags
 
 if TYPE_CHECKING:
@@ -24,10 +24,10 @@ REFERENCES = {
 }
 
 
-def state_of(workspace: Workspace, study_id: str, entries: Sequence[Entry], of_results: bool) -> str:
+def state_of(workspace: Workspace, study_id: str, entries: Sequence[WorklistEntry], of_results: bool) -> str:
     """Changes with anything in the study that the scores depend on, so that no stale figure is shown."""
 
-    def facts(entry: Entry) -> list[Any]:
+    def facts(entry: WorklistEntry) -> list[Any]:
         stored = entry.stored
         return [
             *(stored.id, stored.key, stored.name, stored.subject, stored.bad_channels, stored.keep_channels),
@@ -50,13 +50,13 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
     parameters = Parameters.from_dict(request["parameters"]) if request["parameters"] else None
     if state_of(workspace, request["study"], entries, parameters is None) != request["state"]:
         raise InputError("The study changed after this job was asked for. Start it again from Evaluate.")
-    chosen = references(workspace, entries, request["reference"])
+    chosen = choose_references(workspace, entries, request["reference"])
     thresholds = _thresholds([parameters] if parameters else [e.run.parameters for e in entries if e.run])
     rows = []
     for index, (entry, found) in enumerate(zip(entries, chosen, strict=True)):
         stored, run_id = entry.stored, entry.run.id if entry.run and not parameters else None
         about = {"file": stored.name, "recording": stored.id, "run": run_id}
-        if not isinstance(found, Found):
+        if not isinstance(found, ChosenReference):
             rows.append(Scored(stored.subject, about | {"error": found or "It has no reference."}))
             continue
         about["reference_from"], seizures = found

@@ -8,7 +8,7 @@ from dashboard.pages.explore.request import Answer, Request
 from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.tables import BLOCK, Listing, length_text
 from dashboard.pages.explore.view import number
-from dashboard.storage.notes import Notes, TeamNote
+from dashboard.storage.notes import NoteStore, TeamNote
 
 COLUMNS: list[dict[str, Any]] = [
     {"field": "onset", "headerName": "Time", "type": "rightAligned"},
@@ -46,11 +46,11 @@ def add(request: Request) -> Answer:
     if (onset_s := number(given.get("onset_s"))) is None:
         raise InputError(f"The note's time cannot be read. Give one such as {scene.times(request.view.t)}.")
     note = Annotation(onset_s, number(given.get("duration_s")) or 0.0, str(given.get("text") or ""))
-    added = Notes(scene.workspace.database).add(scene.stored, note, request.person)
+    added = NoteStore(scene.workspace.database).add(scene.stored, note, request.person)
     return {"view": {"note": added.id}}
 
 
 def delete(request: Request) -> Answer:
     scene = request.scene
-    Notes(scene.workspace.database).delete(scene.stored, str(request.given.get("note")), request.person)
+    NoteStore(scene.workspace.database).delete(scene.stored, str(request.given.get("note")), request.person)
     return {"view": {"note": ""}}

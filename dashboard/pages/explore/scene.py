@@ -22,8 +22,8 @@ from dashboard.pages.explore.discharges import Group
 from dashboard.pages.explore.signals import Montage
 from dashboard.pages.explore.view import MONTAGES, TEAM, Search, View, number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
-from dashboard.storage.montages import Montages
-from dashboard.storage.notes import Notes
+from dashboard.storage.montages import MontageStore
+from dashboard.storage.notes import NoteStore
 from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
 from dashboard.ui.times import Times
 
@@ -154,7 +154,7 @@ class Scene:
 
     def stamp(self) -> str:
         """Changes with the runs, the sign-off and the team's notes."""
-        notes = Notes(self.workspace.database).of(self.stored)
+        notes = NoteStore(self.workspace.database).of(self.stored)
         return make_key(self.workspace.revision(self.stored.id), [note.id for note in notes])
 
     def news(self) -> dict[str, Any]:
@@ -176,7 +176,7 @@ class Scene:
         """The file's annotations, the team's notes, and the seizures of a reference that a user supplied."""
         seizures = self.reference.seizures if self.stored.reference else ()
         supplied = [Annotation(start_s, end_s - start_s, "Reference seizure") for start_s, end_s in seizures]
-        own = Notes(self.workspace.database).of(self.stored)
+        own = NoteStore(self.workspace.database).of(self.stored)
         return sorted([*self.recording.annotations, *own, *supplied], key=lambda note: note.onset_s)
 
     @property
@@ -190,7 +190,7 @@ class Scene:
     def montages(self) -> dict[str, tuple[str, str]]:
         """Each montage's name, and why this recording cannot have it; empty text where it can."""
         names = MONTAGES | {
-            TEAM + saved.name: saved.name for saved in Montages(self.workspace.database).all()
+            TEAM + saved.name: saved.name for saved in MontageStore(self.workspace.database).all()
         }
         found = {}
         for key, name in names.items():
@@ -203,7 +203,7 @@ class Scene:
 
     def _montage(self, key: str) -> Montage:
         own = (
-            Montages(self.workspace.database).get(key.removeprefix(TEAM)).derivations
+            MontageStore(self.workspace.database).get(key.removeprefix(TEAM)).derivations
             if key not in MONTAGES
             else ()
         )

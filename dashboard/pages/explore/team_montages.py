@@ -12,7 +12,7 @@ from dashboard.pages.explore.controls import does
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.request import Answer, Request
 from dashboard.pages.explore.view import TEAM
-from dashboard.storage.montages import Montages
+from dashboard.storage.montages import MontageStore
 
 _HINT = (
     "One row a line: a pair such as Fp1-F7 or C3-A1, an electrode against the average such as Cz-avg, or a "
@@ -41,7 +41,7 @@ def draft(request: Request) -> Answer:
     """What the dialog starts from: the open montage."""
     scene, name = request.scene, request.view.montage
     if name.startswith(TEAM):
-        saved = Montages(scene.workspace.database).get(name.removeprefix(TEAM))
+        saved = MontageStore(scene.workspace.database).get(name.removeprefix(TEAM))
         return {"name": saved.name, "rows": saved.derivations}
     rows = scene.recording.channels if name == "sources" else scene.montage(request.view).signals.channels
     return {"name": "", "rows": [f"{row}-avg" if name == "average" else row for row in rows]}
@@ -55,13 +55,15 @@ def save(request: Request) -> Answer:
         raise InputError(
             f"This recording has the electrodes of none of these rows: {listed(rows)}. Check them."
         )
-    saved = Montages(scene.workspace.database).save(str(request.given.get("title")), rows, request.person)
+    saved = MontageStore(scene.workspace.database).save(str(request.given.get("title")), rows, request.person)
     say = f"Saved. Left out here, for want of their electrodes: {listed(lacking)}." if lacking else ""
     return {"montage": TEAM + saved.name, "say": say}
 
 
 def delete(request: Request) -> Answer:
-    Montages(request.scene.workspace.database).delete(request.view.montage.removeprefix(TEAM), request.person)
+    MontageStore(request.scene.workspace.database).delete(
+        request.view.montage.removeprefix(TEAM), request.person
+    )
     return {}
 
 

@@ -11,7 +11,7 @@ from dashboard.pages.hosting import queue_status
 from dashboard.pages.hosting.ids import Id
 from dashboard.server import current_jobs, current_person, current_workspace, uses_accounts
 from dashboard.storage import Person
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.tokens import TokenStore
 
 _REFRESH_MS = 2000
 
@@ -158,7 +158,7 @@ def _tokens() -> Any:
             f"{token.created_by}, {ui.when(token.created_at)}",
             html.Div(_action("Revoke", Id.TOKEN_ACTION, token.name), className="row end"),
         ]
-        for token in Tokens(current_workspace().database).all()
+        for token in TokenStore(current_workspace().database).all()
     ]
     if not rows:
         text = "A worker on another machine needs a token. Make one for each, so that each can be revoked."
@@ -181,7 +181,7 @@ def _manage_tokens(_clicks: int, _submits: int, click: Any, name: str | None) ->
     try:
         if ctx.triggered_id == Id.TOKEN_ACTION:
             return _act_on_token(*click["value"]), _tokens(), no_update
-        secret = Tokens(current_workspace().database).add((name or "").strip(), admin.name)
+        secret = TokenStore(current_workspace().database).add((name or "").strip(), admin.name)
         return _secret("Set this as the worker's ICTOSCOPE_WORKER_TOKEN.", secret), _tokens(), ""
     except InputError as error:
         return ui.notice(str(error), "error"), _tokens(), no_update
@@ -194,5 +194,5 @@ def _act_on_token(verb: str, name: str, is_sure: bool) -> html.Div | None:
         return _question(
             f"Revoke {name}? Its workers stop, and others take their jobs.", Id.TOKEN_ACTION, verb, name
         )
-    Tokens(current_workspace().database).revoke(name)
+    TokenStore(current_workspace().database).revoke(name)
     return ui.notice(f"Revoked {name}.", "success")

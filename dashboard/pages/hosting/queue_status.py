@@ -8,8 +8,8 @@ from dash import html
 
 from dashboard import ui
 from dashboard.jobs import Job, Jobs, runner
+from dashboard.jobs.registry import WorkerRegistry, WorkerStatus
 from dashboard.jobs.release import release
-from dashboard.jobs.roster import Roster, Worker
 
 _MOST_LISTED = 30
 
@@ -17,9 +17,9 @@ _MOST_LISTED = 30
 def cards(jobs: Jobs) -> list[html.Section]:
     active = sorted((job for job in jobs.recent() if job.active), key=lambda job: job.state != "running")
     worker_ids = {
-        job_id: attempt.noted("worker") for job_id, attempt in runner.running_attempts(jobs).items()
+        job_id: attempt.read_metadata("worker") for job_id, attempt in runner.running_attempts(jobs).items()
     }
-    workers = Roster(jobs.workspace).all()
+    workers = WorkerRegistry(jobs.workspace).all()
     hosts = {worker.id: worker.host for worker in workers}
     places = {
         job_id: hosts.get(name, "A worker") if name else "The server" for job_id, name in worker_ids.items()
@@ -27,7 +27,7 @@ def cards(jobs: Jobs) -> list[html.Section]:
     return [_workers(jobs, workers, Counter(worker_ids.values())), _queue(jobs, active, places)]
 
 
-def _workers(jobs: Jobs, workers: list[Worker], busy: Counter[str]) -> html.Section:
+def _workers(jobs: Jobs, workers: list[WorkerStatus], busy: Counter[str]) -> html.Section:
     rows = [
         [
             worker.host,
@@ -49,7 +49,7 @@ def _workers(jobs: Jobs, workers: list[Worker], busy: Counter[str]) -> html.Sect
     return ui.card("Workers", *parts, actions=[version])
 
 
-def _state(worker: Worker) -> Any:
+def _state(worker: WorkerStatus) -> Any:
     if worker.refusal:
         return [ui.badge("Refused", "error"), " ", worker.refusal]
     if worker.is_ready:

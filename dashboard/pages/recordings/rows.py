@@ -5,7 +5,7 @@ from typing import Any
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.storage import Run, Tally
-from dashboard.storage.worklist import Entry
+from dashboard.storage.worklist import WorklistEntry
 from dashboard.ui.cells import Cell, column, name_cell, status_cell
 from dashboard.ui.recordings import findings
 
@@ -22,7 +22,7 @@ COLUMNS = [
 ]
 
 
-def row(entry: Entry, latest: Run | None, job: Job | None) -> dict[str, Any]:
+def row(entry: WorklistEntry, latest: Run | None, job: Job | None) -> dict[str, Any]:
     """`latest` is the run last asked for, and `job` the recording's active one, or else its last."""
     stored, run, tally = entry.stored, entry.run, entry.tally
     reading = ui.counted(len(stored.warnings), "warning") if stored.warnings else "Preview"

@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.evaluation.study.naming import are_lists, person_baselines, propose
 from dashboard.storage import StoredRecording, Workspace
-from dashboard.storage.recordings import natural
+from dashboard.storage.recordings import natural_key
 
 _UNNAMED = "New study"
 # BIDS's other copies of the same recordings. Like lists of patients, they stay out unless given a code.
@@ -15,7 +15,7 @@ _BIDS_EXTRAS = frozenset({"derivatives", "sourcedata"})
 
 def proposed(workspace: Workspace, recordings: Sequence[StoredRecording]) -> tuple[str, list[dict[str, Any]]]:
     """The study's name, and a row for each recording. What has been settled before stands."""
-    recordings = sorted(recordings, key=lambda stored: natural(_path(stored)))
+    recordings = sorted(recordings, key=lambda stored: natural_key(_path(stored)))
     paths = [_path(stored) for stored in recordings]
     # Several folders that were dropped together are the people of one study.
     apart = len({path.rpartition("/")[0].partition("/")[0] for path in paths}) > 1

@@ -147,7 +147,7 @@ def test_an_evaluation_reports_progress_and_is_stored_under_its_request(workspac
 
     def double(workspace, request, progress):
         progress(0.25, "Doubling")
-        runner.fail_orphans(jobs)  # which must leave a living job alone
+        runner.recover_orphans(jobs)  # which must leave a living job alone
         seen.extend((job.state, job.share, job.stage, job.seconds_left) for job in jobs.recent())
         return {"twice": 2 * request["x"]}
 

@@ -9,16 +9,16 @@ import pytest
 from analysis.errors import InputError
 from dashboard.jobs import Jobs, celery_queue
 from dashboard.jobs.backend import Backend
-from dashboard.jobs.celery_queue import Feeder
+from dashboard.jobs.celery_queue import Dispatcher
+from dashboard.jobs.registry import WorkerStatus
 from dashboard.jobs.remote import RefusedError, UnreachableError
-from dashboard.jobs.roster import Worker
-from dashboard.jobs.worker import SharedDirectory
+from dashboard.jobs.worker import SharedDirectoryTransport
 from tests.hosting import free_port, redis_server, wait_for
 from tests.needs import missing
 
 
-def fault_of(feeder, jobs):
-    feeder.top_up()
+def fault_of(dispatcher, jobs):
+    dispatcher.dispatch()
     return jobs.fault
 
 
@@ -44,14 +44,14 @@ def test_a_mistyped_address_stops_the_start(workspace, url):
 def test_a_frozen_redis_and_a_wrong_password_are_named(workspace, tmp_path, monkeypatch):
     monkeypatch.setattr(celery_queue, "_TIMEOUT_S", 0.3)
     jobs, port = Jobs(workspace), free_port()
-    feeder = Feeder(jobs, f"redis://:right@127.0.0.1:{port}")
+    dispatcher = Dispatcher(jobs, f"redis://:right@127.0.0.1:{port}")
     with redis_server(port, tmp_path, "--requirepass", "right") as redis:
-        wait_for(lambda: not fault_of(feeder, jobs))
+        wait_for(lambda: not fault_of(dispatcher, jobs))
         redis.send_signal(signal.SIGSTOP)
-        assert all("cannot be reached" in fault_of(feeder, jobs) for _ in range(2))
+        assert all("cannot be reached" in fault_of(dispatcher, jobs) for _ in range(2))
         redis.send_signal(signal.SIGCONT)
-        wait_for(lambda: not fault_of(feeder, jobs))
-        assert "password" in fault_of(Feeder(jobs, f"redis://:wrong@127.0.0.1:{port}"), jobs)
+        wait_for(lambda: not fault_of(dispatcher, jobs))
+        assert "password" in fault_of(Dispatcher(jobs, f"redis://:wrong@127.0.0.1:{port}"), jobs)
 
 
 def test_a_certificate_is_verified_unless_the_address_says_otherwise(workspace, tmp_path):
@@ -74,7 +74,7 @@ def test_a_certificate_is_verified_unless_the_address_says_otherwise(workspace, 
     )
 
     def fault(host, query=""):
-        return fault_of(Feeder(jobs, f"rediss://{host}:{port}/0{query}"), jobs)
+        return fault_of(Dispatcher(jobs, f"rediss://{host}:{port}/0{query}"), jobs)
 
     with redis_server(0, tmp_path, *tls):
         wait_for(lambda: not fault("localhost", "?ssl_cert_reqs=none"))
@@ -84,11 +84,11 @@ def test_a_certificate_is_verified_unless_the_address_says_otherwise(workspace, 
 
 
 def test_a_worker_on_a_directory_needs_a_server_of_its_own_version_there(workspace):
-    link, worker = SharedDirectory(Jobs(workspace)), Worker("id", "host", 1)
+    transport, worker = SharedDirectoryTransport(Jobs(workspace)), WorkerStatus("id", "host", 1)
     with pytest.raises(UnreachableError, match="ICTOSCOPE_SERVER_URL"):
-        link.report(worker)
-    Feeder(Jobs(workspace), f"redis://127.0.0.1:{free_port()}")
-    assert link.report(worker) == celery_queue.queue_name(workspace)
+        transport.heartbeat(worker)
+    Dispatcher(Jobs(workspace), f"redis://127.0.0.1:{free_port()}")
+    assert transport.heartbeat(worker) == celery_queue.queue_name(workspace)
     workspace.database.change("UPDATE settings SET value = '0.0.1' WHERE name = 'server_release'")
     with pytest.raises(RefusedError, match=r"server runs Ictoscope 0\.0\.1"):
-        link.report(worker)
+        transport.heartbeat(worker)

@@ -19,13 +19,13 @@ from analysis.readers.bonn import download
 from analysis.readers.bonn.library import Library
 from dashboard.cli import main
 from dashboard.jobs import Jobs, inputs, leases, processes, remote, runner, tasks
+from dashboard.jobs.registry import WorkerRegistry
 from dashboard.jobs.release import release
-from dashboard.jobs.roster import Roster
 from dashboard.pages.evaluate import study_work
 from dashboard.pages.evaluate import tasks as evaluations
 from dashboard.server import create_server
 from dashboard.storage import Placement
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.tokens import TokenStore
 from tests.analysis.evaluation.bonn import made
 from tests.hosting import ADMIN, QUICK, REVIEWER1, noise, table
 
@@ -44,7 +44,7 @@ def app(workspace, jobs):
 
 @pytest.fixture
 def tokens(workspace):
-    return Tokens(workspace.database)
+    return TokenStore(workspace.database)
 
 
 @pytest.fixture
@@ -69,8 +69,8 @@ def url(app):
 @pytest.fixture
 def deliver(url, jobs, tokens, tmp_path, monkeypatch):
     """Run a job as a worker with an empty directory does, though in this process."""
-    server, folder = remote.Server(url, tokens.add("worker", "admin")), tmp_path / "worker"
-    monkeypatch.setattr(processes, "perform_apart", lambda w, a, _, stores: tasks.perform(w, a, stores))
+    server, folder = remote.ServerClient(url, tokens.add("worker", "admin")), tmp_path / "worker"
+    monkeypatch.setattr(processes, "run_in_subprocess", lambda w, a, _, stores: tasks.execute(w, a, stores))
 
     def run(job):
         remote.run_delivered(server, folder, job.id, "id", lambda: False)
@@ -212,20 +212,22 @@ def test_a_worker_of_another_version_is_refused_and_an_admin_sees_why(workspace,
     answer = client.post("/_worker/report", json={"id": "w", "host": "lab", "slots": 2})
     assert answer.status_code == 409
     assert release() in answer.json["error"] and "0.0.1" in answer.json["error"]
-    assert [(w.is_ready, w.refusal) for w in Roster(workspace).all()] == [(False, answer.json["error"])]
+    assert [(w.is_ready, w.refusal) for w in WorkerRegistry(workspace).all()] == [
+        (False, answer.json["error"])
+    ]
     assert client.post("/_worker/claim", json={"id": "w", "job": job.id}).status_code == 409
     assert jobs.get(job.id).state == "queued"
 
 
 def test_a_silent_workers_job_runs_a_bounded_number_of_times(jobs, job, client_of, monkeypatch):
-    clock, client, watch = SimpleNamespace(now=0), client_of("a"), leases.LeaseWatch(jobs)
+    clock, client, watch = SimpleNamespace(now=0), client_of("a"), leases.LeaseMonitor(jobs)
     monkeypatch.setattr(leases, "time", SimpleNamespace(monotonic=lambda: clock.now))
 
     def state_after(seconds):
         watch.expire()
         clock.now += seconds
         watch.expire()
-        runner.fail_orphans(jobs)
+        runner.recover_orphans(jobs)
         return jobs.get(job.id).state
 
     attempt = claim(client, job)
@@ -244,7 +246,7 @@ def test_a_silent_workers_job_runs_a_bounded_number_of_times(jobs, job, client_o
 def test_a_result_is_stored_once_though_two_attempts_send_it(workspace, jobs, job, client_of, tmp_path):
     client, content = client_of("a"), saved(analysis.detect(noise(), QUICK), tmp_path)
     first = claim(client, job)
-    runner.run_again(jobs, runner.running_attempts(jobs)[job.id])
+    runner.requeue(jobs, runner.running_attempts(jobs)[job.id])
     second = claim(client, job)
     assert [finish(client, attempt, content).status_code for attempt in (first, second, second)] == [
         410,
@@ -312,9 +314,9 @@ def test_a_workers_messages_are_checked(jobs, job, client_of, monkeypatch):
 
 def test_a_worker_writes_only_in_its_own_folder_and_clears_what_a_killed_one_left(workspace, tmp_path):
     with pytest.raises(InputError):
-        inputs.place(workspace, "../beside")
+        inputs.local_path(workspace, "../beside")
     living, left = remote.Attempt(tmp_path / "w/1-a"), tmp_path / "w/1-b/data"
-    with living.held():
+    with living.locked():
         (living.folder / "data").mkdir(), left.mkdir(parents=True)
         remote.clear_leftovers(tmp_path / "w")
         assert list((tmp_path / "w").iterdir()) == [living.folder]
@@ -338,8 +340,8 @@ def test_a_worker_with_wrong_settings_does_not_start(server, token, said, url, t
 
 def test_plain_http_to_another_machine_must_be_asked_for():
     with pytest.raises(InputError, match="unencrypted"):
-        remote.Server("http://eeg.invalid", "ict_1")  # which connects to nothing yet
-    assert remote.Server("http://eeg.invalid/", "ict_1", allows_http=True).url == "http://eeg.invalid"
+        remote.ServerClient("http://eeg.invalid", "ict_1")  # which connects to nothing yet
+    assert remote.ServerClient("http://eeg.invalid/", "ict_1", allows_http=True).url == "http://eeg.invalid"
 
 
 def test_the_command_line_makes_lists_and_revokes_tokens(workspace, tokens, capsys):

@@ -8,10 +8,10 @@ import pytest
 import redis
 
 from dashboard.jobs import Jobs
-from dashboard.jobs.roster import Roster
+from dashboard.jobs.registry import WorkerRegistry
 from dashboard.jobs.runner import run_all_here, running_attempts
 from dashboard.storage import Workspace
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.tokens import TokenStore
 from tests.hosting import (
     PASSWORD,
     QUICK,
@@ -38,7 +38,7 @@ BRIEF = replace(SLOW, epochs=300)  # a second or two: long enough to be caught r
 class Cluster:
     def __init__(self, folder, stack):
         self.folder, self._stack, self.jobs = folder, stack, Jobs(Workspace(folder / "server"))
-        self.workspace, self.tokens = self.jobs.workspace, Tokens(self.jobs.workspace.database)
+        self.workspace, self.tokens = self.jobs.workspace, TokenStore(self.jobs.workspace.database)
         self._port, self._redis_port = free_port(), free_port()
         self.redis_url, self.workers = f"redis://127.0.0.1:{self._redis_port}/0", {}
 
@@ -57,7 +57,7 @@ class Cluster:
         self.workers[name] = self._stack.enter_context(worker)
 
     def wait_until_ready(self, count):
-        wait_for(lambda: sum(worker.is_ready for worker in Roster(self.workspace).all()) >= count)
+        wait_for(lambda: sum(worker.is_ready for worker in WorkerRegistry(self.workspace).all()) >= count)
 
     def submit(self, seed, parameters=BRIEF, duration_s=60):
         stored = self.workspace.recordings.add_samples(noise(duration_s, seed, "Patient X"), REVIEWER1)
@@ -66,8 +66,8 @@ class Cluster:
     def freeze(self, job):
         """The name of the job's worker, and the job's process, which now waits to be resumed."""
         attempt = wait_for(lambda: running_attempts(self.jobs).get(job.id))
-        worker_id = wait_for(lambda: attempt.noted("worker"))
-        name = next(worker.token for worker in Roster(self.workspace).all() if worker.id == worker_id)
+        worker_id = wait_for(lambda: attempt.read_metadata("worker"))
+        name = next(worker.token for worker in WorkerRegistry(self.workspace).all() if worker.id == worker_id)
         (process,) = wait_for(lambda: job_processes(self.workers[name or "shared"]))
         process.suspend()
         return name, process

@@ -203,9 +203,9 @@ def test_logins_are_throttled_by_the_address_that_a_trusted_proxy_gives(
 def test_trying_many_names_or_many_addresses_is_throttled_for_a_while(who):
     now = 0.0
     limit = throttle.Throttle(lambda: now)
-    assert [limit.wait_s(*who(i)) for i in range(31)] == [0] * 30 + [throttle.WINDOW_S]
+    assert [limit.register_attempt(*who(i)) for i in range(31)] == [0] * 30 + [throttle.WINDOW_S]
     now += throttle.WINDOW_S
-    assert limit.wait_s(*who(0)) == 0
+    assert limit.register_attempt(*who(0)) == 0
 
 
 def test_the_environments_admin_lasts_as_long_as_its_variables(workspace, quick_hashes):

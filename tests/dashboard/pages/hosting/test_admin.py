@@ -2,7 +2,7 @@ import pytest
 
 from dashboard.app import create_app
 from dashboard.storage import Workspace
-from dashboard.storage.tokens import Tokens
+from dashboard.storage.tokens import TokenStore
 from tests.hosting import PASSWORD
 
 
@@ -46,7 +46,7 @@ def call(workspace, name, output, changed, values):
 def test_each_callback_refuses_a_member(workspace, output, changed):
     values = {"admin-name": "another", "admin-role": "admin", "admin-token-name": "lab"}
     assert "Only an admin" in call(workspace, "reviewer1", output, changed, values)
-    assert (len(workspace.users.all()), Tokens(workspace.database).all()) == (2, [])
+    assert (len(workspace.users.all()), TokenStore(workspace.database).all()) == (2, [])
     assert f'"{output}"' in call(workspace, "admin", output, changed, values)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis.errors import InputError
-from dashboard.storage.recordings import Recordings, StoredRecording
+from dashboard.storage.recordings import RecordingStore, StoredRecording
 from dashboard.storage.users import Person
 
 _log = logging.getLogger(__name__)
@@ -16,12 +16,12 @@ _LARGEST_TABLE_BYTES = 16 << 20
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportReport:
     added: list[StoredRecording] = field(default_factory=list)
     refused: list[tuple[str, str]] = field(default_factory=list)  # (file, why)
 
     @contextmanager
-    def refusing(self, name: str) -> Iterator[None]:
+    def catching_errors(self, name: str) -> Iterator[None]:
         """Note why this file failed, since one odd file must not cost the rest of the batch."""
         try:
             yield
@@ -34,17 +34,17 @@ class Outcome:
             why = f"{name} could not be read ({type(error).__name__}). Export it as EDF, and upload that."
             self.refused.append((name, why))
 
-    def add(self, recordings: Recordings, stored: StoredRecording, root: Path, person: Person) -> None:
+    def add(self, recordings: RecordingStore, stored: StoredRecording, root: Path, person: Person) -> None:
         """List a new recording, with the events file and the bad channels that lay beside it under `root`."""
         from analysis.evaluation.study import sidecars
 
         main = root / (stored.file or "")
         tables = sidecars.tables_near(main, root)
         if events := sidecars.events_file(main, tables):
-            with self.refusing(events.name):
+            with self.catching_errors(events.name):
                 stored = recordings.set_reference(stored.id, _content(events), person, events.name)
         if channels := sidecars.channels_file(main, tables):
-            with self.refusing(channels.name):
+            with self.catching_errors(channels.name):
                 if not stored.ready:
                     raise InputError(
                         f"{channels.name} was not applied, as {stored.name} cannot be read yet. Mark its bad "

@@ -9,20 +9,20 @@ from analysis.readers.files.failures import blaming
 from analysis.readers.formats import format_of
 
 
-def leads_out(path: Path, root: Path) -> bool:
+def escapes_root(path: Path, root: Path) -> bool:
     """`root` was resolved when the admin named it, so turning it into a link leads out too."""
     return not Path(os.path.realpath(path)).is_relative_to(root)
 
 
-def outside(name: str) -> InputError:
+def outside_error(name: str) -> InputError:
     return InputError(f"{name} leads outside the folder, so it is not read. Add the folder that holds it.")
 
 
-def confined_files(root: Path, file: str) -> list[Path]:
+def checked_files(root: Path, file: str) -> list[Path]:
     """A recording's main file and then its companions. Checked on every reading, as the folder may change."""
     main = root / file
-    if "\0" in file or PurePath(file).anchor or ".." in PurePath(file).parts or leads_out(main, root):
-        raise outside(file[:200])
+    if "\0" in file or PurePath(file).anchor or ".." in PurePath(file).parts or escapes_root(main, root):
+        raise outside_error(file[:200])
     with blaming(main.name):
         if not main.is_file():
             raise InputError(
@@ -32,8 +32,8 @@ def confined_files(root: Path, file: str) -> list[Path]:
         _check_links(main, root)
         companions = [] if is_archive(main) else format_of(main).files(main)
         for companion in companions:
-            if leads_out(companion, root):
-                raise outside(companion.name)
+            if escapes_root(companion, root):
+                raise outside_error(companion.name)
             _check_links(companion, root)
     return [main, *companions]
 
@@ -42,5 +42,5 @@ def _check_links(path: Path, root: Path) -> None:
     """Readers look for companions only beside a file, but from a link they follow any link that is there."""
     if path.is_symlink():
         for neighbour in sorted(path.parent.iterdir()):
-            if neighbour.is_symlink() and leads_out(neighbour, root):
-                raise outside(f"{neighbour.name}, beside the link {path.name},")
+            if neighbour.is_symlink() and escapes_root(neighbour, root):
+                raise outside_error(f"{neighbour.name}, beside the link {path.name},")

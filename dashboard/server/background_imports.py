@@ -19,7 +19,7 @@ _SLOW_IMPORTS = (
 _PAUSE_S, _FIRST_PAUSE_S = 0.3, 3.0
 
 
-class Warming:
+class BackgroundImporter:
     """WSGI middleware that keeps the imports and the requests apart.
 
     Two threads that import SciPy at once can each be handed a half-made module.

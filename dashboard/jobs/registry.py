@@ -8,13 +8,13 @@ from dataclasses import asdict, dataclass, field
 from dashboard.storage import Workspace
 from dashboard.storage.database import new_id
 
-REPORT_INTERVAL_S = 5
-_SILENT_S = 4 * REPORT_INTERVAL_S
+HEARTBEAT_INTERVAL_S = 5
+_SILENT_S = 4 * HEARTBEAT_INTERVAL_S
 _LISTED_S = 3600
 
 
 @dataclass(frozen=True)
-class Worker:
+class WorkerStatus:
     id: str  # new at each start
     host: str
     slots: int  # how many jobs it runs at once; 0 until it has reached Redis, and once it has stopped
@@ -31,25 +31,25 @@ class Worker:
         return bool(self.slots) and not self.refusal and not self.is_silent
 
 
-class Roster:
+class WorkerRegistry:
     def __init__(self, workspace: Workspace) -> None:
         self._folder = workspace.data_dir / "cache" / "workers"
 
-    def enter(self, worker: Worker) -> None:
+    def register(self, worker: WorkerStatus) -> None:
         with suppress(OSError):  # a full disk must not end the worker
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             partial = self._folder / f"{new_id()}.partial"
             partial.write_text(json.dumps(asdict(worker)))
             partial.replace(self._folder / f"{worker.id}.json")
 
-    def all(self) -> list[Worker]:
+    def all(self) -> list[WorkerStatus]:
         workers = []
         for path in self._folder.glob("*.json"):
             with suppress(OSError, ValueError, TypeError):
-                workers.append(Worker(**json.loads(path.read_text())))
+                workers.append(WorkerStatus(**json.loads(path.read_text())))
         return sorted(workers, key=lambda worker: (not worker.is_ready, worker.host, worker.id))
 
-    def tidy(self) -> None:
+    def prune(self) -> None:
         for path in self._folder.glob("*"):
             with suppress(OSError):
                 if time.time() - path.stat().st_mtime > _LISTED_S:

@@ -1,6 +1,6 @@
 import threading
 
-from dashboard.server import warming
+from dashboard.server import background_imports
 
 
 def test_a_request_never_runs_during_an_import(monkeypatch):
@@ -11,9 +11,9 @@ def test_a_request_never_runs_during_an_import(monkeypatch):
         release.wait()
         steps.append("imported")
 
-    monkeypatch.setattr(warming, "import_module", slow_import)
-    monkeypatch.setattr(warming, "_FIRST_PAUSE_S", 0)
-    app = warming.Warming(lambda environ, _: steps.append(environ["PATH_INFO"]))
+    monkeypatch.setattr(background_imports, "import_module", slow_import)
+    monkeypatch.setattr(background_imports, "_FIRST_PAUSE_S", 0)
+    app = background_imports.BackgroundImporter(lambda environ, _: steps.append(environ["PATH_INFO"]))
     threading.Thread(target=app._import, args=("scipy",)).start()
     importing.wait()
     request = threading.Thread(target=app, args=({"PATH_INFO": "/_dash-layout"}, None))

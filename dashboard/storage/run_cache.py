@@ -9,13 +9,13 @@ from typing import Any
 from dashboard.storage.database import Database, DiskFullError
 
 
-def keep(connection: sqlite3.Connection, run_id: str, kind: str, key: str, value: Any) -> None:
+def put(connection: sqlite3.Connection, run_id: str, kind: str, key: str, value: Any) -> None:
     """Nothing is kept for a run that was deleted meanwhile."""
     statement = "INSERT OR REPLACE INTO digests SELECT id, ?, ?, ? FROM runs WHERE id = ?"
     connection.execute(statement, (kind, key, json.dumps(value), run_id))
 
 
-def fetch(
+def get_or_compute(
     database: Database, kind: str, keys: Mapping[str, str], compute: Callable[[str], Any]
 ) -> dict[str, Any]:
     """The JSON value for each run id. It is computed anew where it was kept under another key.
@@ -27,9 +27,9 @@ def fetch(
     rows = database.rows(query, kind, json.dumps(list(keys)))
     values = {run_id: json.loads(value) for run_id, key, value in rows if keys[run_id] == key}
     fresh = {run_id: json.loads(json.dumps(compute(run_id))) for run_id in keys if run_id not in values}
-    if keepable := {run_id: value for run_id, value in fresh.items() if value is not None}:
+    if cacheable := {run_id: value for run_id, value in fresh.items() if value is not None}:
         # On a full disk the list must still open, since that is where recordings are deleted.
         with suppress(DiskFullError), database.transaction() as connection:
-            for run_id, value in keepable.items():
-                keep(connection, run_id, kind, keys[run_id], value)
+            for run_id, value in cacheable.items():
+                put(connection, run_id, kind, keys[run_id], value)
     return values | fresh
