@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from playwright.sync_api import expect
 
 from dashboard.jobs import Jobs
-from dashboard.pages.tune.choices import compact
+from dashboard.pages.tune.form_values import compact
 from dashboard.storage import LOCAL, Placement, Workspace
 from tests.hosting import QUICK, SLOW, free_port, kill_tree, noise, serving, under_way
 

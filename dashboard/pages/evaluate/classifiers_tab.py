@@ -3,6 +3,7 @@
 from typing import Any
 
 from dash import Input, Output, State, html
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.evaluation.bonn.names import (
@@ -18,7 +19,7 @@ from analysis.evaluation.bonn.names import (
 from dashboard import ui
 from dashboard.pages.evaluate import classifier_figures as figures
 from dashboard.pages.evaluate.ids import Id, Tab
-from dashboard.pages.evaluate.parts import csv_button, figure_with, note
+from dashboard.pages.evaluate.parts import csv_button, note, value_with_aside
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import Document
 
@@ -28,7 +29,7 @@ _EXPONENTS = {"Rosenstein": "Rosenstein's", "network": "The network's"}
 _LYAPUNOV_TITLES = {"Rosenstein": "Largest λ (nats per sample)", "network": "Mean λ (nats per step)"}
 
 
-def body(results: Results) -> list[Any]:
+def body(results: Results) -> list[Component]:
     document = results.document(Tab.CLASSIFIERS)
     if document is None:
         return []
@@ -54,7 +55,7 @@ def _dashed(task: str) -> str:
 
 
 def _with_interval(entry: Document, key: str) -> html.Span:
-    return figure_with(percent(entry[key]), interval_text(entry[f"{key}_interval"]))
+    return value_with_aside(percent(entry[key]), interval_text(entry[f"{key}_interval"]))
 
 
 def _own_entries(document: Document) -> dict[str, Document]:
@@ -194,7 +195,7 @@ def _by_record(document: Document) -> html.Section:
     )
 
 
-def _record_graphs(document: Document, exponent: str) -> list[Any]:
+def _record_graphs(document: Document, exponent: str) -> list[Component]:
     rows = [row for row in document["goshvarpour_records"] if row["exponent"] == exponent]
     drawn = [
         figures.by_record(rows, "lyapunov", _LYAPUNOV_TITLES[exponent]),

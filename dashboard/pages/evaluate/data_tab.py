@@ -3,6 +3,7 @@
 from typing import Any
 
 from dash import Input, State, html
+from dash.development.base_component import Component
 
 from analysis.readers.bonn.dataset import DESCRIPTIONS, FILE_LETTERS, RECORDS_PER_SET, Dataset, load
 from analysis.readers.bonn.download import AUTHORS_PAGE
@@ -12,13 +13,13 @@ from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.parts import note
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import DOWNLOAD
-from dashboard.pages.evaluate.view import View
+from dashboard.pages.evaluate.view import EvaluateView
 from dashboard.server import current_workspace
 
 _MOST_NAMED = 3  # files left out that a message names
 
 
-def badge(dataset: Dataset | None) -> Any:
+def badge(dataset: Dataset | None) -> Component:
     if dataset is None:
         return ui.badge("No Bonn data yet")
     if dataset.warnings:
@@ -26,7 +27,7 @@ def badge(dataset: Dataset | None) -> Any:
     return ui.badge(f"Bonn: {len(dataset)} records", "success")
 
 
-def body(results: Results) -> list[Any]:
+def body(results: Results) -> list[Component]:
     counts = results.dataset.counts if results.dataset else {}
     rows = [
         [
@@ -46,7 +47,7 @@ def body(results: Results) -> list[Any]:
     return [html.Div([_sources(results.dataset), sets], className="columns")]
 
 
-def _count(count: int) -> Any:
+def _count(count: int) -> Component:
     if count == RECORDS_PER_SET:
         return ui.badge(str(count), "success")
     return ui.badge(f"incomplete: {count} of {RECORDS_PER_SET}", "warning") if count else ui.badge("none")
@@ -86,13 +87,14 @@ def _sources(dataset: Dataset | None) -> html.Section:
 
 @ui.callback(Input(Id.UPLOADED, "data"), State(Id.VIEW, "data"), prevent_initial_call=True)
 def take_upload(batch: str, query: dict[str, str]) -> None:
-    workspace, view = current_workspace(), View.of(query)
+    workspace, view = current_workspace(), EvaluateView.of(query)
     with workspace.uploads.take(str(batch)) as folder:
-        found = load(folder, called="these files")
-    kept = Library(workspace.data_dir).add(found)
-    more = len(found.skipped) - _MOST_NAMED
-    left_out = [*found.skipped[:_MOST_NAMED], *([f"{more} more were left out."] if more > 0 else [])]
-    ui.navigate(view.address(tab=Tab.DATA if kept.warnings else view.tab), replace=True)
+        uploaded = load(folder, called="these files")
+    stored = Library(workspace.data_dir).add(uploaded)
+    more = len(uploaded.skipped) - _MOST_NAMED
+    left_out = [*uploaded.skipped[:_MOST_NAMED], *([f"{more} more were left out."] if more > 0 else [])]
+    ui.navigate(view.address(tab=Tab.DATA if stored.warnings else view.tab), replace=True)
     ui.toast(
-        " ".join([f"Added {ui.counted(len(found), 'record')}.", *left_out]), "info" if left_out else "success"
+        " ".join([f"Added {ui.counted(len(uploaded), 'record')}.", *left_out]),
+        "info" if left_out else "success",
     )

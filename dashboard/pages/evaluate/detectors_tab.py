@@ -3,12 +3,13 @@
 from typing import Any
 
 from dash import html
+from dash.development.base_component import Component
 
 from analysis.evaluation.bonn.names import HALVES_CAUTION, detector_label, percent, rule_text
 from analysis.readers.bonn.dataset import DESCRIPTIONS, RECORDS_PER_SET, SETS
 from dashboard import ui
 from dashboard.pages.evaluate import threshold_panel
-from dashboard.pages.evaluate.parts import csv_button, figure_with, from_paper, note
+from dashboard.pages.evaluate.parts import csv_button, from_paper, note, value_with_aside
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import Document
 
@@ -21,7 +22,7 @@ _SHARES = {
 _OTHER_HALVES = " With records missing, the halves may differ from those on which the presets were fitted."
 
 
-def body(results: Results) -> list[Any]:
+def body(results: Results) -> list[Component]:
     document = results.detectors
     if document is None:
         return []
@@ -80,10 +81,10 @@ def _rows(document: Document) -> list[list[Any]]:
 
 
 def _row(detector: Document, current: bool) -> list[Any]:
-    everything, calibration, test = (detector[half]["flagged"] for half in ("all", "calibration", "test"))
+    whole, calibration, test = (detector[half]["flagged"] for half in ("all", "calibration", "test"))
     return [
         [detector_label(detector), " ", ui.badge("current", "info")] if current else detector_label(detector),
         rule_text(detector["rule"], detector["threshold"]),
-        *(figure_with(str(everything[name]), f"({calibration[name]}+{test[name]})") for name in SETS),
+        *(value_with_aside(str(whole[name]), f"({calibration[name]}+{test[name]})") for name in SETS),
         *(percent(detector["test"][key]) for key in _SHARES),
     ]

@@ -43,7 +43,7 @@ class Id(StrEnum):
     LYAPUNOV = "evaluate-lyapunov"
     AMPLITUDE = "evaluate-amplitude"
     WHY = "evaluate-why"
-    LEFT_AT = "evaluate-left-at"
+    LAST_THRESHOLD = "evaluate-left-at"
     RECORDS = "evaluate-records"
 
     FIRST = "evaluate-first"
@@ -61,8 +61,8 @@ class Id(StrEnum):
     ALPHA = "evaluate-alpha"
     FIVE_PART = "evaluate-five-part"
 
-    def of(self, name: Any) -> dict[str, Any]:
-        """One of a family of components, or with `ALL` the whole family."""
+    def matching(self, name: Any) -> dict[str, Any]:
+        """A pattern-matching id: one of a family of components, or with `ALL` the whole family."""
         return {"type": self.value, "name": name}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.evaluation.bonn import export
@@ -16,17 +17,17 @@ from dashboard.pages.evaluate import (
     classifiers_tab,
     data_tab,
     detectors_tab,
-    earlier,
+    last_view,
     parameters_bar,
-    resuming,
     study_tab,
+    superseded,
     sweep_tab,
     systems_tab,
 )
 from dashboard.pages.evaluate.ids import TAB_LABELS, Id, Tab
 from dashboard.pages.evaluate.parts import note
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.tasks import DOWNLOAD, Work
+from dashboard.pages.evaluate.tasks import DOWNLOAD, JobSpec
 from dashboard.server import current_jobs, current_person
 from dashboard.ui.background import Follow, background_callback, views, was_triggered
 from dashboard.ui.ids import Shell
@@ -39,7 +40,7 @@ _BODIES = {
     Tab.SYSTEMS: systems_tab.body,
     Tab.DATA: data_tab.body,
 }
-_INVITATIONS = {
+_START_PROMPTS = {
     Tab.STUDY: ("Score the study", "Each recording is scored against its reference, at every threshold."),
     Tab.DETECTORS: ("Run the detectors", "Every record goes through the current parameters and each preset."),
     Tab.SWEEP: ("Run this sweep", "It has not been run with these parameters and records."),
@@ -57,7 +58,7 @@ _WITHOUT_BONN = (Tab.STUDY, Tab.SYSTEMS)
 
 
 def layout(**query: str) -> html.Div:
-    results = resuming.resumed(query)
+    results = last_view.restored(query)
     view = results.view
     current: dict[str, Any] = {"aria-current": "page"}
     tabs = [
@@ -82,10 +83,10 @@ def layout(**query: str) -> html.Div:
             html.Div(_body(results), id=Id.BODY, className="stack"),
             None if view.tab in _WITHOUT_BONN else note(html.Strong("Limits. "), LIMITS, " ", CREDIT),
             dcc.Store(id=Id.VIEW, data=view.query()),
-            dcc.Store(id=Id.SHOWN, data=_shown(results)),
+            dcc.Store(id=Id.SHOWN, data=_content_key(results)),
             # With no `data` at all: even None would set off their callbacks as the page is drawn.
             *(dcc.Store(id=store) for store in (Id.RUN, Id.EXPORT, Id.UPLOADED)),
-            dcc.Store(id=Id.LEFT_AT, storage_type="session"),
+            dcc.Store(id=Id.LAST_THRESHOLD, storage_type="session"),
             dcc.Download(id=Id.FILE),
         ],
         className="page evaluate",
@@ -96,7 +97,7 @@ def _needs_data(results: Results) -> bool:
     return results.dataset is None and results.view.tab not in _WITHOUT_BONN
 
 
-def _controls(results: Results) -> list[Any]:
+def _controls(results: Results) -> list[Component]:
     tab = results.view.tab
     if tab == Tab.STUDY:
         return study_tab.form(results)
@@ -111,37 +112,39 @@ def _controls(results: Results) -> list[Any]:
     return [*parts, sweep_tab.form(results.view)] if tab == Tab.SWEEP else parts
 
 
-def _body(results: Results) -> list[Any]:
+def _body(results: Results) -> list[Component]:
     return _BODIES[Tab.DATA if _needs_data(results) else results.view.tab](results)
 
 
-def _shown(results: Results) -> list[Any]:
-    """Changes exactly when the tab has something new to show."""
+def _content_key(results: Results) -> list[Any]:
+    """A value that changes exactly when the tab has something new to show."""
     return [results.dataset and results.dataset.key, len(results.missing())]
 
 
-def _live(results: Results, missing: list[Work]) -> list[Job]:
-    """The tab's jobs that are active or have failed."""
-    fetching = [DOWNLOAD] if _needs_data(results) or results.view.tab == Tab.DATA else []
-    found = [current_jobs().of_evaluation(work.kind, work.request) for work in missing + fetching]
-    return [job for job in found if job and (job.active or job.state == "failed")]
+def _pending_jobs(results: Results, missing: list[JobSpec]) -> list[Job]:
+    """The tab's jobs that are queued, running or failed."""
+    download = [DOWNLOAD] if _needs_data(results) or results.view.tab == Tab.DATA else []
+    jobs = [current_jobs().of_evaluation(spec.kind, spec.request) for spec in missing + download]
+    return [job for job in jobs if job and (job.active or job.state == "failed")]
 
 
-def _card(jobs: Sequence[Job]) -> list[Any]:
+def _card(jobs: Sequence[Job]) -> list[Component]:
     return [ui.card(None, *views(jobs))] if jobs else []
 
 
-def status(results: Results) -> list[Any]:
+def status(results: Results) -> list[Component]:
     """The jobs that the tab waits for, or an offer to start them."""
     missing = results.missing()
-    live = _live(results, missing)
-    parts = _card(live)
-    if len(live) < len(missing):
-        label, text = _INVITATIONS[results.view.tab]
+    pending = _pending_jobs(results, missing)
+    parts = _card(pending)
+    if len(pending) < len(missing):
+        label, text = _START_PROMPTS[results.view.tab]
         start = ui.button(label, kind="primary", **ui.sends(Id.RUN, None))
         parts.append(ui.card(None, html.Div([start, f"{text} It runs in the background."], className="row")))
-    if results.view.tab == Tab.DATA or (len(live) < len(missing) and results.view.tab not in _WITHOUT_BONN):
-        parts += earlier.notice(results.workspace)
+    if results.view.tab == Tab.DATA or (
+        len(pending) < len(missing) and results.view.tab not in _WITHOUT_BONN
+    ):
+        parts += superseded.notice(results.workspace)
     return parts
 
 
@@ -154,7 +157,7 @@ def _run(click: dict[str, Any], query: dict[str, str]) -> Follow:
             current_jobs().evaluate(DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, person, again=True)
         else:
             results.start()
-    return Follow(_live(results, results.missing()), lambda _: status(Results.of(query)))
+    return Follow(_pending_jobs(results, results.missing()), lambda _: status(Results.of(query)))
 
 
 @ui.callback(
@@ -166,10 +169,10 @@ def _run(click: dict[str, Any], query: dict[str, str]) -> Follow:
     State(Id.SHOWN, "data"),
     State(Id.VIEW, "data"),
 )
-def _draw(_queue: Any, shown: list[Any], query: dict[str, str]) -> Any:
-    """Apart from `_run`, so that one job's result shows while a slower one goes on."""
+def _draw(_queue: object, shown: list[Any], query: dict[str, str]) -> Any:
+    """Separate from `_run`, so that a finished job's result is drawn while a slower job is still running."""
     results = Results.of(query)
-    if (now := _shown(results)) == shown:
+    if (now := _content_key(results)) == shown:
         return no_update
     controls = no_update if now[0] == shown[0] else _controls(results)  # keep what is being typed
     return now, data_tab.badge(results.dataset), controls, _body(results)
@@ -180,12 +183,12 @@ def _draw(_queue: Any, shown: list[Any], query: dict[str, str]) -> Any:
 )
 def send(click: dict[str, Any], query: dict[str, str]) -> Any:
     name, results = click["value"], Results.of(query)
-    if name == earlier.EXPORT:
-        content = export.to_json(earlier.document(results.workspace)).encode()
-        return dcc.send_bytes(content, "bonn-earlier.json", "application/json")
+    if name == superseded.EXPORT:
+        content = export.to_json(superseded.document(results.workspace)).encode()
+        return dcc.send_bytes(content, "bonn-superseded.json", "application/json")
     if results.view.tab == Tab.STUDY:
         return _study_file(name, results)
-    document = results.everything()
+    document = results.all_documents()
     tables = export.table_names(document)
     if not tables or name not in (_JSON, *tables):
         raise InputError("There is no such result to export yet. Run the evaluation first.")

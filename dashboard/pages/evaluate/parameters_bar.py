@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dash import ALL, Input, Output, State, html, no_update
+from dash.development.base_component import Component
 
 from analysis.errors import ParameterError
 from analysis.evaluation.bonn.sweep import number_or_word
@@ -12,7 +13,7 @@ from dashboard import ui
 from dashboard.pages.evaluate.figures import parameter_title, value_text
 from dashboard.pages.evaluate.ids import Id, Tab
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.view import View, for_bonn
+from dashboard.pages.evaluate.view import EvaluateView, for_bonn
 from dashboard.server import current_workspace
 
 _EDITED = "edited"
@@ -48,11 +49,11 @@ def bar(results: Results) -> html.Div:
 
 
 def _dialog(parameters: Parameters) -> html.Dialog:
-    def control(name: str) -> Any:
+    def control(name: str) -> Component:
         value = value_text(name, getattr(parameters, name))
         if SPECS[name].choices:  # a dropdown's list would open behind the dialog
-            return ui.segmented(Id.FIELD.of(name), SPECS[name].choices, value)
-        return ui.text_input(Id.FIELD.of(name), value)
+            return ui.segmented(Id.FIELD.matching(name), SPECS[name].choices, value)
+        return ui.text_input(Id.FIELD.matching(name), value)
 
     fields = [ui.field(parameter_title(name), control(name), title=SPECS[name].help) for name in _EDITABLE]
     return ui.dialog(
@@ -66,7 +67,7 @@ def _dialog(parameters: Parameters) -> html.Dialog:
     )
 
 
-def adopt(view: View, parameters: Parameters, tab: Tab) -> None:
+def adopt(view: EvaluateView, parameters: Parameters, tab: Tab) -> None:
     """Make these the current parameters, and show them on the tab; the detectors' tab runs them at once."""
     adopted = replace(view, tab=tab, parameters=parameters)
     if tab == Tab.DETECTORS:
@@ -76,7 +77,7 @@ def adopt(view: View, parameters: Parameters, tab: Tab) -> None:
 
 @ui.callback(Input(Id.CHOICE, "value"), State(Id.VIEW, "data"), prevent_initial_call=True)
 def choose(key: str, query: dict[str, str]) -> None:
-    view = View.of(query)
+    view = EvaluateView.of(query)
     if key.startswith("saved:"):
         adopt(
             view,
@@ -90,12 +91,12 @@ def choose(key: str, query: dict[str, str]) -> None:
 @ui.callback(
     Output(Id.PROBLEM, "children"),
     Input(Id.APPLY, "n_clicks"),
-    State(Id.FIELD.of(ALL), "value"),
+    State(Id.FIELD.matching(ALL), "value"),
     State(Id.VIEW, "data"),
     prevent_initial_call=True,
 )
 def apply(_: int, texts: list[str | None], query: dict[str, str]) -> Any:
-    view = View.of(query)
+    view = EvaluateView.of(query)
     values = {name: number_or_word(text or "") for name, text in zip(_EDITABLE, texts, strict=True)}
     try:
         adopt(view, Parameters.preset(view.parameters.preset_name, **values), view.tab)

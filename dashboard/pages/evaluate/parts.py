@@ -12,8 +12,8 @@ def note(*children: Any, **props: Any) -> html.P:
     return html.P(list(children), className="muted small", **props)
 
 
-def figure_with(main: str, aside: str) -> html.Span:
-    """A figure, and a lesser one beside it."""
+def value_with_aside(main: str, aside: str) -> html.Span:
+    """A number in bold, with a secondary one, such as its SD, in small type beside it."""
     return html.Span([html.Strong(main), " ", html.Span(aside, className="muted small")], className="nowrap")
 
 

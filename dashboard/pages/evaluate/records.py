@@ -17,7 +17,7 @@ from dashboard.pages.evaluate.tasks import Document
 from dashboard.server import current_person
 
 # In the order in which the table lists them.
-MISS, FALSE_ALARM, BETWEEN, HIT, QUIET = _VERDICTS = (
+MISS, FALSE_ALARM, BETWEEN, HIT, NOT_FLAGGED = _VERDICTS = (
     "Missed seizure",
     "False alarm",
     "Flagged between seizures",
@@ -52,7 +52,7 @@ def _verdict(set_name: str, flagged: bool) -> str:
     if set_name == SEIZURE:
         return HIT if flagged else MISS
     if not flagged:
-        return QUIET
+        return NOT_FLAGGED
     return FALSE_ALARM if set_name in HEALTHY else BETWEEN
 
 
@@ -96,19 +96,19 @@ def open_record(results: Results, name: str, parameters: Parameters) -> str:
     return ui.address("/explore", recording=stored.id, run=run.id)
 
 
-_SETTING = (State(Id.DETECTOR, "value"), State(Id.THRESHOLD, "value"), State(Id.VIEW, "data"))
+_DETECTOR_STATE = (State(Id.DETECTOR, "value"), State(Id.THRESHOLD, "value"), State(Id.VIEW, "data"))
 
 
 @ui.callback(
-    Output(Id.LEFT_AT, "data"),
+    Output(Id.LAST_THRESHOLD, "data"),
     Input(Id.RECORDS, "cellClicked"),
     *(Input(graph, "clickData") for graph in (Id.DISTRIBUTIONS, Id.LYAPUNOV, Id.AMPLITUDE)),
-    *_SETTING,
+    *_DETECTOR_STATE,
     prevent_initial_call=True,
 )
 def open_clicked(*values: Any) -> Any:
     """Open a row's or a dot's record, and note where the slider stood, for the way back."""
-    click, (detector, threshold, query) = ctx.triggered[0]["value"] or {}, values[-len(_SETTING) :]
+    click, (detector, threshold, query) = ctx.triggered[0]["value"] or {}, values[-len(_DETECTOR_STATE) :]
     name = click["points"][0].get("customdata") if "points" in click else click.get("rowId")
     if not name:
         return no_update

@@ -12,10 +12,10 @@ from analysis.parameters import Parameters
 from analysis.presets import PRESETS
 from analysis.readers.bonn.dataset import Dataset
 from analysis.readers.bonn.library import Library
-from dashboard.pages.evaluate import study_work, tasks
+from dashboard.pages.evaluate import study_scoring, tasks
 from dashboard.pages.evaluate.ids import Tab
-from dashboard.pages.evaluate.tasks import Document, Work
-from dashboard.pages.evaluate.view import View
+from dashboard.pages.evaluate.tasks import Document, JobSpec
+from dashboard.pages.evaluate.view import EvaluateView
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Study, Workspace
 
@@ -23,11 +23,11 @@ from dashboard.storage import Study, Workspace
 @dataclass(frozen=True)
 class Results:
     workspace: Workspace
-    view: View
+    view: EvaluateView
 
     @classmethod
     def of(cls, query: dict[str, str]) -> "Results":
-        return cls(current_workspace(), View.of(query))
+        return cls(current_workspace(), EvaluateView.of(query))
 
     @cached_property
     def dataset(self) -> Dataset | None:
@@ -46,65 +46,67 @@ class Results:
         return studies.get(self.view.study) if self.view.study else next(iter(studies.all()), None)
 
     @cached_property
-    def _study_works(self) -> dict[str, Work]:
+    def _study_jobs(self) -> dict[str, JobSpec]:
         """By label: the study's own results, and each of the compared parameters."""
         if (study := self.study) is None:
             return {}
         entries, reference = self.workspace.worklist.of_study(study.id), self.view.reference
-        own, anew = (study_work.state_of(self.workspace, study.id, entries, each) for each in (True, False))
-        works = {"Pinned results": tasks.scoring_work(study, own, reference, "", None)}
+        stored_key, fresh_key = (
+            study_scoring.study_fingerprint(self.workspace, study.id, entries, each) for each in (True, False)
+        )
+        job_specs = {"Pinned results": tasks.scoring_job(study, stored_key, reference, "", None)}
         for key, (label, parameters) in self.known_parameters.items():
             if key in self.view.compared:
-                works[f"{label} (saved)" if label in works else label] = tasks.scoring_work(
-                    study, anew, reference, key, parameters
+                job_specs[f"{label} (saved)" if label in job_specs else label] = tasks.scoring_job(
+                    study, fresh_key, reference, key, parameters
                 )
-        return works
+        return job_specs
 
     @property
     def study_summaries(self) -> dict[str, Document]:
         """By label, those that have been computed, each with what was asked."""
         return {
-            label: {"name": label, **{key: work.request[key] for key in ("key", "parameters")}, **document}
-            for label, work in self._study_works.items()
-            if (document := work.document(self.workspace))
+            label: {"name": label, **{key: spec.request[key] for key in ("key", "parameters")}, **document}
+            for label, spec in self._study_jobs.items()
+            if (document := spec.document(self.workspace))
         }
 
-    def works(self, tab: Tab) -> list[Work]:
+    def job_specs(self, tab: Tab) -> list[JobSpec]:
         """The jobs whose documents the tab shows."""
         if tab == Tab.STUDY:
-            return list(self._study_works.values())
+            return list(self._study_jobs.values())
         if tab == Tab.SYSTEMS:
-            return [tasks.systems_work()]
+            return [tasks.systems_job()]
         if self.dataset is None or tab == Tab.DATA:
             return []
         if tab == Tab.CLASSIFIERS:
-            return [tasks.classifiers_work(self.dataset)]
+            return [tasks.classifiers_job(self.dataset)]
         if tab == Tab.SWEEP:
             return (
-                [tasks.sweep_work(self.dataset, self.view.sweep_base, self.view.axes)]
+                [tasks.sweep_job(self.dataset, self.view.sweep_base, self.view.axes)]
                 if self.view.axes
                 else []
             )
-        if self._scored == Parameters.preset(self._scored.preset_name):
-            return [tasks.presets_work(self.dataset)]
-        return [tasks.presets_work(self.dataset), tasks.detector_work(self.dataset, self._scored)]
+        if self._scored_parameters == Parameters.preset(self._scored_parameters.preset_name):
+            return [tasks.presets_job(self.dataset)]
+        return [tasks.presets_job(self.dataset), tasks.detector_job(self.dataset, self._scored_parameters)]
 
-    def missing(self) -> list[Work]:
-        return [work for work in self.works(self.view.tab) if work.document(self.workspace) is None]
+    def missing(self) -> list[JobSpec]:
+        return [spec for spec in self.job_specs(self.view.tab) if spec.document(self.workspace) is None]
 
     def start(self) -> None:
         """Ask for what this view lacks."""
-        for work in self.missing():
-            current_jobs().evaluate(work.kind, work.request, work.title, current_person())
+        for spec in self.missing():
+            current_jobs().evaluate(spec.kind, spec.request, spec.title, current_person())
 
     def document(self, tab: Tab) -> Document | None:
         if tab == Tab.DETECTORS:
             return self.detectors
-        return next((work.document(self.workspace) for work in self.works(tab)), None)
+        return next((spec.document(self.workspace) for spec in self.job_specs(tab)), None)
 
     @cached_property
-    def _scored(self) -> Parameters:
-        """The current parameters at their preset's threshold, wherever scores serve every threshold."""
+    def _scored_parameters(self) -> Parameters:
+        """The parameters to run. Stored scores serve most thresholds, so those keep the preset's."""
         parameters = self.view.parameters
         if parameters.screens and parameters.threshold not in SCREENING_THRESHOLDS:
             return parameters
@@ -113,7 +115,7 @@ class Results:
     @cached_property
     def detectors(self) -> Document | None:
         """The presets' document, led by the current parameters once those have been run."""
-        documents = [work.document(self.workspace) for work in self.works(Tab.DETECTORS)]
+        documents = [spec.document(self.workspace) for spec in self.job_specs(Tab.DETECTORS)]
         if not documents or (presets := documents[0]) is None:
             return None
         parameters = self.view.parameters
@@ -134,7 +136,7 @@ class Results:
                 return entry, scores, replace(scores, rule="amplitude", values=np.array(document["sd_uv"]))
         raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
 
-    def everything(self) -> Document:
+    def all_documents(self) -> Document:
         """All that has been computed on Bonn and the known systems, as the command line would print it."""
         document = export.heading(self.dataset)
         for tab in Tab:

@@ -7,14 +7,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, State, dcc, html
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id
-from dashboard.pages.evaluate.parts import csv_button, figure_with, note
+from dashboard.pages.evaluate.parts import csv_button, note, value_with_aside
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.study_work import REFERENCES
+from dashboard.pages.evaluate.study_scoring import REFERENCES
 from dashboard.pages.evaluate.tasks import Document
 from dashboard.server import current_jobs, current_person
 from dashboard.ui.figures import Figure
@@ -37,7 +38,7 @@ _ORIGINS = {
 }
 
 
-def form(results: Results) -> list[Any]:
+def form(results: Results) -> list[Component]:
     if results.study is None:
         return []
     view, studies = results.view, {study.id: study.name for study in results.workspace.studies.all()}
@@ -53,7 +54,7 @@ def form(results: Results) -> list[Any]:
     return [html.Div(fields, className="row evaluate-study-form")]
 
 
-def body(results: Results) -> list[Any]:
+def body(results: Results) -> list[Component]:
     if results.study is None:
         text = (
             "Upload a folder of recordings, and confirm whose they are. The detector is then scored against "
@@ -97,7 +98,7 @@ def body(results: Results) -> list[Any]:
     ]
 
 
-def _nothing_to_score() -> list[Any]:
+def _nothing_to_score() -> list[Component]:
     text = (
         "A recording needs a result and a reference. Analyse the study, or compare with a preset. For a "
         "reference, upload events files with the recordings, or review them in Explore and sign them off."
@@ -105,15 +106,15 @@ def _nothing_to_score() -> list[Any]:
     return [ui.card(None, ui.empty_state("Nothing to score yet", text))]
 
 
-def _left_out(summaries: Mapping[str, Document]) -> list[Any]:
+def _left_out(summaries: Mapping[str, Document]) -> list[Component]:
     files: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for name, summary in summaries.items():
         for row in summary["recordings"]:
             if "error" in row:
-                fate = "Scored as no detections" if "reference" in row else "Not scored"
-                fate += f" in “{name}”" * (len(summaries) > 1 and "reference_from" in row)
-                files[fate, row["error"]][row["recording"]] = row["file"]
-    lines = [f"{fate}: {listed(own.values(), 3)}. {why}" for (fate, why), own in files.items()]
+                outcome = "Scored as no detections" if "reference" in row else "Not scored"
+                outcome += f" in “{name}”" * (len(summaries) > 1 and "reference_from" in row)
+                files[outcome, row["error"]][row["recording"]] = row["file"]
+    lines = [f"{outcome}: {listed(own.values(), 3)}. {why}" for (outcome, why), own in files.items()]
     shown = lines[:4] + [f"And {len(lines) - 4} more causes, which the CSV of recordings lists."] * (
         len(lines) > 4
     )
@@ -138,9 +139,11 @@ def _text(value: float | None, form: str = ".2f") -> str:
 
 
 def _totals(summaries: Mapping[str, Document]) -> html.Div:
-    def spread(figures: Document, key: str, form: str = ".2f") -> Any:
+    def spread(figures: Document, key: str, form: str = ".2f") -> Component:
         deviation = figures[f"{key}_std"]
-        return figure_with(_text(figures[key], form), "" if deviation is None else f"± {deviation:{form}}")
+        return value_with_aside(
+            _text(figures[key], form), "" if deviation is None else f"± {deviation:{form}}"
+        )
 
     header = ["Parameters", "People", "Hours", "Seizures found", "False alarms", *_SHARES.values()]
     header += ["False alarms a day", "Sample sensitivity", "Sample precision", "Sample F1"]
@@ -219,7 +222,7 @@ def _labels(points: list[Document], in_use: Document, widest: float) -> list[str
     return labels
 
 
-def _people(summaries: Mapping[str, Document]) -> Any:
+def _people(summaries: Mapping[str, Document]) -> Component:
     def number(field: str, title: str, form: str) -> dict[str, Any]:
         text = f"params.value == null ? '–' : d3.format('{form}')(params.value)"
         return {
@@ -284,7 +287,7 @@ def error_rows(summaries: Mapping[str, Document]) -> list[dict[str, Any]]:
     ]
 
 
-def _error_grid(rows: list[dict[str, Any]], several: bool) -> Any:
+def _error_grid(rows: list[dict[str, Any]], several: bool) -> Component:
     columns = [
         {"field": "verdict", "headerName": "What", "cellClass": "opens", "minWidth": 125},
         {"field": "file", "headerName": "Recording", "flex": 2, "tooltipField": "file"},
@@ -322,7 +325,7 @@ def open_error(click: dict[str, Any] | None, query: dict[str, str]) -> None:
 
 
 def address_of(results: Results, row_id: str) -> str:
-    """In Explore. Compared parameters have left no run, so one is asked for, which the cache makes quick."""
+    """The address of a row in Explore. Compared parameters have no stored run, so one is queued."""
     recording_id, run_id, onset_s, _, key = row_id.split("|", 4)
     if key:
         if key not in results.known_parameters:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dash import Input, Output, State, html
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.evaluation.bonn import export, sweep
@@ -16,14 +17,14 @@ from dashboard.pages.evaluate.parameters_bar import adopt
 from dashboard.pages.evaluate.parts import csv_button, note
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import Document
-from dashboard.pages.evaluate.view import View, values_text
+from dashboard.pages.evaluate.view import EvaluateView, values_text
 from dashboard.server import current_workspace
 
 _NONE = "none"
 _SCREENING_THRESHOLDS = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
-def form(view: View) -> html.Section:
+def form(view: EvaluateView) -> html.Section:
     names = {name: figures.parameter_title(name) for name in sweep.SUGGESTED}
     axes = view.axes or {name: list(sweep.SUGGESTED[name]) for name in ("scale_uv", "pooling")}
     first, second = [*((name, values_text(name, values)) for name, values in axes.items()), (_NONE, "")][:2]
@@ -45,7 +46,7 @@ def form(view: View) -> html.Section:
     return ui.card("What to sweep", html.Div(fields, className="evaluate-sweep-form"), note(text))
 
 
-def body(results: Results) -> list[Any]:
+def body(results: Results) -> list[Component]:
     document = results.document(Tab.SWEEP)
     if document is None:
         return []
@@ -66,7 +67,7 @@ def body(results: Results) -> list[Any]:
 
 
 def _suggested(name: str, query: dict[str, str]) -> str:
-    if name == "threshold" and View.of(query).parameters.screens:
+    if name == "threshold" and EvaluateView.of(query).parameters.screens:
         return values_text(name, _SCREENING_THRESHOLDS)
     return values_text(name, sweep.SUGGESTED.get(name, ()))
 
@@ -112,7 +113,7 @@ def start(
         raise InputError("Both axes name the same parameter. Choose another, or None, as the second.")
     asked = {first: first_values, second: second_values}
     axes = {name: sweep.parse_values(name, text or "") for name, text in asked.items() if name != _NONE}
-    view = replace(View.of(query), axes=axes)
+    view = replace(EvaluateView.of(query), axes=axes)
     sweep.settings(view.sweep_base, axes)  # refuses at once what the job would
     Results(current_workspace(), view).start()
     ui.navigate(view.address())

@@ -1,9 +1,9 @@
 """The network on systems whose exponents are known, beside the true and the published values."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from dash import Input, Output, State, html
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.evaluation.bonn.names import percent
@@ -21,7 +21,7 @@ _LINES = {
 }
 
 
-def body(results: Results) -> list[Any]:
+def body(results: Results) -> list[Component]:
     document = results.document(Tab.SYSTEMS)
     if document is None:
         return []

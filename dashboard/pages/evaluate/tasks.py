@@ -16,14 +16,14 @@ from analysis.readers.bonn.library import Library
 from analysis.utils.cache import make_key
 from analysis.utils.parallel import Progress
 from analysis.version import __version__
-from dashboard.pages.evaluate import study_work
+from dashboard.pages.evaluate import study_scoring
 from dashboard.storage import Study, Workspace
 
 Document = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Work:
+class JobSpec:
     """A job to ask for, and the key under which its document is stored."""
 
     kind: str
@@ -43,37 +43,39 @@ def _request(dataset: Dataset | None, **more: Any) -> Document:
 
 
 SPLIT_KINDS = ("bonn-presets", "bonn-detector", "bonn-sweep", "bonn-classifiers")  # these split the records
-DOWNLOAD = Work("bonn-download", "Bonn: download", {})
+DOWNLOAD = JobSpec("bonn-download", "Bonn: download", {})
 
 
-def presets_work(dataset: Dataset) -> Work:
-    return Work("bonn-presets", "Bonn: the presets", _request(dataset))
+def presets_job(dataset: Dataset) -> JobSpec:
+    return JobSpec("bonn-presets", "Bonn: the presets", _request(dataset))
 
 
-def detector_work(dataset: Dataset, parameters: Parameters) -> Work:
-    return Work(
+def detector_job(dataset: Dataset, parameters: Parameters) -> JobSpec:
+    return JobSpec(
         "bonn-detector", "Bonn: current parameters", _request(dataset, parameters=parameters.to_dict())
     )
 
 
-def sweep_work(dataset: Dataset, parameters: Parameters, axes: sweep.Axes) -> Work:
+def sweep_job(dataset: Dataset, parameters: Parameters, axes: sweep.Axes) -> JobSpec:
     listed = [[name, list(values)] for name, values in axes.items()]  # in order, which a key's JSON is not
-    return Work("bonn-sweep", "Bonn: sweep", _request(dataset, parameters=parameters.to_dict(), axes=listed))
+    return JobSpec(
+        "bonn-sweep", "Bonn: sweep", _request(dataset, parameters=parameters.to_dict(), axes=listed)
+    )
 
 
-def classifiers_work(dataset: Dataset) -> Work:
-    return Work("bonn-classifiers", "Bonn: classifiers", _request(dataset))
+def classifiers_job(dataset: Dataset) -> JobSpec:
+    return JobSpec("bonn-classifiers", "Bonn: classifiers", _request(dataset))
 
 
-def systems_work() -> Work:
-    return Work("known-systems", "Known systems", _request(None))
+def systems_job() -> JobSpec:
+    return JobSpec("known-systems", "Known systems", _request(None))
 
 
-def scoring_work(study: Study, state: str, reference: str, key: str, parameters: Parameters | None) -> Work:
+def scoring_job(study: Study, state: str, reference: str, key: str, parameters: Parameters | None) -> JobSpec:
     """Of the study's own results, or of the parameters that `key` names."""
     asked = {"study": study.id, "state": state, "reference": reference, "key": key}
     title = f"{study.name}: scores of {key.partition(':')[2] or 'the results'}"
-    return Work(
+    return JobSpec(
         "study-scores", title, _request(None, **asked, parameters=parameters and parameters.to_dict())
     )
 
@@ -86,8 +88,8 @@ def _dataset(workspace: Workspace, request: Document) -> Dataset:
 
 
 def _download(workspace: Workspace, request: Document, progress: Progress) -> Document:
-    found = download.download(download.URL, download.SHA256, progress)
-    return {"records": Library(workspace.data_dir).add(found).counts}
+    dataset = download.download(download.URL, download.SHA256, progress)
+    return {"records": Library(workspace.data_dir).add(dataset).counts}
 
 
 def _presets(workspace: Workspace, request: Document, progress: Progress) -> Document:
@@ -127,5 +129,5 @@ TASKS: dict[str, Callable[[Workspace, Document, Progress], Document]] = {
     "bonn-sweep": _sweep,
     "bonn-classifiers": _classifiers,
     "known-systems": _systems,
-    "study-scores": study_work.score_study,
+    "study-scores": study_scoring.score_study,
 }

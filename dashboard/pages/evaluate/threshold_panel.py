@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from dash import Input, Output, State, dcc, html
+from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from numpy.typing import NDArray
 
@@ -31,16 +32,19 @@ def cards(document: Document) -> list[html.Section]:
     first = document["detectors"][0]
     labels = {detector["name"]: detector_label(detector) for detector in document["detectors"]}
     # Kept for the way back from Explore, but not for other parameters, which should show themselves.
-    kept: dict[str, Any] = {
+    persisted: dict[str, Any] = {
         "persistence": make_key(first["name"], first["parameters"]),
         "persistence_type": "memory",
     }
     choices = [
         ui.field(
-            "Detector", ui.select(Id.DETECTOR, labels, first["name"], **kept), inline=True, className="wide"
+            "Detector",
+            ui.select(Id.DETECTOR, labels, first["name"], **persisted),
+            inline=True,
+            className="wide",
         ),
-        ui.field("Records", ui.segmented(Id.HALF, _HALVES, "test", **kept), inline=True),
-        ui.field("E against", ui.segmented(Id.OTHERS, _OTHERS, "ABCD", **kept), inline=True),
+        ui.field("Records", ui.segmented(Id.HALF, _HALVES, "test", **persisted), inline=True),
+        ui.field("E against", ui.segmented(Id.OTHERS, _OTHERS, "ABCD", **persisted), inline=True),
     ]
     slider = dcc.Slider(id=Id.THRESHOLD, marks=None, included=False, updatemode="drag", **slider_range(first))
     controls = [
@@ -85,7 +89,7 @@ def slider_range(entry: Document) -> dict[str, Any]:
     return {"min": low, "max": high, "step": 0.01, "value": threshold}
 
 
-def confusion(scores: Scores, threshold: float, half: Half, others: str) -> list[Any]:
+def confusion(scores: Scores, threshold: float, half: Half, others: str) -> list[Component]:
     counts = scores.confusion(threshold, half, others)
     rows = [
         [
@@ -149,16 +153,16 @@ def explanation(entry: Document, sd_uv: NDArray[np.float64]) -> str:
     *(Output(Id.THRESHOLD, name) for name in ("min", "max", "value")),
     Output(Id.ADOPT, "disabled"),
     Input(Id.DETECTOR, "value"),
-    State(Id.LEFT_AT, "data"),
+    State(Id.LAST_THRESHOLD, "data"),
     State(Id.VIEW, "data"),
 )
 def choose_detector(
-    detector: str, left_at: Document | None, query: dict[str, str]
+    detector: str, last: Document | None, query: dict[str, str]
 ) -> tuple[float, float, float, bool]:
     entry = Results.of(query).detector(detector)[0]
     limits = slider_range(entry)
-    if left_at and (left_at["detector"], left_at["parameters"]) == (detector, query["parameters"]):
-        limits["value"] = left_at["threshold"]
+    if last and (last["detector"], last["parameters"]) == (detector, query["parameters"]):
+        limits["value"] = last["threshold"]
     return limits["min"], limits["max"], limits["value"], entry["parameters"] is None
 
 

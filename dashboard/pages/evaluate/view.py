@@ -10,11 +10,11 @@ from analysis.parameters import SPECS, Parameters
 from dashboard import ui
 from dashboard.pages.evaluate.figures import value_text
 from dashboard.pages.evaluate.ids import Tab
-from dashboard.pages.evaluate.study_work import REFERENCES
+from dashboard.pages.evaluate.study_scoring import REFERENCES
 
 
 @dataclass(frozen=True)
-class View:
+class EvaluateView:
     tab: Tab = Tab.DETECTORS
     parameters: Parameters = field(default_factory=Parameters)
     axes: dict[str, list[Any]] = field(default_factory=dict)  # of the sweep
@@ -23,7 +23,7 @@ class View:
     compared: tuple[str, ...] = ()  # such as "preset:published" or "saved:Night"
 
     @classmethod
-    def of(cls, query: dict[str, str]) -> "View":
+    def of(cls, query: dict[str, str]) -> "EvaluateView":
         try:
             tab = Tab(query.get("tab", Tab.DETECTORS))
             values = dict(json.loads(query.get("parameters", "{}")))
@@ -54,14 +54,14 @@ class View:
 
     @property
     def sweep_base(self) -> Parameters:
-        """Screening's verdict does not depend on the network, so a sweep of the network takes the λ rule."""
+        """The parameters that a sweep varies: the published preset if screening's events could not change."""
         if self.parameters.screens and set(self.axes) != {"threshold"}:
             return Parameters.preset("published")
         return self.parameters
 
 
 def for_bonn(parameters: Parameters) -> Parameters:
-    """Without what belongs to one recording, to more channels than a Bonn record's one, or to discharges."""
+    """The parameters with the preset's value in each field that a one-channel Bonn record cannot use."""
     preset = Parameters.preset(parameters.preset_name)
     unused = (
         "sources",

@@ -4,6 +4,7 @@ import secrets
 from typing import Any
 
 from dash import Input, Output, State, ctx, dcc, html, no_update
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from dashboard import ui
@@ -151,7 +152,7 @@ def _tokens_card() -> html.Section:
     )
 
 
-def _tokens() -> Any:
+def _tokens() -> Component:
     rows = [
         [
             token.name,

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from dash import html
+from dash.development.base_component import Component
 
 from dashboard import ui
 from dashboard.jobs import Job, Jobs, runner
@@ -49,7 +50,7 @@ def _workers(jobs: Jobs, workers: list[WorkerStatus], busy: Counter[str]) -> htm
     return ui.card("Workers", *parts, actions=[version])
 
 
-def _state(worker: WorkerStatus) -> Any:
+def _state(worker: WorkerStatus) -> Component | list[Component | str]:
     if worker.refusal:
         return [ui.badge("Refused", "error"), " ", worker.refusal]
     if worker.is_ready:

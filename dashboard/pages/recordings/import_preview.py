@@ -61,7 +61,7 @@ def layout(stored: StoredRecording) -> html.Div:
     return html.Div(
         [
             _bar(stored),
-            *_outdated(stored),
+            *_outdated_runs_notice(stored),
             html.Div(id=Id.MESSAGES, className="stack"),
             html.Div([html.Div(side_cards, className="stack"), view], className="import-columns"),
             dcc.Store(id=Id.RECORDING, data=stored.id),
@@ -91,7 +91,7 @@ def _bar(stored: StoredRecording) -> html.Div:
     )
 
 
-def _outdated(stored: StoredRecording) -> list[html.Div]:
+def _outdated_runs_notice(stored: StoredRecording) -> list[html.Div]:
     runs = current_workspace().runs.outdated(stored.id)
     if not runs:
         return []
@@ -122,7 +122,7 @@ def _controls(dependency: type[Input] | type[State]) -> dict[str, Any]:
     }
 
 
-def _differ(stored: StoredRecording, options: ReadOptions) -> bool:
+def _options_changed(stored: StoredRecording, options: ReadOptions) -> bool:
     return stored.file is not None and options != stored.read_options()
 
 
@@ -147,7 +147,7 @@ def _read(
     stored, choice = workspace.recordings.get(recording_id), channel_choice(before, ticked)
     try:
         options = read_options(stored.options, texts, choice)
-        changed = _differ(stored, options)
+        changed = _options_changed(stored, options)
         tried = changed or stored.question
         recording = (
             workspace.recordings.try_options(stored.id, options)
@@ -155,7 +155,7 @@ def _read(
             else workspace.recordings.open(stored)
         )
     except InputError as error:
-        return _unread(error) | {"choice": choice | {"kept": ticked}}
+        return _unreadable(error) | {"choice": choice | {"kept": ticked}}
     names = [*recording.channels, *(dropped.label for dropped in recording.dropped)]
     return {
         "messages": _messages(recording, changed and bool(workspace.runs.of(stored.id))),
@@ -174,7 +174,7 @@ def _boxes(names: Any, fixed: bool = False) -> list[dict[str, Any]]:
     return [{"label": name, "value": name, "disabled": fixed} for name in dict.fromkeys(names)]
 
 
-def _unread(error: InputError) -> dict[str, Any]:
+def _unreadable(error: InputError) -> dict[str, Any]:
     """The reader's question, with the field that answers it marked."""
     field, choices = (error.field, error.choices) if isinstance(error, QuestionError) else ("", ())
     field = "rate_hz" if field == "true_rate_hz" else field
@@ -193,7 +193,7 @@ def _unread(error: InputError) -> dict[str, Any]:
     }
 
 
-def _messages(recording: Recording, outdates_runs: bool) -> list[Any]:
+def _messages(recording: Recording, outdates_runs: bool) -> list[html.Div]:
     notices = [ui.notice(without_flags(warning), "warning") for warning in recording.warnings]
     if outdates_runs:
         notices.append(ui.notice("Runs made before these corrections will be hidden until they are undone."))
@@ -239,12 +239,12 @@ def trace_figure(recording: Recording, start_s: float) -> Figure:
     running=[(Output(Id.ACCEPT, "disabled"), True, False)],
     prevent_initial_call=True,
 )
-def _accept(_clicks: Any, recording_id: str, texts: list[str], ticked: list[str], before: Any) -> None:
+def _accept(_clicks: object, recording_id: str, texts: list[str], ticked: list[str], before: Any) -> None:
     """Each button first saves the corrections, so that what follows uses what the preview shows."""
     workspace, person = current_workspace(), current_person()
     stored = workspace.recordings.get(recording_id)
     options = read_options(stored.options, texts, channel_choice(before, ticked))
-    if stored.question or _differ(stored, options):
+    if stored.question or _options_changed(stored, options):
         stored = workspace.recordings.set_options(stored.id, options, person)
     if ctx.triggered_id == Id.SAVE:
         ui.toast("The corrections are saved.")

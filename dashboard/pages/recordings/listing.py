@@ -23,7 +23,7 @@ Selection = Sequence[dict[str, Any]] | None
 _REFRESH_MS = 10_000  # for what others add and delete
 
 
-def card(found: list[dict[str, Any]]) -> html.Section:
+def card(row_data: list[dict[str, Any]]) -> html.Section:
     pin = {"label": "Pin as the result", "value": "pin", "title": "Else a recording keeps the result it has"}
     toolbar = [
         ui.field("Search", ui.text_input(Id.SEARCH), inline=True, className="search"),
@@ -38,7 +38,7 @@ def card(found: list[dict[str, Any]]) -> html.Section:
         ui.button("Delete…", Id.DELETE_ASK, "danger", disabled=True, **ui.opens(Id.DELETE_DIALOG)),
     ]
     grid = cells.grid(
-        Id.GRID, rows.COLUMNS, found, rowSelection={"mode": "multiRow", "selectAll": "filtered"}
+        Id.GRID, rows.COLUMNS, row_data, rowSelection={"mode": "multiRow", "selectAll": "filtered"}
     )
     buttons = [ui.button("Keep", **ui.CLOSES), ui.button("Delete", Id.DELETE, "danger", **ui.CLOSES)]
     question = [html.Div(id=Id.DELETE_TEXT, className="stack"), html.Div(buttons, className="row end")]
@@ -49,9 +49,9 @@ def card(found: list[dict[str, Any]]) -> html.Section:
         ui.dialog(Id.DELETE_DIALOG, "Delete for everybody?", *question),
         dcc.Interval(id=Id.REFRESH, interval=_REFRESH_MS),
         dcc.Store(id=Id.DELETED),
-        dcc.Store(id=Id.SHOWN, data=make_key(found)),
+        dcc.Store(id=Id.SHOWN, data=make_key(row_data)),
         id=Id.LIST,
-        hidden=not found,
+        hidden=not row_data,
     )
 
 
@@ -74,10 +74,10 @@ def current_rows() -> list[dict[str, Any]]:
     State(Id.SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _refresh(_queue: Any, _tick: int, _outcome: Any, shown: str) -> Any:
-    found = current_rows()
-    key = make_key(found)
-    return no_update if key == shown else (found, not found, key)
+def _refresh(_queue: object, _tick: int, _outcome: object, shown: str) -> Any:
+    row_data = current_rows()
+    key = make_key(row_data)
+    return no_update if key == shown else (row_data, not row_data, key)
 
 
 @ui.callback(
@@ -86,16 +86,16 @@ def _refresh(_queue: Any, _tick: int, _outcome: Any, shown: str) -> Any:
     Input(Id.UPLOADED, "data"),
     prevent_initial_call=True,
 )
-def _announce(upload: dict[str, Any]) -> Any:
-    set_props(
-        Id.GRID, {"rowData": current_rows()}
-    )  # in the same answer as the selection, which needs its rows
+def _report_upload(upload: dict[str, Any]) -> Any:
+    # The rows go in the same response as the selection, which refers to them.
+    set_props(Id.GRID, {"rowData": current_rows()})
     added = [current_workspace().recordings.get(entry["id"]) for entry in upload["added"]]
-    rateless = [stored for stored in added if stored.question_field == "rate_hz"]
-    chosen = [stored.id for stored in added if stored.ready or stored in rateless]
-    notices = [_failure(refused["file"], refused["error"]) for refused in upload["refused"]]
-    if rateless:
-        subject = rateless[0].name if len(rateless) == 1 else f"Each of {len(rateless)} files"
+    without_rate = [stored for stored in added if stored.question_field == "rate_hz"]
+    chosen = [stored.id for stored in added if stored.ready or stored in without_rate]
+    failures = [_failure(refused["file"], refused["error"]) for refused in upload["refused"]]
+    notices = list(failures)
+    if without_rate:
+        subject = without_rate[0].name if len(without_rate) == 1 else f"Each of {len(without_rate)} files"
         text = f"{subject} states no sampling rate. Enter it below, or choose “Answer” beside a file."
         notices.append(ui.notice(text, "warning"))
     for stored in added:
@@ -103,8 +103,7 @@ def _announce(upload: dict[str, Any]) -> Any:
             answer = ui.link("Answer", ui.address("/", recording=stored.id))
             notices.append(ui.notice([without_flags(stored.question), " ", answer], "warning"))
     if len(added) > 1 and any("/" in (stored.file or "") or stored.server_folder for stored in added):
-        left_out = [_failure(refused["file"], refused["error"]) for refused in upload["refused"]]
-        organise.show(added, left_out)
+        organise.show(added, failures)
     if known := upload.get("known"):
         notices.append(ui.notice(f"{ui.counted(known, 'recording')} of this folder had been added before."))
     if chosen:
@@ -142,7 +141,7 @@ ui.clientside_callback(
 
 
 def _for_each(selected: Selection, act: Callable[[str], object]) -> list[str]:
-    """One recording's refusal is shown, and does not stop the others. Returns those that went through."""
+    """Act on each recording, and return those that succeeded. A failure is shown, and stops no other."""
     done, failures = [], []
     for chosen in selected or ():
         try:

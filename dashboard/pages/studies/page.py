@@ -135,7 +135,7 @@ def _contents(study_id: str) -> dict[str, Any]:
     running=[(Output(Id.REFRESH, "disabled"), True, False)],
     prevent_initial_call=True,
 )
-def _refresh(_changes: Any, study_id: str, shown: str) -> dict[str, Any]:
+def _refresh(_changes: object, study_id: str, shown: str) -> dict[str, Any]:
     contents = _contents(study_id)
     return dict.fromkeys(contents, no_update) if contents["key"] == shown else contents
 
@@ -170,9 +170,9 @@ def _review(_clicks: int, study_id: str) -> None:
     workspace = current_workspace()
     for last in workspace.recordings.of_study(study_id)[-1:]:  # the search goes round to the first
         for kind in ("seizure", "discharge"):
-            if found := workspace.worklist.next_unreviewed(last.id, kind=kind):
-                where = {"t": round(max(found.row.event.onset_s - 2, 0), 1), "event": event_id(found.row)}
-                ui.navigate(ui.address("/explore", recording=found.stored.id, run=found.run.id, **where))
+            if waiting := workspace.worklist.next_unreviewed(last.id, kind=kind):
+                where = {"t": round(max(waiting.row.event.onset_s - 2, 0), 1), "event": event_id(waiting.row)}
+                ui.navigate(ui.address("/explore", recording=waiting.stored.id, run=waiting.run.id, **where))
                 return
     ui.toast("No event of this study waits for review.", "info")
 

@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from dash import html
+from dash.development.base_component import Component
 
 from analysis.evaluation.study.scores import Scores
 from dashboard import ui
@@ -79,7 +80,7 @@ def person_row(person: PersonRow) -> dict[str, Any]:
     return _row(person.code, cells)
 
 
-def summary(cohort: Cohort, is_busy: bool) -> list[Any]:
+def summary(cohort: Cohort, is_busy: bool) -> list[Component]:
     """`is_busy` says that some of the study's recordings are queued or running."""
     figures = cohort.figures
     facts = {
@@ -102,7 +103,7 @@ def summary(cohort: Cohort, is_busy: bool) -> list[Any]:
     return [ui.card("After review", *parts), scores]
 
 
-def _total(cohort: Cohort) -> list[Any]:
+def _total(cohort: Cohort) -> list[Component]:
     if (total := cohort.total) is None:
         text = (
             "Scores appear once an analysed recording has a reference: an events file, seizures in its own "

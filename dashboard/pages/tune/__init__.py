@@ -1,4 +1,8 @@
-"""Tune: choose parameters against a live preview, and run them."""
+"""Tune: choose parameters against a live preview, and run them.
+
+`form` draws the controls and checks them through `form_values`. Once typing pauses, the checked parameters
+reach the four panels: `preview`, `suggest`, `groups` and `compare`.
+"""
 
 from dashboard.pages.tune.page import layout
 

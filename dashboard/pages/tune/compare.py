@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from dash import Input, Output, State, html, no_update
+from dash.development.base_component import Component
 
 from analysis.events import Event
 from analysis.parameters import SPECS
 from dashboard import ui
-from dashboard.pages.tune.choices import text_of
 from dashboard.pages.tune.figures import verdict_figure
 from dashboard.pages.tune.form import label_of
-from dashboard.pages.tune.ids import Id, Tab
+from dashboard.pages.tune.form_values import text_of
+from dashboard.pages.tune.ids import Id, Panel
 from dashboard.server import current_workspace
 from dashboard.storage import Run
 from dashboard.ui.figures import VERDICT_SHADES
@@ -27,7 +28,7 @@ _MAP_COLUMNS = 400
 _MOST_EVENTS = 200
 
 
-def panel() -> list[Any]:
+def panel() -> list[Component]:
     pickers = [ui.field("Run A", ui.select(Id.RUN_A, [])), ui.field("Run B", ui.select(Id.RUN_B, []))]
     return [
         html.Div(pickers, id=Id.RUN_PICKERS, className="columns", hidden=True),
@@ -45,7 +46,7 @@ def panel() -> list[Any]:
     Input(Id.RECORDING, "data"),
     State(Id.RUN_A, "options"),
 )
-def _offer(_queue: Any, recording_id: str, offered: list[Any]) -> Any:
+def _list_runs(_queue: object, recording_id: str, offered: list[Any]) -> Any:
     """A new run becomes B, against the one before it."""
     runs = current_workspace().runs.of(recording_id)
     numbers = {run.id: n for n, run in enumerate(sorted(runs, key=lambda run: run.created_at), 1)}
@@ -67,7 +68,7 @@ def _label(number: int, run: Run) -> str:
     Input(Id.TAB, "value"),
 )
 def _draw(id_a: str | None, id_b: str | None, tab: str) -> Any:
-    if tab != Tab.COMPARE:
+    if tab != Panel.COMPARE:
         return no_update
     if not id_a or not id_b:
         advice = "Run the whole recording, change a parameter, and run it again."
@@ -83,14 +84,14 @@ def _draw(id_a: str | None, id_b: str | None, tab: str) -> Any:
         ui.table(("What differs", "Run A", "Run B"), changed)
         if changed
         else ui.notice("The parameters are the same."),
-        _key(runs),
-        html.Div([_side(runs[0], a, b, "B"), _side(runs[1], b, a, "A")], className="columns"),
+        _legend(runs),
+        html.Div([_run_column(runs[0], a, b, "B"), _run_column(runs[1], b, a, "A")], className="columns"),
     ]
 
 
-def _key(runs: Sequence[Run]) -> html.Div:
-    brief = " or ".join(dict.fromkeys(kind_names(run.parameters)["discharge"] for run in runs))
-    colours = {**VERDICT_SHADES, "undefined": ui.Colour.UNDEFINED, brief: ui.Colour.DISCHARGE}
+def _legend(runs: Sequence[Run]) -> html.Div:
+    discharge = " or ".join(dict.fromkeys(kind_names(run.parameters)["discharge"] for run in runs))
+    colours = {**VERDICT_SHADES, "undefined": ui.Colour.UNDEFINED, discharge: ui.Colour.DISCHARGE}
     swatches = [
         html.Span([html.I(style={"background": colour}), name], className="tune-key")
         for name, colour in colours.items()
@@ -125,7 +126,7 @@ def overlapped(events: Sequence[Event], others: Sequence[Event]) -> list[bool]:
     return [bool(np.any((kinds == e.kind) & (onsets_s < e.end_s) & (ends_s > e.onset_s))) for e in events]
 
 
-def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.Div:
+def _run_column(run: Run, result: "Result", other: "Result", other_name: str) -> html.Div:
     from analysis.review.maps import region_map
 
     shared = overlapped(result.events, other.events)
@@ -151,7 +152,7 @@ def _side(run: Run, result: "Result", other: "Result", other_name: str) -> html.
     )
 
 
-def _events(result: "Result", shared: Sequence[bool], other_name: str, times: Times) -> list[Any]:
+def _events(result: "Result", shared: Sequence[bool], other_name: str, times: Times) -> list[Component]:
     """If there are too many to list: seizures first, then what the other run lacks."""
     events, regular = result.events, finds_regularity(result.parameters)
     if not events:

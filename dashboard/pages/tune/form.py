@@ -10,12 +10,12 @@ from analysis.parameters import SPECS, Parameters, Spec
 from analysis.presets import adapted
 from dashboard import ui
 from dashboard.pages.tune import channels
-from dashboard.pages.tune.choices import (
+from dashboard.pages.tune.form_values import (
     ADVANCED_FIELDS,
     FIELDS,
     MAIN_FIELDS,
-    Background,
-    Choices,
+    BackgroundKind,
+    FormValues,
     compact,
     controls,
     text_of,
@@ -65,13 +65,13 @@ def card(
         html.Details([html.Summary("Advanced"), advanced], id=Id.ADVANCED, className="tune-advanced"),
         dcc.Store(id=Id.GROUPS, data=parameters.groups),
         dcc.Store(id=Id.COMPONENTS, data=dict(parameters.components)),
-        *(dcc.Store(id=store) for store in (Id.CHECKED, Id.SETTLED, Id.APPLY)),
+        *(dcc.Store(id=store) for store in (Id.CHECKED, Id.DEBOUNCED, Id.APPLY)),
         actions=[ui.button("Reset to preset", Id.RESET, "quiet", small=True)],
     )
 
 
 def label_of(name: str) -> str:
-    """Delay τ."""
+    """A parameter's label with its symbol, such as "Delay τ"."""
     return f"{SPECS[name].label} {SPECS[name].symbol}".strip()
 
 
@@ -108,11 +108,11 @@ def _background(
 ) -> html.Div:
     names = {other.id: other.name for other in others}
     kind = (
-        Background.BASELINE
+        BackgroundKind.BASELINE
         if baseline_id
-        else Background.QUIET
+        else BackgroundKind.QUIET
         if parameters.quiet_s
-        else Background.AUTOMATIC
+        else BackgroundKind.AUTOMATIC
     )
     start_s, end_s = parameters.quiet_s or (0, 60)
     quiet = [
@@ -124,7 +124,7 @@ def _background(
         ui.select(Id.BASELINE, names, baseline_id if baseline_id in names else None, placeholder="Choose"),
         "Of the same person, without seizures." if names else "Add another recording of this person first.",
     )
-    kinds = ui.segmented(Id.BACKGROUND, [choice.value for choice in Background], kind)
+    kinds = ui.segmented(Id.BACKGROUND, [choice.value for choice in BackgroundKind], kind)
     return html.Div(
         [
             ui.field("Background", kinds, "What is taken as this person's normal EEG."),
@@ -186,11 +186,11 @@ def _fill(
     inputs={"recording_id": Input(Id.RECORDING, "data"), "values": controls(Input)},
 )
 def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
-    choices, problems = Choices(**values), {}
-    screens, fixed_scale = choices.preset == "screening", choices.texts[FIELDS.index("scaling")] == "fixed"
+    form, problems = FormValues(**values), {}
+    screens, fixed_scale = form.preset == "screening", form.texts[FIELDS.index("scaling")] == "fixed"
     try:
-        parameters = choices.parameters(current_workspace().open_recording(recording_id))
-        checked = {"parameters": parameters.to_dict(), "baseline": choices.baseline_id}
+        parameters = form.parameters(current_workspace().open_recording(recording_id))
+        checked = {"parameters": parameters.to_dict(), "baseline": form.baseline_id}
         checked["draft"] = compact(parameters, (*FIELDS, "keep_channels", "groups", "components", "quiet_s"))
         # A Bonn record has no background to calibrate on.
         general = [name for name in FIELDS if not (parameters.calibrates and name in ("scale_uv", "tau"))]
@@ -204,19 +204,19 @@ def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
         "problems": [problems.get(name) for name in _PLACES_FOR_PROBLEMS],
         "blocked": bool(problems),
         "evaluate": evaluate,
-        "note": f"{_PRESET_NOTES[choices.preset]} {_AMPLITUDE_NOTE if fixed_scale else ''}",
+        "note": f"{_PRESET_NOTES[form.preset]} {_AMPLITUDE_NOTE if fixed_scale else ''}",
         "threshold": "a score between 0 and 1" if screens else f"{_range(SPECS['threshold'])} nats per step",
         "hidden": [
             not screens,
-            not choices.uses_background,
-            *(choices.background != k for k in (Background.QUIET, Background.BASELINE)),
+            not form.uses_background,
+            *(form.background != k for k in (BackgroundKind.QUIET, BackgroundKind.BASELINE)),
         ],
     }
 
 
 ui.clientside_callback(
     ClientsideFunction("tune", "settle"),
-    Output(Id.SETTLED, "data"),
+    Output(Id.DEBOUNCED, "data"),
     Input(Id.CHECKED, "data"),
-    State(Id.SETTLED, "data"),
+    State(Id.DEBOUNCED, "data"),
 )

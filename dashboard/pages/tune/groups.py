@@ -4,15 +4,16 @@ from itertools import count
 from typing import Any
 
 from dash import Input, Output, State, ctx, dcc, html, no_update
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.sources import Source, component_signals, plan_groups
 from dashboard import ui
 from dashboard.pages.tune import stretch
-from dashboard.pages.tune.choices import settled_parameters
 from dashboard.pages.tune.figures import components_figure
-from dashboard.pages.tune.ids import Id, Tab
+from dashboard.pages.tune.form_values import checked_parameters
+from dashboard.pages.tune.ids import Id, Panel
 from dashboard.server import current_workspace
 from dashboard.storage import StoredRecording
 from dashboard.ui.times import Times
@@ -22,7 +23,7 @@ _HEADER = ("Component", "Strongest at", "Variance", "Power in 2.5–20 Hz", "Exc
 _MOST_NAMED = 3
 
 
-def panel(stored: StoredRecording) -> list[Any]:
+def panel(stored: StoredRecording) -> list[Component]:
     top = [
         ui.field("Group", ui.select(Id.GROUP, []), className="tune-source"),
         ui.field(
@@ -94,16 +95,16 @@ def _edit(
     name: str,
     members: list[str],
     use: Any,
-    _others: Any,
+    _others: object,
     components: dict[str, int],
     recording_id: str,
 ) -> dict[str, Any]:
     action, channels = ctx.triggered_id, current_workspace().recordings.get(recording_id).channels
-    usual = {
+    regional = {
         group: list(names) for group, names in plan_groups(channels, Parameters(sources=sources)).items()
     }
-    before = dict(custom) or usual
-    groups, problem = (usual if action == Id.GROUP_RESET else before), None
+    before = dict(custom) or regional
+    groups, problem = (regional if action == Id.GROUP_RESET else before), None
     if action in (Id.GROUP_ADD, Id.GROUP_REMOVE, Id.GROUP_NAME, Id.GROUP_MEMBERS):
         try:
             groups, selected = edited(groups, selected, action, name, [c for c in channels if c in members])
@@ -116,18 +117,18 @@ def _edit(
     if action == Id.COMPONENT_USE:
         kept = {group: index for group, index in (kept | use["value"]).items() if index}
     return {
-        "custom": no_update if groups is before else [] if groups == usual else list(groups.items()),
+        "custom": no_update if groups is before else [] if groups == regional else list(groups.items()),
         "components": no_update if kept == components else kept,
         "options": list(groups),
         "selected": selected,
         "name": selected,
         "members": groups[selected],
         "hidden": sources == "channels",
-        "note": problem or _note(sources, groups != usual),
+        "note": problem or _note(sources, groups != regional),
     }
 
 
-def _note(sources: str, custom: bool) -> Any:
+def _note(sources: str, custom: bool) -> Component | str | None:
     if sources == "channels":
         use = ui.button("Use regional groups", **ui.sends(Id.APPLY, {"sources": "groups6"}))
         return ui.empty_state(
@@ -138,21 +139,28 @@ def _note(sources: str, custom: bool) -> Any:
 
 @ui.callback(
     Output(Id.COMPONENT_VIEW, "children"),
-    Input(Id.SETTLED, "data"),
+    Input(Id.DEBOUNCED, "data"),
     Input(Id.GROUP, "value"),
     Input(Id.START, "value"),
     Input(Id.LENGTH, "value"),
     Input(Id.TAB, "value"),
     State(Id.RECORDING, "data"),
 )
-def _draw(settled: Any, group: str, start_s: Any, length_s: Any, tab: str, recording_id: str) -> Any:
-    if tab != Tab.GROUPS or not settled:
+def _draw(
+    checked: dict[str, Any] | None,
+    group: str,
+    start_s: float | None,
+    length_s: float | None,
+    tab: str,
+    recording_id: str,
+) -> Any:
+    if tab != Panel.GROUPS or not checked:
         return no_update
     from analysis.pipeline import cached_sources
 
     workspace = current_workspace()
     try:
-        parameters, recording = settled_parameters(settled), workspace.open_recording(recording_id)
+        parameters, recording = checked_parameters(checked), workspace.open_recording(recording_id)
         span_s = stretch.chosen(recording, start_s, length_s)
         sources = {source.name: source for source in cached_sources(recording, parameters, workspace.cache)}
     except InputError as error:

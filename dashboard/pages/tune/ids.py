@@ -22,7 +22,7 @@ class Id(PageId):
     ADVANCED = "tune-advanced"
     THRESHOLD_RANGE = "tune-threshold-range"
     BAD_CHANNELS = "tune-bad-channels"
-    BAD_BEFORE = "tune-bad-before"
+    MARKED_BAD = "tune-bad-before"
     FOUND_BAD_BOX = "tune-found-bad-box"
     KEEP_CHANNELS = "tune-keep-channels"
     DISCHARGE_BOX = "tune-discharge-box"
@@ -36,7 +36,7 @@ class Id(PageId):
     GROUPS = "tune-groups"
     COMPONENTS = "tune-components"
     CHECKED = "tune-checked"
-    SETTLED = "tune-settled"
+    DEBOUNCED = "tune-checked"
 
     SET_ABOUT = "tune-set-about"
     SET = "tune-set"
@@ -76,7 +76,7 @@ class Id(PageId):
     COMPARISON = "tune-comparison"
 
 
-class Tab(StrEnum):
+class Panel(StrEnum):
     PREVIEW = "Preview"
     SUGGEST = "Suggest"
     GROUPS = "Groups and components"

@@ -6,14 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from dash import ClientsideFunction, Input, Output, State, dcc, html
+from dash.development.base_component import Component
 
 from analysis.errors import InputError
 from analysis.events import Event
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.pages.tune import compare, form, groups, preview, sets, stretch, suggest
-from dashboard.pages.tune.choices import Choices, controls, from_compact
-from dashboard.pages.tune.ids import Id, Tab
+from dashboard.pages.tune.form_values import FormValues, controls, from_compact
+from dashboard.pages.tune.ids import Id, Panel
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Run, StoredRecording
 from dashboard.ui.background import Follow, background_callback, views, was_triggered
@@ -21,7 +22,9 @@ from dashboard.ui.messages import without_flags
 from dashboard.ui.recordings import facts, findings, method, starting_parameters
 
 
-def layout(recording: str = "", run: str = "", t: str = "", parameters: str = "", baseline: str = "") -> Any:
+def layout(
+    recording: str = "", run: str = "", t: str = "", parameters: str = "", baseline: str = ""
+) -> Component:
     """`parameters` and `baseline` hold what the form last showed, so that reload and Back restore it."""
     workspace = current_workspace()
     ready = [stored for stored in workspace.recordings.all() if stored.ready]
@@ -39,15 +42,15 @@ def layout(recording: str = "", run: str = "", t: str = "", parameters: str = ""
         baseline = workspace.studies.baseline_for(stored, shown, chosen) or ""
     others = [other for other in ready if other.id != stored.id]
     side = [form.card(stored, shown, baseline or None, others), sets.card()]
-    work = [
+    main = [
         html.Div(id=Id.STATUS, className="stack"),
-        _work(stored, stretch.start_s(stored, t, _events(chosen))),
+        _panels(stored, stretch.start_s(stored, t, _events(chosen))),
     ]
     return html.Div(
         [
             dcc.Store(id=Id.RECORDING, data=stored.id),
             _bar(stored, ready),
-            html.Div([html.Div(part, className="stack") for part in (side, work)], className="tune-columns"),
+            html.Div([html.Div(part, className="stack") for part in (side, main)], className="tune-columns"),
         ],
         className="page tune",
     )
@@ -87,15 +90,15 @@ def _bar(stored: StoredRecording, ready: list[StoredRecording]) -> html.Div:
     )
 
 
-def _work(stored: StoredRecording, start_s: float) -> html.Section:
+def _panels(stored: StoredRecording, start_s: float) -> html.Section:
     panels = {
-        Tab.PREVIEW: preview.panel(),
-        Tab.SUGGEST: suggest.panel(),
-        Tab.GROUPS: groups.panel(stored),
-        Tab.COMPARE: compare.panel(),
+        Panel.PREVIEW: preview.panel(),
+        Panel.SUGGEST: suggest.panel(),
+        Panel.GROUPS: groups.panel(stored),
+        Panel.COMPARE: compare.panel(),
     }
     head = [
-        ui.segmented(Id.TAB, [tab.value for tab in Tab], Tab.PREVIEW),
+        ui.segmented(Id.TAB, [tab.value for tab in Panel], Panel.PREVIEW),
         html.Span("Working…", className="muted tune-busy"),
     ]
     return ui.card(
@@ -103,7 +106,7 @@ def _work(stored: StoredRecording, start_s: float) -> html.Section:
         html.Div(head, className="row"),
         stretch.controls(stored, start_s),
         *(
-            html.Div(panel, id=Id.PANEL.of(tab.name), className="stack", hidden=tab != Tab.PREVIEW)
+            html.Div(panel, id=Id.PANEL.of(tab.name), className="stack", hidden=tab != Panel.PREVIEW)
             for tab, panel in panels.items()
         ),
         className="tune-work",
@@ -117,12 +120,12 @@ ui.clientside_callback(
 
 @ui.callback(
     Output(Id.STRETCH_BOX, "hidden"),
-    [Output(Id.PANEL.of(tab.name), "hidden") for tab in Tab],
+    [Output(Id.PANEL.of(tab.name), "hidden") for tab in Panel],
     Input(Id.TAB, "value"),
     prevent_initial_call=True,
 )
 def _show_tab(shown: str) -> list[bool]:
-    return [shown not in (Tab.PREVIEW, Tab.GROUPS), *(tab != shown for tab in Tab)]
+    return [shown not in (Panel.PREVIEW, Panel.GROUPS), *(tab != shown for tab in Panel)]
 
 
 def _cards(jobs: Sequence[Job]) -> list[html.Section]:
@@ -134,9 +137,9 @@ def _cards(jobs: Sequence[Job]) -> list[html.Section]:
 )
 def _run(_clicks: int | None, recording_id: str, values: dict[str, Any]) -> Follow:
     if was_triggered(Id.RUN):
-        choices = Choices(**values)
-        parameters = choices.parameters(current_workspace().open_recording(recording_id))
-        job = current_jobs().analyse(recording_id, parameters, current_person(), choices.baseline_id)
+        form = FormValues(**values)
+        parameters = form.parameters(current_workspace().open_recording(recording_id))
+        job = current_jobs().analyse(recording_id, parameters, current_person(), form.baseline_id)
         if job.state == "done":
             ui.toast("These parameters have been run before. That run is now the latest.", "info")
 
@@ -144,8 +147,8 @@ def _run(_clicks: int | None, recording_id: str, values: dict[str, Any]) -> Foll
         latest = current_workspace().runs.choose(recording_id)
         return _cards(jobs[-1:]) or ([_latest(latest)] if latest else [])
 
-    asked = current_jobs().of_recording(recording_id)
-    return Follow([job for job in asked if job.active or job is asked[-1]], outcome)
+    requested = current_jobs().of_recording(recording_id)
+    return Follow([job for job in requested if job.active or job is requested[-1]], outcome)
 
 
 def _latest(run: Run) -> html.Section:

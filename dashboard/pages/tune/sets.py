@@ -6,7 +6,7 @@ from dash import Input, Output, State, dcc, html, set_props
 
 from analysis.errors import InputError
 from dashboard import ui
-from dashboard.pages.tune.choices import Choices, controls, settled_parameters, texts_of
+from dashboard.pages.tune.form_values import FormValues, checked_parameters, controls, texts_of
 from dashboard.pages.tune.ids import Id
 from dashboard.server import current_person, current_workspace
 
@@ -51,11 +51,11 @@ def _describe(name: str | None) -> tuple[str, bool]:
 
 
 @ui.callback(Input(Id.CHECKED, "data"), State(Id.SET, "value"), prevent_initial_call=True)
-def _let_go(checked: dict[str, Any], name: str | None) -> None:
+def _deselect_edited_set(checked: dict[str, Any], name: str | None) -> None:
     """A set stays chosen only while the form holds it. It can then be loaded again."""
     if name and "parameters" in checked:
-        saved = {found.name: found.parameters for found in current_workspace().parameter_sets.all()}
-        if name not in saved or texts_of(saved[name]) != texts_of(settled_parameters(checked)):
+        saved = {one.name: one.parameters for one in current_workspace().parameter_sets.all()}
+        if name not in saved or texts_of(saved[name]) != texts_of(checked_parameters(checked)):
             set_props(Id.SET, {"value": None})
 
 
@@ -72,7 +72,7 @@ def _let_go(checked: dict[str, Any], name: str | None) -> None:
 def _save(_clicks: int, _enters: int, name: str, replace: list[str], recording_id: str, values: Any) -> str:
     workspace = current_workspace()
     try:
-        parameters = Choices(**values).parameters(workspace.open_recording(recording_id))
+        parameters = FormValues(**values).parameters(workspace.open_recording(recording_id))
         saved = workspace.parameter_sets.save(name, parameters, current_person(), overwrite=bool(replace))
     except InputError as error:
         return str(error)

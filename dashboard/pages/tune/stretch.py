@@ -13,7 +13,7 @@ from dashboard.pages.tune.ids import Id
 from dashboard.storage import StoredRecording
 
 # In seconds for EEG, and in samples for slow series such as a map's iterates.
-_USUAL_S, _USUAL_SAMPLES = 30, 1000
+_DEFAULT_S, _DEFAULT_SAMPLES = 30, 1000
 _LONGEST_S, _LONGEST_SAMPLES = 120, 6000
 _LEAD_S = 10
 
@@ -29,7 +29,7 @@ def start_s(stored: StoredRecording, asked: str | None, events: Sequence[Event])
 
 def controls(stored: StoredRecording, first_s: float) -> html.Div:
     end_s = max(math.ceil(stored.duration_s), 1)
-    length_s = min(max(_USUAL_S, math.ceil(_USUAL_SAMPLES / stored.rate_hz)), end_s)
+    length_s = min(max(_DEFAULT_S, math.ceil(_DEFAULT_SAMPLES / stored.rate_hz)), end_s)
     slider = dcc.Slider(0, end_s, 1, id=Id.START, value=first_s, marks=None)
     parts = [
         ui.field("Start (s)", slider, inline=True, className="grow"),

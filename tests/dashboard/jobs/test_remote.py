@@ -21,7 +21,7 @@ from dashboard.cli import main
 from dashboard.jobs import Jobs, inputs, leases, processes, remote, runner, tasks
 from dashboard.jobs.registry import WorkerRegistry
 from dashboard.jobs.release import release
-from dashboard.pages.evaluate import study_work
+from dashboard.pages.evaluate import study_scoring
 from dashboard.pages.evaluate import tasks as evaluations
 from dashboard.server import create_server
 from dashboard.storage import Placement
@@ -122,7 +122,7 @@ def test_the_bonn_sets_are_downloaded_and_swept_on_a_worker(workspace, jobs, del
         assert deliver(jobs.evaluate("bonn-download", {}, "Download", REVIEWER1)).state == "done"
     dataset = Library(workspace.data_dir).dataset()
     assert len(dataset) == 25
-    work = evaluations.sweep_work(dataset, replace(QUICK, epochs=1), {"tau": [1, 2]})
+    work = evaluations.sweep_job(dataset, replace(QUICK, epochs=1), {"tau": [1, 2]})
     assert deliver(jobs.evaluate(work.kind, work.request, work.title, REVIEWER1)).error == ""
     assert work.document(workspace)["sweep"]
 
@@ -161,10 +161,12 @@ def test_a_study_scores_the_same_on_a_worker_as_on_the_server(workspace, jobs, d
         workspace.recordings.set_reference(name, b"onset\tduration\teventType\n5\t5\tsz\n", ADMIN)
         deliver(jobs.analyse(name, QUICK, REVIEWER1))
     (archive / "gone.csv").unlink()
-    state = study_work.state_of(workspace, study.id, workspace.worklist.of_study(study.id), not parameters)
-    work = evaluations.scoring_work(study, state, "any", "", parameters)
+    state = study_scoring.study_fingerprint(
+        workspace, study.id, workspace.worklist.of_study(study.id), not parameters
+    )
+    work = evaluations.scoring_job(study, state, "any", "", parameters)
     assert deliver(jobs.evaluate(work.kind, work.request, work.title, REVIEWER1)).error == ""
-    here = json.loads(json.dumps(study_work.score_study(workspace, work.request, lambda *_: None)))
+    here = json.loads(json.dumps(study_scoring.score_study(workspace, work.request, lambda *_: None)))
     assert work.document(workspace)["total"] == here["total"]
     assert here["total"]["sensitivity"] == (0.5 if parameters else 1)
 

@@ -19,11 +19,19 @@ from analysis.parameters import Parameters
 from analysis.readers.bonn import download
 from analysis.readers.bonn.library import Library
 from dashboard.jobs.runner import run_all_here
-from dashboard.pages.evaluate import classifiers_tab, earlier, figures, layout, page, records, threshold_panel
+from dashboard.pages.evaluate import (
+    classifiers_tab,
+    figures,
+    layout,
+    page,
+    records,
+    superseded,
+    threshold_panel,
+)
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import DOWNLOAD
-from dashboard.pages.evaluate.view import View
+from dashboard.pages.evaluate.view import EvaluateView
 from dashboard.server import create_server, current_jobs, current_person
 from dashboard.storage import Workspace
 from tests.analysis.evaluation.bonn import made
@@ -54,12 +62,12 @@ def test_importing_the_page_loads_neither_scikit_learn_nor_numba():
 
 
 def test_a_view_survives_its_address():
-    view = View(
+    view = EvaluateView(
         Tab.SWEEP,
         replace(PUBLISHED, tau=None, max_error=0.25),
         {"window": [50, 70], "lowpass_hz": [None, 20.0]},
     )
-    assert View.of(view.query()) == view
+    assert EvaluateView.of(view.query()) == view
 
 
 def test_what_belongs_to_one_recording_is_dropped_from_tunes_parameters():
@@ -71,7 +79,9 @@ def test_what_belongs_to_one_recording_is_dropped_from_tunes_parameters():
         groups=(("Left", ("T3",)),),
         quiet_s=(100, 200),
     )
-    assert View.of({"parameters": json.dumps(tuned.to_dict())}).parameters == replace(PUBLISHED, window=50)
+    assert EvaluateView.of({"parameters": json.dumps(tuned.to_dict())}).parameters == replace(
+        PUBLISHED, window=50
+    )
 
 
 @pytest.mark.parametrize(
@@ -86,7 +96,7 @@ def test_what_belongs_to_one_recording_is_dropped_from_tunes_parameters():
 )
 def test_a_damaged_address_is_explained(query):
     with pytest.raises(InputError):
-        View.of(query)
+        EvaluateView.of(query)
 
 
 def test_the_download_job_fills_the_data_directory(workspace, tmp_path, monkeypatch):
@@ -100,39 +110,39 @@ def test_the_download_job_fills_the_data_directory(workspace, tmp_path, monkeypa
                 DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, current_person(), again=True
             )
             run_all_here(current_jobs())
-            assert shown in text_of(View())
+            assert shown in text_of(EvaluateView())
 
 
 def test_a_new_threshold_needs_no_job_and_equals_a_fresh_run_but_new_data_needs_one(workspace):
     dataset = Library(workspace.data_dir).add(made.dataset(2, "ADE"))
-    computed(workspace, View())
+    computed(workspace, EvaluateView())
     for parameters in (replace(PUBLISHED, threshold=-0.13), Parameters(threshold=0.2)):
-        results = Results(workspace, View(parameters=parameters))
+        results = Results(workspace, EvaluateView(parameters=parameters))
         fresh = detectors.evaluate(dataset, {"current": parameters})["detectors"][0]
         assert not results.missing()
         assert results.detector("current")[0] == json.loads(json.dumps(fresh))
-    assert len(Results(workspace, View(parameters=replace(PUBLISHED, window=50))).missing()) == 1
+    assert len(Results(workspace, EvaluateView(parameters=replace(PUBLISHED, window=50))).missing()) == 1
     Library(workspace.data_dir).add(made.dataset(1, "B"))
-    assert Results(workspace, View()).detectors is None
+    assert Results(workspace, EvaluateView()).detectors is None
 
 
 def test_a_lone_set_is_shown_as_far_as_it_goes(workspace):
     Library(workspace.data_dir).add(made.dataset(1, "E"))
-    query = computed(workspace, View()).view.query()
-    assert "Set A (Z) is missing" in text_of(View())
+    query = computed(workspace, EvaluateView()).view.query()
+    assert "Set A (Z) is missing" in text_of(EvaluateView())
     assert "both kinds" in to_json_plotly(
         threshold_panel.follow_threshold(0.5, "all", "AB", "current", query)
     )
-    assert "fewer than 10 records" in text_of(computed(workspace, View(Tab.CLASSIFIERS)).view)
+    assert "fewer than 10 records" in text_of(computed(workspace, EvaluateView(Tab.CLASSIFIERS)).view)
 
 
 def test_the_classifiers_tab_shows_what_was_computed(workspace, monkeypatch):
     monkeypatch.setattr(cross_validation, "FOLD_REPEATS", 1)
     monkeypatch.setattr(cross_validation, "SPLIT_REPEATS", 1)
     Library(workspace.data_dir).add(made.dataset(10, "AE"))
-    results = computed(workspace, View(Tab.CLASSIFIERS))
+    results = computed(workspace, EvaluateView(Tab.CLASSIFIERS))
     shown = text_of(results.view)
-    for entry in results.everything()["classifiers"]:
+    for entry in results.all_documents()["classifiers"]:
         assert entry["name"] in shown and f"{100 * entry['accuracy_interval'][0]:.1f}–" in shown
     assert CLASSIFIER_CAUTION in shown and "A–E training" in shown
     _, entropy, _, pnn = classifiers_tab.show_exponent("network", results.view.query())
@@ -142,14 +152,14 @@ def test_the_classifiers_tab_shows_what_was_computed(workspace, monkeypatch):
 
 
 def test_an_evaluation_that_split_by_record_is_exported_with_a_caution_and_never_drawn(workspace):
-    dataset, view = Library(workspace.data_dir).add(made.dataset(1)), View(Tab.CLASSIFIERS)
-    computed(workspace, View(Tab.CLASSIFIERS))
-    assert "Earlier results" not in text_of(View(Tab.DATA))
+    dataset, view = Library(workspace.data_dir).add(made.dataset(1)), EvaluateView(Tab.CLASSIFIERS)
+    computed(workspace, EvaluateView(Tab.CLASSIFIERS))
+    assert "Earlier results" not in text_of(EvaluateView(Tab.DATA))
     stored = {"classifiers": [{"name": "Ictoscope", "task": "A-B-C-D-E", "accuracy": 0.97}]}
     workspace.evaluations.save("bonn-classifiers", {"data": dataset.key, "method": "1"}, stored, "admin")
     assert "97.0" not in text_of(view)
-    assert "too optimistic" in text_of(View()) and "too optimistic" in text_of(View(Tab.DATA))
-    sent = json.loads(base64.b64decode(page.send({"value": earlier.EXPORT}, view.query())["content"]))
+    assert "too optimistic" in text_of(EvaluateView()) and "too optimistic" in text_of(EvaluateView(Tab.DATA))
+    sent = json.loads(base64.b64decode(page.send({"value": superseded.EXPORT}, view.query())["content"]))
     assert "too optimistic" in sent["caution"]
     assert [one["document"] for one in sent["evaluations"]] == [stored]
 
@@ -157,8 +167,8 @@ def test_an_evaluation_that_split_by_record_is_exported_with_a_caution_and_never
 def test_the_known_systems_need_no_bonn_data_and_export(workspace, monkeypatch):
     tracks = known_systems.five_part_tracks
     monkeypatch.setattr(known_systems, "five_part_tracks", lambda alpha, window: tracks(alpha, window, 1))
-    results = computed(workspace, View(Tab.SYSTEMS))
-    document, shown = results.everything(), text_of(results.view)
+    results = computed(workspace, EvaluateView(Tab.SYSTEMS))
+    document, shown = results.all_documents(), text_of(results.view)
     assert f"{document['known_systems']['exponents'][1]['ours']:.3f}" in shown and "1–128: 0.213" in shown
     assert b"Lorenz" in export.table("exponents", document) and b"0.213" in export.table(
         "five-part", document

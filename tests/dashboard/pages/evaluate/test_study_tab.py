@@ -12,10 +12,10 @@ from analysis.evaluation.study import evaluation
 from analysis.parameters import Parameters
 from analysis.readers.bonn.library import Library
 from dashboard.jobs.runner import run_all_here
-from dashboard.pages.evaluate import layout, page, resuming, study_tab
+from dashboard.pages.evaluate import last_view, layout, page, study_tab
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.view import View
+from dashboard.pages.evaluate.view import EvaluateView
 from dashboard.server import create_server, current_jobs, current_person
 from dashboard.storage import LOCAL, Placement, Workspace
 from dashboard.storage.cohort import cohort
@@ -62,7 +62,7 @@ def test_without_a_study_the_tab_says_how_to_make_one(workspace):
 
 
 def test_results_are_scored_and_a_miss_opens_at_its_time(workspace, runs):
-    results = computed(workspace, View(Tab.STUDY))
+    results = computed(workspace, EvaluateView(Tab.STUDY))
     summary = results.study_summaries[OWN]
     assert [(row["person"], row["sensitivity"]) for row in summary["people"]] == [("P1", 1), ("P2", 0)]
     assert "Not scored: <b>P3. It has no reference." in text_of({})
@@ -75,7 +75,7 @@ def test_results_are_scored_and_a_miss_opens_at_its_time(workspace, runs):
 
 
 def test_a_signed_off_review_is_a_reference_until_it_changes(workspace, runs):
-    run, person, view = runs["P3"], current_person(), View(Tab.STUDY, reference="reviews")
+    run, person, view = runs["P3"], current_person(), EvaluateView(Tab.STUDY, reference="reviews")
     assert computed(workspace, view).study_summaries[OWN]["people"] == []
     (row,) = workspace.reviews.rows(run.recording_id, [SEIZURE])
     workspace.reviews.edit(run.recording_id, row.ref, person, status="rejected")
@@ -88,7 +88,7 @@ def test_a_signed_off_review_is_a_reference_until_it_changes(workspace, runs):
 
 def test_compared_parameters_stand_beside_the_results_and_replace_none(workspace, runs):
     workspace.parameter_sets.save("a|b", replace(QUICK, threshold=-9), current_person())
-    results = computed(workspace, View(Tab.STUDY, compared=("saved:a|b",)))
+    results = computed(workspace, EvaluateView(Tab.STUDY, compared=("saved:a|b",)))
     assert [summary["total"]["found"] for summary in results.study_summaries.values()] == [1, 0]
     assert [workspace.runs.of(run.recording_id) for run in runs.values()] == [[r] for r in runs.values()]
     study_tab.address_of(results, study_tab.error_rows(results.study_summaries)[-1]["id"])
@@ -99,7 +99,7 @@ def test_compared_parameters_stand_beside_the_results_and_replace_none(workspace
 
 @pytest.mark.parametrize("code", ["P2", "P3"])
 def test_a_deleted_recording_leaves_nothing_in_stored_scores(workspace, runs, code):
-    computed(workspace, View(Tab.STUDY))
+    computed(workspace, EvaluateView(Tab.STUDY))
     workspace.studies.take_out([runs["P2"].recording_id])
     assert f"<b>{code}" in str(workspace.evaluations.of_kind("study-scores")[0].document)
     workspace.recordings.delete(runs[code].recording_id, current_person())
@@ -114,15 +114,15 @@ def test_a_recording_that_is_deleted_during_the_scoring_is_not_stored(workspace,
         return summarise(*arguments)
 
     monkeypatch.setattr(evaluation, "summarise", deleting_first)
-    computed(workspace, View(Tab.STUDY))
+    computed(workspace, EvaluateView(Tab.STUDY))
     assert len(workspace.recordings.all()) == 2 and workspace.evaluations.of_kind("study-scores") == []
 
 
 def test_a_finished_sweep_is_there_on_coming_back(workspace):
     Library(workspace.data_dir).add(made.dataset(1, "AE"))
-    swept = View(Tab.SWEEP, Parameters.preset("published", window=50), {"pooling": [3, 5]})
+    swept = EvaluateView(Tab.SWEEP, Parameters.preset("published", window=50), {"pooling": [3, 5]})
     computed(workspace, swept)
-    assert [resuming.resumed(query).view for query in ({}, {"tab": "sweep"})] == [swept, swept]
+    assert [last_view.restored(query).view for query in ({}, {"tab": "sweep"})] == [swept, swept]
     assert "Click a setting" in text_of({"tab": "sweep"})
-    other = View(Tab.SWEEP, Parameters.preset("dynamics"))
-    assert resuming.resumed(other.query()).view == other
+    other = EvaluateView(Tab.SWEEP, Parameters.preset("dynamics"))
+    assert last_view.restored(other.query()).view == other

@@ -6,14 +6,21 @@ from analysis.parameters import SPECS, Parameters
 from analysis.presets import PRESETS
 from analysis.recording import Recording
 from dashboard.pages.tune import stretch
-from dashboard.pages.tune.choices import FIELDS, Background, Choices, compact, from_compact, texts_of
+from dashboard.pages.tune.form_values import (
+    FIELDS,
+    BackgroundKind,
+    FormValues,
+    compact,
+    from_compact,
+    texts_of,
+)
 
 RECORDING = Recording.of(np.zeros((4, 6000)), 100, ["Fp1", "Fp2", "O1", "O2"])
 
 
 def choices(preset="screening", typed=None, **others):
     texts = dict(zip(FIELDS, texts_of(Parameters.preset(preset)), strict=True)) | (typed or {})
-    return Choices(preset, list(texts.values()), **others)
+    return FormValues(preset, list(texts.values()), **others)
 
 
 def test_the_form_has_every_parameter():
@@ -39,9 +46,9 @@ def test_values_are_taken_as_people_type_them():
             for text in ("", "many", "70.5", "nan", "inf", "1e400")
         ),
         (choices(typed={"tau": "100"}), "window"),
-        (choices(background=Background.QUIET, quiet_start_s=70, quiet_end_s=90), "quiet_s"),
-        (choices(background=Background.QUIET, quiet_start_s=0), "quiet_s"),
-        (choices(background=Background.BASELINE), "baseline"),
+        (choices(background=BackgroundKind.QUIET, quiet_start_s=70, quiet_end_s=90), "quiet_s"),
+        (choices(background=BackgroundKind.QUIET, quiet_start_s=0), "quiet_s"),
+        (choices(background=BackgroundKind.BASELINE), "baseline"),
         (choices(keep_channels=["Cz"]), "keep_channels"),
         (choices(groups=[["Mine", ["Cz"]]]), "groups"),
         (choices(bad_channels=list(RECORDING.channels)), "bad_channels"),
@@ -54,13 +61,20 @@ def test_what_forbids_a_run_is_pinned_to_its_field(form, field):
 
 
 def test_a_hidden_control_has_no_say():
-    form = choices("dynamics", background=Background.BASELINE, baseline="id", components={"Left frontal": 1})
+    form = choices(
+        "dynamics", background=BackgroundKind.BASELINE, baseline="id", components={"Left frontal": 1}
+    )
     assert form.baseline_id is None
     assert form.parameters(RECORDING) == Parameters.preset("dynamics")
 
 
 def test_an_automatic_scale_takes_the_background_and_keeps_its_delay_in_the_address():
-    quiet = {"background": Background.QUIET, "quiet_start_s": 0, "quiet_end_s": 9, "keep_channels": ["O1"]}
+    quiet = {
+        "background": BackgroundKind.QUIET,
+        "quiet_start_s": 0,
+        "quiet_end_s": 9,
+        "keep_channels": ["O1"],
+    }
     found = choices("published", {"scale_uv": "auto"}, **quiet).parameters(RECORDING)
     assert (found.scale_uv, found.tau, found.quiet_s, found.keep_channels) == (None, 1, (0, 9), ("O1",))
     assert from_compact(compact(found, (*FIELDS, "quiet_s", "keep_channels"))) == found

@@ -31,14 +31,14 @@ ADVANCED_FIELDS = tuple(name for name in SPECS if name not in ("preset_name", *M
 FIELDS = (*MAIN_FIELDS, *ADVANCED_FIELDS)
 
 
-class Background(StrEnum):
+class BackgroundKind(StrEnum):
     AUTOMATIC = "Automatic"
     QUIET = "Quiet stretch"
     BASELINE = "Other recording"
 
 
 @dataclass(frozen=True)
-class Choices:
+class FormValues:
     """The controls' values as the browser sends them. `texts` are in the order of FIELDS."""
 
     preset: str
@@ -46,7 +46,7 @@ class Choices:
     bad_channels: list[str] = field(default_factory=list)
     groups: list[Any] = field(default_factory=list)
     components: dict[str, int] = field(default_factory=dict)
-    background: str = Background.AUTOMATIC
+    background: str = BackgroundKind.AUTOMATIC
     quiet_start_s: float | None = None
     quiet_end_s: float | None = None
     baseline: str | None = None
@@ -60,7 +60,7 @@ class Choices:
 
     @property
     def baseline_id(self) -> str | None:
-        return self.baseline if self._uses(Background.BASELINE) else None
+        return self.baseline if self._uses(BackgroundKind.BASELINE) else None
 
     def parameters(self, recording: Recording) -> Parameters:
         """Raises ParameterError with a message for each field that stands in the way of a run."""
@@ -69,11 +69,11 @@ class Choices:
         values["groups"] = self.groups
         if self.preset != "screening":  # the field is hidden
             values["discharge_threshold"] = None
-        if self._uses(Background.QUIET):
+        if self._uses(BackgroundKind.QUIET):
             values["quiet_s"] = (self.quiet_start_s, self.quiet_end_s)
         parameters = Parameters.preset(self.preset, **values)
         problems = check(recording, parameters, has_baseline=self.baseline_id is not None)
-        if self._uses(Background.BASELINE) and not self.baseline:
+        if self._uses(BackgroundKind.BASELINE) and not self.baseline:
             problems["baseline"] = "Choose the recording that serves as background."
         if problems := _too_short(recording, parameters) | problems:
             raise ParameterError(problems)
@@ -82,12 +82,12 @@ class Choices:
         components = {group: index for group, index in self.components.items() if group in in_use}
         return Parameters.preset(self.preset, **values, components=components)
 
-    def _uses(self, background: Background) -> bool:
+    def _uses(self, background: BackgroundKind) -> bool:
         return self.uses_background and self.background == background
 
 
 def controls(dependency: type[Input] | type[State]) -> dict[str, Any]:
-    """The fields of `Choices`, for a callback."""
+    """The fields of `FormValues`, for a callback."""
     return {
         "preset": dependency(Id.PRESET, "value"),
         "texts": [dependency(Id.FIELD.of(name), "value") for name in FIELDS],
@@ -102,11 +102,11 @@ def controls(dependency: type[Input] | type[State]) -> dict[str, Any]:
     }
 
 
-def settled_parameters(settled: Mapping[str, Any]) -> Parameters:
+def checked_parameters(checked: Mapping[str, Any]) -> Parameters:
     """What the form last checked, or else an InputError that says why it cannot be used."""
-    if "problems" in settled:
-        raise InputError(settled["problems"])
-    return Parameters.from_dict(settled["parameters"])
+    if "problems" in checked:
+        raise InputError(checked["problems"])
+    return Parameters.from_dict(checked["parameters"])
 
 
 def compact(parameters: Parameters, names: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""Coming back to the page: an address that names no tab or no sweep gets the one that was last worked on."""
+"""Restores the tab or the sweep that a person last used, when the address names none."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from analysis.utils.cache import make_key
 from dashboard.pages.evaluate import tasks
 from dashboard.pages.evaluate.ids import Tab
 from dashboard.pages.evaluate.results import Results
-from dashboard.pages.evaluate.view import View
+from dashboard.pages.evaluate.view import EvaluateView
 from dashboard.server import current_jobs, current_person
 
 _TABS = {
@@ -20,7 +20,7 @@ _TABS = {
 }
 
 
-def resumed(query: dict[str, str]) -> Results:
+def restored(query: dict[str, str]) -> Results:
     results = Results.of(query)
     if not query:
         results = replace(results, view=_last_view(results))
@@ -29,23 +29,23 @@ def resumed(query: dict[str, str]) -> Results:
     return results
 
 
-def _last_view(results: Results) -> View:
-    """Where this person's latest job shows, or else the studies, if there are some and no Bonn data."""
+def _last_view(results: Results) -> EvaluateView:
+    """The tab of this person's latest job. With no job, it is the studies if there is no Bonn data."""
     mine = [
         job for job in current_jobs().recent() if job.kind in _TABS and current_person().key in job.waiting
     ]
     studies = {study.id for study in results.workspace.studies.all()}
     if not mine:
-        return View(Tab.STUDY) if studies and results.dataset is None else View()
+        return EvaluateView(Tab.STUDY) if studies and results.dataset is None else EvaluateView()
     tab, request = _TABS[mine[-1].kind], mine[-1].request
     if tab == Tab.STUDY and request["study"] in studies:
         compared = (request["key"],) if request["key"] else ()
-        return View(tab, study=request["study"], reference=request["reference"], compared=compared)
-    return View(tab)
+        return EvaluateView(tab, study=request["study"], reference=request["reference"], compared=compared)
+    return EvaluateView(tab)
 
 
-def _last_sweep(results: Results) -> View:
-    """The latest that still fits the data. Its parameters come back too, unless others were chosen."""
+def _last_sweep(results: Results) -> EvaluateView:
+    """The latest sweep of the present data, with its parameters unless the user has chosen others."""
     view, dataset = results.view, results.dataset
     if dataset is None:
         return view
@@ -57,7 +57,7 @@ def _last_sweep(results: Results) -> View:
         if view.parameters == Parameters():
             candidates.append(replace(candidates[0], parameters=Parameters.from_dict(request["parameters"])))
         for candidate in candidates:
-            if make_key(tasks.sweep_work(dataset, candidate.sweep_base, candidate.axes).request) == make_key(
+            if make_key(tasks.sweep_job(dataset, candidate.sweep_base, candidate.axes).request) == make_key(
                 request
             ):
                 return candidate

@@ -24,8 +24,10 @@ REFERENCES = {
 }
 
 
-def state_of(workspace: Workspace, study_id: str, entries: Sequence[WorklistEntry], of_results: bool) -> str:
-    """Changes with anything in the study that the scores depend on, so that no stale figure is shown."""
+def study_fingerprint(
+    workspace: Workspace, study_id: str, entries: Sequence[WorklistEntry], uses_stored_runs: bool
+) -> str:
+    """A hash of everything in the study that its scores depend on, so that no stale figure is shown."""
 
     def facts(entry: WorklistEntry) -> list[Any]:
         stored = entry.stored
@@ -34,32 +36,32 @@ def state_of(workspace: Workspace, study_id: str, entries: Sequence[WorklistEntr
             stored.reference and stored.reference.created_at,
             [asdict(correction) for correction in stored.note_corrections],
             entry.sign_off.signed_at if entry.sign_off and entry.signed_off else None,
-            entry.run and (entry.run.id if of_results else entry.run.baseline_id),
+            entry.run and (entry.run.id if uses_stored_runs else entry.run.baseline_id),
         ]
 
     baselines = [subject.baseline_id for subject in workspace.studies.subjects(study_id)]
-    return make_key(list(map(facts, entries)), None if of_results else baselines)
+    return make_key(list(map(facts, entries)), None if uses_stored_runs else baselines)
 
 
 def score_study(workspace: Workspace, request: dict[str, Any], progress: Progress) -> dict[str, Any]:
-    """The recordings' results, or with "parameters" new analyses, which leave no run behind."""
+    """Score the stored results or, if the request has "parameters", new analyses that are not stored."""
     from analysis.evaluation.study.evaluation import Scored, score_result, summarise
     from analysis.evaluation.study.scores import score_recording
 
     entries = workspace.worklist.of_study(request["study"])
     parameters = Parameters.from_dict(request["parameters"]) if request["parameters"] else None
-    if state_of(workspace, request["study"], entries, parameters is None) != request["state"]:
+    if study_fingerprint(workspace, request["study"], entries, parameters is None) != request["state"]:
         raise InputError("The study changed after this job was asked for. Start it again from Evaluate.")
     chosen = choose_references(workspace, entries, request["reference"])
     thresholds = _thresholds([parameters] if parameters else [e.run.parameters for e in entries if e.run])
     rows = []
-    for index, (entry, found) in enumerate(zip(entries, chosen, strict=True)):
+    for index, (entry, reference) in enumerate(zip(entries, chosen, strict=True)):
         stored, run_id = entry.stored, entry.run.id if entry.run and not parameters else None
         about = {"file": stored.name, "recording": stored.id, "run": run_id}
-        if not isinstance(found, ChosenReference):
-            rows.append(Scored(stored.subject, about | {"error": found or "It has no reference."}))
+        if not isinstance(reference, ChosenReference):
+            rows.append(Scored(stored.subject, about | {"error": reference or "It has no reference."}))
             continue
-        about["reference_from"], seizures = found
+        about["reference_from"], seizures = reference
         if not (parameters or run_id):
             rows.append(Scored(stored.subject, about | {"error": "It has not been analysed."}))
             continue
@@ -72,7 +74,7 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
                 else workspace.load_result(run_id or "")
             )
             rows.append(Scored(stored.subject, about, *score_result(result, seizures, thresholds)))
-        except InputError as error:  # as in SzCORE, it has missed its seizures, so that failing never pays
+        except InputError as error:  # as in SzCORE, a failed analysis counts as finding nothing
             missed = score_recording([], seizures, stored.duration_s)
             rows.append(Scored(stored.subject, about | {"error": without_flags(str(error))}, missed))
     return summarise(rows, thresholds)

@@ -1,8 +1,7 @@
 """Stored evaluations whose splits separated related records. They can be exported, but are never drawn."""
 
-from typing import Any
-
 from dash import html
+from dash.development.base_component import Component
 
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id
@@ -18,7 +17,7 @@ _ALL = -1  # SQLite's limit for no limit
 
 
 def document(workspace: Workspace) -> Document:
-    """Each one as it was stored, under the caution."""
+    """The superseded evaluations as they were stored, with a caution against quoting them."""
     stored = (one for kind in SPLIT_KINDS for one in workspace.evaluations.of_kind(kind, _ALL))
     leaking = [
         {"kind": one.kind, "request": one.request, "document": one.document}
@@ -28,7 +27,7 @@ def document(workspace: Workspace) -> Document:
     return {"caution": _CAUTION, "evaluations": leaking}
 
 
-def notice(workspace: Workspace) -> list[Any]:
+def notice(workspace: Workspace) -> list[Component]:
     if not document(workspace)["evaluations"]:
         return []
     text = html.Span([html.Strong("Earlier results are stored but not shown. "), _CAUTION], className="grow")
