@@ -36,6 +36,8 @@ _MODULES = {
     "montage": "preprocessing.montage",
     "network.jit": "utils.jit",
     "network.kernel_cache": "utils.kernel_cache",
+    "network.tracker": "network.track_builder",
+    "network.walk": "network.sliding_window",
     "parallel": "utils.parallel",
     "piecewise": "utils.piecewise",
     "preview": "pipeline.preview",

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from analysis.errors import InputError
 from analysis.events import Event
 from analysis.readers.reference.events_table import read_events_table
-from analysis.readers.reference.seizures import Interval, Reference, merged, reference_of_notes
+from analysis.readers.reference.seizures import Interval, Reference, reference_of_notes
 from analysis.recording import Annotation
+from analysis.utils.intervals import merge_intervals
 from analysis.utils.wording import listed
 
 _SCORING_HZ = 10  # timescoring's own precision
@@ -136,7 +137,7 @@ def _tidy(intervals: Iterable[Interval], duration_s: float) -> tuple[Interval, .
         if start_s < duration_s and end_s >= 0:
             start_s = max(min(start_s, duration_s - _SHORTEST_S), 0.0)
             inside.append((start_s, min(max(end_s, start_s + _SHORTEST_S), duration_s)))
-    return tuple(merged(inside))
+    return tuple(merge_intervals(inside))
 
 
 def _defined(value: float) -> float | None:

@@ -6,7 +6,7 @@ from html import escape
 
 import numpy as np
 
-from analysis.preprocessing.electrodes import joins_the_sides, position, side
+from analysis.preprocessing.electrodes import crosses_midline, position, side
 from analysis.recording import Samples
 from analysis.review.averages import Average
 from analysis.review.rates import Rate
@@ -152,7 +152,7 @@ def place_of(channel: str) -> tuple[float, float] | None:
 
     A pair across the head, such as FT9-FT10, has no one place.
     """
-    if joins_the_sides(channel):
+    if crosses_midline(channel):
         return None
     return position(channel) or {"left": (-0.95, 0.55), "right": (0.95, 0.55)}.get(side(channel))
 

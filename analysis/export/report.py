@@ -20,12 +20,13 @@ from analysis.export import drawings, excerpts
 from analysis.export.contents import Contents, NotedEvent
 from analysis.export.excerpts import BRIEF, LONG, excerpt
 from analysis.parameters import SPECS
-from analysis.readers.reference.seizures import Interval, merged
+from analysis.readers.reference.seizures import Interval
 from analysis.result import Result
 from analysis.review.averages import average_of
 from analysis.review.maps import region_map
 from analysis.review.rates import in_pattern, rates_by_electrode, rates_by_side
 from analysis.review.waves import SLOWEST_HZ, Waves
+from analysis.utils.intervals import merge_intervals
 from analysis.utils.masks import runs
 from analysis.utils.wording import clock, counted, duration, listed
 
@@ -88,7 +89,9 @@ def _findings(contents: Contents) -> dict[str, Any]:
         "name": contents.recording.name,
         "result": result,
         "seizures": seizures,
-        "seizure_s": sum(end - start for start, end in merged((e.onset_s, e.end_s) for e, _ in seizures)),
+        "seizure_s": sum(
+            end - start for start, end in merge_intervals((e.onset_s, e.end_s) for e, _ in seizures)
+        ),
         "seizure_traces": [(number, *row, excerpt(views, row[0], LONG)) for number, row in drawn],
         "discharges": len(discharges),
         "discharge_traces": [

@@ -20,7 +20,7 @@ POINT_RATE_HZ = 100.0
 _MOST_PIECES, _WINDOWS_PER_PIECE = 64, 12  # so that a day costs no more than ten minutes
 
 
-def blanked(source: Recording, unusable: Recording | None) -> Recording:
+def masked(source: Recording, unusable: Recording | None) -> Recording:
     """The source, with NaN wherever `unusable` is not zero."""
     if unusable is None:
         return source

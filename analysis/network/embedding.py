@@ -95,7 +95,7 @@ def embeddings(
     if not parameters.calibrates:
         return found
     windows_s = [parameters.window * embedding.tau / source.rate_hz for embedding in found]
-    scales_uv = calibration.scales_uv(calibration.blanked(source, unusable), picks, windows_s, background)
+    scales_uv = calibration.scales_uv(calibration.masked(source, unusable), picks, windows_s, background)
     return [one._replace(scale_uv=scale_uv) for one, scale_uv in zip(found, scales_uv, strict=True)]
 
 

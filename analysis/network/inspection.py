@@ -6,10 +6,18 @@ import numpy as np
 
 from analysis.network import acf
 from analysis.network.exponent import fitted_steps, follow
-from analysis.network.settings import ADAPTIVE, Doubles, Embedding, Floats, Settings, starting_weights
+from analysis.network.settings import ADAPTIVE, Doubles, Embedding, Floats, KernelSettings, starting_weights
 from analysis.network.simd import LANES
+from analysis.network.sliding_window import (
+    FIRST,
+    LOOK_AHEAD_WINDOWS,
+    WINDOW_END,
+    fit_window,
+    forecast_on,
+    scaled,
+    slide_window,
+)
 from analysis.network.track import Status, Track
-from analysis.network.walk import FIRST, LOOK_AHEAD_WINDOWS, WINDOW_END, fit, forecast_on, scaled, walk
 from analysis.parameters import Parameters
 from analysis.recording import Recording
 
@@ -39,7 +47,7 @@ def inspect(
     source: Recording, channel_index: int, track: Track, segment_index: int, parameters: Parameters
 ) -> Inspection:
     """The signal, the forecast and the divergence behind one segment's exponent."""
-    settings = Settings.of(
+    settings = KernelSettings.of(
         parameters, Embedding(track.tau, track.dimension, track.scale_uv), source.n_samples
     )
     tau, window, status = track.tau, settings.window, Status(track.status[segment_index])
@@ -74,14 +82,14 @@ def inspect(
     )
 
 
-def _forecast(points: Doubles, stop: int, start: Floats, settings: Settings, out: Doubles) -> None:
+def _forecast(points: Doubles, stop: int, start: Floats, settings: KernelSettings, out: Doubles) -> None:
     """Fill `out` with what the networks of the segment points[:stop] forecast."""
     window, k = settings.window, settings.inputs
     state, exponents = np.array([0, window, 1], np.int64), np.empty(len(points), np.float32)
-    table, _ = walk(points, True, state, np.zeros(acf.LAGS + 1), start, settings, exponents)
+    table, _ = slide_window(points, True, state, np.zeros(acf.LAGS + 1), start, settings, exponents)
     for end in table[table[:, FIRST] < stop, WINDOW_END]:
         origin = end - window
-        weights, centre, scale = fit(points[origin:end], start, settings)
+        weights, centre, scale = fit_window(points[origin:end], start, settings)
         series = scaled(points[origin : end + 2 * window], centre, scale)
         made = np.full(len(series), np.nan, np.float32)
         if settings.segmentation == ADAPTIVE:
@@ -95,8 +103,8 @@ def _forecast(points: Doubles, stop: int, start: Floats, settings: Settings, out
         out[origin + filled] = centre + scale * made[filled].astype(float)
 
 
-def _divergence(points: Doubles, start: Floats, settings: Settings) -> tuple[Doubles, Doubles, float]:
-    weights, centre, scale = fit(points, start, settings)
+def _divergence(points: Doubles, start: Floats, settings: KernelSettings) -> tuple[Doubles, Doubles, float]:
+    weights, centre, scale = fit_window(points, start, settings)
     series, orbits = scaled(points, centre, scale), len(points) - settings.inputs + 1
     batches = np.zeros((-(-orbits // LANES), settings.horizon, LANES))
     for index, batch in enumerate(batches):

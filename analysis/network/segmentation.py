@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from analysis.network.embedding import embeddings
 from analysis.network.settings import Doubles, Embedding
 from analysis.network.track import Status, Track
-from analysis.network.tracker import Tracker
+from analysis.network.track_builder import TrackBuilder
 from analysis.parameters import Parameters
 from analysis.preprocessing.filters import filtered
 from analysis.recording import Recording
@@ -66,7 +66,7 @@ def segment(
         for found in each(lambda picks: embeddings(source, picks, parameters, unusable, background), groups)
         for embedding in found
     ]
-    trackers = [Tracker(embedding, parameters, source.n_samples) for embedding in resolved]
+    trackers = [TrackBuilder(embedding, parameters, source.n_samples) for embedding in resolved]
     failed = Event()
 
     def work(piece: _Piece) -> _Piece:
@@ -84,7 +84,7 @@ def segment(
     for piece in each(work, _pieces(source, groups)):
         share += (piece.stop - piece.start) * len(piece.picks) / (source.n_samples * channels)
         progress(min(share, 1.0), _STAGE)
-    return tuple(each(Tracker.finish, trackers))
+    return tuple(each(TrackBuilder.finish, trackers))
 
 
 def segment_series(x: ArrayLike, rate_hz: float, parameters: Parameters) -> Track:
@@ -115,7 +115,7 @@ def _pieces(source: Recording, groups: list[list[int]]) -> Iterator[_Piece]:
 
 
 def _take(
-    piece: _Piece, source: Recording, unusable: Recording | None, trackers: list[Tracker], failed: Event
+    piece: _Piece, source: Recording, unusable: Recording | None, trackers: list[TrackBuilder], failed: Event
 ) -> None:
     count = piece.stop - piece.start
     in_gap = (piece.start, piece.stop) in source.gaps
@@ -140,7 +140,7 @@ def _take(
 
 
 def _classify(
-    samples: Doubles, dead: NDArray[np.bool_], tracker: Tracker
+    samples: Doubles, dead: NDArray[np.bool_], tracker: TrackBuilder
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
     """For each sample, the Status under which it is cut out, and the one that spoils its segment."""
     marks, cuts = np.zeros(len(samples), np.uint8), np.zeros(len(samples), np.uint8)
@@ -164,7 +164,7 @@ def _classify(
     return cuts, marks
 
 
-def _feed(tracker: Tracker, samples: Doubles, cuts: NDArray[np.uint8], marks: NDArray[np.uint8]) -> None:
+def _feed(tracker: TrackBuilder, samples: Doubles, cuts: NDArray[np.uint8], marks: NDArray[np.uint8]) -> None:
     for start, stop in pairwise([0, *(np.flatnonzero(cuts[1:] != cuts[:-1]) + 1).tolist(), len(cuts)]):
         if cuts[start]:
             tracker.skip(stop - start, Status(cuts[start]))

@@ -66,7 +66,7 @@ def _significant(values: NDArray) -> NDArray[np.float64]:
     return np.round(wide * up / down) * down / up
 
 
-def merged(
+def merged_tracks(
     tracks: Sequence[Track],
     rate_hz: float,
     parameters: Parameters,

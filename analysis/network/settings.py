@@ -23,7 +23,7 @@ class Embedding(NamedTuple):
     scale_uv: float
 
 
-class Settings(NamedTuple):
+class KernelSettings(NamedTuple):
     inputs: int  # k = D − 1
     hidden: int
     window: int
@@ -39,7 +39,7 @@ class Settings(NamedTuple):
     horizon: int
 
     @classmethod
-    def of(cls, parameters: Parameters, embedding: Embedding, n_samples: int) -> "Settings":
+    def of(cls, parameters: Parameters, embedding: Embedding, n_samples: int) -> "KernelSettings":
         tau, dimension, scale_uv = embedding
         points = -(-n_samples // tau)
         one_segment = parameters.window <= points < 1.5 * parameters.window  # then all its points teach

@@ -83,7 +83,9 @@ def preview(
     if parameters.merge == "on":
         scored = screening.region_scores(evidence, groups) if parameters.screens else None
         offset_s = origin_s - start_s
-        merged = tuple(whole for whole, _ in segments.merged(tracks, rate_hz, parameters, scored, offset_s))
+        merged = tuple(
+            whole for whole, _ in segments.merged_tracks(tracks, rate_hz, parameters, scored, offset_s)
+        )
     signals = source_signals(recording, found, parameters).read(first, first + stretch.n_samples)
     return Preview(
         start_s, rate_hz, found, signals, tracks, _within(events, origin_s, start_s, end_s), merged

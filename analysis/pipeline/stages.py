@@ -9,7 +9,7 @@ from analysis import network, sources
 from analysis.detection import screening, trends
 from analysis.errors import InputError
 from analysis.events import BadChannel
-from analysis.network.calibration import blanked
+from analysis.network.calibration import masked
 from analysis.network.track import Track
 from analysis.parameters import Parameters
 from analysis.preprocessing import bad_channels
@@ -107,7 +107,7 @@ def background_signals(
             f"The baseline lacks {listed(lacking, most=8)}, so it cannot set the scale. Choose one with the "
             "same channels, or mark those bad."
         )
-    return blanked(sources.source_signals(quiet, found, parameters), unusable(quiet, groups))
+    return masked(sources.source_signals(quiet, found, parameters), unusable(quiet, groups))
 
 
 def segment_inputs(parameters: Parameters, baseline: Recording | None) -> list[Any]:

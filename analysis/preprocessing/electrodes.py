@@ -38,7 +38,7 @@ _SPHENOIDAL_X = {"SP1": -1.0, "SP2": 1.0}  # they have a side, but no place on t
 _RING_RADIUS = 0.8  # of the ring through Fp1, T7 and O1, where the head's outline is 1
 
 
-def spell(label: str) -> str | None:
+def standard_spelling(label: str) -> str | None:
     """The usual spelling of a scalp electrode ("fp1" gives "Fp1", "t3" gives "T3"), or None."""
     match = _NAME.fullmatch(label.upper())
     if not match or match[1] not in _SPELLING or (match[1] in ("FP", "O") and match[2] in "345678"):
@@ -53,9 +53,11 @@ def electrodes_of(channel: str) -> tuple[str, ...]:
     A suffix that keeps a name unique, as in "T8-P8 (2)", is ignored.
     """
     first, _, second = re.sub(r" \(\d+\)$", "", channel).partition("-")
-    if not spell(first):
+    if not standard_spelling(first):
         return ()
-    return tuple(_OLD_NAMES.get(name, name) for name in (spell(first), spell(second)) if name)
+    return tuple(
+        _OLD_NAMES.get(name, name) for name in (standard_spelling(first), standard_spelling(second)) if name
+    )
 
 
 def _grid(electrode: str) -> tuple[int, int]:
@@ -84,7 +86,7 @@ def position(channel: str) -> tuple[float, float] | None:
     return sum(x for x, _ in points) / len(points), sum(y for _, y in points) / len(points)
 
 
-def joins_the_sides(channel: str) -> bool:
+def crosses_midline(channel: str) -> bool:
     """Whether it is a pair such as FT9-FT10, whose midway `position` is the last place that it records."""
     return {side(electrode) for electrode in electrodes_of(channel)} == {"left", "right"}
 
@@ -118,7 +120,7 @@ def regional_groups(channels: Sequence[str], count: int = 6) -> dict[str, tuple[
     groups: dict[str, list[str]] = {f"{s} {p}": [] for s in ("Left", "Right") for p in parts}
     for channel in channels:
         regions = [_regions(electrode, count) for electrode in electrodes_of(channel)]
-        if regions and not joins_the_sides(channel):
+        if regions and not crosses_midline(channel):
             for region in set.intersection(*regions) or set.union(*regions):
                 groups[region].append(channel)
     return {name: tuple(members) for name, members in groups.items() if members}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.readers.files.archives import is_archive, is_litter
-from analysis.readers.files.failures import blaming
+from analysis.readers.files.archives import is_archive, is_system_file
+from analysis.readers.files.failures import as_input_errors
 from analysis.readers.formats import OWNERS, SUFFIXES, format_of, owner_of
 
 # What data sets keep beside their recordings: descriptions, checksums, and the tables of BIDS.
@@ -39,7 +39,7 @@ def find_recordings(folder: str | Path) -> list[Found]:
         path
         for path in sorted(folder.rglob("*"))
         if path.is_file()
-        and not is_litter(path.relative_to(folder).parts)
+        and not is_system_file(path.relative_to(folder).parts)
         and path.resolve().is_relative_to(root)
     ]
     found = [_examine(path) for path in files if not owner_of(path)]
@@ -58,7 +58,7 @@ def _is_paperwork(found: Found) -> bool:
 
 def _examine(path: Path) -> Found:
     try:
-        with blaming(path.name):
+        with as_input_errors(path.name):
             return Found(path) if is_archive(path) else Found(path, tuple(format_of(path).files(path)))
     except InputError as error:
         return Found(path, error=str(error))

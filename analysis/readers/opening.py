@@ -16,15 +16,14 @@ from analysis.errors import InputError
 from analysis.readers.discovery import find_recordings
 from analysis.readers.files.archives import is_archive, unpack
 from analysis.readers.files.binary import array_loader
-from analysis.readers.files.failures import blaming, check_file
+from analysis.readers.files.failures import as_input_errors, check_file
 from analysis.readers.files.limits import limits
 from analysis.readers.formats import format_of, owner_of
-from analysis.readers.formats.matlab import plane
 from analysis.readers.formats.mne_raw import raw_signals
-from analysis.readers.matrices.matrix import find_missing
+from analysis.readers.matrices.matrix import find_missing, matrix_shape
 from analysis.readers.options import ReadOptions
 from analysis.readers.rules.assemble import assemble
-from analysis.readers.signals import Channel, Signals, Stream, listed
+from analysis.readers.signals import Channel, Signals, Stream, short_list
 from analysis.recording import Recording, Samples
 from analysis.utils.wording import counted
 
@@ -44,7 +43,7 @@ def read(
     """
     options = _merged(options, overrides)
     path, cache = Path(path).absolute(), Path(cache_dir).absolute() if cache_dir else None
-    with blaming(path.name):
+    with as_input_errors(path.name):
         if is_archive(path):
             return _read_archive(path, options, cache)
         return _read_file(owner_of(path) or path, options, cache)
@@ -70,7 +69,7 @@ def from_array(
         )
     except ValueError:
         raise InputError("The array's channels differ in length. Pad them with NaN.") from None
-    array = array.reshape(plane(array.shape, array.dtype, "The array"))
+    array = array.reshape(matrix_shape(array.shape, array.dtype, "The array"))
     columns = list(getattr(data, "columns", ()))  # of a pandas table
     if channels is None and columns and all(isinstance(name, str) for name in columns):
         channels, array = columns, array.T
@@ -120,7 +119,7 @@ def _is_transposed(rows: int, columns: int, n_names: int, options: ReadOptions) 
 
 
 def _read_file(path: Path, options: ReadOptions, cache_dir: Path | None) -> Recording:
-    with blaming(path.name):
+    with as_input_errors(path.name):
         return assemble(format_of(path).read(path, options, cache_dir), options, path.name)
 
 
@@ -153,7 +152,7 @@ def _only_recording(folder: Path, name: str) -> Path:
     mains = [each.main for each in found if not each.error and not is_archive(each.main)]
     if len(mains) > 1:
         raise InputError(
-            f"{name} holds {len(mains)} recordings: {listed([main.name for main in mains])}. "
+            f"{name} holds {len(mains)} recordings: {short_list([main.name for main in mains])}. "
             "Unpack it, and open them one by one."
         )
     if not mains:

@@ -51,6 +51,6 @@ class Signals:
     started_at: datetime | None = None
 
 
-def listed(names: Sequence[str], shown: int = 6) -> str:
+def short_list(names: Sequence[str], shown: int = 6) -> str:
     """Names for a message, cut short: a damaged file's can be of any length."""
     return wording.listed([name[:40] for name in names], shown)

@@ -22,7 +22,7 @@ from analysis.parameters import Parameters
 from analysis.result.annotations import annotations_of, pauses_of_format_1_s
 from analysis.sources import Component, Source
 from analysis.utils import serialization
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.version import __version__
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ class Result:
 
     def _merged(self) -> Iterable[tuple[Track, list[str]]]:
         scored = self.region_scores if self.parameters.screens else None
-        return segments.merged(self.tracks, self.rate_hz, self.parameters, scored)
+        return segments.merged_tracks(self.tracks, self.rate_hz, self.parameters, scored)
 
     def _columns(self, merge: bool) -> Iterator[dict[str, list[Any]]]:
         if not merge:
@@ -199,7 +199,7 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the result whole, or not at all."""
-        with replacing(Path(path)) as file:
+        with atomic_write(Path(path)) as file:
             serialization.write(self, file, FORMAT)
 
     @classmethod

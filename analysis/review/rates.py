@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from analysis.events import Event, Pattern
-from analysis.preprocessing.electrodes import joins_the_sides, position, side
+from analysis.preprocessing.electrodes import crosses_midline, position, side
 
 SIDES = ("Left", "Right", "Midline", "Both sides", "No known place")
 _SHARE_OF_A_SIDE = 1 / 3
@@ -42,7 +42,7 @@ def in_pattern(event: Event, pattern: Pattern) -> bool:
 def _side_of(channels: tuple[str, ...]) -> str:
     """The leading channel's, unless each side has two or more of the channels, and a third of them."""
     # A pair such as FT9-FT10 cannot tell which of its ends a wave comes from.
-    channels = tuple(name for name in channels if not joins_the_sides(name))
+    channels = tuple(name for name in channels if not crosses_midline(name))
     sides = Counter(map(side, channels))
     fewer = min(sides["left"], sides["right"])
     if fewer >= max(2, _SHARE_OF_A_SIDE * (sides["left"] + sides["right"])):

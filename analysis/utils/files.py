@@ -9,7 +9,7 @@ from typing import IO
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
+def atomic_write(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` once it is complete, and vanishes if writing fails."""
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.parallel import Progress, part_of
 from dashboard.cli.data_dir import add_data_dir, open_workspace
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
@@ -70,7 +70,7 @@ def _axes(requests: list[str], parameters: Parameters) -> dict[str, list[Any]]:
     if len(axes) < len(pairs):
         raise InputError("--sweep names one parameter twice. Give all of its values at once.")
     if axes:
-        sweep.settings(parameters, axes)
+        sweep.parameter_grid(parameters, axes)
     return axes
 
 
@@ -107,7 +107,7 @@ def _evaluate(
 ) -> dict[str, Any]:
     from analysis.evaluation.bonn import detectors, export, sweep
 
-    runs = detectors.Runs(dataset)
+    runs = detectors.ResultCache(dataset)
     plan = {"current": parameters} | detectors.standard_plan(
         PRESETS if arguments.all_presets else ["published"]
     )
@@ -128,7 +128,7 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            with replacing(folder / name) as file:
+            with atomic_write(folder / name) as file:
                 file.write(content)
     except OSError as error:
         raise InputError(

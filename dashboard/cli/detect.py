@@ -100,7 +100,7 @@ def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Refere
     given = given_notes(arguments)
     if not (arguments.reference or recording.annotations or given):
         return None
-    from analysis.readers.reference.seizures import Correction, reference_of_notes, same_text
+    from analysis.readers.reference.seizures import Correction, normalised_text, reference_of_notes
 
     corrections = [Correction(text, choice) for text, choice in given]
     if arguments.reference:
@@ -113,11 +113,11 @@ def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Refere
         scoring.scorable(reference, REMEDY)
     else:
         reference = reference_of_notes(recording.annotations, recording.duration_s, corrections)
-    texts = {same_text(taken.note.text) for taken in reference.notes}
+    texts = {normalised_text(taken.note.text) for taken in reference.notes}
     unused = [
         f"No note or event type reads “{text}”. Give its whole text with {NOTE_FLAGS[choice][0]}."
         for text, choice in given
-        if same_text(text) not in texts
+        if normalised_text(text) not in texts
     ]
     if not (arguments.reference or reference.notes or unused):
         return None

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.wording import listed
 from analysis.version import __version__
 from dashboard.cli.batch import Record, add_reading_flags, explained, printable, read_options
@@ -23,7 +23,7 @@ from dashboard.cli.terminal import progress_line
 
 if TYPE_CHECKING:
     from analysis import Recording
-    from analysis.evaluation.study.evaluation import Scored
+    from analysis.evaluation.study.evaluation import ScoredRecording
     from analysis.evaluation.study.folder import Member
     from analysis.readers.reference.seizures import Reference
 
@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from analysis.evaluation.study.evaluation import Scored, summarise, thresholds_for
+    from analysis.evaluation.study.evaluation import ScoredRecording, summarise, thresholds_for
 
     sets = _parameter_sets(arguments)
     read_options(arguments)  # a wrong flag is refused once, and not for every file
@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
     outcomes = in_order(partial(_score, arguments, list(sets.values())), targets, processes)
     rows = []
     for number, (target, outcome) in enumerate(zip(targets, outcomes, strict=True), 1):
-        lost = Scored(_member(target).person, {"file": target.file, "error": STOPPED})
+        lost = ScoredRecording(_member(target).person, {"file": target.file, "error": STOPPED})
         rows.append(outcome or [lost] * len(sets))
         errors = dict.fromkeys(filter(None, (each.about.get("error") for each in rows[-1])))
         print(printable(" ".join([f"{number}/{len(targets)} {target.file}", *errors])), file=sys.stderr)
@@ -133,10 +133,10 @@ def _member(target: Target) -> "Member":
     return target.member
 
 
-def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target) -> "list[Scored]":
+def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target) -> "list[ScoredRecording]":
     """One recording under each set of parameters. Only the first set's detections are written."""
     from analysis import StageCache, detect, read
-    from analysis.evaluation.study.evaluation import Scored, score_result, thresholds_for
+    from analysis.evaluation.study.evaluation import ScoredRecording, score_result, thresholds_for
 
     member, options = _member(target), read_options(arguments)
     cache = StageCache(arguments.cache_dir) if arguments.cache_dir else None
@@ -148,8 +148,8 @@ def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target
         return [_failed(arguments, member, error)] * len(sets)
     about = {"file": target.file, "reference_from": source, "baseline": baseline_file and str(baseline_file)}
     if reference is None:
-        return [Scored(member.person, about)] * len(sets)
-    outcomes: list[Scored] = []
+        return [ScoredRecording(member.person, about)] * len(sets)
+    outcomes: list[ScoredRecording] = []
     for parameters in sets:
         try:
             baseline = read(baseline_file, options) if baseline_file else None
@@ -160,7 +160,7 @@ def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target
             if not outcomes:
                 target.write(result, recording)
             warnings = [*result.warnings, *reference.warnings, *target.warnings]
-            outcomes.append(Scored(member.person, about | {"warnings": warnings}, *scores))
+            outcomes.append(ScoredRecording(member.person, about | {"warnings": warnings}, *scores))
         except Exception as error:
             outcomes.append(_failed(arguments, member, error, recording))
     return outcomes
@@ -186,10 +186,10 @@ def _reference(
 
 def _failed(
     arguments: argparse.Namespace, member: "Member", error: Exception, recording: "Recording | None" = None
-) -> "Scored":
+) -> "ScoredRecording":
     """As in SzCORE, a recording that cannot be analysed has no detections, so that failing never pays."""
     from analysis.evaluation.scoring import scorable
-    from analysis.evaluation.study.evaluation import Scored
+    from analysis.evaluation.study.evaluation import ScoredRecording
     from analysis.evaluation.study.scores import score_recording
     from analysis.readers.reference.events_table import read_events_table
 
@@ -198,14 +198,14 @@ def _failed(
         if recording:
             source, reference = _reference(arguments, member, recording)
             scores = score_recording([], reference.seizures, recording.duration_s) if reference else None
-            return Scored(member.person, about | {"reference_from": source}, scores)
+            return ScoredRecording(member.person, about | {"reference_from": source}, scores)
         table = (
             member.events_file and arguments.reference == "events" and read_events_table(member.events_file)
         )
         if table and table.recording_duration_s:
             scores = score_recording([], scorable(table.reference(), REMEDY), table.recording_duration_s)
-            return Scored(member.person, about | {"reference_from": "events"}, scores)
-    return Scored(member.person, about)
+            return ScoredRecording(member.person, about | {"reference_from": "events"}, scores)
+    return ScoredRecording(member.person, about)
 
 
 def _caveats(recordings: list[Record]) -> list[str]:
@@ -232,7 +232,7 @@ def _write(folder: Path, record: Record, summaries: dict[str, Record]) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            with replacing(folder / name) as file:
+            with atomic_write(folder / name) as file:
                 file.write(content)
     except OSError as error:
         raise InputError(explained(error)) from error

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.wording import listed
 from dashboard.cli.batch import printable
 
@@ -44,7 +44,7 @@ class Target:
 
         for path, key in self.exports.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as file:
+            with atomic_write(path) as file:
                 file.writelines(stream(key, result, recording, with_date=with_date))
         return [str(path) for path in self.exports]
 

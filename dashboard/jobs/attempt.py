@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.parallel import Progress
 from dashboard.storage.database import new_id
 
@@ -68,7 +68,7 @@ class Attempt:
 
     def write_metadata(self, name: str, value: Any) -> None:
         """Keep a JSON value, such as who works on the attempt, for as long as the attempt lasts."""
-        with replacing(self.folder / f"{name}.json") as file:
+        with atomic_write(self.folder / f"{name}.json") as file:
             file.write(json.dumps(value).encode())
 
     def read_metadata(self, name: str) -> Any:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analysis.evaluation.study.scores import FIGURES, Scores
+from analysis.evaluation.study.scores import FIGURES, SzcoreScores
 from analysis.export.spreadsheet import to_csv
 from analysis.review.rates import SIDES
 from dashboard.storage.cohort import Cohort, Figures, RecordingRow
@@ -70,7 +70,7 @@ def _figures(figures: Figures) -> dict[str, Any]:
     return {"hours": figures.hours, **known, "warnings": figures.warnings}
 
 
-def _scores(scores: Scores | None) -> dict[str, Any]:
+def _scores(scores: SzcoreScores | None) -> dict[str, Any]:
     event = {column: scores and getattr(scores.event, name) for column, name in _COUNTS.items()}
     event |= {name: scores and getattr(scores.event, name) for name in FIGURES}
     return event | {f"sample_{name}": scores and getattr(scores.sample, name) for name in FIGURES[:3]}

@@ -21,7 +21,7 @@ from flask import Blueprint, Response, g, request
 from analysis.errors import InputError
 from analysis.readers import limits
 from analysis.utils.cache import make_key
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from dashboard.jobs import leases, processes
 from dashboard.jobs.registry import WorkerRegistry, WorkerStatus
 from dashboard.jobs.release import mismatch_message, release
@@ -106,7 +106,7 @@ def receive_output(attempt: str, name: str) -> Any:
     if size_bytes + _SPARE_BYTES > shutil.disk_usage(path.parent).free:
         raise DiskFullError
     request.max_content_length, digest = size_bytes + 1, hashlib.sha256()
-    with translating_disk_full(), replacing(path) as file:
+    with translating_disk_full(), atomic_write(path) as file:
         while chunk := request.stream.read(CHUNK_BYTES):
             digest.update(chunk)
             file.write(chunk)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.evaluation.study.scores import Counts, Scores, score_recording, total
+from analysis.evaluation.study.scores import Counts, SzcoreScores, score_recording, total
 from analysis.events import Event
 from analysis.utils.cache import make_key
 from dashboard.storage import run_cache
@@ -68,7 +68,7 @@ class RecordingRow:
     figures: Figures
     warnings: tuple[str, ...]
     reference: str = ""  # what it was scored against
-    scores: Scores | None = None
+    scores: SzcoreScores | None = None
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class PersonRow:
     code: str
     baseline: str  # the recording's name
     figures: Figures
-    scores: Scores | None
+    scores: SzcoreScores | None
 
 
 @dataclass(frozen=True)
@@ -145,17 +145,17 @@ def _person(code: str, baseline_id: str | None, rows: Sequence[RecordingRow]) ->
         code,
         next(names, "a deleted recording" if baseline_id else ""),
         sum((row.figures for row in rows), Figures()),
-        sum(scores, Scores()) if scores else None,
+        sum(scores, SzcoreScores()) if scores else None,
     )
 
 
 def _scored(
     workspace: Workspace, entries: Sequence[WorklistEntry]
-) -> dict[str, tuple[str, Scores | None, tuple[str, ...]]]:
+) -> dict[str, tuple[str, SzcoreScores | None, tuple[str, ...]]]:
     """By recording id: the kind of reference, the detector's scores before review, and any problem."""
     analysed = [e for e in entries if e.run and e.tally and e.tally.recorded_s]  # a damaged one has no time
     usable: dict[str, tuple[WorklistEntry, ChosenReference]] = {}
-    scored: dict[str, tuple[str, Scores | None, tuple[str, ...]]] = {}
+    scored: dict[str, tuple[str, SzcoreScores | None, tuple[str, ...]]] = {}
     for entry, found in zip(analysed, choose_references(workspace, analysed), strict=True):
         if isinstance(found, str):
             scored[entry.stored.id] = ("", None, (f"It is not scored. {found}",))
@@ -168,7 +168,7 @@ def _scored(
             scored[entry.stored.id] = ("", None, (f"It is not scored. {counts}",))
         else:
             source = NO_NOTES if found == NOTHING_NOTED else _SOURCES[found.source]
-            scored[entry.stored.id] = (source, Scores(Counts(**counts[0]), Counts(**counts[1])), ())
+            scored[entry.stored.id] = (source, SzcoreScores(Counts(**counts[0]), Counts(**counts[1])), ())
     return scored
 
 

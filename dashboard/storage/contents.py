@@ -14,7 +14,7 @@ from analysis.errors import InputError
 from analysis.readers.reference.seizures import reference_of_notes
 from analysis.recording import Annotation, Recording
 from analysis.utils import serialization
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.version import __version__
 from dashboard.storage.database import new_id, translating_disk_full
 from dashboard.storage.path_safety import checked_files
@@ -39,7 +39,7 @@ def staging(data_dir: Path) -> Iterator[Path]:
 
 def save_samples(recording: Recording, folder: Path) -> None:
     kept = {name: getattr(recording, name) for name in _KEPT_FIELDS}
-    with replacing(folder / _SAMPLES) as file:
+    with atomic_write(folder / _SAMPLES) as file:
         serialization.write([recording.read(), recording.rate_hz, recording.channels, kept], file)
 
 

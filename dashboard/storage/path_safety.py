@@ -5,7 +5,7 @@ from pathlib import Path, PurePath
 
 from analysis.errors import InputError
 from analysis.readers.files.archives import is_archive
-from analysis.readers.files.failures import blaming
+from analysis.readers.files.failures import as_input_errors
 from analysis.readers.formats import format_of
 
 
@@ -23,7 +23,7 @@ def checked_files(root: Path, file: str) -> list[Path]:
     main = root / file
     if "\0" in file or PurePath(file).anchor or ".." in PurePath(file).parts or escapes_root(main, root):
         raise outside_error(file[:200])
-    with blaming(main.name):
+    with as_input_errors(main.name):
         if not main.is_file():
             raise InputError(
                 f"{main.name} is no longer in its folder on the server. Put it back or mount its disk, or "

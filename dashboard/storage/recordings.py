@@ -16,7 +16,7 @@ from analysis.errors import InputError
 from analysis.evaluation.scoring import score
 from analysis.readers import ReadOptions
 from analysis.readers.reference.events_table import read_events_table
-from analysis.readers.reference.seizures import Correction, same_text
+from analysis.readers.reference.seizures import Correction, normalised_text
 from analysis.recording import Recording
 from analysis.utils.cache import StageCache
 from dashboard.storage import contents
@@ -179,7 +179,7 @@ class RecordingStore:
         kept = [
             old
             for old in self.get(recording_id).note_corrections
-            if same_text(old.text) != same_text(correction.text)
+            if normalised_text(old.text) != normalised_text(correction.text)
             or correction.number not in (None, old.number)
         ]
         self._update(recording_id, person, {"note_corrections": [astuple(c) for c in (*kept, correction)]})

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.readers import find_recordings
-from analysis.readers.files.archives import is_litter
+from analysis.readers.files.archives import is_system_file
 from dashboard.storage import contents
 from dashboard.storage.import_report import ImportReport
 from dashboard.storage.path_safety import checked_files, escapes_root, outside_error
@@ -30,7 +30,11 @@ class ServerFolders:
         root, listing, outcome = self._root(folder, person), FolderListing(), ImportReport()
         origins = {stored.origin for stored in self._recordings.all()}
         for path in sorted(root.rglob("*")):
-            if path.is_symlink() and escapes_root(path, root) and not is_litter(path.relative_to(root).parts):
+            if (
+                path.is_symlink()
+                and escapes_root(path, root)
+                and not is_system_file(path.relative_to(root).parts)
+            ):
                 outcome.refused.append((path.name, str(outside_error(path.name))))
         for found in find_recordings(root):
             file = found.main.relative_to(root).as_posix()

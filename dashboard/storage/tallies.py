@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
-from analysis.readers.reference.seizures import Interval, merged
+from analysis.readers.reference.seizures import Interval
+from analysis.utils.intervals import merge_intervals
 from dashboard.storage import run_cache
 from dashboard.storage.database import Database
 from dashboard.storage.review_rows import EventRow, merge
@@ -50,7 +51,7 @@ class Tally:
         counted = cls(
             seizures=len(seizures),
             discharges=len(events) - len(seizures),
-            seizures_s=_intervals(merged(seizures)),
+            seizures_s=_intervals(merge_intervals(seizures)),
             sides={rate.name: rate.count for rate in rates_by_side(events, 1.0)},
             accepted=len(standing) - len(waiting),
             rejected=sum(row.status == "rejected" for row in rows),

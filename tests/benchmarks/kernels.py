@@ -15,8 +15,8 @@ from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
 from analysis import network
-from analysis.network.settings import Embedding, Settings, starting_weights
-from analysis.network.walk import fit
+from analysis.network.settings import Embedding, KernelSettings, starting_weights
+from analysis.network.sliding_window import fit_window
 from analysis.parameters import Parameters
 from analysis.readers.bonn import dataset
 from tests.analysis.network.twins import output
@@ -38,7 +38,7 @@ def timed(work, repeats):
 
 def fit_row(records):
     parameters = Parameters.preset("dynamics", hidden=5, epochs=STEPS)
-    settings, start = Settings.of(parameters, Embedding(1, 8, 1.0), 70), starting_weights(7, 5, 0)
+    settings, start = KernelSettings.of(parameters, Embedding(1, 8, 1.0), 70), starting_weights(7, 5, 0)
     peer = MLPRegressor(
         hidden_layer_sizes=(5,), activation="tanh", solver="lbfgs", max_iter=200, random_state=0
     )
@@ -46,7 +46,7 @@ def fit_row(records):
     for window in (record[first : first + 70] for record in records for first in (500, 3000)):
         window = (window - window.mean()) / window.std()
         inputs, targets = sliding_window_view(window[:-1], 7), window[7:]
-        ours_s, (weights, _, _) = timed(partial(fit, window, start, settings), 3)
+        ours_s, (weights, _, _) = timed(partial(fit_window, window, start, settings), 3)
         theirs_s, _ = timed(partial(peer.fit, inputs, targets), 3)
         errors = [np.mean((y - targets) ** 2) for y in (output(weights, inputs), peer.predict(inputs))]
         measured.append([ours_s, theirs_s, *errors])

@@ -6,7 +6,7 @@ from pathlib import Path
 import edfio
 
 from analysis.synthetic.eeg_simulator import simulate_eeg
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 
 PIECE_S = 600
 RECORD_COUNT_FIELD = slice(236, 244)
@@ -18,7 +18,7 @@ def long_edf(hours, rate_hz=256):
     path = Path(tempfile.gettempdir(), "ictoscope-benchmarks", f"synthetic-{pieces * 10}min-{rate_hz}hz.edf")
     if not path.exists():
         path.parent.mkdir(exist_ok=True)
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             for seed in range(pieces):
                 header, records = _piece(seed, rate_hz)
                 if seed == 0:

@@ -14,7 +14,7 @@ from analysis.detection.blocks import Floats
 from analysis.detection.discharges.measures import CRITERIA, NAMES, as_rows
 from analysis.detection.discharges.traces import add
 from analysis.detection.discharges.trees import Trees
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.jit import kernel
 
 _STARTS = np.cumsum([0, *map(len, CRITERIA.values())])
@@ -68,7 +68,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         arrays = {f.name: getattr(part, f.name) for part in (self.trees, self.network) for f in fields(part)}
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             np.savez_compressed(file, **arrays)
 
     @classmethod

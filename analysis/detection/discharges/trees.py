@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.jit import kernel
 
 
@@ -44,7 +44,7 @@ class Trees:
         return float(self.value[:, 0].sum() + self.offset)
 
     def save(self, path: Path) -> None:
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             np.savez_compressed(file, **{field.name: getattr(self, field.name) for field in fields(self)})
 
     @classmethod

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.jit import kernel
 
 Array = NDArray[Any]  # float32 throughout, which halves the time
@@ -80,7 +80,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         stacked = {name: np.array([weights[name] for weights in self.networks]) for name in self.networks[0]}
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             np.savez(file, mean=self.mean, sd=self.sd, ordinary=self.ordinary, allow_pickle=False, **stacked)
 
     @classmethod

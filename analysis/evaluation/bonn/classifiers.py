@@ -13,10 +13,10 @@ from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from analysis.evaluation.bonn import paper_networks
-from analysis.evaluation.bonn.cross_validation import FOLDS, Trial
-from analysis.evaluation.bonn.detectors import Runs
+from analysis.evaluation.bonn.cross_validation import FOLDS, CrossValidation
+from analysis.evaluation.bonn.detectors import ResultCache
 from analysis.evaluation.bonn.estimators import KernelRidgeClassifier
-from analysis.evaluation.bonn.inputs import NETWORK, Inputs
+from analysis.evaluation.bonn.inputs import NETWORK_PARAMETERS, ClassifierInputs
 from analysis.evaluation.bonn.names import (
     AMPLITUDE,
     CLASSIFIER_CAUTION,
@@ -40,7 +40,7 @@ _FEATURES_START, _TASKS_START, _PAPERS_START = 0.1, 0.3, 0.75
 def evaluate(
     dataset: Dataset,
     progress: Progress = no_progress,
-    runs: Runs | None = None,
+    runs: ResultCache | None = None,
     shuffle_seed: int | None = None,
 ) -> dict[str, Any]:
     """With `shuffle_seed` the labels are dealt at random, and every classifier should fall to chance."""
@@ -49,7 +49,7 @@ def evaluate(
     found: dict[str, Any] = {
         "classifiers": [],
         "classifier_caution": CLASSIFIER_CAUTION,
-        "classifier_parameters": NETWORK.to_dict(),
+        "classifier_parameters": NETWORK_PARAMETERS.to_dict(),
         "labels_shuffled": shuffle_seed is not None,
         "skipped_tasks": {task: obstacle for task, obstacle in obstacles.items() if obstacle},
         "pnn_sweep": [],
@@ -63,22 +63,24 @@ def evaluate(
         return found
     # The matrices are small: more BLAS threads would only wait for each other, and change the rounding.
     with threadpool_limits(1):
-        results = (runs or Runs(dataset)).results(NETWORK, part_of(progress, 0, _FEATURES_START), "Exponents")
+        results = (runs or ResultCache(dataset)).results(
+            NETWORK_PARAMETERS, part_of(progress, 0, _FEATURES_START), "Exponents"
+        )
         tracks = [result.tracks[0] for result in results]
         inputs = []
-        for one in ordered_map(lambda pair: Inputs.of(*pair), zip(dataset, tracks, strict=True)):
+        for one in ordered_map(lambda pair: ClassifierInputs.of(*pair), zip(dataset, tracks, strict=True)):
             inputs.append(one)
             part_of(progress, _FEATURES_START, _TASKS_START)(len(inputs) / len(dataset), "Features")
         for index, task in enumerate(tasks):
             part_of(progress, _TASKS_START, _PAPERS_START)(index / len(tasks), f"Classifying {task}")
             found["classifiers"] += _ours(task, dataset.records, shuffle_seed, inputs)
             if task in _GALA_TASKS:
-                trial = Trial.thirds(task, dataset.records, shuffle_seed)
+                trial = CrossValidation.thirds(task, dataset.records, shuffle_seed)
                 score, curve = paper_networks.gala(trial, [inputs[row].spectra for row in trial.rows])
                 found["classifiers"].append(_row(GALA, score, _amplitude(trial, inputs)))
                 found["gala_training"] += curve
         if _PAPERS_TASK in tasks:
-            trial = Trial.thirds(_PAPERS_TASK, dataset.records, shuffle_seed)
+            trial = CrossValidation.thirds(_PAPERS_TASK, dataset.records, shuffle_seed)
             rows = trial.rows.tolist()
             scores, tables = paper_networks.goshvarpour(
                 trial,
@@ -107,7 +109,7 @@ def scaled(estimator: BaseEstimator) -> Pipeline:
     return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(), estimator)
 
 
-def _amplitude(trial: Trial, inputs: Sequence[Inputs]) -> dict[str, Any]:
+def _amplitude(trial: CrossValidation, inputs: Sequence[ClassifierInputs]) -> dict[str, Any]:
     model = make_pipeline(StandardScaler(), LogisticRegression(C=100, solver="newton-cholesky"))
     return trial.run(model, np.array([[inputs[row].log_sd] for row in trial.rows]))
 
@@ -118,9 +120,9 @@ def _row(name: str, score: dict[str, Any], baseline: dict[str, Any]) -> dict[str
 
 
 def _ours(
-    task: str, records: Sequence[Record], shuffle_seed: int | None, inputs: Sequence[Inputs]
+    task: str, records: Sequence[Record], shuffle_seed: int | None, inputs: Sequence[ClassifierInputs]
 ) -> list[dict[str, Any]]:
-    trial, model = Trial.folds(task, records, shuffle_seed), scaled(KernelRidgeClassifier())
+    trial, model = CrossValidation.folds(task, records, shuffle_seed), scaled(KernelRidgeClassifier())
     signal = np.array([inputs[row].signal for row in trial.rows])
     network = np.array([inputs[row].network for row in trial.rows])
     tables = {OURS: np.hstack([signal, network]), WITHOUT_NETWORK: signal, NETWORK_ONLY: network}
@@ -128,7 +130,9 @@ def _ours(
         zip(tables, ordered_map(lambda table: trial.run(model, table), tables.values()), strict=True)
     )
     # The usual split by record, to measure what its leak is worth.
-    leaking = Trial.folds(task, [replace(record, relations=None) for record in records], shuffle_seed)
+    leaking = CrossValidation.folds(
+        task, [replace(record, relations=None) for record in records], shuffle_seed
+    )
     scores[OURS]["accuracy_with_leak"] = leaking.run(model, tables[OURS])["accuracy"]
     baseline = _amplitude(trial, inputs)
     return [_row(name, score, baseline) for name, score in (scores | {AMPLITUDE: baseline}).items()]

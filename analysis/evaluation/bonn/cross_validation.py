@@ -29,7 +29,7 @@ def group_folds(labels: Indices, groups: Indices, folds: int, seed: int = 0) -> 
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class CrossValidation:
     """A task's records and labels, and the splits that every classifier of it meets.
 
     Each repeat tests every record once, with a model that has seen no record of its group.
@@ -46,17 +46,21 @@ class Trial:
     description: str
 
     @classmethod
-    def folds(cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None) -> "Trial":
+    def folds(
+        cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None
+    ) -> "CrossValidation":
         return cls._of(task, records, shuffle_seed, FOLDS, FOLD_REPEATS)
 
     @classmethod
-    def thirds(cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None) -> "Trial":
+    def thirds(
+        cls, task: str, records: Sequence[Record], shuffle_seed: int | None = None
+    ) -> "CrossValidation":
         return cls._of(task, records, shuffle_seed, THIRDS, SPLIT_REPEATS)
 
     @classmethod
     def _of(
         cls, task: str, records: Sequence[Record], shuffle_seed: int | None, folds: int, repeats: int
-    ) -> "Trial":
+    ) -> "CrossValidation":
         class_of = {name: index for index, sets in enumerate(task.split("-")) for name in sets}
         rows = np.flatnonzero([record.set in class_of for record in records])
         own = [records[row] for row in rows.tolist()]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis.evaluation.bonn.papers import GOLOVKO
-from analysis.evaluation.bonn.scores import SCREENING_THRESHOLDS, Rule, Scores
+from analysis.evaluation.bonn.scores import SCREENING_THRESHOLDS, DetectorScores, Rule
 from analysis.network import rule
 from analysis.parameters import Parameters
 from analysis.pipeline import detect
@@ -18,7 +18,7 @@ from analysis.utils.cache import make_key
 from analysis.utils.parallel import Progress, no_progress, ordered_map, part_of
 
 
-class Runs:
+class ResultCache:
     """Results for a list of records, kept so that a new threshold or pooling trains no network again."""
 
     def __init__(self, records: Iterable[Record]) -> None:
@@ -48,17 +48,17 @@ class Runs:
             for r in self._results[key]
         ]
 
-    def scores(self, results: Sequence[Result]) -> Scores:
+    def scores(self, results: Sequence[Result]) -> DetectorScores:
         screens = results[0].parameters.screens
         values = [_highest_threshold(result) if screens else _lowest_lyapunov(result) for result in results]
         return self._scores("screening" if screens else "lyapunov", values)
 
-    def amplitudes(self) -> Scores:
+    def amplitudes(self) -> DetectorScores:
         return self._scores("amplitude", [record.samples.std() for record in self.records])
 
-    def _scores(self, rule: Rule, values: Sequence[float]) -> Scores:
+    def _scores(self, rule: Rule, values: Sequence[float]) -> DetectorScores:
         names, halves = zip(*((record.name, record.calibrates) for record in self.records), strict=True)
-        return Scores(rule, names, np.array(values, dtype=float), halves)
+        return DetectorScores(rule, names, np.array(values, dtype=float), halves)
 
 
 def is_flagged(result: Result) -> bool:
@@ -92,7 +92,7 @@ def _listed(values: Iterable[float]) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]
 
 
-def _entry(scores: Scores, threshold: float, results: Sequence[Result] = ()) -> dict[str, Any]:
+def _entry(scores: DetectorScores, threshold: float, results: Sequence[Result] = ()) -> dict[str, Any]:
     return {
         "rule": scores.rule,
         "parameters": results[0].parameters.to_dict() if results else None,
@@ -113,14 +113,14 @@ def evaluate(
     dataset: Dataset,
     plan: Mapping[str, Parameters],
     progress: Progress = no_progress,
-    runs: Runs | None = None,
+    runs: ResultCache | None = None,
 ) -> dict[str, Any]:
     """Golovko's tables for each named set of parameters, and for the amplitude baseline."""
-    runs = runs or Runs(dataset)
-    stages = list(dict.fromkeys(map(Runs.key, plan.values())))
+    runs = runs or ResultCache(dataset)
+    stages = list(dict.fromkeys(map(ResultCache.key, plan.values())))
     entries: dict[Parameters, dict[str, Any]] = {}
     for settings in dict.fromkeys(plan.values()):
-        index = stages.index(Runs.key(settings))
+        index = stages.index(ResultCache.key(settings))
         part = part_of(progress, index / len(stages), (index + 1) / len(stages))
         results = runs.results(settings, part, f"Detecting with {settings.preset_name}")
         entries[settings] = _entry(runs.scores(results), settings.threshold, results)

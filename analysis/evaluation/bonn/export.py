@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from analysis.evaluation.bonn.names import CLASSIFIER_CAUTION, LIMITS
-from analysis.evaluation.bonn.scores import HALVES, Scores
+from analysis.evaluation.bonn.scores import HALVES, DetectorScores
 from analysis.export.spreadsheet import to_csv
 from analysis.readers.bonn.dataset import CREDIT, RECORDS_PER_SET, SETS, Dataset
 from analysis.version import __version__
@@ -85,7 +85,7 @@ def _detectors(document: Document) -> Rows:
 
 def _records(document: Document) -> Rows:
     for detector in document["detectors"]:
-        scores = Scores.of(detector, document["records"])
+        scores = DetectorScores.of(detector, document["records"])
         flagged, parameters = scores.flagged(detector["threshold"]), _parameters(detector["parameters"])
         groups = document.get("groups")
         for index, name in enumerate(scores.names):
@@ -134,11 +134,11 @@ def _sweep(document: Document) -> Rows:
             "half": "calibration",
             **{key: cell[key] for key in ("threshold", *_SHARES, "problem") if key in cell},
             **(_per_set("flagged", cell["flagged"]) if "flagged" in cell else {}),
-            **_parameters(adopted(sweep, cell)),
+            **_parameters(cell_parameters(sweep, cell)),
         }
 
 
-def adopted(sweep: Document, cell: Document) -> dict[str, Any]:
+def cell_parameters(sweep: Document, cell: Document) -> dict[str, Any]:
     """The parameters of one cell of a sweep, its threshold included."""
     threshold = {"threshold": cell["threshold"]} if "threshold" in cell else {}
     return {**sweep["parameters"], **cell["values"], **threshold}

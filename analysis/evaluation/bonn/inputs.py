@@ -14,7 +14,7 @@ from analysis.parameters import Parameters
 from analysis.readers.bonn.dataset import RATE_HZ, Record
 from analysis.recording import Samples
 
-NETWORK = Parameters.preset("published")  # the source of every classifier's exponents
+NETWORK_PARAMETERS = Parameters.preset("published")  # the source of every classifier's exponents
 WINDOWS = 16  # of 1.5 s: enough steps for both delay lines, and enough samples for a histogram
 # D as in the papers; τ near the records' first minimum of mutual information; 60 ms of divergence.
 _ROSENSTEIN = {"dimension": 8, "tau": 3, "steps": 10, "exclusion": 30}
@@ -25,7 +25,7 @@ _ACF = Parameters.preset("published", segmentation="acf", tau=1, window=174, hid
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class ClassifierInputs:
     """One record as Gála's network, our classifier and the amplitude baseline see it."""
 
     spectra: NDArray[np.float64]  # autocorrelation segments × 40 bands
@@ -34,7 +34,7 @@ class Inputs:
     log_sd: float
 
     @classmethod
-    def of(cls, record: Record, track: Track) -> "Inputs":
+    def of(cls, record: Record, track: Track) -> "ClassifierInputs":
         bounds = network.segment_series(record.samples, RATE_HZ, _ACF).bounds
         spectra = [normalised_spectrum(record.samples[a:b], RATE_HZ) for a, b in pairwise(bounds)]
         features = signal_features(record.samples, RATE_HZ)
@@ -42,25 +42,25 @@ class Inputs:
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
+class ExponentAndEntropy:
     """Goshvarpour's (exponent, entropy), for the whole record and for each of its windows."""
 
     whole: Vector
     windows: NDArray[np.float64]
 
     @classmethod
-    def from_network(cls, record: Record, track: Track) -> "Pairs":
+    def from_network(cls, record: Record, track: Track) -> "ExponentAndEntropy":
         exponents = np.repeat(track.lyapunov.astype(float), np.diff(track.bounds))
         by_window = [_defined_mean(part) for part in np.array_split(exponents, WINDOWS)]
         return cls._with_entropy(record.samples, _defined_mean(exponents), by_window)
 
     @classmethod
-    def from_rosenstein(cls, record: Record) -> "Pairs":
+    def from_rosenstein(cls, record: Record) -> "ExponentAndEntropy":
         by_window = [rosenstein(part, **_ROSENSTEIN) for part in np.array_split(record.samples, WINDOWS)]
         return cls._with_entropy(record.samples, rosenstein(record.samples, **_ROSENSTEIN), by_window)
 
     @classmethod
-    def _with_entropy(cls, samples: Samples, exponent: float, by_window: list[float]) -> "Pairs":
+    def _with_entropy(cls, samples: Samples, exponent: float, by_window: list[float]) -> "ExponentAndEntropy":
         """A window without an exponent, being flat or clipped, takes its record's; a record without, 0."""
         exponent = float(np.nan_to_num(exponent))
         entropies = [shannon_entropy(part) for part in np.array_split(samples, WINDOWS)]

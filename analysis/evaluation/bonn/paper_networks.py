@@ -9,14 +9,14 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from analysis.evaluation.bonn.cross_validation import THIRDS, Trial, group_folds
+from analysis.evaluation.bonn.cross_validation import THIRDS, CrossValidation, group_folds
 from analysis.evaluation.bonn.estimators import (
     SIGMAS,
     ProbabilisticNetwork,
     SpectrumNetwork,
     TimeDelayNetwork,
 )
-from analysis.evaluation.bonn.inputs import Pairs, scale_free_entropy
+from analysis.evaluation.bonn.inputs import ExponentAndEntropy, scale_free_entropy
 from analysis.network.track import Track
 from analysis.readers.bonn.dataset import Record
 from analysis.utils.parallel import Progress, ordered_map
@@ -28,7 +28,7 @@ HIDDEN_UNITS = (3, 5, 8, 12, 14)
 _CURVE_ITERATIONS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, SpectrumNetwork().max_iter)
 
 
-def gala(trial: Trial, spectra: Sequence[NDArray]) -> tuple[Score, Rows]:
+def gala(trial: CrossValidation, spectra: Sequence[NDArray]) -> tuple[Score, Rows]:
     """The network's score, and its training curve on the first split (Gála's Figure 10)."""
     inputs, curve = np.fromiter(spectra, dtype=object), []
     train, test = trial.splits[0]
@@ -42,7 +42,7 @@ def gala(trial: Trial, spectra: Sequence[NDArray]) -> tuple[Score, Rows]:
 
 
 def goshvarpour(
-    trial: Trial, records: Sequence[Record], tracks: Sequence[Track], progress: Progress
+    trial: CrossValidation, records: Sequence[Record], tracks: Sequence[Track], progress: Progress
 ) -> tuple[dict[str, Score], dict[str, Any]]:
     """Each network's score by its name, and the tables behind the paper's Table I and Figures 6 to 10.
 
@@ -50,8 +50,8 @@ def goshvarpour(
     """
     progress(0, "Rosenstein's exponents")
     pairs = {
-        "network": [Pairs.from_network(*both) for both in zip(records, tracks, strict=True)],
-        "Rosenstein": list(ordered_map(Pairs.from_rosenstein, records)),
+        "network": [ExponentAndEntropy.from_network(*both) for both in zip(records, tracks, strict=True)],
+        "Rosenstein": list(ordered_map(ExponentAndEntropy.from_rosenstein, records)),
     }
     scores: dict[str, Score] = {}
     found: dict[str, Any] = {"pnn_sweep": [], "tdnn_table": [], "goshvarpour_records": []}
@@ -83,7 +83,7 @@ def goshvarpour(
     return scores, found
 
 
-def _pnn(trial: Trial, table: NDArray) -> tuple[Score, NDArray]:
+def _pnn(trial: CrossValidation, table: NDArray) -> tuple[Score, NDArray]:
     """The score with σ chosen in training, and each record's output for the seizure class."""
     models = [
         make_pipeline(StandardScaler(), ProbabilisticNetwork()).fit(
@@ -95,12 +95,12 @@ def _pnn(trial: Trial, table: NDArray) -> tuple[Score, NDArray]:
     return score, trial.held_out(models, table, lambda model, X: model.predict_proba(X)[:, 1])
 
 
-def _fixed_sigma(trial: Trial, table: NDArray, sigma: float) -> dict[str, Any]:
+def _fixed_sigma(trial: CrossValidation, table: NDArray, sigma: float) -> dict[str, Any]:
     model = make_pipeline(StandardScaler(), ProbabilisticNetwork(sigma))
     return {"sigma": sigma, "accuracy": trial.run(model, table)["accuracy"]}
 
 
-def _tdnn(trial: Trial, series: NDArray) -> tuple[Score, NDArray]:
+def _tdnn(trial: CrossValidation, series: NDArray) -> tuple[Score, NDArray]:
     """The score with the size chosen on a third of the training groups, and each record's seizure output."""
     searches = [
         GridSearchCV(
@@ -116,7 +116,7 @@ def _tdnn(trial: Trial, series: NDArray) -> tuple[Score, NDArray]:
     return score, trial.held_out(models, series, lambda model, X: model.outputs(X).mean(axis=0)[:, 1])
 
 
-def _fixed_size(trial: Trial, series: NDArray, hidden: int) -> dict[str, Any]:
+def _fixed_size(trial: CrossValidation, series: NDArray, hidden: int) -> dict[str, Any]:
     models = trial.fitted(TimeDelayNetwork(hidden), series)
     errors = [
         [model.squared_error(series[part], trial.labels[part]) for part in split]

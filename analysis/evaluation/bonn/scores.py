@@ -57,7 +57,7 @@ def _share(right: int, wrong: int) -> float | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Scores:
+class DetectorScores:
     """For each named record, the value that meets the threshold; NaN where no threshold flags it.
 
     That is the lowest pooled λ, the highest threshold at which screening reports a seizure, or the SD in µV.
@@ -69,7 +69,7 @@ class Scores:
     halves: Sequence[bool] | None = None  # whether each record calibrates
 
     @classmethod
-    def of(cls, detector: Mapping[str, Any], names: list[str]) -> "Scores":
+    def of(cls, detector: Mapping[str, Any], names: list[str]) -> "DetectorScores":
         """From an entry of an evaluation's "detectors", and its "records"."""
         values = np.array(detector["scores"], dtype=float)
         return cls(detector["rule"], tuple(names), values, detector.get("calibrates"))

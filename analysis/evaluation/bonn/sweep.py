@@ -13,7 +13,7 @@ from analysis.readers.bonn.dataset import Dataset
 from analysis.utils.parallel import Progress, no_progress, part_of
 
 if TYPE_CHECKING:
-    from analysis.evaluation.bonn.detectors import Runs
+    from analysis.evaluation.bonn.detectors import ResultCache
 
 Axes = Mapping[str, Sequence[Any]]
 
@@ -59,7 +59,7 @@ def parse_values(name: str, text: str) -> list[Any]:
         raise InputError(str(error)) from None
 
 
-def settings(base: Parameters, axes: Axes) -> list[Parameters]:
+def parameter_grid(base: Parameters, axes: Axes) -> list[Parameters]:
     """Every combination, the first axis varying slowest."""
     if not 1 <= len(axes) <= 2 or not all(axes.values()):
         raise InputError("A sweep takes one or two parameters. Give each some values, such as 30, 50, 70.")
@@ -75,20 +75,20 @@ def settings(base: Parameters, axes: Axes) -> list[Parameters]:
 
 def run(dataset: Dataset, base: Parameters, axes: Axes, progress: Progress = no_progress) -> dict[str, Any]:
     """Each setting's result. Unless it is swept, the threshold is calibrated anew: λ's range moves."""
-    from analysis.evaluation.bonn.detectors import Runs  # the pipeline is slow to import
+    from analysis.evaluation.bonn.detectors import ResultCache  # the pipeline is slow to import
 
-    plan = settings(base, axes)
+    plan = parameter_grid(base, axes)
     records = [record for record in dataset if record.calibrates]
     present = {record.set for record in records}
     if SEIZURE not in present or not present & set(HEALTHY):
         raise InputError("A sweep needs calibration records of set E and of set A or B. Add those sets.")
     cells: dict[Parameters, dict[str, Any]] = {}
-    for _, alike in groupby(sorted(plan, key=Runs.key), Runs.key):
-        runs = Runs(records)
+    for _, alike in groupby(sorted(plan, key=ResultCache.key), ResultCache.key):
+        runs = ResultCache(records)
         for setting in alike:
             part = part_of(progress, len(cells) / len(plan), (len(cells) + 1) / len(plan))
             cells[setting] = _cell(runs, setting, axes, part, f"Setting {len(cells) + 1} of {len(plan)}")
-    baseline = Runs(records).amplitudes()
+    baseline = ResultCache(records).amplitudes()
     confusion = baseline.confusion(baseline.calibrated() or 0, "calibration", NO_SEIZURE)
     return {
         "parameters": base.to_dict(),
@@ -98,7 +98,9 @@ def run(dataset: Dataset, base: Parameters, axes: Axes, progress: Progress = no_
     }
 
 
-def _cell(runs: "Runs", setting: Parameters, axes: Axes, progress: Progress, stage: str) -> dict[str, Any]:
+def _cell(
+    runs: "ResultCache", setting: Parameters, axes: Axes, progress: Progress, stage: str
+) -> dict[str, Any]:
     cell: dict[str, Any] = {"values": {name: getattr(setting, name) for name in axes}}
     try:
         scores = runs.scores(runs.results(setting, progress, stage))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.evaluation.study.scores import FIGURES, Scores, by_person, score_recording, total
+from analysis.evaluation.study.scores import FIGURES, SzcoreScores, by_person, score_recording, total
 from analysis.export.spreadsheet import to_csv
 from analysis.parameters import Parameters
 from analysis.readers.reference.seizures import Interval
@@ -17,13 +17,13 @@ _COUNTS = ("reference", "found", "false_alarms", "recorded_s")
 
 
 @dataclass(frozen=True)
-class Scored:
+class ScoredRecording:
     """One recording. `about` goes into its row as it is. Without `scores` it counts for nothing."""
 
     person: str
     about: Mapping[str, Any]
-    scores: Scores | None = None
-    by_threshold: Mapping[float, Scores] = field(default_factory=dict)
+    scores: SzcoreScores | None = None
+    by_threshold: Mapping[float, SzcoreScores] = field(default_factory=dict)
 
 
 def thresholds_for(parameters: Parameters) -> list[float]:
@@ -36,16 +36,16 @@ def thresholds_for(parameters: Parameters) -> list[float]:
 
 def score_result(
     result: Result, reference: Sequence[Interval], thresholds: Iterable[float]
-) -> tuple[Scores, dict[float, Scores]]:
+) -> tuple[SzcoreScores, dict[float, SzcoreScores]]:
     """The scores of the events as they were detected, and at each threshold."""
 
-    def scores_of(decided: Result) -> Scores:
+    def scores_of(decided: Result) -> SzcoreScores:
         return score_recording(decided.events, reference, result.duration_s, result.gaps_s)
 
     return scores_of(result), {t: scores_of(result.with_threshold(t, _NO_DISCHARGES)) for t in thresholds}
 
 
-def summarise(recordings: Sequence[Scored], thresholds: Iterable[float]) -> dict[str, Any]:
+def summarise(recordings: Sequence[ScoredRecording], thresholds: Iterable[float]) -> dict[str, Any]:
     """Ready for JSON: "recordings", "people", "total", and the totals at each threshold as "curve"."""
     scored = [(each, each.scores) for each in recordings if each.scores]
     people = by_person((each.person, scores) for each, scores in scored)
@@ -61,7 +61,7 @@ def summarise(recordings: Sequence[Scored], thresholds: Iterable[float]) -> dict
     }
 
 
-def _row(recording: Scored) -> dict[str, Any]:
+def _row(recording: ScoredRecording) -> dict[str, Any]:
     row = {**recording.about, "person": recording.person}
     if (scores := recording.scores) is None:
         return row

@@ -12,7 +12,8 @@ from typing import Any
 
 from analysis.evaluation.scoring import check_fit, score_intervals
 from analysis.events import Event
-from analysis.readers.reference.seizures import Interval, merged
+from analysis.readers.reference.seizures import Interval
+from analysis.utils.intervals import merge_intervals
 
 FIGURES = ("sensitivity", "precision", "f1", "false_alarms_per_day")
 _DAY_S = 86400
@@ -56,7 +57,7 @@ class Counts:
 
 
 @dataclass(frozen=True)
-class Scores:
+class SzcoreScores:
     """Of one recording, or the sum over several, which keeps no times of misses and false alarms."""
 
     event: Counts = Counts()
@@ -64,8 +65,8 @@ class Scores:
     missed_s: tuple[Interval, ...] = field(default=(), compare=False)
     false_alarms_s: tuple[Interval, ...] = field(default=(), compare=False)
 
-    def __add__(self, other: "Scores") -> "Scores":
-        return Scores(self.event + other.event, self.sample + other.sample)
+    def __add__(self, other: "SzcoreScores") -> "SzcoreScores":
+        return SzcoreScores(self.event + other.event, self.sample + other.sample)
 
     def to_dict(self) -> dict[str, Any]:
         """The event scores, with the sample scores under "sample"."""
@@ -74,7 +75,7 @@ class Scores:
 
 def score_recording(
     events: Iterable[Event], reference: Iterable[Interval], duration_s: float, gaps_s: Sequence[Interval] = ()
-) -> Scores:
+) -> SzcoreScores:
     """The `seizure` events against the reference's seizures, which are given by their start and end."""
     reference = tuple(reference)
     check_fit(reference, duration_s)
@@ -86,8 +87,8 @@ def score_recording(
     score = score_intervals(detected, marked, length_s, gaps_s)
     recorded_s = max(length_s - sum(end_s - start_s for start_s, end_s in gaps_s), 1)
     marked_s, detected_s = _length_s(marked), _length_s(detected)
-    shared_s = marked_s + detected_s - _length_s(merged([*marked, *detected]))
-    return Scores(
+    shared_s = marked_s + detected_s - _length_s(merge_intervals([*marked, *detected]))
+    return SzcoreScores(
         Counts(score.reference_events, score.found, score.false_alarms, recorded_s),
         Counts(marked_s, shared_s, detected_s - shared_s, recorded_s),
         score.missed_s,
@@ -95,15 +96,15 @@ def score_recording(
     )
 
 
-def by_person(recordings: Iterable[tuple[str, Scores]]) -> dict[str, Scores]:
+def by_person(recordings: Iterable[tuple[str, SzcoreScores]]) -> dict[str, SzcoreScores]:
     """The sum for each person, in order of their codes, from each recording's person and scores."""
-    people: dict[str, Scores] = {}
+    people: dict[str, SzcoreScores] = {}
     for person, scores in recordings:
-        people[person] = people.get(person, Scores()) + scores
+        people[person] = people.get(person, SzcoreScores()) + scores
     return dict(sorted(people.items()))
 
 
-def total(people: Mapping[str, Scores]) -> dict[str, Any]:
+def total(people: Mapping[str, SzcoreScores]) -> dict[str, Any]:
     """Each event figure's mean and SD (`…_std`) over people, with the summed counts.
 
     The same for the sample scores stands under "sample", and "pooled" has the figures of the summed counts.
@@ -124,7 +125,7 @@ def _over_people(people: Sequence[Counts]) -> dict[str, Any]:
 
 def _whole_seconds(intervals: Iterable[Interval], length_s: int) -> list[Interval]:
     cut = ((max(int(start_s), 0), min(int(end_s), length_s)) for start_s, end_s in intervals)
-    return merged(span for span in cut if span[0] < span[1])
+    return merge_intervals(span for span in cut if span[0] < span[1])
 
 
 def _length_s(intervals: Iterable[Interval]) -> int:

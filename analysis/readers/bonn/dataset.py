@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from analysis.errors import InputError
 from analysis.readers.bonn.related import calibration_half, related_groups
 from analysis.recording import Recording, Samples
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 
 RATE_HZ = 173.61
 RECORDS_PER_SET = 100
@@ -164,7 +164,7 @@ class Dataset:
     def save(self, path: Path) -> None:
         """Write one zip that `load` reads back."""
         with (
-            replacing(path) as file,
+            atomic_write(path) as file,
             zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as out,
         ):
             for record in self:

@@ -19,7 +19,7 @@ _GZIP = b"\x1f\x8b\x08"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, struct.error, OverflowError)
 
 
-def is_litter(parts: tuple[str, ...]) -> bool:
+def is_system_file(parts: tuple[str, ...]) -> bool:
     """Whether a relative path is something that an operating system left beside the user's files."""
     return any(part.startswith(".") or part in ("__MACOSX", "Thumbs.db", "desktop.ini") for part in parts)
 
@@ -102,7 +102,7 @@ def _members(zipped: zipfile.ZipFile, name: str) -> list[tuple[zipfile.ZipInfo, 
             raise InputError(
                 f"{name} holds a link or a path that leads outside it. Zip the files themselves again."
             )
-        if not parts or path.endswith("/") or is_litter(parts):
+        if not parts or path.endswith("/") or is_system_file(parts):
             continue
         if member.flag_bits & 1:
             raise InputError(f"{name} is protected by a password. Unpack it yourself, or zip it without one.")

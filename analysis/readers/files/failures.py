@@ -29,7 +29,7 @@ _SIGNATURES = {
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
+def as_input_errors(name: str) -> Iterator[None]:
     """Libraries raise every kind of error on a damaged file, with messages that may quote the patient."""
     try:
         yield

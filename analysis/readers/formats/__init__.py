@@ -20,30 +20,32 @@ from analysis.readers.signals import Signals
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     """`read` takes the main file, the options and a cache folder; `files` lists its companions."""
 
     read: Callable[[Path, ReadOptions, Path | None], Signals]
     files: Callable[[Path], list[Path]] = lambda path: []
 
 
-def _simple(read: Callable[[Path], Signals], files: Callable[[Path], list[Path]] = lambda path: []) -> Format:
-    return Format(lambda path, options, cache_dir: read(path), files)
+def _simple(
+    read: Callable[[Path], Signals], files: Callable[[Path], list[Path]] = lambda path: []
+) -> FileFormat:
+    return FileFormat(lambda path, options, cache_dir: read(path), files)
 
 
-_EDF, _TABLE = _simple(read_edf), Format(read_table)
+_EDF, _TABLE = _simple(read_edf), FileFormat(read_table)
 _NIHON_KOHDEN = _simple(nihon_kohden.read, nihon_kohden.files)
 _BY_SUFFIX = {
     **dict.fromkeys((".edf", ".bdf", ".rec"), _EDF),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".asc"), _TABLE),
-    ".easy": Format(read_table, info_file),
+    ".easy": FileFormat(read_table, info_file),
     **dict.fromkeys((".vhdr", ".ahdr"), _simple(brainvision.read, brainvision.files)),
     ".set": _simple(eeglab.read, eeglab.files),
     ".fif": _simple(fif.read, fif.files),
     ".data": _simple(nicolet.read, nicolet.files),
     ".lay": _simple(persyst.read, persyst.files),
-    ".npy": Format(lambda path, options, cache_dir: read_npy(path, options)),
-    ".mat": Format(lambda path, options, cache_dir: read_mat(path, options)),
+    ".npy": FileFormat(lambda path, options, cache_dir: read_npy(path, options)),
+    ".mat": FileFormat(lambda path, options, cache_dir: read_mat(path, options)),
 }
 # A companion's suffix, and those of the main files that it may belong to.
 OWNERS = {
@@ -67,7 +69,7 @@ def owner_of(path: Path) -> Path | None:
     return beside(path, *(path.stem + suffix for suffix in owners)) if owners and path.is_file() else None
 
 
-def format_of(path: Path) -> Format:
+def format_of(path: Path) -> FileFormat:
     """By content where that is unmistakable, and else by suffix."""
     check_file(path)
     start, suffix = head(path, 256), path.suffix.lower()
@@ -81,7 +83,7 @@ def format_of(path: Path) -> Format:
         return _NIHON_KOHDEN
     text = start_of(path, 8192)
     if openbci_card.looks_like(text):
-        return Format(lambda path, options, cache_dir: openbci_card.read(path, options))
+        return FileFormat(lambda path, options, cache_dir: openbci_card.read(path, options))
     is_text = not is_binary(text)
     if is_text and suffix in (".dat", ".data", ".eeg", "") and not beside(path, path.stem + ".head"):
         return _TABLE

@@ -12,10 +12,10 @@ from analysis.errors import InputError
 from analysis.readers.files.binary import Flat, array_loader, file_bytes
 from analysis.readers.files.limits import limits
 from analysis.readers.formats import eeglab, matlab_files
-from analysis.readers.matrices.matrix import Matrix, channels_in_rows, matrix_signals
+from analysis.readers.matrices.matrix import Matrix, channels_in_rows, matrix_shape, matrix_signals
 from analysis.readers.matrices.timing import names_time, time_unit
 from analysis.readers.options import ReadOptions, ask
-from analysis.readers.signals import Signals, listed
+from analysis.readers.signals import Signals, short_list
 from analysis.readers.units import spell_unit
 from analysis.recording import Loader
 
@@ -25,24 +25,6 @@ _RATE = re.compile(
 )
 _LABELS = re.compile(r"(ch|chan|channel|electrode)?(labels?|names?)|channels|electrodes")
 _LARGEST_HEADER_BYTES = 10_000
-
-
-def plane(shape: tuple[int, ...], dtype: np.dtype, name: str) -> tuple[int, int]:
-    """The rows and columns of an array that can be a recording."""
-    if dtype.kind not in "iuf":
-        held = {"O": "Python objects, which are never unpickled", "c": "complex numbers"}.get(dtype.kind)
-        raise InputError(
-            f"{name} holds {held or 'something other than numbers'}. Give an array of real numbers."
-        )
-    if not shape or min(shape) < 1:
-        raise InputError(f"{name} holds no series of samples. Give an array of channels × samples.")
-    if len(shape) > 2 and len(shape := tuple(n for n in shape if n > 1)) > 2:
-        raise InputError(
-            f"{name} has {len(shape)} dimensions ({' × '.join(map(str, shape))}), as epochs do. "
-            "Give one continuous recording of channels × samples."
-        )
-    rows, columns = (1, 1, *shape)[-2:]
-    return rows, columns
 
 
 def read_npy(path: Path, options: ReadOptions) -> Signals:
@@ -56,7 +38,7 @@ def read_npy(path: Path, options: ReadOptions) -> Signals:
         header = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
         shape, fortran, dtype = header(file)
         skip = file.tell()
-    rows, columns = plane(shape, dtype, path.name)
+    rows, columns = matrix_shape(shape, dtype, path.name)
     in_rows = channels_in_rows(rows, columns, options, path.name)
     count, stated = (rows, columns) if in_rows else (columns, rows)
     limits().check("channels", count, f"{path.name} has")
@@ -80,7 +62,7 @@ def read_mat(path: Path, options: ReadOptions) -> Signals:
     values = dict(_flattened(variables))
     chosen = _choose(values, options, path.name)
     data = values[chosen].reshape(
-        plane(values[chosen].shape, values[chosen].dtype, f"{chosen} in {path.name}")
+        matrix_shape(values[chosen].shape, values[chosen].dtype, f"{chosen} in {path.name}")
     )
     # What describes the array lies beside it, or at the top of the file.
     scopes = ("", chosen.rpartition(".")[0])
@@ -150,7 +132,7 @@ def _choose(values: dict[str, Any], options: ReadOptions, name: str) -> str:
         if options.variable
         else f"{name} holds several arrays:"
     )
-    raise ask("variable", f"{cause} {listed(arrays)}.", "Name the one with the EEG", tuple(arrays[:100]))
+    raise ask("variable", f"{cause} {short_list(arrays)}.", "Name the one with the EEG", tuple(arrays[:100]))
 
 
 def _strings(value: Any) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.readers.files.binary import finite
-from analysis.readers.files.failures import blaming
+from analysis.readers.files.failures import as_input_errors
 from analysis.readers.rules.timeline import break_at, seam_warnings
 from analysis.readers.signals import Channel, Signals, Stream
 from analysis.recording import Annotation, Loader, Samples
@@ -33,7 +33,7 @@ def raw_loader(raw: Any, name: str, per_volt: float = 1.0) -> Loader:
         if not len(picks):
             return np.empty((0, stop - start))
         used, places = np.unique(picks, return_inverse=True)
-        with blaming(name), np.errstate(all="ignore"):
+        with as_input_errors(name), np.errstate(all="ignore"):
             return finite(raw.get_data(used, start, stop)[places] * per_volt)
 
     return load

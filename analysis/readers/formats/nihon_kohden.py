@@ -18,7 +18,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.readers.files.companions import beside, cut_short, sections, staged
 from analysis.readers.files.disk import opened
-from analysis.readers.files.failures import blaming
+from analysis.readers.files.failures import as_input_errors
 from analysis.readers.formats.mne_raw import open_raw, raw_loader, raw_notes
 from analysis.readers.rules.timeline import break_at, on_true_time, seam_warnings
 from analysis.readers.signals import Channel, Signals, Stream
@@ -93,7 +93,7 @@ def _open(path: Path) -> tuple[Any, list[str]]:
     log = beside(path, path.stem + ".LOG")
 
     def attempt(files: dict[str, Path | str]) -> Any:
-        with staged(files) as folder, blaming(path.name):
+        with staged(files) as folder, as_input_errors(path.name):
             raw = open_raw(read_raw_nihon, folder / "clean.EEG", encoding="latin-1")
             raw.filenames = [path]
         return raw

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.readers.files.disk import BLOCK_BYTES
 from analysis.readers.files.limits import limits
 from analysis.readers.matrices.counters import Column, PacketCounter, names_counter, read_counter
@@ -20,7 +21,7 @@ from analysis.readers.matrices.timing import (
 )
 from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.rules.labels import is_electrode, not_eeg
-from analysis.readers.signals import Channel, Signals, Stream, listed
+from analysis.readers.signals import Channel, Signals, Stream, short_list
 from analysis.recording import Loader, Samples
 from analysis.utils.masks import runs
 from analysis.utils.wording import counted
@@ -53,6 +54,24 @@ class Matrix:
 
     def column(self, i: int) -> Column:
         return lambda start, stop: self.loader(start, stop, [i])[0]
+
+
+def matrix_shape(shape: tuple[int, ...], dtype: np.dtype, name: str) -> tuple[int, int]:
+    """The rows and columns of an array that can be a recording."""
+    if dtype.kind not in "iuf":
+        held = {"O": "Python objects, which are never unpickled", "c": "complex numbers"}.get(dtype.kind)
+        raise InputError(
+            f"{name} holds {held or 'something other than numbers'}. Give an array of real numbers."
+        )
+    if not shape or min(shape) < 1:
+        raise InputError(f"{name} holds no series of samples. Give an array of channels × samples.")
+    if len(shape) > 2 and len(shape := tuple(n for n in shape if n > 1)) > 2:
+        raise InputError(
+            f"{name} has {len(shape)} dimensions ({' × '.join(map(str, shape))}), as epochs do. "
+            "Give one continuous recording of channels × samples."
+        )
+    rows, columns = (1, 1, *shape)[-2:]
+    return rows, columns
 
 
 def channels_in_rows(n_rows: int, n_columns: int, options: ReadOptions, name: str) -> bool:
@@ -90,7 +109,7 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     if empty := [
         label for label, why in zip(labels, reasons, strict=True) if why in _UNREAD and is_electrode(label)
     ]:
-        timing.warnings.append(f"Left out, because the file has no numbers for them: {listed(empty)}.")
+        timing.warnings.append(f"Left out, because the file has no numbers for them: {short_list(empty)}.")
     names = list(matrix.labels)
     numbers = iter(range(1, count + 1))
     for i, label in enumerate(names):
@@ -99,7 +118,7 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     flat = [names[i] for i in range(count) if reasons[i] == _CONSTANT and not not_eeg(labels[i])]
     if flat := [label for label in flat if label not in (*options.keep, *options.drop)]:
         timing.warnings.append(
-            f"Left out, because their values hardly ever change: {listed(flat)}. "
+            f"Left out, because their values hardly ever change: {short_list(flat)}. "
             f"Keep those that are EEG {hint('keep')}."
         )
     channels = [Channel(names[i], matrix.units[i], timing.rate_hz, reasons[i]) for i in range(count)]
@@ -130,7 +149,7 @@ def find_missing(
     total, names = int(counts.sum()), [name for name, n in zip(channels.values(), counts, strict=True) if n]
     share = total / (n_samples * len(channels))
     return holes, [
-        f"Missing (empty, NaN or infinite) in {listed(names)}: {counted(total, 'value')}, "
+        f"Missing (empty, NaN or infinite) in {short_list(names)}: {counted(total, 'value')}, "
         f"{100 * share:.2g}% of all. They are gaps, and nothing is computed across one."
     ]
 

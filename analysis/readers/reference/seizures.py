@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from analysis.readers.reference.note_wording import Role, is_bare_end, is_ordinary, plain_words, read_wording
 from analysis.recording import Annotation
+from analysis.utils.intervals import merge_intervals
 from analysis.utils.wording import listed
 
 Interval = tuple[float, float]  # start and end, in seconds
@@ -86,19 +87,20 @@ def reference_of_rows(rows: Iterable[Annotation], corrections: Sequence[Correcti
     return Reference(tuple(spans), taken, warnings)
 
 
-def same_text(text: str) -> str:
+def normalised_text(text: str) -> str:
     """What a correction compares."""
     return " ".join(text.casefold().split())
 
 
 def _take(notes: Iterable[Annotation], corrections: Sequence[Correction], typed: bool) -> Iterator[TakenNote]:
     chosen: Mapping[tuple[str, int | None], Choice] = {
-        (same_text(correction.text), correction.number): correction.taken_as for correction in corrections
+        (normalised_text(correction.text), correction.number): correction.taken_as
+        for correction in corrections
     }
     counts: Counter[str] = Counter()
     opened_s = None
     for note in sorted(notes, key=lambda note: note.onset_s):
-        text = same_text(note.text)
+        text = normalised_text(note.text)
         number, counts[text] = counts[text], counts[text] + 1
         wording = read_wording(note.text)
         if choice := chosen.get((text, number)) or chosen.get((text, None)):
@@ -145,9 +147,9 @@ def _pair(notes: Sequence[TakenNote], nominal_s: float) -> tuple[list[Interval],
     onsets_s = [taken.note.onset_s for taken in unended + marks if taken.note.duration_s <= nominal_s]
     spans += [(onset_s, onset_s + _UNENDED_S) for onset_s in onsets_s]
     times = listed([f"{time_s:g} s" for time_s in stray_s])
-    return merged(spans), (f"A seizure's end is marked with no start, and was left out: {times}.",) * bool(
-        times
-    )
+    return merge_intervals(spans), (
+        f"A seizure's end is marked with no start, and was left out: {times}.",
+    ) * bool(times)
 
 
 def _opening(marks: Sequence[TakenNote]) -> int:
@@ -161,14 +163,3 @@ def _opening(marks: Sequence[TakenNote]) -> int:
         wordings.add(wording)
         first -= 1
     return first
-
-
-def merged(spans: Iterable[Interval]) -> list[Interval]:
-    """Sorted, and joined where they touch."""
-    joined: list[Interval] = []
-    for start_s, end_s in sorted(spans):
-        if joined and start_s <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end_s))
-        else:
-            joined.append((start_s, end_s))
-    return joined

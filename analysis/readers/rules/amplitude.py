@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.readers.options import hint
 from analysis.readers.rules.labels import Name
-from analysis.readers.signals import Channel, Stream, listed
+from analysis.readers.signals import Channel, Stream, short_list
 from analysis.readers.units import MICROVOLTS, PLAUSIBLE_UV, likelier_unit, spell_unit, spread
 from analysis.recording import Samples
 
@@ -41,7 +41,7 @@ def settle_units(
             unit = likelier_unit(unit, typical)
         for place in places:
             units[place] = unit
-        whose = "" if len(groups) == 1 else f" for {listed([names[place].text for place in places])}"
+        whose = "" if len(groups) == 1 else f" for {short_list([names[place].text for place in places])}"
         if warning := _warning(stated, unit, typical, whose):
             warnings.append(warning)
     spreads_uv = spreads * [MICROVOLTS[unit] for unit in units]
@@ -49,8 +49,8 @@ def settle_units(
     odd = [name.text for name, r in zip(names, ratios, strict=True) if r > _ODD_RATIO or r < 1 / _ODD_RATIO]
     if odd:
         warnings.append(
-            f"The amplitude of {listed(odd)} is over {_ODD_RATIO:g} times larger or smaller than that of the "
-            f"other channels. Drop what is not EEG {hint('drop')}."
+            f"The amplitude of {short_list(odd)} is over {_ODD_RATIO:g} times larger or smaller than that "
+            f"of the other channels. Drop what is not EEG {hint('drop')}."
         )
     return units, warnings
 

@@ -17,7 +17,7 @@ from analysis.readers.rules.amplitude import settle_units
 from analysis.readers.rules.auxiliary import auxiliaries
 from analysis.readers.rules.labels import DOUBTFUL_REASONS, Name, name_channels, not_eeg
 from analysis.readers.rules.timeline import Timeline, skipped
-from analysis.readers.signals import Channel, Signals, listed
+from analysis.readers.signals import Channel, Signals, short_list
 from analysis.readers.units import MICROVOLTS, spell_unit
 from analysis.recording import Annotation, DroppedChannel, Recording, Samples
 from analysis.utils.wording import counted
@@ -37,7 +37,7 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
     reasons = _reasons(channels, names, options, warnings)
     kept = [i for i, reason in enumerate(reasons) if not reason]
     if not kept:
-        found = listed([f"{n.text} ({reason})" for n, reason in zip(names, reasons, strict=True)])
+        found = short_list([f"{n.text} ({reason})" for n, reason in zip(names, reasons, strict=True)])
         cause = f"{name} has no EEG channel left to analyse: it holds {found}."
         raise ask("keep", cause, "Name the channels to keep", tuple(n.text for n in names))
     stated_hz = _commonest([channels[i].rate_hz for i in kept])
@@ -46,7 +46,7 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
     else:
         rate_hz = _rate(stated_hz, signals.rate_is_measured, options, name, warnings)
     if other := [names[i].text for i in kept if channels[i].rate_hz != stated_hz]:
-        warnings.append(f"Resampled to {rate_hz:g} Hz, the rate of the other channels: {listed(other)}.")
+        warnings.append(f"Resampled to {rate_hz:g} Hz, the rate of the other channels: {short_list(other)}.")
 
     stream = signals.stream(stated_hz or rate_hz, kept)
     if not stream.n_samples:
@@ -153,7 +153,7 @@ def _doubts(
     warnings = []
     if left_out := [name.text for name, why in zip(names, reasons, strict=True) if why in DOUBTFUL_REASONS]:
         warnings.append(
-            f"Left out, because their names are not those of the other electrodes: {listed(left_out)}. "
+            f"Left out, because their names are not those of the other electrodes: {short_list(left_out)}. "
             f"Keep those that are EEG {hint('keep')}."
         )
     kept = defaultdict(list)
@@ -161,7 +161,7 @@ def _doubts(
         if name.doubt and not (why or channel.typed_eeg or name.text in options.keep):
             kept[name.doubt].append(name.text)
     return warnings + [
-        f"Kept, because {doubt}: {listed(texts)}. Drop those that are not EEG {hint('drop')}."
+        f"Kept, because {doubt}: {short_list(texts)}. Drop those that are not EEG {hint('drop')}."
         for doubt, texts in kept.items()
     ]
 

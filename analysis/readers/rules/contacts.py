@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from analysis.preprocessing.electrodes import spell
+from analysis.preprocessing.electrodes import standard_spelling
 
 _NUMBERED = re.compile(r"(\D*[^\W\d]['’_ ]?)(\d{1,3})(?:-(?:\1)?\d+)?")
 # What amplifiers call their spare inputs.
@@ -26,7 +26,7 @@ def numbered_contacts(labels: Mapping[int, str], sites: Sequence[str]) -> set[in
     sure, either = set(), []
     for stem, members in families.items():
         numbers = set(members.values())
-        like_scalp = any(spell(labels[i].partition("-")[0]) for i in members if members[i] < 10)
+        like_scalp = any(standard_spelling(labels[i].partition("-")[0]) for i in members if members[i] < 10)
         if not like_scalp and stem not in _NEVER_FOUR:
             if _longest_run(numbers) >= 4 and not _INPUT.fullmatch(stem):
                 sure |= set(members)

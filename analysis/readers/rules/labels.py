@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from analysis.preprocessing.electrodes import spell
+from analysis.preprocessing.electrodes import standard_spelling
 from analysis.readers.rules.contacts import numbered_contacts
 
 _LONGEST_NAME = 48
@@ -73,8 +73,8 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
     parts = [_split(label) for label in _without_shared_prefix([_tidy(label) for label in labels])]
     warnings = []
     contacts = _contacts(parts)
-    if any(spell(parts[i].site) for i in contacts):
-        example = next(parts[i].site for i in sorted(contacts) if spell(parts[i].site))
+    if any(standard_spelling(parts[i].site) for i in contacts):
+        example = next(parts[i].site for i in sorted(contacts) if standard_spelling(parts[i].site))
         warnings.append(
             f"Labels such as {example} number the contacts of a depth electrode, strip or cap here, and are "
             f"not 10–20 positions. They are written {_as_contact(example)}."
@@ -100,7 +100,7 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
                 names[i], doubt="they are numbered like the contacts of a depth electrode or strip"
             )
         for i, part in enumerate(parts):
-            if _EAR.fullmatch(part.site) and not spell(part.reference):
+            if _EAR.fullmatch(part.site) and not standard_spelling(part.reference):
                 names[i] = replace(names[i], not_eeg=EAR_REASON)
     texts = unique([name.text or f"Ch{i + 1}" for i, name in enumerate(names)])
     return [replace(name, text=text) for name, text in zip(names, texts, strict=True)], warnings
@@ -150,7 +150,7 @@ def _site(text: str) -> str:
     upper = text.upper()
     if match := _OTHER_SITE.fullmatch(upper):
         return (match[1] or match[3]) + (match[2] or match[4]).lower()
-    return spell(text) or (upper if _EAR.fullmatch(upper) else "")
+    return standard_spelling(text) or (upper if _EAR.fullmatch(upper) else "")
 
 
 def _split(label: str) -> _Parts:
@@ -184,7 +184,9 @@ def _without_shared_prefix(labels: list[str]) -> list[str]:
     for pattern in _BEFORE_NAME:
         revealed = defaultdict(list)
         for label in hidden:
-            if (match := pattern.match(label)) and spell((part := _split(label[match.end() :])).site):
+            if (match := pattern.match(label)) and standard_spelling(
+                (part := _split(label[match.end() :])).site
+            ):
                 revealed[re.sub(r"\d+", r"\\d+", re.escape(match[0]))].append((part.site, part.reference))
         for prefix, sites in revealed.items():
             rows = {site.rstrip("z0123456789") for site, _ in sites}
@@ -201,7 +203,7 @@ def _without_shared_prefix(labels: list[str]) -> list[str]:
 
 def _contacts(parts: Sequence[_Parts]) -> set[int]:
     labels = {i: _bare(part.label) for i, part in enumerate(parts)}
-    sites = [part.site for part in parts if spell(part.site)]
+    sites = [part.site for part in parts if standard_spelling(part.site)]
     contacts = numbered_contacts({i: label for i, label in labels.items() if not not_eeg(label)}, sites)
     if contacts or len(sites) < SCALP_MONTAGE:
         stems = {i: match[1] for i, label in labels.items() if (match := _SHAFT.fullmatch(label.upper()))}
@@ -211,12 +213,12 @@ def _contacts(parts: Sequence[_Parts]) -> set[int]:
 
 
 def _as_contact(label: str) -> str:
-    return re.sub(r"(?<=[A-Za-z])(?=\d)", "_", label) if spell(label.partition("-")[0]) else label
+    return re.sub(r"(?<=[A-Za-z])(?=\d)", "_", label) if standard_spelling(label.partition("-")[0]) else label
 
 
 def _texts(parts: Sequence[_Parts]) -> list[str]:
     """Each name, with its reference only where that is another electrode or tells two channels apart."""
-    references = [part.reference for part in parts if spell(part.site) and part.reference]
+    references = [part.reference for part in parts if standard_spelling(part.site) and part.reference]
     common = references[0] if len(references) > 2 and len(set(references)) == 1 else ""
 
     def is_plain(part: _Parts) -> bool:
@@ -239,4 +241,8 @@ def _texts(parts: Sequence[_Parts]) -> list[str]:
 
 
 def _name(part: _Parts, text: str) -> Name:
-    return Name(text, on_scalp=bool(spell(part.site))) if part.site else Name(text, not_eeg(part.label))
+    return (
+        Name(text, on_scalp=bool(standard_spelling(part.site)))
+        if part.site
+        else Name(text, not_eeg(part.label))
+    )

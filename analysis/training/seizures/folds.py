@@ -12,7 +12,7 @@ from analysis.training.corpus import Clip
 from analysis.training.seizures import examples, fitting
 from analysis.training.seizures.examples import Example
 from analysis.training.seizures.fitting import Settings
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 from analysis.utils.parallel import Progress, no_progress, part_of
 
 STORED = Path(__file__).with_name("held_out")
@@ -35,7 +35,7 @@ class Folds:
         folder.mkdir(parents=True, exist_ok=True)
         for fold, fitted in enumerate(self.models):
             fitted.save(folder / f"fold{fold}.npz")
-        with replacing(folder / _PEOPLE) as file:
+        with atomic_write(folder / _PEOPLE) as file:
             file.write(json.dumps(self.fold_of, indent=0).encode() + b"\n")
 
     @classmethod

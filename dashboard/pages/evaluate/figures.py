@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.evaluation.bonn.names import percent, rule_text
-from analysis.evaluation.bonn.scores import Half, Scores
+from analysis.evaluation.bonn.scores import DetectorScores, Half
 from analysis.parameters import SPECS
 from analysis.readers.bonn.dataset import SETS
 from dashboard import ui
@@ -35,7 +35,7 @@ def _line(level: float, colour: str = ui.Colour.INK) -> dict[str, Any]:
     return {"type": "line", **place, "line": {"color": colour, "width": 1.5, "dash": "dash"}}
 
 
-def _dots(scores: Scores, chosen: NDArray[np.bool_], name: str, **trace: Any) -> dict[str, Any]:
+def _dots(scores: DetectorScores, chosen: NDArray[np.bool_], name: str, **trace: Any) -> dict[str, Any]:
     """Test records are filled and calibration records hollow."""
     symbols = np.where(scores.calibrates[chosen], "circle-open", "circle").tolist()
     return {
@@ -50,7 +50,11 @@ def _dots(scores: Scores, chosen: NDArray[np.bool_], name: str, **trace: Any) ->
 
 
 def distributions(
-    scores: Scores, values: NDArray[np.float64], half: Half, title: str, threshold: float | None = None
+    scores: DetectorScores,
+    values: NDArray[np.float64],
+    half: Half,
+    title: str,
+    threshold: float | None = None,
 ) -> Figure:
     """A box and a dot per record, for each set."""
     traces = []
@@ -75,7 +79,7 @@ def distributions(
 
 
 def lyapunov_against_amplitude(
-    scores: Scores, lyapunov: NDArray[np.float64], sd_uv: NDArray[np.float64], half: Half
+    scores: DetectorScores, lyapunov: NDArray[np.float64], sd_uv: NDArray[np.float64], half: Half
 ) -> Figure:
     masks = {name: scores.among(name, half) for name in SETS}
     traces = [
@@ -92,7 +96,9 @@ def lyapunov_against_amplitude(
     )
 
 
-def roc(scores: Scores, amplitudes: Scores, threshold: float, half: Half, others: str) -> Figure:
+def roc(
+    scores: DetectorScores, amplitudes: DetectorScores, threshold: float, half: Half, others: str
+) -> Figure:
     """The detector and the amplitude baseline on the same records, and where the threshold stands."""
     curves = [("This detector", scores, ui.Colour.ACCENT, "solid")]
     if scores.rule != "amplitude":

@@ -7,7 +7,7 @@ import numpy as np
 from dash import Input, Output, State, ctx, html, no_update
 
 from analysis.errors import InputError
-from analysis.evaluation.bonn.scores import HEALTHY, SEIZURE, Scores
+from analysis.evaluation.bonn.scores import HEALTHY, SEIZURE, DetectorScores
 from analysis.parameters import Parameters
 from dashboard import ui
 from dashboard.pages.evaluate.ids import Id
@@ -60,7 +60,9 @@ def _rounded(value: float | None, digits: int) -> float | None:
     return None if value is None or np.isnan(value) else round(float(value), digits)
 
 
-def rows(entry: Document, scores: Scores, amplitudes: Scores, threshold: float) -> list[dict[str, Any]]:
+def rows(
+    entry: Document, scores: DetectorScores, amplitudes: DetectorScores, threshold: float
+) -> list[dict[str, Any]]:
     flagged, exponents = scores.flagged(threshold), entry["mean_lyapunov"] or [None] * len(scores.names)
     listed = [
         {

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.evaluation.bonn import export
-from analysis.evaluation.bonn.scores import SCREENING_THRESHOLDS, Scores
+from analysis.evaluation.bonn.scores import SCREENING_THRESHOLDS, DetectorScores
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
 from analysis.readers.bonn.dataset import Dataset
@@ -122,17 +122,17 @@ class Results:
         own = next(entry for entry in presets["detectors"] if entry["name"] == parameters.preset_name)
         if (scored := documents[1] if len(documents) > 1 else own) is None:
             return presets
-        at_threshold = Scores.of(scored, presets["records"]).at(parameters.threshold)
+        at_threshold = DetectorScores.of(scored, presets["records"]).at(parameters.threshold)
         values = scored["parameters"] | {"threshold": parameters.threshold}
         current = scored | at_threshold | {"name": "current", "parameters": values}
         return export.headline(current) | presets | {"detectors": [current, *presets["detectors"]]}
 
-    def detector(self, name: str) -> tuple[Document, Scores, Scores]:
+    def detector(self, name: str) -> tuple[Document, DetectorScores, DetectorScores]:
         """One detector's entry, its scores, and those of the amplitude baseline."""
         document = self.detectors or {"detectors": []}
         for entry in document["detectors"]:
             if entry["name"] == name:
-                scores = Scores.of(entry, document["records"])
+                scores = DetectorScores.of(entry, document["records"])
                 return entry, scores, replace(scores, rule="amplitude", values=np.array(document["sd_uv"]))
         raise InputError("The Bonn data changed after this page was drawn. Reload the page.")
 

@@ -45,7 +45,7 @@ def study_fingerprint(
 
 def score_study(workspace: Workspace, request: dict[str, Any], progress: Progress) -> dict[str, Any]:
     """Score the stored results or, if the request has "parameters", new analyses that are not stored."""
-    from analysis.evaluation.study.evaluation import Scored, score_result, summarise
+    from analysis.evaluation.study.evaluation import ScoredRecording, score_result, summarise
     from analysis.evaluation.study.scores import score_recording
 
     entries = workspace.worklist.of_study(request["study"])
@@ -59,11 +59,13 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
         stored, run_id = entry.stored, entry.run.id if entry.run and not parameters else None
         about = {"file": stored.name, "recording": stored.id, "run": run_id}
         if not isinstance(reference, ChosenReference):
-            rows.append(Scored(stored.subject, about | {"error": reference or "It has no reference."}))
+            rows.append(
+                ScoredRecording(stored.subject, about | {"error": reference or "It has no reference."})
+            )
             continue
         about["reference_from"], seizures = reference
         if not (parameters or run_id):
-            rows.append(Scored(stored.subject, about | {"error": "It has not been analysed."}))
+            rows.append(ScoredRecording(stored.subject, about | {"error": "It has not been analysed."}))
             continue
         progress(index / len(entries), stored.name)
         part = part_of(progress, index / len(entries), (index + 1) / len(entries))
@@ -73,10 +75,10 @@ def score_study(workspace: Workspace, request: dict[str, Any], progress: Progres
                 if parameters
                 else workspace.load_result(run_id or "")
             )
-            rows.append(Scored(stored.subject, about, *score_result(result, seizures, thresholds)))
+            rows.append(ScoredRecording(stored.subject, about, *score_result(result, seizures, thresholds)))
         except InputError as error:  # as in SzCORE, a failed analysis counts as finding nothing
             missed = score_recording([], seizures, stored.duration_s)
-            rows.append(Scored(stored.subject, about | {"error": without_flags(str(error))}, missed))
+            rows.append(ScoredRecording(stored.subject, about | {"error": without_flags(str(error))}, missed))
     return summarise(rows, thresholds)
 
 

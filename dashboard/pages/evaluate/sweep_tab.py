@@ -114,7 +114,7 @@ def start(
     asked = {first: first_values, second: second_values}
     axes = {name: sweep.parse_values(name, text or "") for name, text in asked.items() if name != _NONE}
     view = replace(EvaluateView.of(query), axes=axes)
-    sweep.settings(view.sweep_base, axes)  # refuses at once what the job would
+    sweep.parameter_grid(view.sweep_base, axes)  # refuses at once what the job would
     Results(current_workspace(), view).start()
     ui.navigate(view.address())
 
@@ -133,4 +133,4 @@ def adopt_setting(click: dict[str, Any], query: dict[str, str]) -> None:
     cell = swept["cells"][click["points"][0]["customdata"]]
     if "problem" in cell:
         raise InputError(cell["problem"])
-    adopt(results.view, Parameters.from_dict(export.adopted(swept, cell)), Tab.DETECTORS)
+    adopt(results.view, Parameters.from_dict(export.cell_parameters(swept, cell)), Tab.DETECTORS)

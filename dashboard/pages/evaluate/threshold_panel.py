@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.evaluation.bonn.names import detector_label, percent, rule_text
-from analysis.evaluation.bonn.scores import SEIZURE, Half, Scores
+from analysis.evaluation.bonn.scores import SEIZURE, DetectorScores, Half
 from analysis.parameters import SPECS
 from analysis.utils.cache import make_key
 from dashboard import ui
@@ -89,7 +89,7 @@ def slider_range(entry: Document) -> dict[str, Any]:
     return {"min": low, "max": high, "step": 0.01, "value": threshold}
 
 
-def confusion(scores: Scores, threshold: float, half: Half, others: str) -> list[Component]:
+def confusion(scores: DetectorScores, threshold: float, half: Half, others: str) -> list[Component]:
     counts = scores.confusion(threshold, half, others)
     rows = [
         [

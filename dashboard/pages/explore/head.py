@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from analysis.events import Event
-from analysis.preprocessing.electrodes import electrodes_of, joins_the_sides, position
+from analysis.preprocessing.electrodes import crosses_midline, electrodes_of, position
 from dashboard import ui
 from dashboard.ui.figures import Figure
 
@@ -26,7 +26,7 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
     if not delays:
         return None
     # A pair across the head is marked at both its ends, since it cannot tell between them.
-    dots = [(end, n) for n in delays for end in (electrodes_of(n) if joins_the_sides(n) else [n])]
+    dots = [(end, n) for n in delays for end in (electrodes_of(n) if crosses_midline(n) else [n])]
     size = 10 if len(channels) <= 32 else 7
     longest_s = max(delays.values())
     electrodes = list(dict.fromkeys(name for channel in channels for name in electrodes_of(channel)))

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from analysis.evaluation.study.scores import Scores
+from analysis.evaluation.study.scores import SzcoreScores
 from dashboard import ui
 from dashboard.jobs import Job
 from dashboard.storage.cohort import NO_NOTES, Cohort, Figures, PersonRow, RecordingRow
@@ -151,7 +151,7 @@ def _figures(figures: Figures) -> dict[str, tuple[Any, Cell]]:
     return cells
 
 
-def _scores(scores: Scores | None) -> dict[str, tuple[Any, Cell]]:
+def _scores(scores: SzcoreScores | None) -> dict[str, tuple[Any, Cell]]:
     if scores is None:
         return {}
     event = scores.event

@@ -4,8 +4,8 @@ import pytest
 from analysis import network
 from analysis.network import simd
 from analysis.network.exponent import LIMIT, fitted_steps, follow
-from analysis.network.settings import Embedding, Settings, starting_weights
-from analysis.network.walk import fit, forecast_on, scaled, walk
+from analysis.network.settings import Embedding, KernelSettings, starting_weights
+from analysis.network.sliding_window import fit_window, forecast_on, scaled, slide_window
 from analysis.parameters import Parameters
 from analysis.synthetic import systems
 from analysis.utils.jit import kernel
@@ -16,9 +16,9 @@ HENON = systems.henon(200)
 
 def trained(points, dimension=3, **changes):
     parameters = Parameters.preset("dynamics", window=len(points), **changes)
-    settings = Settings.of(parameters, Embedding(1, dimension, 1.0), len(points))
+    settings = KernelSettings.of(parameters, Embedding(1, dimension, 1.0), len(points))
     start = starting_weights(dimension - 1, parameters.hidden, 0)
-    weights, centre, scale = fit(points, start, settings)
+    weights, centre, scale = fit_window(points, start, settings)
     return start, weights, scaled(points, centre, scale)
 
 
@@ -102,8 +102,8 @@ def test_forecasts_match_their_twin(iterated):
 @pytest.mark.parametrize("max_error", [0.01, 0.3, 1, 2, 3, 100])
 def test_adaptive_segmentation_never_trains_more_than_twice_a_window(max_error):
     points = np.random.default_rng(0).normal(size=7000)
-    settings = Settings.of(Parameters(max_error=max_error), Embedding(1, 8, 1.0), len(points))
+    settings = KernelSettings.of(Parameters(max_error=max_error), Embedding(1, 8, 1.0), len(points))
     state, exponents = np.array([0, 70, 1]), np.full(len(points), np.nan, np.float32)
-    table, _ = walk(points, True, state, np.zeros(9), starting_weights(7, 5, 0), settings, exponents)
+    table, _ = slide_window(points, True, state, np.zeros(9), starting_weights(7, 5, 0), settings, exponents)
     assert len(table) <= 2 * len(points) / 70
     assert np.isfinite(exponents).all()

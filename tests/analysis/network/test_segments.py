@@ -6,7 +6,7 @@ import pytest
 
 import analysis
 from analysis import Parameters, Recording, Result, network
-from analysis.network import rule, segments, tracker
+from analysis.network import rule, segments, track_builder
 from analysis.review import maps
 from analysis.synthetic.eeg_simulator import simulate_eeg
 from tests.analysis.network.test_rule import UNPOOLED, track
@@ -26,7 +26,7 @@ def bursts():
 
 def test_neighbours_of_one_class_merge_with_their_means_over_time():
     found = track([1, 3, -1, -4, np.nan, np.nan, -2, 1], [100, 300, 200, 100, 50, 50, 100, 100])
-    ((whole, verdicts),) = segments.merged([found], 100, UNPOOLED)
+    ((whole, verdicts),) = segments.merged_tracks([found], 100, UNPOOLED)
     assert whole.bounds.tolist() == [0, 400, 700, 800, 900, 1000]
     assert verdicts == ["normal", "flagged", "undefined", "flagged", "normal"]
     np.testing.assert_allclose(whole.lyapunov, [2.5, -2, np.nan, -2, 1])
@@ -67,7 +67,7 @@ def test_the_pointwise_rule_flags_where_the_smoothed_curve_is_low(bursts):
 
 def test_the_pointwise_rule_is_the_same_where_the_curve_is_stored_coarsely(bursts, monkeypatch, tmp_path):
     fine = analysis.detect(bursts, POINTWISE)
-    monkeypatch.setattr(tracker, "_MOST_CURVE_VALUES", 17)
+    monkeypatch.setattr(track_builder, "_MOST_CURVE_VALUES", 17)
     analysis.detect(bursts, POINTWISE).save(tmp_path / "run")
     coarse = Result.load(tmp_path / "run")
     assert coarse.tracks[0].curve_step > 300

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from analysis.readers.files.binary import Bytes
 from analysis.readers.formats.tables.columns import Parsed
-from analysis.utils.files import replacing
+from analysis.utils.files import atomic_write
 
 Parse = Callable[[IO[bytes]], Parsed]
 
@@ -50,7 +50,7 @@ def in_cache(parse: Parse, folder: Path, content_key: str, layout_key: str) -> t
         folder.mkdir(parents=True, exist_ok=True)
         for older in set(folder.glob(f"{content_key[:32]}-*.table")) - {path}:
             older.unlink()
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             parsed = parse(file)
             length = file.tell()
             file.write(json.dumps(asdict(parsed)).encode() + length.to_bytes(8, "little"))

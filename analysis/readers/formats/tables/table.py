@@ -19,7 +19,7 @@ from analysis.readers.formats.tables.preamble import stated_rates, stated_unit
 from analysis.readers.formats.tables.rows import parse_rows
 from analysis.readers.matrices.matrix import Matrix, matrix_signals
 from analysis.readers.options import ReadOptions, ask, hint
-from analysis.readers.signals import Signals, listed
+from analysis.readers.signals import Signals, short_list
 
 # Part of a parsed copy's name: raise it when the same text and layout come to give other numbers.
 _VERSION = 1
@@ -39,7 +39,7 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
     warnings = [*layout.device.warnings, *parsed.warnings]
     if not certain and (odd := [label for label in parsed.labels if not label.replace("µ", "").isascii()]):
         warnings.append(
-            f"The file is not Unicode, and was read as {encoding}. If {listed(odd)} is misspelt, "
+            f"The file is not Unicode, and was read as {encoding}. If {short_list(odd)} is misspelt, "
             f"name the encoding {hint('encoding')}."
         )
     rates_hz = stated_rates(layout.preamble)
@@ -50,7 +50,10 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
     if len(rates_hz) > 1 and not (options.rate_hz or options.true_rate_hz):
         choices = tuple(f"{rate:g}" for rate in rates_hz[:8])
         raise ask(
-            "rate_hz", f"{path.name} states several rates: {listed(choices)} Hz.", "Enter the EEG's", choices
+            "rate_hz",
+            f"{path.name} states several rates: {short_list(choices)} Hz.",
+            "Enter the EEG's",
+            choices,
         )
     unit = stated_unit(layout.preamble) or layout.device.unit
     flat = Flat(read, np.dtype("<f8"), len(parsed.labels), parsed.n_samples, not layout.in_rows)

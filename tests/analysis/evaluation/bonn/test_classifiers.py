@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from analysis.evaluation.bonn import classifiers, cross_validation, paper_networks
-from analysis.evaluation.bonn.cross_validation import Trial
+from analysis.evaluation.bonn.cross_validation import CrossValidation
 from analysis.evaluation.bonn.estimators import KernelRidgeClassifier
 from analysis.evaluation.bonn.features import signal_features
-from analysis.evaluation.bonn.inputs import Pairs
+from analysis.evaluation.bonn.inputs import ExponentAndEntropy
 from analysis.evaluation.bonn.names import GALA, OURS, TASKS, WITHOUT_NETWORK
 from analysis.readers.bonn.dataset import RATE_HZ, load
 from tests.analysis.evaluation.bonn import made
@@ -46,7 +46,9 @@ def test_no_classifier_profits_from_twins_and_the_control_shows_the_leak(monkeyp
     assert entries[OURS]["accuracy_with_leak"] > 0.9
     for name, entry in entries.items():
         assert entry["related_groups"] == 24 and entry["accuracy"] < 0.7, name
-    group_of = {Pairs.from_rosenstein(record).windows[:, 1].tobytes(): record.group for record in dataset}
+    group_of = {
+        ExponentAndEntropy.from_rosenstein(record).windows[:, 1].tobytes(): record.group for record in dataset
+    }
     shared = [set.intersection(*({group_of[e.tobytes()] for e in part} for part in two)) for two in searched]
     assert shared == [set()] * 6  # the TDNN's size is chosen on other groups too
 
@@ -64,7 +66,7 @@ def test_tasks_that_lack_records_are_skipped_with_the_reason():
 
 
 def test_scaling_and_imputing_know_nothing_of_the_test_records():
-    trial = Trial.folds("A-E", made.dataset(10, "AE").records)
+    trial = CrossValidation.folds("A-E", made.dataset(10, "AE").records)
     table = np.random.default_rng(0).normal(size=(20, 3))
     table[::3, 0] = np.nan
     spoilt, (train, test) = table.copy(), trial.splits[0]
@@ -78,8 +80,10 @@ def test_our_classifier_tells_the_real_sets_apart_and_not_their_shuffled_labels(
     table = np.array([signal_features(record.samples, RATE_HZ) for record in records])
     model = classifiers.scaled(KernelRidgeClassifier())
     for task, least in {"ABCD-E": 0.985, "AB-CD-E": 0.975, "A-B-C-D-E": 0.85}.items():
-        assert Trial.folds(task, records).run(model, table)["accuracy"] >= least
-    assert Trial.folds("A-B-C-D-E", records, shuffle_seed=0).run(model, table)["accuracy"] < 0.26
+        assert CrossValidation.folds(task, records).run(model, table)["accuracy"] >= least
+    assert CrossValidation.folds("A-B-C-D-E", records, shuffle_seed=0).run(model, table)["accuracy"] < 0.26
     pair = np.r_[:100, 400:500]  # A and E, where one shuffle alone strays several points from chance
-    shuffled = [Trial.folds("A-E", records, seed).run(model, table[pair])["accuracy"] for seed in range(15)]
+    shuffled = [
+        CrossValidation.folds("A-E", records, seed).run(model, table[pair])["accuracy"] for seed in range(15)
+    ]
     assert np.mean(shuffled) == pytest.approx(0.5, abs=0.03)

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binomtest
 from sklearn.neighbors import KNeighborsClassifier
 
-from analysis.evaluation.bonn.cross_validation import Trial, summary, wilson
+from analysis.evaluation.bonn.cross_validation import CrossValidation, summary, wilson
 from tests.analysis.evaluation.bonn import made
 
 RECORDS = made.dataset(12).records
@@ -26,16 +26,18 @@ def test_more_repeats_do_not_narrow_an_interval():
 
 
 def test_a_task_takes_its_own_sets_and_merges_those_written_together():
-    trial = Trial.folds("CD-E", RECORDS)
+    trial = CrossValidation.folds("CD-E", RECORDS)
     labelled = {(RECORDS[row].set, label) for row, label in zip(trial.rows, trial.labels, strict=True)}
     assert labelled == {("C", 0), ("D", 0), ("E", 1)}
 
 
 def test_the_papers_split_tests_on_a_third():
-    assert {(len(train), len(test)) for train, test in Trial.thirds("A-E", RECORDS).splits} == {(16, 8)}
+    assert {(len(train), len(test)) for train, test in CrossValidation.thirds("A-E", RECORDS).splits} == {
+        (16, 8)
+    }
 
 
-@pytest.mark.parametrize("make", [Trial.folds, Trial.thirds])
+@pytest.mark.parametrize("make", [CrossValidation.folds, CrossValidation.thirds])
 def test_a_model_that_only_memorises_gains_nothing(make):
     trial = make("AB-CD", RECORDS)
     identities = np.random.default_rng(0).normal(size=(len(trial.rows), 30))
@@ -43,7 +45,7 @@ def test_a_model_that_only_memorises_gains_nothing(make):
     assert trial.run(KNeighborsClassifier(1), identities)["accuracy"] < 0.7
 
 
-@pytest.mark.parametrize("make", [Trial.folds, Trial.thirds])
+@pytest.mark.parametrize("make", [CrossValidation.folds, CrossValidation.thirds])
 def test_a_model_that_only_recognises_twins_gains_nothing(make):
     records = made.channels_of_moments(20, 3).records  # nothing but the moment tells the sets apart
     spectra = np.abs(np.fft.rfft([record.samples for record in records]))[:, 1:400]
@@ -56,13 +58,13 @@ def test_a_model_that_only_recognises_twins_gains_nothing(make):
 
 def test_copies_of_each_record_do_not_narrow_an_interval():
     records = made.channels_of_moments(10, 3).records
-    trial = Trial.thirds("A-E", records)
+    trial = CrossValidation.thirds("A-E", records)
     score = trial.run(KNeighborsClassifier(1), trial.labels[:, None])
     assert score["related_groups"] == 20
     assert score["accuracy_interval"] == pytest.approx(wilson(1, 20))
 
 
 def test_each_repeat_tests_every_record_once_and_the_repeats_differ():
-    trial = Trial.thirds("A-E", made.channels_of_moments(10, 3).records)
+    trial = CrossValidation.thirds("A-E", made.channels_of_moments(10, 3).records)
     assert set(np.bincount(np.concatenate([test for _, test in trial.splits]))) == {trial.repeats}
     assert len({tuple(test) for _, test in trial.splits}) == len(trial.splits)

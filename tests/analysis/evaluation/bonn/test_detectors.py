@@ -6,7 +6,7 @@ import pytest
 import analysis
 from analysis.errors import InputError
 from analysis.evaluation.bonn import detectors, sweep
-from analysis.evaluation.bonn.scores import Scores
+from analysis.evaluation.bonn.scores import DetectorScores
 from analysis.parameters import Parameters
 from analysis.readers.bonn.dataset import RATE_HZ, Dataset, load
 from tests.analysis.evaluation.bonn import made
@@ -31,7 +31,7 @@ def has_event(result):
 def test_the_slider_agrees_with_detect_on_each_file(bonn, tmp_path, preset):
     some, parameters = Dataset(bonn.records[7::25]), Parameters.preset(preset)
     document = detectors.evaluate(some, {"current": parameters})
-    scores = Scores.of(document["detectors"][0], document["records"])
+    scores = DetectorScores.of(document["detectors"][0], document["records"])
     made.write(tmp_path, {f"{record.name}.txt": record.text() for record in some})
     results = [
         analysis.detect(tmp_path / f"{record.name}.txt", parameters, rate_hz=RATE_HZ) for record in some
@@ -44,7 +44,7 @@ def test_the_slider_agrees_with_detect_on_each_file(bonn, tmp_path, preset):
 
 
 def test_a_new_threshold_or_pooling_trains_nothing_and_gives_what_detect_gives(monkeypatch):
-    runs, other = detectors.Runs(made.dataset(1)), replace(PUBLISHED, pooling=1, threshold=-0.2)
+    runs, other = detectors.ResultCache(made.dataset(1)), replace(PUBLISHED, pooling=1, threshold=-0.2)
     runs.results(PUBLISHED)
     monkeypatch.setattr(detectors, "detect", None)
     fresh = [analysis.detect(record.recording(), other).events for record in runs.records]
@@ -70,9 +70,12 @@ def test_thresholds_and_sweeps_take_whole_groups():
     dataset = made.channels_of_moments(2, 2)  # records 1 and 2 calibrate, and 3 and 4 test
     document = detectors.evaluate(dataset, {"current": PUBLISHED})
     for entry in document["detectors"]:
-        assert Scores.of(entry, document["records"]).calibrates.tolist() == [True, True, False, False] * 2
+        assert (
+            DetectorScores.of(entry, document["records"]).calibrates.tolist()
+            == [True, True, False, False] * 2
+        )
     assert document["groups"][:4] == ["Z001", "Z001", "Z003", "Z003"]
-    calibration = detectors.Runs(record for record in dataset if record.number <= 2)
+    calibration = detectors.ResultCache(record for record in dataset if record.number <= 2)
     expected = calibration.scores(calibration.results(PUBLISHED)).calibrated()
     assert (
         sweep.run(dataset, PUBLISHED, {"pooling": [PUBLISHED.pooling]})["cells"][0]["threshold"] == expected

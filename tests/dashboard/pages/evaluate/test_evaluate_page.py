@@ -14,7 +14,7 @@ from analysis.evaluation import known_systems
 from analysis.evaluation.bonn import cross_validation, detectors, export
 from analysis.evaluation.bonn.measures import shannon_entropy
 from analysis.evaluation.bonn.names import CLASSIFIER_CAUTION
-from analysis.evaluation.bonn.scores import Scores
+from analysis.evaluation.bonn.scores import DetectorScores
 from analysis.parameters import Parameters
 from analysis.readers.bonn import download
 from analysis.readers.bonn.library import Library
@@ -176,7 +176,9 @@ def test_the_known_systems_need_no_bonn_data_and_export(workspace, monkeypatch):
 
 
 def test_mistakes_lead_the_table_of_records():
-    scores = Scores("amplitude", ("Z001", "Z002", "F001", "S001", "S002"), np.array([1, 9, 9, 9, 1.0]))
+    scores = DetectorScores(
+        "amplitude", ("Z001", "Z002", "F001", "S001", "S002"), np.array([1, 9, 9, 9, 1.0])
+    )
     rows = records.rows({"mean_lyapunov": None}, scores, scores, 5)
     assert [(row["record"], row["verdict"]) for row in rows[:3]] == [
         ("S002", records.MISS),

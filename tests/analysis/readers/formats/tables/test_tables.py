@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from analysis.errors import InputError
 from analysis.readers import QuestionError, read
-from analysis.readers.files import text
 from analysis.readers.formats.tables import table
 from tests.analysis.readers.writers import LABELS, PATIENT, eeg, warned
 
@@ -306,8 +305,8 @@ def test_exports_of_headsets_and_archives_give_their_eeg_alone(open_table, above
 @pytest.mark.parametrize("in_rows", [False, True])
 def test_a_large_table_is_parsed_in_pieces_once_and_outlives_its_cache(tmp_path, monkeypatch, in_rows):
     monkeypatch.setattr(table, "_SMALL_BYTES", 0)
-    for module in ("text", "columns", "rows", "layout"):
-        monkeypatch.setattr(f"{text.__package__}.{module}.PIECE", 8192)
+    for module in ("files.text", "formats.tables.columns", "formats.tables.rows", "formats.tables.layout"):
+        monkeypatch.setattr(f"analysis.readers.{module}.PIECE", 8192)
     data, path, cache = eeg(3, 60_000), tmp_path / "a.txt", tmp_path / "cache"
     np.savetxt(path, data if in_rows else data.T, "%.1f")
     np.testing.assert_array_equal(read(path, rate_hz=100).read(), data)

@@ -11,7 +11,7 @@ from analysis.network import acf
 from analysis.network.exponent import point_exponents
 from analysis.network.marquardt import marquardt
 from analysis.network.perceptron import backpropagate, predict, training_error
-from analysis.network.settings import ACF, ADAPTIVE, Doubles, Floats, Settings
+from analysis.network.settings import ACF, ADAPTIVE, Doubles, Floats, KernelSettings
 from analysis.utils.jit import inner, kernel
 
 # A network serves until its window has slid this share of N. That bounds the work at two fits a window.
@@ -21,12 +21,12 @@ _SLIDES_PER_WINDOW = 2
 _CONFIRMING_POINTS, _CONFIRMING_MISSES = 8, 4
 LOOK_AHEAD_WINDOWS = 3  # no decision depends on points further than this beyond a window's end
 
-# The columns of a row of `walk`'s table, which has one row for each network.
+# The columns of a row of `slide_window`'s table, which has one row for each network.
 FIRST, WINDOW_END, OPENS = range(3)
 
 
 @kernel
-def fit(points: Doubles, start: Floats, settings: Settings) -> tuple[Floats, float, float]:
+def fit_window(points: Doubles, start: Floats, settings: KernelSettings) -> tuple[Floats, float, float]:
     """Train on one window: (weights, centre, scale). The network sees (points − centre) / scale."""
     centre = squares = 0.0
     for value in points:
@@ -85,13 +85,13 @@ def forecast_on(
 
 
 @kernel
-def walk(
+def slide_window(
     points: Doubles,
     final: bool,
     state: NDArray[np.int64],
     reference: Doubles,
     start: Floats,
-    settings: Settings,
+    settings: KernelSettings,
     exponents: Floats,
 ) -> tuple[NDArray[np.int64], Doubles]:
     """Go on from `state` as far as the points allow, or to their end if they are `final`.
@@ -107,7 +107,7 @@ def walk(
     while first < n and (final or end + LOOK_AHEAD_WINDOWS * window <= n):
         end = min(end, n)
         origin = end - window
-        weights, centre, scale = fit(points[origin:end], start, settings)
+        weights, centre, scale = fit_window(points[origin:end], start, settings)
         series = scaled(points[origin : end + 2 * window], centre, scale)
         stop, border = end, True
         if settings.segmentation == ADAPTIVE:

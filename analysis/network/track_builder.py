@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.network import acf
-from analysis.network.settings import Doubles, Embedding, Floats, Settings, starting_weights
+from analysis.network.settings import Doubles, Embedding, Floats, KernelSettings, starting_weights
+from analysis.network.sliding_window import FIRST, OPENS, WINDOW_END, slide_window
 from analysis.network.track import NO_POINT, POINT_UNIT, Status, Track
-from analysis.network.walk import FIRST, OPENS, WINDOW_END, walk
 from analysis.parameters import Parameters
 
 _MOST_CURVE_VALUES = 1 << 16
@@ -16,7 +16,7 @@ _FAINT = 0.003  # of a fixed scale (0.1 µV): the network learns nothing, and λ
 _START, _STATUS, _POINTS, _LYAPUNOV, _SQUARED_ERROR, _LEVEL, _SQUARED_LEVEL = range(7)
 
 
-class Tracker:
+class TrackBuilder:
     """Give it every sample once and in order, through `extend` and `skip`; then call `finish`."""
 
     _samples: Doubles  # what the walk still needs of the current stretch
@@ -24,7 +24,7 @@ class Tracker:
 
     def __init__(self, embedding: Embedding, parameters: Parameters, n_samples: int) -> None:
         self.embedding, self.n_samples = embedding, n_samples
-        self.settings = Settings.of(parameters, embedding, n_samples)
+        self.settings = KernelSettings.of(parameters, embedding, n_samples)
         self.span = self.settings.window * embedding.tau  # samples in a window
         self._weights = starting_weights(embedding.dimension - 1, parameters.hidden, parameters.seed)
         self._segments = [np.zeros((0, 7))]
@@ -100,7 +100,7 @@ class Tracker:
         tau = self.embedding.tau
         points = np.ascontiguousarray(self._samples[::tau])
         exponents = np.empty(len(points), np.float32)
-        table, errors_uv = walk(
+        table, errors_uv = slide_window(
             points, final, self._state, self._reference, self._weights, self.settings, exponents
         )
         if not len(table):
