@@ -1,48 +1,23 @@
-"""The one frozen, validated parameter object: it feeds the library, command line, form and cache keys."""
+"""The parameters of an analysis. The library, the command line, the form and the cache keys share them."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
-from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Unpack, overload
 
 from analysis.errors import ParameterError
-from analysis.presets import PRESETS
+from analysis.presets import PRESETS, ParameterChanges
+from analysis.utils import parameter_checks as checks
+from analysis.utils.parameter_checks import Spec, Stage
 
-Stage = Literal["channels", "sources", "segments", "evidence", "events"]
-
-
-@dataclass(frozen=True)
-class Spec:
-    """What a form or a help text needs to know of one parameter."""
-
-    label: str
-    help: str
-    stage: Stage  # the first stage whose result depends on it
-    kind: type = float
-    low: float = -math.inf
-    high: float = math.inf
-    unit: str = ""
-    symbol: str = ""
-    choices: tuple[str, ...] = ()
-    none_means: str = ""  # "auto" or "off", where None is allowed
-
-    def checked(self, value: Any) -> Any:
-        """The value in its canonical type. Raises ValueError with a message for the user."""
-        name = f"{self.label} {self.symbol}".strip()
-        if self.choices:
-            if value not in self.choices:
-                raise ValueError(f"{name} is {value!r}. Choose one of {', '.join(self.choices)}.")
-            return value
-        if self.none_means and value in (None, self.none_means):
-            return None
-        number = isinstance(value, Real) and not isinstance(value, bool)
-        if not number or not self.low <= value <= self.high or (self.kind is int and value != int(value)):
-            wanted = "a whole number" if self.kind is int else "a number"
-            other = f", or {self.none_means}" if self.none_means else ""
-            shown = "empty" if value is None else repr(value)
-            raise ValueError(f"{name} is {shown}. Give {wanted} from {self.low:g} to {self.high:g}{other}.")
-        return self.kind(value)
+FieldValue = (
+    str
+    | float
+    | tuple[str, ...]
+    | tuple[float, float]
+    | tuple[tuple[str, int], ...]
+    | tuple[tuple[str, tuple[str, ...]], ...]
+    | None
+)
 
 
 def _field(default: Any, *args: Any, **kwargs: Any) -> Any:
@@ -51,7 +26,91 @@ def _field(default: Any, *args: Any, **kwargs: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Everything that decides a result. The defaults are the `screening` preset."""
+    """Everything that decides a result. The object is frozen, and is checked when it is made.
+
+    The defaults are those of the screening preset, under which the settings of the network change the
+    segments and λ but not the events. Use `preset` to start from another. The manual's page "parameters"
+    explains τ, D, N and Δx_max. Where None means automatic or off, "auto" or "off" is accepted too.
+
+    Parameters
+    ----------
+    preset_name : {"screening", "published", "dynamics"}, default "screening"
+        What decides the events: screening's trained models, or else λ. Only `preset` also applies the
+        preset's other values.
+    sources : {"groups6", "groups4", "channels"}, default "groups6"
+        One independent component for each of six or four regions of the head, or each channel by itself.
+    highpass_hz : float or None, default 0.5
+        The high-pass filter ahead of the network, in Hz. None turns it off.
+    lowpass_hz : float or None, default 40.0
+        The low-pass filter ahead of the network, in Hz. None turns it off.
+    tau : int or None, default None
+        The delay τ between the points that the network sees, in samples. None chooses it for each source.
+    dimension : int or None, default 8
+        The embedding dimension D: D − 1 points forecast the next. None chooses it for each source.
+    window : int, default 70
+        The number N of points that one network learns from. They span N·τ samples.
+    max_error : float, default 0.1
+        The forecast tolerance Δx_max, as a multiple of `scale_uv`, or of the source's standard deviation
+        under standard scaling. Forecasts that keep missing by more end a segment.
+    segmentation : {"adaptive", "fixed", "acf"}, default "adaptive"
+        Whether a segment ends where forecasts fail, after N points, or where the autocorrelation changes.
+    scaling : {"fixed", "standard"}, default "fixed"
+        Whether a window is divided by `scale_uv`, so that λ follows amplitude, or by its standard deviation.
+    scale_uv : float or None, default 35.0
+        The amplitude in µV that the network sees as 1. None takes it from each source's background.
+    trainer : {"backprop", "lm"}, default "backprop"
+        Online backpropagation, or Levenberg–Marquardt.
+    hidden : int, default 5
+        The number of hidden units.
+    epochs : int, default 15
+        The epochs of backpropagation, or the most steps of Levenberg–Marquardt.
+    learning_rate : float, default 0.05
+        The step size of backpropagation.
+    weight_decay : float, default 1e-06
+        Levenberg–Marquardt's penalty on large weights.
+    forecast : {"iterated", "one-step"}, default "iterated"
+        Whether forecasts are fed back in, or made from the true past. It decides when a network is retrained.
+    horizon : int, default 30
+        The most steps of τ samples for which two orbits are followed.
+    smoothing : int, default 10
+        The number of points over which λ(t) is averaged.
+    seed : int, default 0
+        The seed of the weights that the networks start from.
+    rule : {"pooled", "pointwise"}, default "pooled"
+        Which λ is compared with the threshold: that pooled over windows, or the smoothed λ of each point.
+    merge : {"off", "on"}, default "off"
+        Whether `Result.segments` joins neighbours of one class. The events stay the same.
+    pooling : int, default 7
+        The number of windows over which the pooled rule averages λ.
+    threshold : float, default 0.5
+        Screening reports scores at or above it. The other presets report λ at or below it, in nats per step.
+    discharge_threshold : float or None, default None
+        Screening's least score for a discharge. None uses `threshold`.
+    bad_channels : sequence of str, default ()
+        The channels to leave out.
+    keep_channels : sequence of str, default ()
+        The channels to analyse even if they are found to be bad.
+    groups : mapping of str to sequence of str, default ()
+        Named groups of channels that replace the regions of the head. They are kept as pairs.
+    components : mapping of str to int, default ()
+        For a group, the index from 0 of the component to use instead of the best. They are kept as pairs.
+    quiet_s : (float, float) or None, default None
+        The start and end in seconds of the background for screening and for the automatic scale. None uses
+        the recording itself, or the baseline.
+
+    Raises
+    ------
+    ParameterError
+        If a value is out of range or at odds with another.
+
+    Examples
+    --------
+    >>> ictoscope.Parameters(threshold=0.7).threshold
+    0.7
+    >>> published = ictoscope.Parameters.preset("published", window=50)
+    >>> published.tau, published.window, published.threshold
+    (1, 50, -1.0)
+    """
 
     # fmt: off
     preset_name: str = _field(
@@ -125,15 +184,14 @@ class Parameters:
     # fmt: on
 
     bad_channels: tuple[str, ...] = ()
-    keep_channels: tuple[str, ...] = ()  # analysed even if they are found to be bad
-    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()  # (name, channels): replace the regional groups
-    components: tuple[tuple[str, int], ...] = ()  # (group, index from 0): override the chosen component
-    quiet_s: tuple[float, float] | None = None  # background for screening and the automatic scale
+    keep_channels: tuple[str, ...] = ()
+    groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    components: tuple[tuple[str, int], ...] = ()
+    quiet_s: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        checks = {name: spec.checked for name, spec in SPECS.items()} | _STRUCTURED
         problems = {}
-        for name, check in checks.items():
+        for name, check in _CHECKS.items():
             try:
                 object.__setattr__(self, name, check(getattr(self, name)))
             except ValueError as error:
@@ -170,11 +228,39 @@ class Parameters:
 
     @property
     def uses_background(self) -> bool:
+        """Whether a baseline or `quiet_s` has any effect under these parameters."""
         return self.screens or self.calibrates
 
+    @overload
     @classmethod
-    def preset(cls, name: str = "screening", /, **changes: Any) -> "Parameters":
-        """A preset, with any fields changed. `scale_uv="auto"` makes τ automatic too, unless τ is given."""
+    def preset(cls, name: str = "screening", /, **changes: Unpack[ParameterChanges]) -> "Parameters": ...
+
+    @overload
+    @classmethod
+    def preset(cls, name: str = "screening", /, **changes: str | float) -> "Parameters": ...
+
+    @classmethod
+    def preset(cls, name: str = "screening", /, **changes: object) -> "Parameters":
+        """Start from a preset, and change any of its fields.
+
+        Parameters
+        ----------
+        name : {"screening", "published", "dynamics"}, default "screening"
+            Screening finds events in recordings, published reproduces the source papers on EEG, and dynamics
+            estimates the true exponent of any series.
+        **changes
+            Fields of `Parameters`. `scale_uv="auto"` makes τ automatic too, unless τ is given.
+
+        Returns
+        -------
+        Parameters
+            The preset with those changes.
+
+        Raises
+        ------
+        ParameterError
+            If the preset or a field does not exist, or a value is out of range or at odds with another.
+        """
         unknown = sorted(set(changes) - {f.name for f in fields(cls) if f.name != "preset_name"})
         if unknown:
             raise ParameterError(
@@ -182,83 +268,86 @@ class Parameters:
             )
         if str(changes.get("scale_uv", "")) in ("None", "auto"):
             changes.setdefault("tau", None)
-        return cls(preset_name=name, **{**PRESETS.get(str(name), {}), **changes})
+        values: dict[str, Any] = {**PRESETS.get(str(name), {}), **changes}
+        return cls(preset_name=name, **values)
 
     @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> "Parameters":
-        """The inverse of `to_dict`. Absent fields take the preset's values."""
-        changes = dict(values)
+    def from_dict(cls, values: Mapping[str, object]) -> "Parameters":
+        """Rebuild the parameters that `to_dict` gave.
+
+        Parameters
+        ----------
+        values : mapping
+            The fields by name, with the preset's name under "preset". Absent fields take the preset's values.
+
+        Returns
+        -------
+        Parameters
+            The checked parameters.
+
+        Raises
+        ------
+        ParameterError
+            If the preset or a field does not exist, or a value is out of range or at odds with another.
+        """
+        changes: dict[str, Any] = dict(values)  # the constructor checks each value
         return cls.preset(changes.pop("preset", "screening"), **changes)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Every field, ready for JSON. The preset's name is under "preset"."""
+    def to_dict(self) -> dict[str, FieldValue]:
+        """Convert the parameters to a form that `json.dumps` accepts.
+
+        Returns
+        -------
+        dict
+            Every field by name. The preset's name is under "preset".
+        """
         values = asdict(self)
         return {"preset": values.pop("preset_name"), **values}
 
-    def changes(self, names: Iterable[str]) -> dict[str, Any]:
-        """Those of the named fields that `preset` must be given to arrive at these parameters."""
+    def changes(self, names: Iterable[str]) -> dict[str, FieldValue]:
+        """Find how the parameters differ from their preset.
+
+        Parameters
+        ----------
+        names : iterable of str
+            The fields to compare.
+
+        Returns
+        -------
+        dict
+            Those of them that `preset` must be given to arrive at these parameters.
+        """
         values, preset = self.to_dict(), self.preset(self.preset_name).to_dict()
         changed = {name: values[name] for name in names if name in values and values[name] != preset[name]}
         if changed.get("scale_uv", 1) is None and self.tau:  # or τ would turn automatic with the scale
             changed["tau"] = self.tau
         return changed
 
-    def of_stage(self, stage: Stage) -> dict[str, Any]:
-        """The fields that enter at this stage, for its cache key."""
-        stages = {name: spec.stage for name, spec in SPECS.items()} | _STRUCTURED_STAGES
-        return {name: getattr(self, name) for name, first in stages.items() if first == stage}
+    def of_stage(self, stage: Stage) -> dict[str, FieldValue]:
+        """Select the fields that enter at one stage of the analysis, for its cache key.
 
+        Parameters
+        ----------
+        stage : {"channels", "sources", "segments", "evidence", "events"}
+            The stage.
 
-def _names(value: Any) -> tuple[str, ...]:
-    if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
-        raise ValueError(f"{value!r} is not a list of channel names. Give one such as ['Fp1', 'F7'].")
-    return tuple(dict.fromkeys(value))
-
-
-def _pairs(value: Any) -> list[tuple[str, Any]]:
-    items = list(value.items()) if isinstance(value, Mapping) else value
-    if not isinstance(items, list | tuple) or not all(
-        isinstance(item, list | tuple) and len(item) == 2 and isinstance(item[0], str) for item in items
-    ):
-        raise ValueError(f"{value!r} does not map group names to values. Give a dictionary.")
-    if len({name for name, _ in items}) < len(items) or not all(name.strip() for name, _ in items):
-        raise ValueError("Give each group a name of its own.")
-    return [(name, entry) for name, entry in items]
-
-
-def _groups(value: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
-    groups = tuple((name, _names(members)) for name, members in _pairs(value))
-    for name, members in groups:
-        if not members:
-            raise ValueError(f"The group {name!r} has no channel. Add one, or remove the group.")
-    return groups
-
-
-def _components(value: Any) -> tuple[tuple[str, int], ...]:
-    pairs = _pairs(value)
-    if not all(isinstance(index, Integral) and int(index) >= 0 for _, index in pairs):
-        raise ValueError("A component is chosen by its index. Give a whole number from 0.")
-    return tuple(sorted((name, int(index)) for name, index in pairs))
-
-
-def _stretch(value: Any) -> tuple[float, float] | None:
-    if value is None:
-        return None
-    pair = isinstance(value, list | tuple) and len(value) == 2 and all(isinstance(x, Real) for x in value)
-    if not pair or not 0 <= value[0] < value[1] < math.inf:
-        raise ValueError("Give the quiet stretch as a start and a later end, in seconds from 0.")
-    return float(value[0]), float(value[1])
+        Returns
+        -------
+        dict
+            The fields, by name, on which no earlier stage depends.
+        """
+        return {name: getattr(self, name) for name, first in _STAGES.items() if first == stage}
 
 
 SPECS: dict[str, Spec] = {f.name: f.metadata["spec"] for f in fields(Parameters) if f.metadata}
-_STRUCTURED = {
-    "bad_channels": _names,
-    "keep_channels": _names,
-    "groups": _groups,
-    "components": _components,
-    "quiet_s": _stretch,
+_CHECKS = {name: spec.checked for name, spec in SPECS.items()} | {
+    "bad_channels": checks.channel_names,
+    "keep_channels": checks.channel_names,
+    "groups": checks.channel_groups,
+    "components": checks.component_choices,
+    "quiet_s": checks.quiet_stretch,
 }
-_STRUCTURED_STAGES: dict[str, Stage] = {
+_STAGES = {name: spec.stage for name, spec in SPECS.items()} | {
     "bad_channels": "channels",
     "keep_channels": "channels",
     "groups": "sources",

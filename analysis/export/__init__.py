@@ -16,11 +16,32 @@ __all__ = ["FORMATS", "Format", "Note", "file_name", "render", "stream"]
 
 @dataclass(frozen=True)
 class Format:
+    """One kind of export. `FORMATS` holds each under its key.
+
+    Attributes
+    ----------
+    label : str
+        The name that a menu shows.
+    suffix : str
+        What follows the recording's name in the file's name.
+    media_type : str
+        The file's MIME type.
+    write : callable
+        The function that makes the file. Call `render` or `stream` instead.
+    holds_signals : bool, default False
+        Whether it holds the EEG. It is then as large as the recording, and a bundle omits it unless asked.
+
+    Examples
+    --------
+    >>> ictoscope.export.FORMATS["events"].media_type
+    'text/csv'
+    """
+
     label: str
-    suffix: str  # follows the recording's name
+    suffix: str
     media_type: str
     write: Callable[[Contents], bytes | Iterator[bytes]] = field(repr=False)
-    holds_signals: bool = False  # it is as large as the recording, so a bundle leaves it out unless asked
+    holds_signals: bool = False
 
 
 FORMATS = {
@@ -34,7 +55,26 @@ FORMATS = {
 
 
 def file_name(key: str, stem: str) -> str:
-    """What to call an export of the recording `stem`. SzCORE's evaluator pairs X_eeg with X_events.tsv."""
+    """Name the file of an export.
+
+    Parameters
+    ----------
+    key : str
+        A key of `FORMATS`.
+    stem : str
+        The recording's file name, without its extension.
+
+    Returns
+    -------
+    str
+        The stem and the format's suffix. For "szcore" the stem loses a final "_eeg" or "_ieeg", because
+        SzCORE's evaluator pairs X_eeg.edf with X_events.tsv.
+
+    Examples
+    --------
+    >>> ictoscope.export.file_name("szcore", "sub-01_eeg")
+    'sub-01_events.tsv'
+    """
     return (re.sub(r"(?<=.)_i?eeg$", "", stem) if key == "szcore" else stem) + FORMATS[key].suffix
 
 
@@ -49,11 +89,44 @@ def render(
     sign_off: tuple[str, float] | None = None,
     with_date: bool = False,
 ) -> bytes:
-    """One of `FORMATS`. `events` replaces the detected events with reviewed ones, `notes` giving one each.
+    """Export a result as the bytes of a file.
 
-    For "edf", `clip_s` is the start and end of the stretch to keep. For "report", `sign_off` is the name of
-    who signed the recording off, and when, in seconds since the epoch. For "szcore", `with_date` fills in
-    the recording's start.
+    Parameters
+    ----------
+    key : {"szcore", "events", "annotations", "segments", "report", "edf"}
+        The format: seizures as SzCORE TSV, events as CSV, events for `mne.read_annotations`, segments as CSV,
+        an HTML report, or the EEG with its events as EDF+.
+    result : Result
+        The analysis to export.
+    recording : Recording
+        The recording that was analysed.
+    events : sequence of Event, optional
+        Reviewed events to export instead of the result's own.
+    notes : sequence of Note, optional
+        The review of each event, in the same order. By default every event is unreviewed.
+    clip_s : (float, float), optional
+        For "edf", the start and end in seconds of the stretch to keep. The default is the whole recording.
+    sign_off : (str, float), optional
+        For "report", who signed the recording off, and when, in seconds since 1970 (UTC).
+    with_date : bool, default False
+        For "szcore", whether to fill in the date and time at which the recording started.
+
+    Returns
+    -------
+    bytes
+        The whole file. Use `stream` for the EDF of a long recording.
+
+    Raises
+    ------
+    InputError
+        If the format does not exist, or the stretch lies outside the recording.
+
+    Examples
+    --------
+    >>> recording = ictoscope.simulate_eeg()
+    >>> table = ictoscope.export.render("szcore", ictoscope.detect(recording), recording)
+    >>> table.decode().splitlines()[1].split()[:3]
+    ['91.00', '35.00', 'sz']
     """
     return b"".join(
         stream(key, result, recording, events, notes, clip_s=clip_s, sign_off=sign_off, with_date=with_date)
@@ -71,7 +144,32 @@ def stream(
     sign_off: tuple[str, float] | None = None,
     with_date: bool = False,
 ) -> Iterator[bytes]:
-    """`render` in pieces, so that an EDF need not fit in memory. Bad input is refused before the first."""
+    """Export a result in pieces, so that an EDF need not fit in memory.
+
+    Parameters
+    ----------
+    key, result, recording, events, notes, clip_s, sign_off, with_date
+        As for `render`, with the same defaults.
+
+    Returns
+    -------
+    iterator of bytes
+        The pieces of the file, in order.
+
+    Raises
+    ------
+    InputError
+        As `render` does, and before the first piece.
+
+    Examples
+    --------
+    >>> recording = ictoscope.simulate_eeg()
+    >>> result = ictoscope.detect(recording)
+    >>> with open("seizure.edf", "wb") as file:
+    ...     file.writelines(ictoscope.export.stream("edf", result, recording, clip_s=(80, 140)))
+    >>> ictoscope.read("seizure.edf").duration_s
+    60.0
+    """
     if key not in FORMATS:
         raise InputError(f"There is no export format {key!r}. Choose one of {', '.join(FORMATS)}.")
     events = result.events if events is None else events

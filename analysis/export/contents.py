@@ -11,21 +11,40 @@ _ONLY_COMMENTED = "unreviewed, not detected in this run"
 
 @dataclass(frozen=True)
 class Note:
-    """A reviewer's word on an event. `status` starts with unreviewed, accepted, added or rejected."""
+    """The review of one event, for `render` and `stream`.
+
+    Attributes
+    ----------
+    status : str, default "unreviewed"
+        One of "unreviewed", "accepted", "added" and "rejected". Remarks may follow a comma, as in
+        "accepted, retimed".
+    comment : str, default ""
+        The reviewer's comment.
+    reviewer : str, default ""
+        The reviewer's name.
+    reviewed_at : float or None, default None
+        The time of the review, in seconds since 1970 (UTC).
+
+    Examples
+    --------
+    >>> note = ictoscope.export.Note("rejected", comment="Chewing")
+    >>> note.verdict, note.stands
+    ('rejected', False)
+    """
 
     status: str = "unreviewed"
     comment: str = ""
     reviewer: str = ""
-    reviewed_at: float | None = None  # in seconds since the epoch
+    reviewed_at: float | None = None
 
     @property
     def verdict(self) -> str:
-        """The status without its remarks, such as "retimed"."""
+        """The status without the remarks that follow its comma."""
         return self.status.partition(",")[0]
 
     @property
     def stands(self) -> bool:
-        """Whether the event counts. A comment alone does not keep one that is no longer detected."""
+        """Whether the event counts: it is neither rejected, nor a comment on one no longer detected."""
         return self.status not in ("rejected", _ONLY_COMMENTED)
 
 
@@ -34,6 +53,8 @@ NotedEvent = tuple[Event, Note]
 
 @dataclass(frozen=True)
 class Contents:
+    """The arguments of `export.render`, with each event beside its note and in order of onset."""
+
     result: Result
     recording: Recording
     rows: list[NotedEvent]

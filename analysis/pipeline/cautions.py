@@ -19,7 +19,7 @@ _listed = partial(listed, most=8)
 
 
 def check(recording: Recording, parameters: Parameters, has_baseline: bool = False) -> dict[str, str]:
-    """What makes a run impossible, by field. It reads no sample."""
+    """For each parameter that makes a run impossible, the message that says why. No sample is read."""
     problems = {}
     unknown = [name for name in parameters.bad_channels if name not in recording.channels]
     if unknown:
@@ -58,7 +58,7 @@ def cautions(
     tracks: Sequence[Track],
     faulty: Sequence[BadChannel] = (),
 ) -> Iterator[str]:
-    """Warnings on a finished run."""
+    """The warnings that a finished run carries, beside those of the reader and of screening."""
     if recording.synthetic:
         yield "This recording is synthetic: a simulation, not a person's EEG."
     for channel in faulty:
@@ -71,7 +71,7 @@ def cautions(
     if not parameters.uses_background and (baseline or parameters.quiet_s):
         yield "Only screening and an automatic scale use a background, so the one given was ignored."
     if parameters.preset_name == "published":
-        yield _on_calibration(parameters, baseline is not None)
+        yield _calibration_caution(parameters, baseline is not None)
         yield from point_rate_cautions(recording.rate_hz, tracks[0].tau, parameters)
     if parameters.preset_name == "dynamics":
         yield (
@@ -100,7 +100,7 @@ def cautions(
         yield f"λ is undefined throughout {_listed(empty)}: {cause}"
 
 
-def _on_calibration(parameters: Parameters, has_baseline: bool) -> str:
+def _calibration_caution(parameters: Parameters, has_baseline: bool) -> str:
     if not parameters.calibrates:
         return (
             f"The published threshold was calibrated on healthy Bonn records ({_BONN_RATE_HZ} Hz), and its λ "

@@ -1,4 +1,4 @@
-"""A quick look at one stretch, for tuning."""
+"""The analysis of one stretch of a recording, quick enough to repeat while parameters are tuned."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -71,9 +71,9 @@ def preview(
     stretch = recording.crop(start_s, end_s)
     first = max(round(start_s * recording.rate_hz), 0)
     start_s = first / recording.rate_hz
-    found = cached_sources(recording, parameters, cache)
-    tracks = _tracks(recording, stretch, found, parameters, cache, baseline)
-    groups, rate_hz = [source.channels for source in found], recording.rate_hz
+    sources = cached_sources(recording, parameters, cache)
+    tracks = _tracks(recording, stretch, sources, parameters, cache, baseline)
+    groups, rate_hz = [source.channels for source in sources], recording.rate_hz
     if parameters.screens:
         origin_s, evidence = _screen(recording, parameters, start_s, end_s, cache, baseline)
         events = screening.events(evidence, parameters.threshold, parameters.discharge_threshold)
@@ -86,9 +86,9 @@ def preview(
         merged = tuple(
             whole for whole, _ in segments.merged_tracks(tracks, rate_hz, parameters, scored, offset_s)
         )
-    signals = source_signals(recording, found, parameters).read(first, first + stretch.n_samples)
+    signals = source_signals(recording, sources, parameters).read(first, first + stretch.n_samples)
     return Preview(
-        start_s, rate_hz, found, signals, tracks, _within(events, origin_s, start_s, end_s), merged
+        start_s, rate_hz, sources, signals, tracks, _overlapping(events, origin_s, start_s, end_s), merged
     )
 
 
@@ -103,13 +103,13 @@ def compare(
     """Screening's events beside those of the published rule, or the reverse. None where there is no other."""
     try:
         if parameters.screens:
-            usual = Parameters.preset("published", **adapted("published", len(recording.channels)))
+            published = Parameters.preset("published", **adapted("published", len(recording.channels)))
             other = replace(
                 parameters,
                 preset_name="published",
-                threshold=usual.threshold,
-                tau=parameters.tau or usual.tau,
-                scale_uv=usual.scale_uv
+                threshold=published.threshold,
+                tau=parameters.tau or published.tau,
+                scale_uv=published.scale_uv
                 if parameters.scale_uv == Parameters.scale_uv
                 else parameters.scale_uv,
                 merge="off",
@@ -119,13 +119,13 @@ def compare(
             other = replace(parameters, preset_name="screening", threshold=Parameters.threshold)
             origin_s, evidence = _screen(recording, other, start_s, end_s, cache, baseline)
             events = screening.events(evidence, other.threshold, other.discharge_threshold)
-            return Comparison(other, _within(events, origin_s, start_s, end_s))
-    except InputError:  # what only the other detector cannot use must not cost the preview
+            return Comparison(other, _overlapping(events, origin_s, start_s, end_s))
+    except InputError:  # the preview is still shown if only the other detector fails
         pass
     return None
 
 
-def _within(events: Sequence[Event], origin_s: float, start_s: float, end_s: float) -> tuple[Event, ...]:
+def _overlapping(events: Sequence[Event], origin_s: float, start_s: float, end_s: float) -> tuple[Event, ...]:
     shifted = (event.shifted(origin_s) for event in events)
     return tuple(event for event in shifted if start_s < event.end_s and event.onset_s < end_s)
 
@@ -133,21 +133,21 @@ def _within(events: Sequence[Event], origin_s: float, start_s: float, end_s: flo
 def _tracks(
     recording: Recording,
     stretch: Recording,
-    found: tuple[Source, ...],
+    sources: tuple[Source, ...],
     parameters: Parameters,
     cache: StageCache | None,
     baseline: Recording | None,
 ) -> tuple[Track, ...]:
-    groups = [source.channels for source in found]
+    groups = [source.channels for source in sources]
 
     def resolve() -> list[Embedding]:
-        signals = source_signals(recording, found, parameters)
-        background = background_signals(recording, found, parameters, baseline)
-        return embeddings(signals, range(len(found)), parameters, unusable(recording, groups), background)
+        signals = source_signals(recording, sources, parameters)
+        background = background_signals(recording, sources, parameters, baseline)
+        return embeddings(signals, range(len(sources)), parameters, unusable(recording, groups), background)
 
     inputs = ["embedding", segment_inputs(parameters, baseline if cache else None)]
     resolved = [Embedding(*values) for values in cached_stage(cache, recording, inputs, resolve)]
-    signals = source_signals(stretch, found, parameters)
+    signals = source_signals(stretch, sources, parameters)
     return network.segment(signals, parameters, unusable=unusable(stretch, groups), resolved=resolved)
 
 
@@ -159,7 +159,10 @@ def _screen(
     cache: StageCache | None,
     baseline: Recording | None,
 ) -> tuple[float, screening.Evidence]:
-    """Where the context starts, and its evidence. It moves in steps, so that nearby stretches share it."""
+    """Screen the minutes around a stretch, and return their start in seconds and their evidence.
+
+    Their ends are multiples of `_CONTEXT_S`, so that nearby stretches share one cache entry.
+    """
     span_s = max(start_s // _CONTEXT_S - 1, 0) * _CONTEXT_S, (end_s // _CONTEXT_S + 2) * _CONTEXT_S
     left_out = left_out_channels(parameters, cached_bad_channels(recording, parameters, cache))
     context = recording.without(left_out).crop(*span_s)

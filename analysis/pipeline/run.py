@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from functools import partial
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
 
 from analysis.detection import activation, screening, trends
 from analysis.errors import InputError, ParameterError
@@ -12,6 +14,7 @@ from analysis.parameters import Parameters
 from analysis.pipeline.cautions import cautions, check
 from analysis.pipeline.stages import (
     cached_bad_channels,
+    cached_sound_baseline,
     cached_stage,
     left_out_channels,
     segment_inputs,
@@ -24,48 +27,86 @@ from analysis.result import Result
 from analysis.utils.cache import StageCache
 from analysis.utils.parallel import Progress, no_progress, part_of
 
+if TYPE_CHECKING:
+    import mne
+
 # Where each stage starts on the progress bar, from their shares of a few hours of EEG.
 _SEGMENTS_START, _EVIDENCE_START = 0.02, 0.27
 
 
 def detect(
-    data: Any,
+    data: "Recording | str | PathLike[str] | mne.io.BaseRaw | ArrayLike",
     parameters: Parameters | None = None,
     *,
     rate_hz: float | None = None,
-    baseline: Any = None,
+    baseline: "Recording | str | PathLike[str] | mne.io.BaseRaw | ArrayLike | None" = None,
     cache: StageCache | None = None,
     progress: Progress = no_progress,
 ) -> Result:
-    """Analyse a path, an array in µV (channels × samples, with `rate_hz`), an MNE Raw or a Recording.
+    """Find the seizures and discharges in a recording, and the segments and λ of its sources.
 
-    `baseline`, in any of the same forms, is a quiet recording of the same person. It is the background for
-    screening and for the automatic scale.
+    The first analysis after installing takes about a minute longer, while its numerical code is compiled.
+
+    Parameters
+    ----------
+    data : Recording, str, path-like, mne.io.Raw or array_like
+        The EEG, or the path of its file. An array is channels × samples in µV, and needs `rate_hz`. Use
+        `from_array` to name its channels.
+    parameters : Parameters, optional
+        The settings. The default is the screening preset.
+    rate_hz : float, optional
+        The sampling rate in Hz of an array, or of a file that states none. It applies to `baseline` too.
+    baseline : Recording, str, path-like, mne.io.Raw or array_like, optional
+        A recording of the same person without seizures. It supplies the background for screening and for the
+        automatic scale. By default the background comes from `data` itself.
+    cache : StageCache, optional
+        Where to keep each stage, so that a later call repeats only what has changed.
+    progress : callable, optional
+        Called with the share that is done, from 0 to 1, and the name of the current stage.
+
+    Returns
+    -------
+    Result
+        The events, the segments and the warnings.
+
+    Raises
+    ------
+    ParameterError
+        If the parameters do not fit the recording, as when they name a channel that it lacks.
+    InputError
+        If `data` or `baseline` cannot be read or used.
+
+    Examples
+    --------
+    >>> result = ictoscope.detect(ictoscope.simulate_eeg())
+    >>> seizure = next(event for event in result.events if event.kind == "seizure")
+    >>> seizure.onset_s, seizure.duration_s, seizure.channels[0]
+    (91.0, 35.0, 'T7-P7')
     """
     parameters = parameters or Parameters()
     recording = _as_recording(data, rate_hz)
-    quiet = None if baseline is None else _as_recording(baseline, rate_hz)
-    if problems := check(recording, parameters, has_baseline=quiet is not None):
+    baseline = None if baseline is None else _as_recording(baseline, rate_hz)
+    if problems := check(recording, parameters, has_baseline=baseline is not None):
         raise ParameterError(problems)
     faulty = cached_bad_channels(recording, parameters, cache)
     left_out = left_out_channels(parameters, faulty)
     good = recording.without(left_out)
 
     progress(0.0, "Separating sources")
-    found = sources_without(left_out, recording, parameters, cache)
+    sources = sources_without(left_out, recording, parameters, cache)
 
     segments_end = _EVIDENCE_START if parameters.screens else 1.0
     segment = partial(
-        tracks_of, recording, found, parameters, part_of(progress, _SEGMENTS_START, segments_end), quiet
+        tracks_of, recording, sources, parameters, part_of(progress, _SEGMENTS_START, segments_end), baseline
     )
-    inputs: list[Any] = ["segments", segment_inputs(parameters, quiet if cache else None)]
+    inputs: list[object] = ["segments", segment_inputs(parameters, baseline if cache else None)]
     tracks = cached_stage(cache, recording, inputs, segment, [Track])
 
     evidence: screening.Evidence = {}
     if parameters.screens:
-        quiet = quiet and bad_channels.sound_baseline(quiet, left_out, parameters.keep_channels)
+        baseline = baseline and cached_sound_baseline(baseline, left_out, parameters.keep_channels, cache)
         measure = partial(
-            screening.measure, good, parameters.quiet_s, quiet, part_of(progress, segments_end, 1)
+            screening.measure, good, parameters.quiet_s, baseline, part_of(progress, segments_end, 1)
         )
         inputs = [
             "evidence",
@@ -75,22 +116,22 @@ def detect(
             parameters.of_stage("channels"),
             parameters.of_stage("evidence"),
         ]
-        evidence = cached_stage(cache, recording, [*inputs, cache and quiet and quiet.key], measure)
-    notes = screening.warnings(evidence) if evidence else ()
+        evidence = cached_stage(cache, recording, [*inputs, cache and baseline and baseline.key], measure)
+    screening_warnings = screening.warnings(evidence) if evidence else ()
 
     result = Result(
         parameters,
         recording.rate_hz,
         recording.duration_s,
         good.channels,
-        found,
+        sources,
         tracks,
         evidence,
         gaps_s=_in_seconds(recording.gaps, recording.rate_hz),
         warnings=(
-            *cautions(recording, quiet, parameters, found, tracks, faulty),
+            *cautions(recording, baseline, parameters, sources, tracks, faulty),
             *recording.warnings,
-            *notes,
+            *screening_warnings,
         ),
         synthetic=recording.synthetic,
         bad_channels=faulty,
@@ -105,7 +146,9 @@ def _in_seconds(ranges: Iterable[tuple[int, int]], rate_hz: float) -> tuple[tupl
     return tuple((start / rate_hz, stop / rate_hz) for start, stop in ranges)
 
 
-def _as_recording(data: Any, rate_hz: float | None) -> Recording:
+def _as_recording(
+    data: "Recording | str | PathLike[str] | mne.io.BaseRaw | ArrayLike", rate_hz: float | None
+) -> Recording:
     if isinstance(data, Recording):
         return data
     from analysis import readers

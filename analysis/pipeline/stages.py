@@ -1,9 +1,9 @@
 """The stages of an analysis, each with the inputs under which the cache keeps it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from analysis import network, sources
 from analysis.detection import screening, trends
@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 
 def cached_trends(recording: Recording, result: Result, cache: StageCache | None = None) -> trends.Trends:
-    """The result's own trends. One of format 1, or of a preset other than screening, has them measured."""
+    """The trends that the result holds. Results of format 1 or of a λ preset have them measured."""
     if "spectrogram" in result.evidence:
         return trends.Trends(result.evidence["spectrogram"])
     good = recording.without([name for name in recording.channels if name not in result.channels])
@@ -35,7 +35,7 @@ def cached_trends(recording: Recording, result: Result, cache: StageCache | None
 
 
 def run_key(recording_key: str, parameters: Parameters, baseline_key: str | None = None) -> str:
-    """Equal for two requests exactly when they give the same result."""
+    """A hash of everything that decides a result, so that a repeated request can reuse it."""
     versions = [__version__, bad_channels.VERSION, sources.VERSION, network.VERSION, screening.VERSION]
     return make_key(recording_key, parameters.to_dict(), baseline_key, versions)
 
@@ -46,8 +46,26 @@ def cached_bad_channels(
     """The channels that are found bad and left out: those that the user has neither marked nor kept."""
     unmarked = recording.without(parameters.bad_channels)
     inputs = ["bad channels", bad_channels.VERSION, parameters.bad_channels]
-    found = cached_stage(cache, recording, inputs, partial(bad_channels.find, unmarked), [BadChannel])
-    return tuple(channel for channel in found if channel.name not in parameters.keep_channels)
+    faulty = cached_stage(cache, recording, inputs, partial(bad_channels.find, unmarked), [BadChannel])
+    return tuple(channel for channel in faulty if channel.name not in parameters.keep_channels)
+
+
+def cached_sound_baseline(
+    baseline: Recording, left_out: tuple[str, ...], kept: tuple[str, ...], cache: StageCache | None
+) -> Recording:
+    """`sound_baseline`, with its search for the baseline's own bad channels kept in the cache."""
+    candidates = baseline.without(left_out)
+
+    def search() -> tuple[list[str], tuple[str, ...]]:
+        sound = bad_channels.sound_baseline(baseline, left_out, kept)
+        faulty = [name for name in candidates.channels if name not in sound.channels]
+        return faulty, sound.warnings[len(baseline.warnings) :]
+
+    inputs = ["baseline's bad channels", bad_channels.VERSION, left_out, kept]
+    faulty, warnings = cached_stage(cache, baseline, inputs, search)
+    if not faulty:  # a copy would hash its samples again
+        return candidates
+    return replace(candidates.without(faulty), warnings=(*baseline.warnings, *warnings))
 
 
 def left_out_channels(parameters: Parameters, found_bad: Iterable[BadChannel]) -> tuple[str, ...]:
@@ -67,15 +85,15 @@ def sources_without(
     left_out: tuple[str, ...], recording: Recording, parameters: Parameters, cache: StageCache | None
 ) -> tuple[Source, ...]:
     """`cached_sources`, for a caller that already knows the bad channels."""
-    by_rule = replace(parameters, bad_channels=left_out, keep_channels=(), components=())
-    found = cached_stage(
+    automatic = replace(parameters, bad_channels=left_out, keep_channels=(), components=())
+    separated = cached_stage(
         cache,
         recording,
-        ["sources", signal_inputs(by_rule)],
-        lambda: sources.find_sources(recording, by_rule),
+        ["sources", signal_inputs(automatic)],
+        lambda: sources.find_sources(recording, automatic),
         [Source, Component],
     )
-    return sources.choose(found, parameters)
+    return sources.choose(separated, parameters)
 
 
 def tracks_of(
@@ -85,11 +103,11 @@ def tracks_of(
     progress: Progress = no_progress,
     baseline: Recording | None = None,
 ) -> tuple[Track, ...]:
-    """The segments and exponents of each source."""
+    """The segments and exponents of each of the sources `found`."""
     signals = sources.source_signals(recording, found, parameters)
-    dead = unusable(recording, [source.channels for source in found])
+    flat_or_clipped = unusable(recording, [source.channels for source in found])
     background = background_signals(recording, found, parameters, baseline)
-    return network.segment(signals, parameters, progress, dead, background)
+    return network.segment(signals, parameters, progress, flat_or_clipped, background)
 
 
 def background_signals(
@@ -110,13 +128,13 @@ def background_signals(
     return masked(sources.source_signals(quiet, found, parameters), unusable(quiet, groups))
 
 
-def segment_inputs(parameters: Parameters, baseline: Recording | None) -> list[Any]:
+def segment_inputs(parameters: Parameters, baseline: Recording | None) -> list[object]:
     """All that decides the segments and exponents, for cache keys."""
     background = [parameters.quiet_s, baseline and baseline.key] if parameters.calibrates else None
     return [network.VERSION, signal_inputs(parameters), parameters.of_stage("segments"), background]
 
 
-def signal_inputs(parameters: Parameters) -> list[Any]:
+def signal_inputs(parameters: Parameters) -> list[object]:
     """All that decides the sources' signals, for cache keys."""
     return [
         bad_channels.VERSION,
@@ -129,7 +147,7 @@ def signal_inputs(parameters: Parameters) -> list[Any]:
 def cached_stage(
     cache: StageCache | None,
     recording: Recording,
-    inputs: list[Any],
+    inputs: Sequence[object],
     compute: Callable[[], T],
     classes: Iterable[type] = (),
 ) -> T:

@@ -1,13 +1,13 @@
-"""The ways in: a file, an array, or an MNE object."""
+"""Makes a `Recording` from a file, an array or an MNE object."""
 
 import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,11 +21,14 @@ from analysis.readers.files.limits import limits
 from analysis.readers.formats import format_of, owner_of
 from analysis.readers.formats.mne_raw import raw_signals
 from analysis.readers.matrices.matrix import find_missing, matrix_shape
-from analysis.readers.options import ReadOptions
+from analysis.readers.options import ArrayOverrides, ReadOptions, ReadOverrides
 from analysis.readers.rules.assemble import assemble
 from analysis.readers.signals import Channel, Signals, Stream, short_list
 from analysis.recording import Recording, Samples
 from analysis.utils.wording import counted
+
+if TYPE_CHECKING:
+    import mne
 
 
 def read(
@@ -33,13 +36,40 @@ def read(
     options: ReadOptions | None = None,
     *,
     cache_dir: str | os.PathLike[str] | None = None,
-    **overrides: Any,
+    **overrides: Unpack[ReadOverrides],
 ) -> Recording:
-    """Open a recording. Its samples stay in the file until they are asked for.
+    """Open an EEG file. Its samples stay in the file until they are needed.
 
-    `overrides` are fields of `ReadOptions`, as in `read("a.txt", rate_hz=173.61)`. A large text table is
-    parsed only once if `cache_dir` names a folder for its parsed copy. A file that cannot be read raises
-    `InputError`, and one that needs an answer `QuestionError`.
+    Parameters
+    ----------
+    path : str or path-like
+        A file in one of the formats that the manual's page "formats" lists, such as EDF, BDF, BrainVision,
+        EEGLAB, FIF, MATLAB or a text table, or a zip that holds one recording.
+    options : ReadOptions, optional
+        Answers and corrections for this file.
+    cache_dir : str or path-like, optional
+        A folder for the parsed copy of a large text table, so that it is parsed only once.
+    **overrides
+        Fields of `ReadOptions`, such as `rate_hz=173.61`. They take precedence over `options`.
+
+    Returns
+    -------
+    Recording
+        The file's EEG channels in µV. Its `warnings` say what was assumed.
+
+    Raises
+    ------
+    QuestionError
+        If the file can be read once an option is set, such as the rate of a table that states none.
+    InputError
+        If the file is missing, damaged or not a recording.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> np.savetxt("trace.txt", ictoscope.simulate_eeg().read(0, 2560, picks=[0])[0])
+    >>> ictoscope.read("trace.txt", rate_hz=256).duration_s
+    10.0
     """
     options = _merged(options, overrides)
     path, cache = Path(path).absolute(), Path(cache_dir).absolute() if cache_dir else None
@@ -54,11 +84,42 @@ def from_array(
     rate_hz: float | None,
     channels: Sequence[str] | None = None,
     unit: str = "µV",
-    **overrides: Any,
+    **overrides: Unpack[ArrayOverrides],
 ) -> Recording:
-    """One series, or channels × samples, with NaN where a sample is missing. The array is not copied.
+    """Make a recording from an array, without copying it.
 
-    Samples × channels will do too, where the names or the limit on channels leave no doubt.
+    Parameters
+    ----------
+    data : array_like
+        One series, or channels × samples, with NaN where a sample is missing. Samples × channels is accepted
+        where the names or the shape leave no doubt. A pandas DataFrame has a channel in each named column.
+    rate_hz : float
+        The sampling rate in Hz.
+    channels : sequence of str, optional
+        The channels' names. Give 10–20 names if you have them, because detection uses the electrodes'
+        positions. The default is "Ch1", "Ch2" and so on.
+    unit : {"µV", "mV", "V", "nV"}, default "µV"
+        The unit of the numbers.
+    **overrides
+        Other fields of `ReadOptions`, such as `drop` or `channels_in`.
+
+    Returns
+    -------
+    Recording
+        The EEG channels in µV.
+
+    Raises
+    ------
+    InputError
+        If the array is not one or more series of numbers, the names do not match it, or the rate is missing.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> samples_mv = np.random.default_rng(0).normal(0, 0.02, (2, 2560))
+    >>> recording = ictoscope.from_array(samples_mv, 256, ["C3", "C4"], unit="mV")
+    >>> recording.duration_s, round(recording.read().std())
+    (10.0, 20)
     """
     options = _merged(None, {"rate_hz": rate_hz, "unit": unit, **overrides})
     try:
@@ -90,15 +151,41 @@ def from_array(
     return assemble(Signals([Channel(label) for label in labels], stream), options, "array")
 
 
-def from_mne(raw: Any, **overrides: Any) -> Recording:
-    """The EEG, ECoG and depth channels of an `mne.io.Raw`, less those marked bad. It is not copied."""
+def from_mne(raw: "mne.io.BaseRaw", **overrides: Unpack[ReadOverrides]) -> Recording:
+    """Make a recording from MNE's continuous data, without copying it.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The data. Its EEG, ECoG and depth channels are used, less those in `raw.info["bads"]`.
+    **overrides
+        Fields of `ReadOptions`, such as `keep` or `drop`.
+
+    Returns
+    -------
+    Recording
+        Those channels in µV, with the annotations of `raw`.
+
+    Raises
+    ------
+    InputError
+        If `raw` is not continuous data, as Epochs are not, or holds no EEG.
+
+    Examples
+    --------
+    >>> import mne
+    >>> samples_v = 1e-6 * ictoscope.simulate_eeg().read(picks=[0, 1])
+    >>> raw = mne.io.RawArray(samples_v, mne.create_info(["Fp1", "Fp2"], 256, "eeg"), verbose="error")
+    >>> ictoscope.from_mne(raw).channels
+    ('Fp1', 'Fp2')
+    """
     if not all(hasattr(raw, attribute) for attribute in ("n_times", "info", "first_time", "get_data")):
         raise InputError(f"A {type(raw).__name__} is not a continuous MNE recording. Give an mne.io.Raw.")
     name = Path(raw.filenames[0]).name if raw.filenames and raw.filenames[0] else "MNE recording"
     return assemble(raw_signals(raw, name), _merged(None, overrides), name)
 
 
-def _merged(options: ReadOptions | None, overrides: dict[str, Any]) -> ReadOptions:
+def _merged(options: ReadOptions | None, overrides: Mapping[str, object]) -> ReadOptions:
     given = {field: value for field, value in overrides.items() if value is not None}
     return ReadOptions.from_dict((options.to_dict() if options else {}) | given)
 
@@ -124,7 +211,7 @@ def _read_file(path: Path, options: ReadOptions, cache_dir: Path | None) -> Reco
 
 
 def _read_archive(path: Path, options: ReadOptions, cache_dir: Path | None) -> Recording:
-    """The unpacked files last as long as the recording's loader does."""
+    """Read the one recording in a zip. The unpacked files are deleted once its loader is no longer in use."""
     check_file(path)
     if cache_dir:
         cache_dir.mkdir(parents=True, exist_ok=True)

@@ -2,10 +2,10 @@
 
 import codecs
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 from analysis.errors import InputError, RateNeededError
 from analysis.readers.units import spell_unit
@@ -64,9 +64,26 @@ OPTIONS: dict[str, Option] = {option.field: option for option in (
 
 
 class QuestionError(InputError):
-    """A file that can be read once the user sets, or corrects, the option named by `field`.
+    """A file that can be read once you set, or correct, one reading option.
 
-    `choices` are the answers that suit this file, where they can be listed.
+    It is a kind of `InputError`, and keeps `field` and `choices` as attributes.
+
+    Parameters
+    ----------
+    message : str
+        The cause and the remedy.
+    field : str, default ""
+        The field of `ReadOptions` to set, which is also the keyword of `ictoscope.read`.
+    choices : tuple of str, default ()
+        The answers that suit this file, where they can be listed.
+
+    Examples
+    --------
+    >>> try:
+    ...     ictoscope.ReadOptions(unit="inch")
+    ... except ictoscope.QuestionError as question:
+    ...     print(question.field, question.choices)
+    unit ('µV', 'mV', 'V', 'nV')
     """
 
     def __init__(self, message: str, field: str = "", choices: tuple[str, ...] = ()) -> None:
@@ -80,18 +97,64 @@ class _RateQuestionError(QuestionError, RateNeededError):
 
 
 def hint(field: str) -> str:
-    """Where an option is set, for the end of a message."""
+    """The keyword and the flag that set an option, in brackets, for the end of a message."""
     return f"(option {field}, {OPTIONS[field].flag})"
 
 
 def ask(field: str, cause: str, remedy: str, choices: tuple[str, ...] = ()) -> QuestionError:
+    """The error that asks the user to set an option. `remedy` is a sentence without its full stop."""
     kind = _RateQuestionError if field == "rate_hz" else QuestionError
     return kind(f"{cause} {remedy} {hint(field)}.", field, choices or OPTIONS[field].choices)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers and corrections for one file. Whatever is not set comes from the file. See `OPTIONS`."""
+    """Answers and corrections for reading one file. Whatever is not set comes from the file.
+
+    A value may also be given as it would be typed: a number as text, names separated by commas, and "" for
+    not set.
+
+    Parameters
+    ----------
+    rate_hz : float, optional
+        The sampling rate in Hz of a file that states none.
+    true_rate_hz : float, optional
+        The sampling rate in Hz to use whatever the file states.
+    unit : {"µV", "mV", "V", "nV"}, optional
+        The unit of the file's numbers, whatever the file states. "uV" is accepted too.
+    keep : sequence of str, default ()
+        The channels to analyse although they do not look like EEG.
+    drop : sequence of str, default ()
+        The channels to leave out.
+    labels : sequence of str, default ()
+        Labels for all of the file's channels, in order.
+    channels_in : {"columns", "rows"}, optional
+        Whether each column or each row of a table or an array is a channel.
+    time_column : str, optional
+        The name or number of the time column, or "none".
+    time_unit : {"s", "ms", "us", "ns"}, optional
+        The unit of the time column.
+    delimiter : {"comma", "semicolon", "tab", "space", "bar"}, optional
+        What separates the cells of a text table.
+    decimal : {"point", "comma"}, optional
+        The decimal mark of a text table.
+    encoding : str, optional
+        The encoding of a text table, such as "cp1251".
+    skip_lines : int, optional
+        The number of lines to ignore at the top of a text table.
+    variable : str, optional
+        The variable of a MATLAB file that holds the EEG.
+
+    Raises
+    ------
+    QuestionError
+        If a value is not one that its option allows.
+
+    Examples
+    --------
+    >>> ictoscope.ReadOptions(rate_hz=173.61, drop="A1, A2").to_dict()
+    {'rate_hz': 173.61, 'drop': ['A1', 'A2']}
+    """
 
     rate_hz: float | None = None
     true_rate_hz: float | None = None
@@ -121,19 +184,67 @@ class ReadOptions:
                 cause = f"{self.encoding!r} is not a text encoding."
                 raise ask("encoding", cause, "Name one such as utf-8 or cp1252") from None
 
-    def to_dict(self) -> dict[str, Any]:
-        """The options that are set, ready for JSON."""
+    def to_dict(self) -> dict[str, str | float | list[str]]:
+        """Convert the options to a form that `json.dumps` accepts.
+
+        Returns
+        -------
+        dict
+            The options that are set, by name.
+        """
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {k: list(v) if isinstance(v, tuple) else v for k, v in values.items() if v not in (None, ())}
 
     @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> "ReadOptions":
+    def from_dict(cls, values: Mapping[str, object]) -> "ReadOptions":
+        """Rebuild the options that `to_dict` gave.
+
+        Parameters
+        ----------
+        values : mapping
+            The options by name.
+
+        Returns
+        -------
+        ReadOptions
+            The checked options.
+
+        Raises
+        ------
+        InputError
+            If an option does not exist, or its value is not allowed.
+        """
         if unknown := [name for name in values if name not in OPTIONS]:
             raise InputError(f"{unknown[0]!r} is not a reading option. They are {', '.join(OPTIONS)}.")
-        return cls(**values)
+        unchecked: dict[str, Any] = dict(values)  # the constructor parses each value
+        return cls(**unchecked)
 
 
-def _parsed(option: Option, value: Any) -> Any:
+class ArrayOverrides(TypedDict, total=False):
+    """Fields of `ReadOptions` as keywords, less the two that `from_array` names. None means not set."""
+
+    true_rate_hz: float | None
+    keep: Sequence[str] | None
+    drop: Sequence[str] | None
+    labels: Sequence[str] | None
+    channels_in: str | None
+    time_column: str | int | None
+    time_unit: str | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    skip_lines: int | None
+    variable: str | None
+
+
+class ReadOverrides(ArrayOverrides, total=False):
+    """Every field of `ReadOptions` as a keyword."""
+
+    rate_hz: float | None
+    unit: str | None
+
+
+def _parsed(option: Option, value: Any) -> tuple[str, ...] | str | float | None:
     if option.kind == "names":
         try:
             names = value.split(",") if isinstance(value, str) else [] if value is None else list(value)
@@ -153,7 +264,7 @@ def _parsed(option: Option, value: Any) -> Any:
     return text
 
 
-def _number(option: Option, value: Any) -> float | int:
+def _number(option: Option, value: object) -> float | int:
     try:
         number = float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else math.nan
     except (ValueError, OverflowError):

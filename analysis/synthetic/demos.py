@@ -11,12 +11,39 @@ from analysis.synthetic.eeg_simulator import simulate_eeg
 
 @dataclass(frozen=True)
 class Demo:
+    """A synthetic recording, with parameters that suit it.
+
+    Attributes
+    ----------
+    title : str
+        Its name.
+    description : str
+        What it shows, in a sentence.
+    parameters : Parameters
+        The parameters to analyse it with.
+    make : callable
+        The function that generates its samples. Call `recording` instead.
+
+    Examples
+    --------
+    >>> demo = ictoscope.demos.DEMOS["five-part-henon"]
+    >>> len(ictoscope.detect(demo.recording(), demo.parameters).segments)
+    5
+    """
+
     title: str
     description: str
     parameters: Parameters
     make: Callable[[], Recording]
 
     def recording(self) -> Recording:
+        """Generate the recording.
+
+        Returns
+        -------
+        Recording
+            The same samples each time, named by `title` and marked as synthetic.
+        """
         return replace(self.make(), name=self.title, synthetic=True)
 
 

@@ -13,15 +13,40 @@ CHANNELS = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"),
     *("C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
 )
-_PLACES = np.array([position(name) for name in CHANNELS])
+_POSITIONS = np.array([position(name) for name in CHANNELS])
 _SEIZURE_S = 36.0
 _SHORTEST_S = 90.0
 
 
 def simulate_eeg(duration_s: float = 180.0, rate_hz: float = 256.0, seed: int = 0) -> Recording:
-    """Background with posterior alpha, blinks, left temporal spikes and one left temporal seizure.
+    """Simulate a 19-channel scalp EEG with left temporal spikes and one left temporal seizure.
 
-    The annotations say where the seizure and each spike are.
+    The background has posterior alpha and blinks. The seizure starts halfway through and lasts 36 s.
+
+    Parameters
+    ----------
+    duration_s : float, default 180.0
+        The length in seconds, at least 90.
+    rate_hz : float, default 256.0
+        The sampling rate in Hz, at least 100.
+    seed : int, default 0
+        The seed of the background, and of the times and sizes of spikes and blinks.
+
+    Returns
+    -------
+    Recording
+        The simulation, marked as synthetic. Its annotations say where the seizure and each spike are.
+
+    Raises
+    ------
+    InputError
+        If the length or the rate is too low.
+
+    Examples
+    --------
+    >>> recording = ictoscope.simulate_eeg(duration_s=120)
+    >>> recording.channels[:3], recording.duration_s
+    (('Fp1', 'Fp2', 'F7'), 120.0)
     """
     if duration_s < _SHORTEST_S or rate_hz < 100:
         raise InputError(f"The simulated EEG needs at least {_SHORTEST_S:g} s and 100 Hz. Raise them.")
@@ -43,11 +68,11 @@ def simulate_eeg(duration_s: float = 180.0, rate_hz: float = 256.0, seed: int = 
     for i, slot_s in enumerate(slots_s[(slots_s < onset_s - 6) | (slots_s > onset_s + _SEIZURE_S + 4)]):
         start_s = slot_s + rng.uniform(0, 3)
         if i % 3 == 1:
-            wave = -rng.uniform(130, 170) * _bump(second, 0.2, 0.014) - 55 * _bump(second, 0.38, 0.07)
-            add(start_s, _field((-0.8, 0.15), 0.36), wave + 35 * _bump(second, 0.245, 0.022))
+            wave = -rng.uniform(130, 170) * _gaussian(second, 0.2, 0.014) - 55 * _gaussian(second, 0.38, 0.07)
+            add(start_s, _field((-0.8, 0.15), 0.36), wave + 35 * _gaussian(second, 0.245, 0.022))
             annotations.append(Annotation(round(start_s + 0.17, 2), 0.06, "spike (synthetic)"))
         else:
-            add(start_s, _field((0, 1.0), 0.45), rng.uniform(160, 240) * _bump(second, 0.4, 0.075))
+            add(start_s, _field((0, 1.0), 0.45), rng.uniform(160, 240) * _gaussian(second, 0.4, 0.075))
 
     return replace(
         Recording.of(samples, rate_hz, CHANNELS),
@@ -58,14 +83,16 @@ def simulate_eeg(duration_s: float = 180.0, rate_hz: float = 256.0, seed: int = 
 
 
 def _field(centre: tuple[float, float], width: float) -> Samples:
-    return np.exp(-np.square(_PLACES - centre).sum(axis=1) / (2 * width**2))
+    """The weight of a generator at each electrode: a Gaussian around its place on the head."""
+    return np.exp(-np.square(_POSITIONS - centre).sum(axis=1) / (2 * width**2))
 
 
-def _bump(times_s: Samples, centre_s: float, width_s: float) -> Samples:
+def _gaussian(times_s: Samples, centre_s: float, width_s: float) -> Samples:
     return np.exp(-0.5 * np.square((times_s - centre_s) / width_s))
 
 
 def _noise(rng: Generator, rows: int, length: int, gain: Samples) -> Samples:
+    """Rows of Gaussian noise with unit variance, whose amplitude spectrum is `gain`."""
     noise = np.fft.irfft(np.fft.rfft(rng.standard_normal((rows, length))) * gain, length)
     return noise / noise.std(axis=1, keepdims=True)
 
@@ -73,18 +100,18 @@ def _noise(rng: Generator, rows: int, length: int, gain: Samples) -> Samples:
 def _background(rng: Generator, length: int, rate_hz: float) -> Samples:
     hz = np.fft.rfftfreq(length, 1 / rate_hz).astype(np.float64)
     pink = hz / (0.5 + hz) / (1 + hz) ** 0.75 / np.sqrt(1 + (hz / 30) ** 4)
-    spread = np.array([_field(tuple(place), 0.3) for place in _PLACES])
+    spread = np.array([_field(tuple(place), 0.3) for place in _POSITIONS])
     spread /= np.linalg.norm(spread, axis=1, keepdims=True)
     alpha_fields = np.array([_field((x, -0.7), 0.42) for x in (-0.3, 0.3)]).T
     return (
         12 * spread @ _noise(rng, len(CHANNELS), length, pink)
-        + 11 * alpha_fields @ _noise(rng, 2, length, _bump(hz, 10.0, 0.55))
+        + 11 * alpha_fields @ _noise(rng, 2, length, _gaussian(hz, 10.0, 0.55))
         + 0.8 * rng.standard_normal((len(CHANNELS), length))
     )
 
 
 def _seizure(rng: Generator, times_s: Samples, rate_hz: float) -> list[tuple[Samples, Samples]]:
-    """(field, wave) of the focus and of each region it reaches: a sharp rhythm that slows as it grows."""
+    """The field and the wave of the focus and of each region that it reaches: a rhythm that slows."""
     wander = np.convolve(rng.standard_normal(len(times_s)), np.hanning(round(rate_hz)), "same")
     wander /= wander.std()
     phase = 2 * np.pi * np.cumsum(np.interp(times_s, (0, _SEIZURE_S), (7.0, 3.0)) + 0.12 * wander) / rate_hz

@@ -24,7 +24,7 @@ _UNAVAILABLE = (OSError, sqlite3.Error, diskcache.Timeout)
 _FOR_NETWORK_DRIVES = {"sqlite_journal_mode": "truncate", "sqlite_mmap_size": 0}
 
 
-def make_key(*parts: Any) -> str:
+def make_key(*parts: object) -> str:
     """A stable hash of JSON-ready parts."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
@@ -37,7 +37,24 @@ class _NoPickleDisk(diskcache.Disk):
 
 
 class StageCache:
-    """Stage results on disk, shared between threads and processes; the oldest go first when it is full."""
+    """A folder that keeps each stage of an analysis, so that `detect` repeats only what has changed.
+
+    Threads and processes may share it. Deleting the folder loses nothing but time.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        Where to keep the stages. It is made on first use, readable only by you.
+    size_limit_bytes : int, default 2 GiB
+        The size above which the oldest entries are removed.
+
+    Examples
+    --------
+    >>> recording, cache = ictoscope.simulate_eeg(90, 100), ictoscope.StageCache("stages")
+    >>> first = ictoscope.detect(recording, cache=cache)
+    >>> ictoscope.detect(recording, cache=cache).events == first.events  # read from the folder
+    True
+    """
 
     def __init__(self, folder: str | PathLike[str], size_limit_bytes: int = DEFAULT_SIZE_LIMIT_BYTES) -> None:
         self.folder = Path(folder)
@@ -46,7 +63,7 @@ class StageCache:
 
     @contextmanager
     def _open(self) -> Iterator[diskcache.Cache]:
-        """Connected per use: the folder may be deleted at any time, and no connection may cross a fork."""
+        """Connect for one use, since the folder may be deleted and no connection may cross a fork."""
         cache = self._cache
         if cache is None or not (self.folder / DBNAME).exists():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -63,7 +80,24 @@ class StageCache:
     def get_or_compute(
         self, key: str, recording_key: str, compute: Callable[[], T], classes: Iterable[type] = ()
     ) -> T:
-        """The stored value, or else `compute()`, stored. `classes` are the dataclasses that it holds."""
+        """Return a stored value, or else compute and store it. A cache that is unavailable is passed over.
+
+        Parameters
+        ----------
+        key : str
+            A hash of everything that decides the value.
+        recording_key : str
+            The `Recording.key` under which `evict` removes the value.
+        compute : callable
+            Computes the value: a tree of dataclasses, tuples, dictionaries, arrays and scalars.
+        classes : iterable of type, default ()
+            The dataclasses in that tree. No others are built from the stored bytes.
+
+        Returns
+        -------
+        object
+            The stored or computed value.
+        """
         with suppress(*_UNAVAILABLE, *serialization.DAMAGED), self._open() as cache:
             stored = cache.get(key)
             if isinstance(stored, bytes):
@@ -74,6 +108,12 @@ class StageCache:
         return value
 
     def evict(self, recording_key: str) -> None:
-        """Remove all that was derived from the recording with this `Recording.key`."""
+        """Remove everything that was derived from one recording.
+
+        Parameters
+        ----------
+        recording_key : str
+            The recording's `Recording.key`.
+        """
         with self._open() as cache:
             cache.evict(recording_key, retry=True)

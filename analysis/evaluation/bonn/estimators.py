@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import linalg, optimize
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
@@ -15,16 +15,46 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from analysis.review.pnn import SIGMAS, Matrix, ProbabilisticNetwork, one_hot
+from analysis.review.pnn import SIGMAS, Labels, Matrix, ProbabilisticNetwork, one_hot
 
 __all__ = ["SIGMAS", "KernelRidgeClassifier", "ProbabilisticNetwork", "SpectrumNetwork", "TimeDelayNetwork"]
 
 
 class TimeDelayNetwork(ClassifierMixin, BaseEstimator):
-    """Goshvarpour's TDNN: a tanh layer on delays 0–5 of the inputs, and linear outputs on delays 0–3 of it.
+    """Goshvarpour's time-delay neural network (TDNN). One sample is one whole record.
 
-    X is records × windows × features, and is standardised here. The delay lines run over the windows of
-    one record, and a record's class has the highest mean output. L-BFGS minimises the squared error.
+    A tanh layer sees the standardised features of a window and of those before it. Linear outputs see that
+    layer's present and past activity. A record's class is the one with the highest mean output.
+
+    Parameters
+    ----------
+    hidden : int, default 12
+        The number of tanh units.
+    input_delay : int, default 5
+        The number of earlier windows that the tanh layer sees.
+    hidden_delay : int, default 3
+        The number of earlier windows of the tanh layer that the outputs see.
+    weight_decay : float, default 0.0001
+        The penalty on the sum of the squared weights.
+    max_iter : int, default 60
+        The most iterations of L-BFGS.
+    random_state : int, default 0
+        The seed of the starting weights.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The classes seen in training.
+    training_s_ : float
+        The processor time that training took, in seconds.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.array([0, 0, 1, 1])
+    >>> X = np.random.default_rng(0).normal(3 * y[:, None, None], size=(4, 12, 2))
+    >>> ictoscope.bonn.TimeDelayNetwork().fit(X, y).predict(X).tolist()
+    [0, 0, 1, 1]
     """
 
     def __init__(
@@ -44,6 +74,25 @@ class TimeDelayNetwork(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Train the network by minimising `loss`.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_windows, n_features)
+            The features of each window of each record.
+        y : array_like of shape (n_samples,)
+            The class of each sample.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+
+        Raises
+        ------
+        ValueError
+            If a record has too few windows to fill both delay lines.
+        """
         started_s = time.thread_time()
         series, y = validate_data(self, X, y, allow_nd=True)
         self.classes_, targets = one_hot(y)
@@ -58,21 +107,74 @@ class TimeDelayNetwork(ClassifierMixin, BaseEstimator):
         return self
 
     def outputs(self, X: ArrayLike) -> Matrix:
-        """Steps × records × classes, from the first window at which both delay lines are full."""
+        """Compute the outputs at each window.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_windows, n_features)
+            The features of each window of each record.
+
+        Returns
+        -------
+        ndarray of shape (n_steps, n_samples, n_classes)
+            The outputs, from the first window at which both delay lines are full.
+        """
         check_is_fitted(self)
         taps = self._taps(validate_data(self, X, reset=False, allow_nd=True))
         return self._forward(self.weights_, taps)[1]
 
-    def predict(self, X: ArrayLike) -> NDArray:
+    def predict(self, X: ArrayLike) -> Labels:
+        """Classify samples.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_windows, n_features)
+            The features of each window of each record.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The class of each sample.
+        """
         best = self.outputs(X).mean(axis=0).argmax(axis=1)
         return self.classes_[best]
 
     def squared_error(self, X: ArrayLike, y: ArrayLike) -> float:
-        """The mean over steps, records and outputs, against targets of 0 and 1."""
+        """Measure how far the outputs lie from targets of 0 and 1.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_windows, n_features)
+            The features of each window of each record.
+        y : array_like of shape (n_samples,)
+            The class of each sample.
+
+        Returns
+        -------
+        float
+            The mean squared error over steps, records and outputs.
+        """
         return float(((self.outputs(X) - (np.asarray(y)[:, None] == self.classes_)) ** 2).mean())
 
     def loss(self, weights: Matrix, taps: Matrix, targets: Matrix) -> tuple[float, Matrix]:
-        """What training minimises, and its gradient."""
+        """Compute what training minimises: the mean squared error plus the weight decay.
+
+        Parameters
+        ----------
+        weights : ndarray
+            All weights in one row: the tanh layer's, the outputs', and the output biases.
+        taps : ndarray of shape (n_steps, n_samples, n_inputs)
+            The input delay line at each step, with a constant 1 for the bias.
+        targets : ndarray of shape (n_samples, n_classes)
+            1 at the class of each record, and 0 elsewhere.
+
+        Returns
+        -------
+        loss : float
+            The value at `weights`.
+        gradient : ndarray
+            Its derivative by each weight.
+        """
         activity, outputs = self._forward(weights, taps)
         errors = outputs - targets
         slope = 2 * errors / errors.size
@@ -113,9 +215,31 @@ def _rows(array: Matrix) -> Matrix:
 
 
 class SpectrumNetwork(ClassifierMixin, BaseEstimator):
-    """Gála's 40-20-1 log-sigmoid network. Each sample of X is one record's segments × 40 spectral bands.
+    """Gála's network on the spectrum, with one log-sigmoid hidden layer. One sample is one whole record.
 
-    It learns from segments, every record weighing the same; a record's class is its segments' mean output.
+    It learns from segments, with every record weighing the same, and averages its output over a record's
+    segments. With the paper's 40 spectral bands and two classes, it is a 40-20-1 network.
+
+    Parameters
+    ----------
+    hidden : int, default 20
+        The number of hidden units.
+    max_iter : int, default 100
+        The most iterations of L-BFGS.
+    random_state : int, default 0
+        The seed of the starting weights.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The classes seen in training.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = [np.zeros((3, 40)), np.ones((5, 40))]
+    >>> ictoscope.bonn.SpectrumNetwork().fit(X, ["A", "E"]).predict(X).tolist()
+    ['A', 'E']
     """
 
     def __init__(self, hidden: int = 20, max_iter: int = 100, random_state: int = 0) -> None:
@@ -124,6 +248,20 @@ class SpectrumNetwork(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Sequence[Matrix], y: ArrayLike) -> Self:
+        """Train the network on the segments of all records.
+
+        Parameters
+        ----------
+        X : sequence of ndarray of shape (n_segments, n_bands)
+            For each record, the spectrum of each of its segments.
+        y : array_like of shape (n_samples,)
+            The class of each sample.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         counts = np.array([len(segments) for segments in X])
         self.network_ = MLPClassifier(
             (self.hidden,), "logistic", solver="lbfgs", max_iter=self.max_iter, random_state=self.random_state
@@ -136,12 +274,36 @@ class SpectrumNetwork(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: Sequence[Matrix]) -> Matrix:
+        """Compute the mean output over each record's segments.
+
+        Parameters
+        ----------
+        X : sequence of ndarray of shape (n_segments, n_bands)
+            For each record, the spectrum of each of its segments.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_classes)
+            A value from 0 to 1 for each of `classes_`. Each row sums to 1.
+        """
         check_is_fitted(self)
         borders = np.cumsum([len(segments) for segments in X])[:-1]
         outputs = self.network_.predict_proba(np.vstack(X))
         return np.array([part.mean(axis=0) for part in np.split(outputs, borders)])
 
-    def predict(self, X: Sequence[Matrix]) -> NDArray:
+    def predict(self, X: Sequence[Matrix]) -> Labels:
+        """Classify samples.
+
+        Parameters
+        ----------
+        X : sequence of ndarray of shape (n_segments, n_bands)
+            For each record, the spectrum of each of its segments.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The class of each sample.
+        """
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
@@ -150,12 +312,44 @@ class KernelRidgeClassifier(ClassifierMixin, BaseEstimator):
     """Ridge regression on class indicators with the kernel 1 + exp(−distance / mean training distance).
 
     The kernel's heavy tail copes with the outlying seizure records, and its width needs no tuning.
+
+    Parameters
+    ----------
+    alpha : float, default 0.01
+        The ridge penalty.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The classes seen in training.
+    width_ : float
+        The mean Euclidean distance between training samples.
+
+    Examples
+    --------
+    >>> X, y = [[0.0], [0.2], [2.0], [2.2]], ["A", "A", "E", "E"]
+    >>> ictoscope.bonn.KernelRidgeClassifier().fit(X, y).predict([[0.1]]).tolist()
+    ['A']
     """
 
     def __init__(self, alpha: float = 0.01) -> None:
         self.alpha = alpha
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Solve for the weight of each training sample.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_features)
+            The features of each sample.
+        y : array_like of shape (n_samples,)
+            The class of each sample.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         self.patterns_, y = validate_data(self, X, y, dtype=np.float64)
         self.classes_, targets = one_hot(y)
         distances = euclidean_distances(self.patterns_)
@@ -164,7 +358,19 @@ class KernelRidgeClassifier(ClassifierMixin, BaseEstimator):
         self.weights_ = linalg.cho_solve(linalg.cho_factor(kernel), targets)
         return self
 
-    def predict(self, X: ArrayLike) -> NDArray:
+    def predict(self, X: ArrayLike) -> Labels:
+        """Classify samples.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_samples, n_features)
+            The features of each sample.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The class of each sample.
+        """
         check_is_fitted(self)
         distances = euclidean_distances(validate_data(self, X, reset=False), self.patterns_)
         return self.classes_[(self._kernel(distances) @ self.weights_).argmax(axis=1)]

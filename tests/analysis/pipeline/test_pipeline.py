@@ -9,6 +9,8 @@ from analysis import InputError, ParameterError, Parameters, Recording, StageCac
 from analysis.detection import screening
 from analysis.pipeline import run_key
 from analysis.pipeline.preview import preview
+from analysis.pipeline.stages import cached_sound_baseline
+from analysis.preprocessing import bad_channels
 from analysis.synthetic.eeg_simulator import simulate_eeg
 
 RATE_HZ = 128
@@ -159,3 +161,20 @@ def test_a_preview_finds_its_delays_again_when_the_scaling_changes(recording, tm
 
     fixed = delays(StageCache(tmp_path), "fixed")
     assert delays(StageCache(tmp_path), "standard") == delays(None, "standard") != fixed
+
+
+@pytest.mark.parametrize("mains_uv", [0, 200])
+def test_a_cached_baseline_is_not_searched_for_bad_channels_again(recording, monkeypatch, tmp_path, mains_uv):
+    samples_uv = recording.read(0, 40 * RATE_HZ)
+    samples_uv[3] += mains_uv * np.sin(2 * np.pi * 50 * np.arange(40 * RATE_HZ) / RATE_HZ)
+    baseline = replace(Recording.of(samples_uv, RATE_HZ, recording.channels), warnings=("Its own.",))
+    expected = bad_channels.sound_baseline(baseline, ("O2",))
+    assert ("F3" in expected.channels) == (mains_uv == 0)
+    for _ in range(2):
+        sound = cached_sound_baseline(baseline, ("O2",), (), StageCache(tmp_path))
+        assert (sound.key, sound.channels, sound.warnings) == (
+            expected.key,
+            expected.channels,
+            expected.warnings,
+        )
+        monkeypatch.setattr(bad_channels, "find", lambda recording: pytest.fail("It was searched again."))
