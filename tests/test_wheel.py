@@ -61,7 +61,7 @@ def test_the_installed_command_serves_a_page_with_its_assets(installed, tmp_path
             page = first_page(address, server)
             assets = set(re.findall(r'"/assets/([^"?]+)', page))
             assert "Ictoscope" in page
-            assert {"theme.css", "upload.js"} <= assets
+            assert {"theme.css", "js/main.js", "js/explore/view.js"} <= assets
             for name in assets:
                 assert (
                     LOOPBACK.open(f"{address}/assets/{name}").read() == (ROOT / "assets" / name).read_bytes()

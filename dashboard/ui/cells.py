@@ -1,4 +1,4 @@
-"""Long lists whose cells hold links and badges. assets/cells.js draws them.
+"""Long lists whose cells hold links and badges. assets/js/shell/cells.js draws them.
 
 A row's own values are what sorts. Its `shown` holds, by field, what a cell displays: a `text`, and perhaps
 an `href`, the `tone` of a badge, a muted `note` with its own `noteHref`, and a `title`.

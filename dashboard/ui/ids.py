@@ -1,4 +1,4 @@
-"""The components of the shell, present on every page. assets/shell.js names some of them too."""
+"""The components of the shell, present on every page. assets/js/shell/ names some of them too."""
 
 from enum import StrEnum
 

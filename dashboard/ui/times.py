@@ -1,4 +1,4 @@
-"""Places in a recording, in one format on every page. assets/explore_clock.js mirrors it."""
+"""Places in a recording, in one format on every page. assets/js/explore/clock.js mirrors it."""
 
 import math
 import re

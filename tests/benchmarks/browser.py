@@ -18,7 +18,7 @@ from dashboard.storage import LOCAL, Workspace
 from dashboard.storage.runs import run_key
 from tests.benchmarks.recordings import long_edf
 from tests.benchmarks.tune_preview import time_preview
-from tests.browser.conftest import CHROMIUM_FLAGS, _serving
+from tests.browser.conftest import CHROMIUM_FLAGS, _serving, module
 
 TARGETS_MS = {
     "Opening with the trends, the first time": 2000,
@@ -40,29 +40,31 @@ WARMING_MS = 8000  # the server loads its slower libraries while the first page 
 # A timer set in an animation frame fires after that frame's paint.
 _PAINTED = "await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));"
 _TIME_IT = """async ([topics, { key, threshold, view }]) => {
-  const { asked } = explore.state();
-  const before = { ...asked };
+  const { setView } = await import("/assets/js/explore/view.js");
+  const { requests } = (await import("/assets/js/explore/state.js")).state;
+  const before = { ...requests };
   const start = performance.now();
   if (key) {
     document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   } else if (view) {
-    explore.set(view);
+    setView(view);
   } else {
     const slider = document.querySelector("#explore-threshold-slider");
     Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(slider, threshold);
     slider.dispatchEvent(new Event("input", { bubbles: true }));
   }
   for (const topic of topics) {
-    while (asked[topic] === before[topic]) await new Promise((resolve) => setTimeout(resolve));
-    const { error } = await asked[topic];
+    while (requests[topic] === before[topic]) await new Promise((resolve) => setTimeout(resolve));
+    const { error } = await requests[topic];
     if (error) throw new Error(error);
   }
   PAINTED
   return performance.now() - start;
 }""".replace("PAINTED", _PAINTED)
 _TIME_OPENING = """async (address) => {
+  const { go } = await import("/assets/js/shell/navigation.js");
   const start = performance.now();
-  ictoscope.go(address);
+  go(address);
   const drawn = (id) => document.querySelector(`#explore-${id} canvas`);
   while (!drawn("traces") || !drawn("overview")) await new Promise((resolve) => setTimeout(resolve, 5));
   PAINTED
@@ -146,14 +148,15 @@ def measure_explore(page, url, recording_id, repeats):
     times_ms["Page turn"] = [timed(["page"], key="PageDown") for _ in range(repeats)]
     sent_kb["Page turn"] = traffic.take_kb() / repeats
     times_ms["Page turn with no pause"] = [timed(["page"], 0, key="PageDown") for _ in range(repeats)]
-    duration_s = page.evaluate("explore.state().duration_s")
+    duration_s = module(page, "explore/state").evaluate("({ state }) => state.duration_s")
     times_ms["Jump to a page that was not fetched ahead"] = [
         timed(["page"], view={"t": round(duration_s * i / repeats) + 1}) for i in range(repeats)
     ]
     spans_s = [round(duration_s * (60 / duration_s) ** ((i + 1) / repeats)) for i in range(repeats)]
     times_ms["Zooming the trends"] = [timed(["trends"], view={"zoom": f"0_{span_s}"}) for span_s in spans_s]
     # At the seizure's onset, which moves with the threshold. Each value is new, so none comes from memory.
-    page.evaluate(f"explore.set({{t: {SEIZURE_S - 3}, zoom: ''}})")
+    at_onset = {"t": SEIZURE_S - 3, "zoom": ""}
+    module(page, "explore/view").evaluate("({ setView }, view) => setView(view)", at_onset)
     page.wait_for_timeout(4 * REST_MS)
     traffic.forget()
     thresholds = [f"{0.3 + 0.4 * i / repeats:.2f}" for i in range(repeats)]

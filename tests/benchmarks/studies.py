@@ -26,8 +26,9 @@ EACH_PERSON = 5
 REFERENCE = b"onset\tduration\teventType\n300\t60\tsz\n"
 
 _TIME_IT = """async ([href, grid]) => {
+  const { go } = await import("/assets/js/shell/navigation.js");
   const start = performance.now();
-  ictoscope.go(href);
+  go(href);
   while (!document.querySelector(`#${grid} .ag-row a`)) await new Promise(requestAnimationFrame);
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - start;

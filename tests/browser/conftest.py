@@ -33,6 +33,11 @@ class Server:
     data_dir: Path
 
 
+def module(page, name):
+    """A handle on the page's own instance of a module of assets/js, such as "explore/state"."""
+    return page.evaluate_handle("(name) => import(`/assets/js/${name}.js`)", name)
+
+
 def _free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

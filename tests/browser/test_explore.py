@@ -12,13 +12,13 @@ import analysis
 from analysis.events import Event
 from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Person, Workspace
+from tests.browser.conftest import module
 
 EVENTS = (
     Event(12.0, 0.2, "discharge", ("F7",), 0.6, ("A sharp wave at F7.",)),
     Event(45.0, 20.0, "seizure", ("T7", "F7"), 0.9, ("Rhythmic at 6 Hz.",), (45.0, 48.0)),
     Event(80.0, 0.1, "discharge", ("T8",), 0.7, ("A spike at T8.",)),
 )
-CHART = "explore.chart.of(document.querySelector('#explore-%s'))"
 
 
 @pytest.fixture(scope="module")
@@ -46,9 +46,16 @@ def open_explore(page, recording_id, start_s=0):
     wait_for_page(page, start_s)
 
 
+def wait_for_chart(page, name, expression):
+    """Until a chart is painted and an expression in `chart` is truthy. Gives the expression's value."""
+    painted = f"chartIn(document.querySelector('#explore-{name}'))"
+    script = f"({{ chartIn }}) => {{ const chart = {painted}; return chart && {expression}; }}"
+    return page.wait_for_function(script, arg=module(page, "chart/paint")).json_value()
+
+
 def wait_for_page(page, start_s, first_trace=None):
     """Until the drawn figures, not just the address, show this page."""
-    page.wait_for_function(f"() => window.explore?.chart && {CHART % 'traces'}?.x[0] === {start_s}")
+    wait_for_chart(page, "traces", f"chart.x[0] === {start_s}")
     if first_trace:
         expect(page.locator("#explore-traces canvas")).to_have_attribute(
             "aria-label", re.compile(f"^{first_trace},")
@@ -71,9 +78,7 @@ def column(page, name, table="events"):
 def point(page, figure, share, down=0.5):
     """A place in a figure, `share` of the way along its time axis."""
     box = page.locator(f"#explore-{figure}").bounding_box()
-    left, right = page.wait_for_function(
-        f"() => (c => c && [c.left, c.right])({CHART % figure})"
-    ).json_value()
+    left, right = wait_for_chart(page, figure, "[chart.left, chart.right]")
     return box["x"] + left + share * (box["width"] - left - right), box["y"] + down * box["height"]
 
 
@@ -83,8 +88,8 @@ def test_paging_loses_no_key_and_the_address_restores_the_view(page, seeded):
     page.evaluate("document.getElementById('explore').dataset.original = 'yes'")
     press(page, *["PageDown"] * 5, "PageUp", "ArrowRight", "ArrowRight", "ArrowLeft", "+")
     wait_for_page(page, 41)
-    page.wait_for_function(f"() => {CHART % 'traces'}.lanes[0].marks.at(-1).text === '70 µV'")
-    assert page.evaluate(f"{CHART % 'strips'}.x") == [41, 51]
+    wait_for_chart(page, "traces", "chart.lanes[0].marks.at(-1).text === '70 µV'")
+    assert wait_for_chart(page, "strips", "chart.x") == [41, 51]
 
     page.get_by_label("Montage", exact=True).select_option("transverse")
     wait_for_page(page, 41, "F7-Fp1")

@@ -12,14 +12,15 @@ from playwright.sync_api import expect
 import analysis
 from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Workspace
+from tests.browser.conftest import module
 from tests.browser.test_explore import (
-    CHART,
     EVENTS,
     address,
     column,
     open_explore,
     point,
     press,
+    wait_for_chart,
     wait_for_page,
 )
 
@@ -88,7 +89,7 @@ def test_the_display_stays_with_the_reader_and_fits_a_narrow_window(page, add_ni
     press(page, "-", "v")
     expect(page.locator(".voltage-map img")).to_have_attribute("src", re.compile("svg"))
     page.get_by_role("button", name="Zoom the trends in").click()
-    page.wait_for_function(f"() => {CHART % 'overview'}.x[1] === 60")
+    wait_for_chart(page, "overview", "chart.x[1] === 60")
     page.get_by_role("button", name="λ and map").click()
 
     page.get_by_label("Open another recording").select_option(second)
@@ -96,7 +97,7 @@ def test_the_display_stays_with_the_reader_and_fits_a_narrow_window(page, add_ni
     wait_for_page(page, 0, "T7-T8")
     expect(page.locator("#explore-strips")).to_be_hidden()
     press(page, "Space")
-    page.wait_for_function("() => explore.state().view.t >= 10")
+    page.wait_for_function("({ state }) => state.view.t >= 10", arg=module(page, "explore/state"))
     press(page, "Space")
     with page.expect_download() as download:
         press(page, "i")

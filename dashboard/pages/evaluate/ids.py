@@ -1,4 +1,4 @@
-"""The components of the Evaluate page. assets/evaluate.js names some of them too."""
+"""The components of the Evaluate page. The modules in assets/js/ name some of them too."""
 
 from enum import StrEnum
 from typing import Any

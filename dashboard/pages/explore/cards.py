@@ -77,7 +77,7 @@ def _origin(row: EventRow, scene: Scene) -> list[Any]:
         lines.append(
             action(
                 f"Family: {row.event.family}",
-                "set",
+                "setView",
                 {"tab": "families", "family": row.event.family},
                 kind="quiet",
             )
@@ -129,7 +129,7 @@ def channel_list(scene: Scene, view: View) -> list[Any]:
         own = html.Span(
             f"Own gain: {', '.join(f'{name} ×{gain:.2g}' for name, gain in gains)}", className="grow small"
         )
-        parts.insert(2, html.Div([own, action("Reset", "set", {"gains": "{}"})], className="row tight"))
+        parts.insert(2, html.Div([own, action("Reset", "setView", {"gains": "{}"})], className="row tight"))
     parts += _found_bad(scene)
     if scene.run and set(bad) != set(scene.run.parameters.bad_channels):
         again = action("Analyse again", "analyse", kind="primary")

@@ -1,4 +1,4 @@
-"""Charts as assets/explore_chart.js paints them: lanes of marks over one time axis.
+"""Charts as assets/js/chart/paint.js paints them: lanes of marks over one time axis.
 
 They are not plotly's figures, because plotly takes about 150 ms to draw a page of EEG, and a canvas 10.
 """

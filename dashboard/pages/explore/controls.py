@@ -1,4 +1,4 @@
-"""Controls that assets/explore.js serves in the browser, so that no key or click waits for a callback."""
+"""Controls that assets/js/explore/actions.js serves in the browser, so that no click waits for a callback."""
 
 import json
 from collections.abc import Mapping

@@ -83,7 +83,7 @@ def _line(scene: Scene, group: Group, up: int, drawn: bool) -> html.Div:
         [_image(head, "", "mini-map"), _image(wave, "", "mini-wave"), html.Span(words, className="grow")],
         className="opener",
         title=f"Open {group.name}",
-        **does("set", {"family": group.key}),
+        **does("setView", {"family": group.key}),
     )
     rejected = all(row.status == "rejected" for row in group.rows)
     verdicts = _verdicts(group.rows, {"family": group.key}, group.name)
@@ -162,7 +162,7 @@ def _search_line(scene: Scene, group: Group) -> html.Div:
     choices = {value: f"≥ {value:g}" for value in LIKENESSES}
     controls = [
         view_select("Likeness", "likeness", choices, scene.search.likeness),
-        action("End search", "set", {"like": "", "family": ""}, kind="quiet"),
+        action("End search", "setView", {"like": "", "family": ""}, kind="quiet"),
     ]
     return html.Div([html.Span(text, className="grow"), *controls], className="row tight search")
 
@@ -197,7 +197,9 @@ def _tile(scene: Scene, row: EventRow, clearness: float, drawing: str) -> html.B
     time = scene.times(row.event.onset_s, 0)
     value = STATUS_SIGNS.get(row.status) or ("" if math.isnan(clearness) else f"{clearness:.2f}")
     props: dict[str, Any] = (
-        named(f"Go to the wave at {time}") | does("select", event_id(row)) | {"data-event": event_id(row)}
+        named(f"Go to the wave at {time}")
+        | does("selectEvent", event_id(row))
+        | {"data-event": event_id(row)}
     )
     words = html.Span([html.Span(time), html.Span(value, className=row.status)])
     return html.Button([_image(drawing, ""), words], key=row.key, **props)

@@ -1,4 +1,4 @@
-"""The components of the Explore page. The scripts assets/explore*.js name them too."""
+"""The components of the Explore page. The modules in assets/js/explore/ name them too."""
 
 from enum import StrEnum
 

@@ -114,9 +114,9 @@ def _stage(scene: Scene, view: View) -> html.Div:
 
 def _sheet(scene: Scene, view: View) -> html.Div:
     scroll = [
-        action("↑", "scroll", -1, title="Channels above"),
+        action("↑", "scrollRows", -1, title="Channels above"),
         html.Span(),
-        action("↓", "scroll", 1, title="Channels below"),
+        action("↓", "scrollRows", 1, title="Channels below"),
     ]
     caption = [
         html.Span(id=Id.POSITION),
@@ -159,7 +159,7 @@ def _trends(scene: Scene, view: View) -> html.Div:
         menu("Choose", *choices, className="trend-choices"),
         action("−", "zoom", 2, **named("Zoom the trends out")),
         action("+", "zoom", 0.5, **named("Zoom the trends in")),
-        action("Whole recording", "set", {"zoom": ""}, kind="quiet", className="unzoom"),
+        action("Whole recording", "setView", {"zoom": ""}, kind="quiet", className="unzoom"),
         html.Span(className="grow readout"),
         html.Div(id=Id.TRENDS_LEGEND, className="legend"),
     ]

@@ -37,7 +37,7 @@ def side_panel(scene: Scene, view: View) -> html.Aside:
         "score": [html.Div(id=Id.SCORE, className="scroll")],
     }
     tabs = [
-        html.Button(text, role="tab", **_tab(name, text), **does("set", {"tab": name}))
+        html.Button(text, role="tab", **_tab(name, text), **does("setView", {"tab": name}))
         for name, text in TABS.items()
     ]
     sections = [
@@ -57,10 +57,10 @@ def _tab(name: str, text: str) -> dict[str, Any]:
 def _events(scene: Scene) -> list[Any]:
     head = [
         html.Span(id=Id.SUMMARY, className="grow small summary", role="status"),
-        action("‹", "step", -1, **named("Previous event (P)")),
-        action("›", "step", 1, **named("Next event (N)")),
+        action("‹", "stepEvent", -1, **named("Previous event (P)")),
+        action("›", "stepEvent", 1, **named("Next event (N)")),
         action("»", "nextUnreviewed", **named("Next unreviewed of the study (Shift+N)")),
-        action("Add", "draft", **named("Add an event (E)")),
+        action("Add", "draftEvent", **named("Add an event (E)")),
         action("Undo", "undo", title="Undo my last review (U)"),
     ]
     kinds = {kind: name.capitalize() for kind, name in scene.kind_names.items()}
@@ -95,7 +95,7 @@ def _families() -> list[Any]:
     head = [
         action(
             "‹ All families",
-            "set",
+            "setView",
             {"family": ""},
             kind="quiet",
             className="back",
@@ -150,11 +150,11 @@ def _editor(scene: Scene) -> html.Div:
     verdicts = [
         action("Accept", "verdict", "accepted", title="Accept (A)", className="accept"),
         action("Reject", "verdict", "rejected", title="Reject (R)", className="reject"),
-        action("Reset", "remove", kind="quiet", className="remove"),
+        action("Reset", "removeReview", kind="quiet", className="remove"),
         html.Span(className="grow"),
         action("Find more like this", "findLikeSelected", className="like", title="Search the recording (L)"),
-        action("Cancel", "discard", kind="quiet", className="discard"),
-        action("Save", "save", kind="primary", className="save", title="Save (Enter)"),
+        action("Cancel", "discardEdits", kind="quiet", className="discard"),
+        action("Save", "saveEdits", kind="primary", className="save", title="Save (Enter)"),
     ]
     fields = [
         ui.field("Onset", ui.text_input(Id.ONSET, debounce=True)),

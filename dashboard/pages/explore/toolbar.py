@@ -83,7 +83,7 @@ def display_bar(
         action("‹", "turn", -0.1, **named("A little back (←)")),
         action("›", "turn", 0.1, **named("A little on (→)")),
         action("»", "turn", 1, **named("Next page (PgDn)")),
-        action("", "play", className="play", **named("Automatic paging (Space)")),
+        action("", "togglePaging", className="play", **named("Automatic paging (Space)")),
     ]
     go_to = ui.text_input(Id.GO_TO, placeholder="Go to…")
     lengths = {s: f"{s:g} s" for s in spans(recording)}
@@ -110,7 +110,10 @@ def display_bar(
             *filters,
             html.Span(className="grow"),
             action(
-                "Traces only", "focus", title="Hide or show everything but the traces (F)", className="focus"
+                "Traces only",
+                "toggleTracesOnly",
+                title="Hide or show everything but the traces (F)",
+                className="focus",
             ),
             _view_menu(scene, view),
             team_montages.dialog(),

@@ -1,4 +1,4 @@
-"""The components of the Recordings page. assets/recordings.js names some of them too."""
+"""The components of the Recordings page. assets/js/pages/recordings.js names some of them too."""
 
 from dashboard.ui.ids import PageId
 
