@@ -1,7 +1,8 @@
-# Needs only Python 3.11+ and make. The environment is made from uv.lock on first use.
+# Needs only Python 3.11+ and make, and npm for `make lint`. The environment is made from uv.lock on first use.
 PYTHON ?= python3
 UV := .tools/bin/uv
 RUN := $(UV) run --locked
+BIOME := node_modules/.bin/biome
 
 .PHONY: run test lint bench
 
@@ -11,10 +12,11 @@ run: $(UV)
 test: $(UV)
 	$(RUN) pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-lint: $(UV)
+lint: $(UV) $(BIOME)
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(BIOME) check --error-on-warnings
 
 bench: $(UV)
 	$(RUN) --group bench python -m tests.benchmarks.speed
@@ -22,3 +24,7 @@ bench: $(UV)
 $(UV):
 	$(PYTHON) -m venv .tools
 	.tools/bin/python -m pip install --quiet --disable-pip-version-check uv
+
+$(BIOME): package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
