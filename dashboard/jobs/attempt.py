@@ -18,12 +18,12 @@ from dashboard.storage.database import new_id
 RESULT = "result"
 _REPORT_INTERVAL_S = 0.2
 _RESERVE_BYTES = 256 << 10  # room to record that the job failed, should the disk fill up
-# Before this much is done, the pace says little about the time left.
-_LEAST_SHARE, _LEAST_ELAPSED_S = 0.03, 1.0
+# The time left is estimated only once this much of the job is done.
+_MIN_SHARE, _MIN_ELAPSED_S = 0.03, 1.0
 
 
 def attempt_number(name: str | None) -> int:
-    """How many attempts at a job have begun, given the name of the last."""
+    """Return how many attempts at a job have begun, given the last one's name, which is NUMBER-ID."""
     number, dash, _ = (name or "0-").partition("-")
     return int(number) if dash else 1
 
@@ -46,7 +46,11 @@ class Attempt:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """The system drops the lock when its process dies, however it dies. SQLite makes that portable."""
+        """Create and lock the attempt's folder, and delete it afterwards.
+
+        The operating system releases the lock when its process dies, for whatever reason. SQLite is used
+        because its file locks are portable.
+        """
         self.folder.mkdir(mode=0o700, parents=True)
         try:
             (self.folder / "reserve").write_bytes(os.urandom(_RESERVE_BYTES))  # zeros might take no room
@@ -66,35 +70,37 @@ class Attempt:
             return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
         return False
 
-    def write_metadata(self, name: str, value: Any) -> None:
-        """Keep a JSON value, such as who works on the attempt, for as long as the attempt lasts."""
+    def write_metadata(self, name: str, value: object) -> None:
+        """Store a JSON value, such as the worker's id, in the attempt's folder."""
         with atomic_write(self.folder / f"{name}.json") as file:
             file.write(json.dumps(value).encode())
 
     def read_metadata(self, name: str) -> Any:
+        """Return what `write_metadata` stored under this name, or None."""
         try:
             return json.loads((self.folder / f"{name}.json").read_bytes())
         except (OSError, ValueError):
             return None
 
     def release_reserve(self) -> None:
+        """Free the disk space that was set aside for recording a failure."""
         (self.folder / "reserve").unlink(missing_ok=True)
 
     def delete(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def progress_callback(self) -> Progress:
-        """Progress goes to a file, so that a job of low priority seldom holds the database's lock."""
-        started, reported, last_stage = time.monotonic(), 0.0, ""
+        """Write progress to a file, so that a job of low priority seldom holds the database's lock."""
+        started, reported_at, last_stage = time.monotonic(), 0.0, ""
 
         def report(share: float, stage: str) -> None:
-            nonlocal reported, last_stage
+            nonlocal reported_at, last_stage
             now = time.monotonic()
-            if now - reported < _REPORT_INTERVAL_S and stage == last_stage:
+            if now - reported_at < _REPORT_INTERVAL_S and stage == last_stage:
                 return
-            reported, last_stage, share = now, stage, min(max(float(share), 0.0), 1.0)
-            known = share >= _LEAST_SHARE and now - started >= _LEAST_ELAPSED_S
-            seconds_left = (now - started) * (1 - share) / share if known else None
+            reported_at, last_stage, share = now, stage, min(max(float(share), 0.0), 1.0)
+            can_estimate = share >= _MIN_SHARE and now - started >= _MIN_ELAPSED_S
+            seconds_left = (now - started) * (1 - share) / share if can_estimate else None
             self.write_progress(share, stage, seconds_left)
 
         return report
@@ -105,14 +111,17 @@ class Attempt:
             (self.folder / "progress.new").replace(self.folder / "progress")
 
     def raw_progress(self) -> str:
-        """Changes with every report. Unlike a file's time, it does not rest on two machines' clocks."""
+        """Return the progress file's text, which differs with every report and so serves as a heartbeat.
+
+        The file's modification time would depend on the clocks of two machines.
+        """
         try:
             return (self.folder / "progress").read_text()
         except OSError:
             return ""
 
     def progress(self) -> tuple[float, str, float | None]:
-        """The share done, the stage, and the seconds left."""
+        """Return the share that is done, the current stage, and the estimated seconds left."""
         try:
             share, stage, seconds_left, _ = json.loads(self.raw_progress())
         except ValueError:

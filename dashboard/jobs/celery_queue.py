@@ -1,7 +1,8 @@
-"""Delivering jobs by Celery.
+"""Delivering jobs to workers through Celery and Redis.
 
 A message holds a job's random id and nothing else, so nothing about a patient passes through Redis. The
-database says whether the job still waits, so a second delivery is harmless, and a lost one is made again.
+database records whether the job is still queued, so a duplicate message is harmless, and a lost one is sent
+again.
 """
 
 import json
@@ -11,11 +12,11 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
 
 import redis
 from celery import Celery, signals
 from celery.worker import state as worker_state
+from kombu import Connection
 from kombu.exceptions import OperationalError
 
 from dashboard.jobs import runner
@@ -29,20 +30,20 @@ from dashboard.storage.database import new_id
 SERVER_RELEASE = "server_release"  # in the table of settings, for the workers that share the directory
 _TASK = "ictoscope.run"
 _TIMEOUT_S = 3
-_CLAIM_S = 2.0  # a message that has left Redis is sent again if its job still waits after this long
+_REDELIVERY_S = 2.0  # a message that has left Redis is sent again if its job still waits after this long
 _NO_WORKER = "Waiting for a worker (`ictoscope worker`)"
 _NO_REDIS = "Waiting for Redis, which cannot be reached at REDIS_URL"
-_REFUSED = "Waiting for Redis, which refuses the password in REDIS_URL"
-_UNTRUSTED = "Waiting for Redis, whose certificate cannot be verified. Name its signer in REDIS_URL"
+_WRONG_PASSWORD = "Waiting for Redis, which refuses the password in REDIS_URL"
+_BAD_CERTIFICATE = "Waiting for Redis, whose certificate cannot be verified. Add ssl_ca_certs to REDIS_URL"
 _WAKE_INTERVAL_S = 0.1
 
 
 def queue_name(workspace: Workspace) -> str:
-    """Each data directory has its own, so that instances can share a Redis."""
+    """Each data directory has its own queue, so that several servers can share one Redis."""
     return f"ictoscope-{workspace.database.secret('queue_name')[:12]}"
 
 
-def _celery(redis_url: str, queue: str) -> Any:
+def _celery_app(redis_url: str, queue: str) -> Celery:
     app = Celery("ictoscope", set_as_current=False)
     app.conf.update(
         **broker_settings(redis_url),
@@ -68,59 +69,62 @@ def _celery(redis_url: str, queue: str) -> Any:
 
 
 class Dispatcher:
-    """The server's side. Redis holds only the jobs that are next, so that the order can still change."""
+    """The server's side. Redis holds only the jobs that are due next, so that the order can still change."""
 
     def __init__(self, jobs: Jobs, redis_url: str) -> None:
         self._jobs, self._queue = jobs, queue_name(jobs.workspace)
-        self._app, self._registry = _celery(redis_url, self._queue), WorkerRegistry(jobs.workspace)
-        self._connection: Any = None
+        self._app, self._registry = _celery_app(redis_url, self._queue), WorkerRegistry(jobs.workspace)
+        self._connection: Connection | None = None
         self._in_redis_at: dict[str, float] = {}
         statement = "INSERT OR REPLACE INTO settings VALUES (?, ?)"
         jobs.workspace.database.change(statement, SERVER_RELEASE, release())
 
     def dispatch(self) -> None:
+        """Send one job for each free worker slot, or a single job if no slot is free."""
         slots = sum(worker.slots for worker in self._registry.all() if worker.is_ready)
         due = runner.next_job_ids(self._jobs, max(slots - runner.count(self._jobs, "running"), 1))
         try:
-            self._offer(due)
+            self._sync_queue(due)
             fault = _NO_WORKER if due and not slots else ""
         except (redis.RedisError, OperationalError, OSError) as error:
-            self._connection.collect()
-            self._connection, fault = None, _explained(error)
+            if self._connection:
+                self._connection.collect()
+            self._connection, fault = None, _connection_problem(error)
             if fault != self._jobs.fault:
                 logging.getLogger(__name__).warning("%s (%s)", fault, error)
         self._jobs.fault = fault
 
-    def _offer(self, due: list[str]) -> None:
+    def _sync_queue(self, due: list[str]) -> None:
+        """Remove the messages of jobs that are not `due`, and send those that are missing."""
         self._connection = self._connection or self._app.connection_for_write()
         self._connection.ensure_connection(max_retries=0)
         client, now = self._connection.default_channel.client, time.monotonic()
         seen = {job_id: at for job_id, at in self._in_redis_at.items() if job_id in due}
         for message in client.lrange(self._queue, 0, -1):
-            if (job_id := _job_of(message)) in due:
+            if (job_id := _job_id_of(message)) in due:
                 seen[job_id] = now
             else:
                 client.lrem(self._queue, 1, message)
         for job_id in due:
-            if job_id not in seen or now - seen[job_id] > _CLAIM_S:
+            if job_id not in seen or now - seen[job_id] > _REDELIVERY_S:
                 task_id = f"{job_id}-{new_id()}"
                 self._app.send_task(_TASK, [job_id], task_id=task_id, connection=self._connection)
                 seen[job_id] = now
         self._in_redis_at = seen
 
 
-def _job_of(message: bytes) -> str:
+def _job_id_of(message: bytes) -> str:
     try:
         return str(json.loads(message)["headers"]["id"]).partition("-")[0]
     except (ValueError, KeyError, TypeError):
         return ""
 
 
-def _explained(error: Exception) -> str:
+def _connection_problem(error: Exception) -> str:
     if "CERTIFICATE_VERIFY_FAILED" in str(error):
-        return _UNTRUSTED
-    is_refusal = any(isinstance(each, redis.AuthenticationError) for each in (error, error.__cause__))
-    return _REFUSED if is_refusal else _NO_REDIS
+        return _BAD_CERTIFICATE
+    is_wrong_password = any(isinstance(each, redis.AuthenticationError) for each in (error, error.__cause__))
+    return _WRONG_PASSWORD if is_wrong_password else _NO_REDIS
 
 
 def consume(
@@ -132,7 +136,7 @@ def consume(
     stopping: threading.Event,
 ) -> int:
     """The worker's side: call `run` with the id of each job, until a signal comes or `stopping` is set."""
-    app = _celery(redis_url, queue)
+    app = _celery_app(redis_url, queue)
 
     @app.task(name=_TASK)
     def run_delivered(job_id: str) -> None:
@@ -149,7 +153,7 @@ def consume(
     threading.Thread(target=stop_when_asked, daemon=True).start()
     worker = app.Worker(
         hostname=f"ictoscope-{os.getpid()}@{socket.gethostname()}",
-        pool="threads",  # which only watch: each job has a process of its own, as on the server
+        pool="threads",  # each thread only waits for its job's subprocess, as on the server
         concurrency=slots,
         loglevel="WARNING",
         quiet=True,

@@ -24,7 +24,7 @@ class Job:
     started_at: float | None
     finished_at: float | None
     waiting: dict[str, str]  # the key and name of each person who asked for it, and has not cancelled
-    withdrawn: frozenset[str]  # the keys of those who have
+    withdrawn: frozenset[str]  # the keys of those who have cancelled
     share: float = 0.0  # done, from 0 to 1
     stage: str = ""  # what it is doing, or waiting for
     seconds_left: float | None = None
@@ -35,5 +35,5 @@ class Job:
 
     def may_cancel(self, person: Person) -> bool:
         """A person withdraws their own request. An admin who made none stops the job for everybody."""
-        stranger = person.key not in self.withdrawn
-        return self.active and (person.key in self.waiting or (person.is_admin and stranger))
+        never_withdrew = person.key not in self.withdrawn
+        return self.active and (person.key in self.waiting or (person.is_admin and never_withdrew))

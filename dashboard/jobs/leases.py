@@ -23,7 +23,7 @@ class LeaseEndedError(InputError):
 
 
 def grant(jobs: Jobs, job_id: str, token: Token, worker_id: str) -> dict[str, Any]:
-    """Give a waiting job to a worker. Returns the attempt's name, and what the job needs."""
+    """Lease a queued job to a worker, and return the attempt's name with the job's inputs."""
     attempt = runner.new_attempt(jobs, job_id)
     if attempt is None:
         raise LeaseEndedError
@@ -47,11 +47,13 @@ def grant(jobs: Jobs, job_id: str, token: Token, worker_id: str) -> dict[str, An
 
 
 class Lease:
-    """It exists only while the job runs, and only for the token that it was granted to."""
+    """A worker's access to its running job. Any other token, or an ended job, raises `LeaseEndedError`."""
 
     def __init__(self, jobs: Jobs, attempt_name: str, token: Token) -> None:
         self._jobs, self.attempt = jobs, jobs.attempt(attempt_name)
-        job = tasks.claimed_job(jobs.workspace, self.attempt)  # first, so that the name is one of ours
+        job = tasks.claimed_job(
+            jobs.workspace, self.attempt
+        )  # validates the name before it is used as a path
         if job is None or self.attempt.read_metadata("lease") != token.digest:
             raise LeaseEndedError
         self.job: sqlite3.Row = job
@@ -92,20 +94,20 @@ class Lease:
 
 
 class LeaseMonitor:
-    """It counts a silence only from its own start, so that jobs carry on through a restart of the server."""
+    """Expires leases. It measures time from its own start, so jobs continue through a server restart."""
 
     def __init__(self, jobs: Jobs) -> None:
         self._jobs, self._timeout_s = jobs, int_from_env("ICTOSCOPE_WORKER_TIMEOUT_S", 30, lowest=3)
-        self._heard_at: dict[tuple[Attempt, str], float] = {}
+        self._renewed_at: dict[tuple[Attempt, str], float] = {}
 
     def expire(self) -> None:
-        """Take the job from each worker that has been silent for too long."""
+        """Requeue each job whose worker has reported no progress within the timeout."""
         now, attempts = time.monotonic(), runner.running_attempts(self._jobs).values()
         reports = [
             (attempt, attempt.raw_progress()) for attempt in attempts if attempt.read_metadata("lease")
         ]
-        self._heard_at = {report: self._heard_at.get(report, now) for report in reports}
-        for (attempt, _), heard_at in self._heard_at.items():
-            if now - heard_at > self._timeout_s:
+        self._renewed_at = {report: self._renewed_at.get(report, now) for report in reports}
+        for (attempt, _), renewed_at in self._renewed_at.items():
+            if now - renewed_at > self._timeout_s:
                 runner.requeue(self._jobs, attempt)
                 attempt.delete()

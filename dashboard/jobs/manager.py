@@ -19,7 +19,7 @@ from flask import request
 from dashboard.jobs.job import Job
 from dashboard.jobs.queue import Jobs
 
-_FORGOTTEN_S = 300  # since its last poll; a hidden tab may poll only once a minute
+_CALL_EXPIRY_S = 300  # since its last poll; a hidden tab may poll only once a minute
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class _Call:
 
 class QueueManager(BaseBackgroundCallbackManager):
     def __init__(self, jobs: Jobs, on_unknown: Callable[[], None]) -> None:
-        """`on_unknown` meets a poll from before a restart, and should have the page make its call again."""
+        """`on_unknown` handles a poll from before a restart, and should make the page repeat its call."""
         self._jobs, self._on_unknown = jobs, on_unknown
         self._calls: dict[str, _Call] = {}
         self._lock = threading.Lock()
@@ -55,7 +55,7 @@ class QueueManager(BaseBackgroundCallbackManager):
         """`job_fn` must not raise: the browser would send the same request again, without end."""
         call = _Call(job_fn(*args), dict(context.updated_props))
         with self._lock:
-            oldest = time.monotonic() - _FORGOTTEN_S
+            oldest = time.monotonic() - _CALL_EXPIRY_S
             self._calls = {name: kept for name, kept in self._calls.items() if kept.polled_at > oldest}
             self._calls[key] = call
         return key
@@ -80,7 +80,7 @@ class QueueManager(BaseBackgroundCallbackManager):
         return call.wait.outputs(self._jobs.of_ids(call.wait.job_ids))
 
     def job_running(self, job: str) -> bool:
-        """As `get_result` last saw it: Dash would take a job that ended in between for a cancelled one."""
+        """Answer as of the last `get_result`, since Dash takes a job that ended in between as cancelled."""
         call = self._calls.get(job)
         return call is not None and not call.has_ended
 
@@ -99,10 +99,10 @@ class QueueManager(BaseBackgroundCallbackManager):
             _props_of_request().update(call.props)
 
     def terminate_unhealthy_job(self, job: str) -> bool:
-        """The backend sees to jobs whose process has died."""
+        """The backend handles jobs whose process has died."""
         return False
 
 
 def _props_of_request() -> dict[str, Any]:
-    """What `set_props` has been given. Dash sends it by itself only for callbacks in the foreground."""
+    """Return what `set_props` was given. Dash itself sends it only for foreground callbacks."""
     return context_value.get()["updated_props"]

@@ -1,4 +1,4 @@
-"""What a worker sends back. It is data from another machine: nothing is stored before it is checked."""
+"""Checking a worker's outputs. They come from another machine, so nothing is stored unchecked."""
 
 import json
 import math
@@ -19,23 +19,23 @@ from dashboard.storage import StoredRecording, Workspace
 if TYPE_CHECKING:
     from analysis.result import Result
 
-_LARGEST_DOCUMENT_BYTES = 64 << 20
-_UNFIT = "The worker sent a result that is damaged, or is not this job's. Check the worker, and retry."
+_MAX_DOCUMENT_BYTES = 64 << 20
+_INVALID = "The worker sent a result that is damaged, or is not this job's. Check the worker, and retry."
 
 
 def names(kind: str) -> tuple[str, ...]:
-    """A job's result, and the files that it leaves in the data directory."""
+    """Return the names of a job's outputs: its result, and any file that it adds to the data directory."""
     return (RESULT, BONN) if kind == "bonn-download" else (RESULT,)
 
 
-def load_checked(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Any:
-    """The `Result` or the document, for `tasks.store`. The job's other files are taken in here."""
+def load_checked(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> "Result | dict[str, Any]":
+    """Return the `Result` or the JSON document for `tasks.store`. Downloaded Bonn data are stored here."""
     stored = workspace.recordings.get(job["recording_id"]) if job["kind"] == ANALYSIS else None
     try:
         if stored:
             parameters = Parameters.from_dict(json.loads(job["request"])["parameters"])
-            return _result(attempt.result_path, stored, parameters)
-        document = _document(attempt.result_path)
+            return _load_result(attempt.result_path, stored, parameters)
+        document = _load_document(attempt.result_path)
         if BONN not in names(job["kind"]):
             return document
         from analysis.readers.bonn.dataset import load
@@ -43,37 +43,37 @@ def load_checked(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> An
 
         records = load(attempt.folder / BONN)
     except Exception as error:
-        raise InputError(_UNFIT) from error
+        raise InputError(_INVALID) from error
     Library(workspace.data_dir).add(records)
     return document
 
 
-def _require(holds: object) -> None:
-    if not holds:
+def _require(condition: object) -> None:
+    if not condition:
         raise ValueError
 
 
-def _plain(node: dict[str, Any]) -> dict[str, Any]:
-    """Where a page shows a value, Dash would draw an object with these keys as a component."""
+def _reject_component(node: dict[str, Any]) -> dict[str, Any]:
+    """Refuse a JSON object that Dash would render as a component if a page showed it."""
     _require(not {"namespace", "type"} <= node.keys())
     return node
 
 
-def _document(path: Path) -> dict[str, Any]:
-    _require(path.stat().st_size <= _LARGEST_DOCUMENT_BYTES)
-    document = json.loads(path.read_bytes(), object_hook=_plain)
+def _load_document(path: Path) -> dict[str, Any]:
+    _require(path.stat().st_size <= _MAX_DOCUMENT_BYTES)
+    document = json.loads(path.read_bytes(), object_hook=_reject_component)
     _require(isinstance(document, dict))
     return document
 
 
-def _result(path: Path, stored: StoredRecording, parameters: Parameters) -> "Result":
+def _load_result(path: Path, stored: StoredRecording, parameters: Parameters) -> "Result":
     from analysis.result import Result
 
-    with zipfile.ZipFile(path) as archive:  # a saved result is not compressed, so it cannot swell in memory
+    with zipfile.ZipFile(path) as archive:  # saved results are uncompressed, so this refuses zip bombs
         _require(sum(member.file_size for member in archive.infolist()) <= path.stat().st_size)
     with np.load(path, allow_pickle=False) as arrays:
-        json.loads(arrays["tree"].tobytes(), object_hook=_plain)
-    result = Result.load(path)  # which unpickles nothing, and builds only a result's own classes
+        json.loads(arrays["tree"].tobytes(), object_hook=_reject_component)
+    result = Result.load(path)  # this unpickles nothing, and builds only a result's own classes
     _require(result.parameters == parameters and set(result.channels) <= set(stored.channels))
     _require(result.rate_hz == stored.rate_hz and math.isclose(result.duration_s, stored.duration_s))
     _require(len(result.sources) == len(result.tracks))

@@ -1,4 +1,4 @@
-"""Importing this module readies a process for jobs: libraries loaded, and kernels compiled."""
+"""Importing this module prepares a process for jobs: it loads the libraries and compiles the kernels."""
 
 import gc
 import logging
@@ -23,8 +23,8 @@ _MODULES = (
 
 
 @contextmanager
-def _only_while_the_parent_lives() -> Iterator[None]:
-    """Compiling should not go on after the server has stopped. The thread is gone before any fork."""
+def _exiting_with_parent() -> Iterator[None]:
+    """Exit if the server stops during compilation. The watching thread ends before any fork."""
     parent, done = os.getppid(), threading.Event()
 
     def watch() -> None:
@@ -43,7 +43,7 @@ def _only_while_the_parent_lives() -> Iterator[None]:
 
 def _load() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A fault here must not end the fork server: the job that meets it again will report it.
+    # An error here must not end the fork server. The job that hits the same error will report it.
     for name in _MODULES:
         try:
             import_module(name)
@@ -59,6 +59,6 @@ def _load() -> None:
         logging.getLogger(__name__).exception("The kernels could not be loaded ahead of their job")
 
 
-with _only_while_the_parent_lives():
+with _exiting_with_parent():
     _load()
 gc.freeze()  # a collection in a job would otherwise copy every page that it shares with the fork server

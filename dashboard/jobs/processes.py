@@ -1,4 +1,4 @@
-"""A process for each job: it can be killed at any moment, and its crash harms nothing else."""
+"""Each job runs in a subprocess, which can be killed at any moment and whose crash harms nothing else."""
 
 import multiprocessing
 import os
@@ -17,19 +17,19 @@ from dashboard.jobs.attempt import Attempt
 from dashboard.storage import Workspace
 
 STOPPED = "The job's process was stopped, perhaps by a restart or for lack of memory. Retry it."
-_MOST_CLEARINGS = 20
-_NICENESS = 10  # pages come first
+_MAX_DELETE_TRIES = 20
+_NICENESS = 10  # so that pages stay responsive
 _WATCH_INTERVAL_S = 0.25
-MAX_ERROR_LENGTH = 2000  # so that it fits the pipe, and its sender never waits
+MAX_ERROR_LENGTH = 2000  # characters; a message must fit the pipe's buffer, so that sending never blocks
 
-# Forking the web server would copy its threads' locks. A fork server has no threads, and holds the kernels.
-_FORKS = "forkserver" in multiprocessing.get_all_start_methods()
-_context: Any = multiprocessing.get_context("forkserver" if _FORKS else "spawn")
+# Forking the web server would copy its threads' locks, so jobs are forked from a single-threaded fork server.
+_HAS_FORK_SERVER = "forkserver" in multiprocessing.get_all_start_methods()
+_context: Any = multiprocessing.get_context("forkserver" if _HAS_FORK_SERVER else "spawn")
 
 
 def preload_kernels() -> None:
     """Load the kernels, or compile them on first use, and return once a job would start at once."""
-    if _FORKS:
+    if _HAS_FORK_SERVER:
         # The fork server starts as `python -c`, which would import an `analysis` from the working directory.
         os.environ["PYTHONSAFEPATH"] = "1"
         os.environ["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)  # noqa: PTH100
@@ -44,9 +44,13 @@ def _load_kernels() -> None:
 
 
 def run_in_subprocess(
-    workspace: Workspace, attempt: Attempt, wanted: Callable[[], bool], stores: bool = True
+    workspace: Workspace, attempt: Attempt, should_continue: Callable[[], bool], stores: bool = True
 ) -> str:
-    """`tasks.execute` in a process of its own, which is killed as soon as the job is not `wanted`."""
+    """Run `tasks.execute` in a subprocess, and return its error message, or "" on success.
+
+    The subprocess is killed as soon as `should_continue` returns False. If it is killed or dies, the message
+    is `STOPPED`.
+    """
     receiver, sender = _context.Pipe(duplex=False)
     process = _context.Process(target=_main, args=(workspace.data_dir, attempt, stores, sender), daemon=True)
     with receiver:
@@ -54,7 +58,7 @@ def run_in_subprocess(
             process.start()
         try:
             while not receiver.poll(_WATCH_INTERVAL_S):
-                if not wanted():
+                if not should_continue():
                     return STOPPED
             return str(receiver.recv())
         except EOFError:
@@ -66,13 +70,13 @@ def run_in_subprocess(
 
 def _main(data_dir: Path, attempt: Attempt, stores: bool, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its jobs
-    threading.Thread(target=_end_with_parent, args=(attempt,), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(attempt,), daemon=True).start()
     _load_kernels()
     psutil.Process().nice(_low_priority())
     try:
         error = tasks.execute(Workspace(data_dir), attempt, stores)
-    except Exception as fault:
-        error = tasks.error_message(fault)
+    except Exception as exception:
+        error = tasks.error_message(exception)
     sender.send(error[:MAX_ERROR_LENGTH])
 
 
@@ -82,11 +86,11 @@ def _low_priority() -> int:
     return min(os.nice(0) + _NICENESS, 19)
 
 
-def _end_with_parent(attempt: Attempt) -> None:
+def _exit_with_parent(attempt: Attempt) -> None:
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
-        # On a worker, the folder holds a copy of the recording. The job may still write to it while it goes.
-        for _ in range(_MOST_CLEARINGS):
+        # On a worker, the folder holds a copy of the recording. The job may write there during the deletion.
+        for _ in range(_MAX_DELETE_TRIES):
             attempt.delete()
             if not attempt.folder.exists():
                 break

@@ -20,16 +20,18 @@ from dashboard.storage.runs import run_key
 _RECENT_S = 600  # how long a job that ended well, or was cancelled, stays in the list
 _SELECT = """SELECT *, (SELECT json_group_array(json_array(person_key, name, withdrawn))
     FROM job_requests WHERE job_id = jobs.id) AS requests FROM jobs"""
-_AGAIN = "Waiting to run again, since its worker was lost"
-_GONE = "This job no longer exists: it was dismissed, or its recording was deleted."
+_REQUEUED = "Waiting to run again, since its worker was lost"
+_NOT_FOUND = "This job no longer exists: it was dismissed, or its recording was deleted."
 
 
 class Jobs:
+    """Submit, list, cancel and retry the jobs of one data directory."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self._database = workspace, workspace.database
         self.wake = threading.Event()  # tells this process's backend that there is work
-        self.waiting_reason = ""  # the backend's word on why nothing starts
-        self.fault = ""  # the same, if it takes an admin to mend it
+        self.waiting_reason = ""  # set by the backend while no job can start yet
+        self.fault = ""  # set by the backend while no job can start until an admin acts
         self.uses_workers = False
 
     @property
@@ -91,22 +93,22 @@ class Jobs:
         return self.get(job_id)
 
     def get(self, job_id: str) -> Job:
-        if found := self._select("id = ?", job_id):
-            return found[0]
-        raise NotFoundError(_GONE)
+        if jobs := self._select("id = ?", job_id):
+            return jobs[0]
+        raise NotFoundError(_NOT_FOUND)
 
     def recent(self) -> list[Job]:
-        """The active, the failed and the lately ended jobs, the oldest first."""
+        """Return the active, the failed and the recently ended jobs, the oldest first."""
         return self._select(
             "finished_at IS NULL OR state = 'failed' OR finished_at > ?", time.time() - _RECENT_S
         )
 
     def of_recording(self, recording_id: str) -> list[Job]:
-        """The oldest first."""
+        """Return the recording's jobs, the oldest first."""
         return self._select("recording_id = ?", recording_id)
 
     def of_ids(self, job_ids: Sequence[str]) -> list[Job]:
-        """Those that still exist, the oldest first."""
+        """Return those of the jobs that still exist, the oldest first."""
         return self._select("id IN (SELECT value FROM json_each(?))", json.dumps(list(job_ids)))
 
     def of_evaluation(self, kind: str, request: Mapping[str, Any]) -> Job | None:
@@ -131,7 +133,7 @@ class Jobs:
         return self.get(job_id)
 
     def retry(self, job_id: str, person: Person) -> Job:
-        """Ask again for a job that failed or was cancelled."""
+        """Queue a failed or cancelled job again."""
         job = self.get(job_id)
         if job.recording_id is None:
             return self.evaluate(job.kind, job.request, job.title, person, again=job.state != "done")
@@ -148,7 +150,7 @@ class Jobs:
     def attempt(self, name: str) -> Attempt:
         return Attempt(self.workspace.data_dir / "jobs" / name)
 
-    def _select(self, condition: str, *values: Any) -> list[Job]:
+    def _select(self, condition: str, *values: object) -> list[Job]:
         rows = self._database.rows(f"{_SELECT} WHERE {condition} ORDER BY created_at", *values)
         return [self._job(row) for row in rows]
 
@@ -162,7 +164,7 @@ class Jobs:
             values["share"], values["stage"], values["seconds_left"] = self.attempt(row["attempt"]).progress()
         elif row["state"] == "queued":
             values["stage"] = (
-                self.fault or self.waiting_reason or (_AGAIN if row["attempt"] else "Waiting its turn")
+                self.fault or self.waiting_reason or (_REQUEUED if row["attempt"] else "Waiting its turn")
             )
         elif row["state"] == "done":
             values["share"] = 1.0
@@ -178,7 +180,7 @@ def _submit(
     recording_id: str | None,
     person: Person,
 ) -> str:
-    """Join the identical job if it is active, or else queue it afresh under the id that it had."""
+    """Join an identical job if it is active, or else queue the job, reusing the id of an ended one."""
     row = connection.execute("SELECT * FROM jobs WHERE kind = ? AND key = ?", (kind, key)).fetchone()
     job_id = row["id"] if row else new_id()
     if row is None or row["finished_at"] is not None:

@@ -1,4 +1,4 @@
-"""The workers that have lately reported. Each has a small file, so that a report takes no database lock."""
+"""The workers' latest heartbeats. Each is a small file, so that a heartbeat takes no database lock."""
 
 import json
 import time
@@ -9,8 +9,8 @@ from dashboard.storage import Workspace
 from dashboard.storage.database import new_id
 
 HEARTBEAT_INTERVAL_S = 5
-_SILENT_S = 4 * HEARTBEAT_INTERVAL_S
-_LISTED_S = 3600
+_HEARTBEAT_TIMEOUT_S = 4 * HEARTBEAT_INTERVAL_S
+_RETENTION_S = 3600
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,12 @@ class WorkerStatus:
     host: str
     slots: int  # how many jobs it runs at once; 0 until it has reached Redis, and once it has stopped
     token: str = ""  # the name of its token; "" if it shares the data directory
-    refusal: str = ""
+    refusal: str = ""  # why the server refuses it, if it does
     seen_at: float = field(default_factory=time.time)
 
     @property
     def is_silent(self) -> bool:
-        return time.time() - self.seen_at > _SILENT_S
+        return time.time() - self.seen_at > _HEARTBEAT_TIMEOUT_S
 
     @property
     def is_ready(self) -> bool:
@@ -50,7 +50,8 @@ class WorkerRegistry:
         return sorted(workers, key=lambda worker: (not worker.is_ready, worker.host, worker.id))
 
     def prune(self) -> None:
+        """Forget the workers that have sent no heartbeat for an hour."""
         for path in self._folder.glob("*"):
             with suppress(OSError):
-                if time.time() - path.stat().st_mtime > _LISTED_S:
+                if time.time() - path.stat().st_mtime > _RETENTION_S:
                     path.unlink()

@@ -1,4 +1,4 @@
-"""Which Ictoscope this is. A worker must run the server's, or one request could have two results."""
+"""Identifying the running code. A worker must run the server's, or one request could have two results."""
 
 import hashlib
 from functools import cache
@@ -11,7 +11,7 @@ _ROOT = Path(__file__).resolve().parents[2]
 
 @cache
 def release() -> str:
-    """The version, and a digest of the code and models, since two checkouts can state one version."""
+    """Return the version with a hash of the code and models, since two checkouts can state one version."""
     digest = hashlib.sha256()
     patterns = ("analysis/**/*.py", "analysis/**/*.npz", "dashboard/**/*.py")
     for path in sorted((path for pattern in patterns for path in _ROOT.glob(pattern)), key=Path.as_posix):
@@ -20,7 +20,7 @@ def release() -> str:
 
 
 def mismatch_message(server: str, worker: str) -> str:
-    """Why the worker is refused, or "" if it is not."""
+    """Return why the worker is refused, or "" if the two releases are the same."""
     if server == worker:
         return ""
     return f"The server runs Ictoscope {server}, and this worker {worker}. Install the same version on both."

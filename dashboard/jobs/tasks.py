@@ -1,4 +1,4 @@
-"""What a job does. Its result and its state "done" are stored together, or neither is."""
+"""Computing a job's result. The result and the state "done" are stored in one transaction."""
 
 import json
 import logging
@@ -22,14 +22,16 @@ if TYPE_CHECKING:
 Task = Callable[[Workspace, dict[str, Any], Progress], Mapping[str, Any]]
 EVALUATIONS_MODULE = "dashboard.pages.evaluate.tasks"  # has TASKS, a Task for each kind
 
-_READ_ANEW = "The recording's file changed, or its reading was corrected, during the analysis. Retry it."
+_RECORDING_CHANGED = (
+    "The recording's file changed, or its reading was corrected, during the analysis. Retry it."
+)
 _log = logging.getLogger(__name__)
 
 
 def execute(workspace: Workspace, attempt: Attempt, stores: bool = True) -> str:
-    """Do the job that this attempt has claimed. Returns why it failed, or "" if it did not.
+    """Compute the job that this attempt has claimed, and return its error message, or "" on success.
 
-    Unless it `stores` the result, that is left at `attempt.result_path`, to be sent to the server.
+    If `stores` is False, the result is left at `attempt.result_path`, to be sent to the server.
     """
     try:
         if job := claimed_job(workspace, attempt):
@@ -42,12 +44,13 @@ def execute(workspace: Workspace, attempt: Attempt, stores: bool = True) -> str:
 
 
 def claimed_job(workspace: Workspace, attempt: Attempt) -> sqlite3.Row | None:
-    """None once the job has ended, or has been taken from this attempt."""
+    """Return the job's row, or None if the job has ended or was taken from this attempt."""
     query = "SELECT * FROM jobs WHERE attempt = ? AND state = 'running'"
     return next(iter(workspace.database.rows(query, attempt.name)), None)
 
 
 def error_message(error: Exception) -> str:
+    """Explain an error to the user. An unexpected one is logged with its traceback."""
     if is_disk_full(error):
         return DISK_FULL
     if isinstance(error, InputError):
@@ -56,7 +59,7 @@ def error_message(error: Exception) -> str:
         return "The job ran out of memory. Retry when fewer jobs are running, or use a shorter recording."
     _log.error("A job failed", exc_info=error)
     return (
-        f"Ictoscope met a fault of its own ({type(error).__name__}). "
+        f"Ictoscope had an internal error ({type(error).__name__}). "
         "The log of the server, or of the worker that ran the job, has the details."
     )
 
@@ -67,7 +70,7 @@ def _analyse(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> "Resul
     recordings, progress = workspace.recordings, attempt.progress_callback()
     progress(0.0, "Reading")
     stored, baseline = recordings.get(job["recording_id"]), _baseline(workspace, job)
-    attempt.write_metadata("recordings", _keys(stored, baseline))
+    attempt.write_metadata("recordings", _content_keys(stored, baseline))
     result = detect(
         recordings.open(stored),
         Parameters.from_dict(json.loads(job["request"])["parameters"]),
@@ -87,26 +90,26 @@ def _baseline(workspace: Workspace, job: sqlite3.Row) -> StoredRecording | None:
         raise InputError("The baseline recording was deleted. Choose another in Tune, or none.") from error
 
 
-def _keys(*recordings: StoredRecording | None) -> dict[str, str]:
+def _content_keys(*recordings: StoredRecording | None) -> dict[str, str]:
     return {stored.id: stored.key for stored in recordings if stored}
 
 
 def _evaluate(workspace: Workspace, job: sqlite3.Row, attempt: Attempt) -> Mapping[str, Any]:
     task: Task | None = import_module(EVALUATIONS_MODULE).TASKS.get(job["kind"])
     if task is None:
-        raise InputError(f"This worker knows no job {job['kind']!r}. Run the same version as the server.")
+        raise InputError(f"This worker cannot run {job['kind']!r} jobs. Run the same version as the server.")
     document = task(workspace, json.loads(job["request"]), attempt.progress_callback())
     attempt.result_path.write_text(json.dumps(document))
     return document
 
 
 def store(workspace: Workspace, job: sqlite3.Row, attempt: Attempt, result: Any) -> None:
-    """Keep a `Result` or a document, unless the job was cancelled, deleted or given to another attempt."""
+    """Store a `Result` or a document, unless the job was cancelled, deleted or given to another attempt."""
     stored = baseline = None
     if job["kind"] == ANALYSIS:  # outside the transaction, since noticing a changed file takes one of its own
         stored, baseline = workspace.recordings.get(job["recording_id"]), _baseline(workspace, job)
-        if _keys(stored, baseline) != attempt.read_metadata("recordings"):
-            raise InputError(_READ_ANEW)
+        if _content_keys(stored, baseline) != attempt.read_metadata("recordings"):
+            raise InputError(_RECORDING_CHANGED)
     with workspace.database.transaction() as connection:
         statement = "UPDATE jobs SET state = 'done', finished_at = ? WHERE attempt = ? AND state = 'running'"
         if not connection.execute(statement, (time.time(), attempt.name)).rowcount:

@@ -1,4 +1,4 @@
-"""A worker's life: it reports to the server, loads the kernels, and then runs what Celery delivers."""
+"""A worker process: it registers with the server, loads the kernels, and runs the jobs that Celery sends."""
 
 import os
 import socket
@@ -27,7 +27,7 @@ class Transport(Protocol):
     name: str
 
     def heartbeat(self, worker: WorkerStatus) -> str:
-        """Say that the worker is there, and return the name of the server's queue in Redis."""
+        """Report the worker's status, and return the name of the server's queue in Redis."""
 
     def run(self, job_id: str, worker_id: str, stopping: Callable[[], bool]) -> None: ...
 
@@ -78,17 +78,15 @@ class HttpTransport:
 
 
 def run_worker(transport: Transport, redis_url: str, slots: int) -> int:
-    """Returns the exit status once a signal has stopped the worker, and raises if the server refuses it."""
+    """Run jobs until a signal arrives, and return the exit status. Raise if the server refuses the worker."""
     worker_id, host = new_id(), f"{socket.gethostname()}, process {os.getpid()}"
     stopping, refusals = threading.Event(), list[RefusedError]()
-    if isinstance(
-        transport, SharedDirectoryTransport
-    ):  # first, so that a server that starts with it notes its release
+    if isinstance(transport, SharedDirectoryTransport):  # meanwhile a new server can record its release
         processes.preload_kernels()
-    queue = _first_report(transport, WorkerStatus(worker_id, host, 0))
+    queue = _first_heartbeat(transport, WorkerStatus(worker_id, host, 0))
     processes.preload_kernels()
 
-    def keep_reporting() -> None:
+    def send_heartbeats() -> None:
         while not stopping.is_set():
             try:
                 if transport.heartbeat(WorkerStatus(worker_id, host, slots)) != queue:
@@ -97,12 +95,12 @@ def run_worker(transport: Transport, redis_url: str, slots: int) -> int:
                 refusals.append(refusal)
                 stopping.set()
             except Exception as error:
-                _say(f"{error}. Trying again.")
+                _print_status(f"{error}. Trying again.")
             stopping.wait(HEARTBEAT_INTERVAL_S)
 
     def on_ready() -> None:
-        _say(f"Ready for the jobs of {transport.name}, {slots} at a time.")
-        threading.Thread(target=keep_reporting, daemon=True).start()
+        _print_status(f"Ready for the jobs of {transport.name}, {slots} at a time.")
+        threading.Thread(target=send_heartbeats, daemon=True).start()
 
     def run(job_id: str) -> None:
         transport.run(job_id, worker_id, stopping.is_set)
@@ -115,17 +113,17 @@ def run_worker(transport: Transport, redis_url: str, slots: int) -> int:
     return status
 
 
-def _first_report(transport: Transport, worker: WorkerStatus) -> str:
-    said = ""
+def _first_heartbeat(transport: Transport, worker: WorkerStatus) -> str:
+    last_message = ""
     while True:
         try:
             return transport.heartbeat(worker)
         except UnreachableError as error:
-            if str(error) != said:
-                _say(f"{error}. Waiting for the server.")
-            said = str(error)
+            if str(error) != last_message:
+                _print_status(f"{error}. Waiting for the server.")
+            last_message = str(error)
         time.sleep(_RETRY_S)
 
 
-def _say(message: str) -> None:
+def _print_status(message: str) -> None:
     print(message, file=sys.__stderr__, flush=True)  # Celery turns sys.stderr into a log
