@@ -11,7 +11,7 @@ from dashboard.jobs import processes, runner
 from dashboard.jobs.leases import LeaseMonitor
 from dashboard.jobs.queue import Jobs
 from dashboard.jobs.registry import WorkerRegistry
-from dashboard.storage.database import DISK_FULL, is_disk_full
+from dashboard.storage.disk_space import DISK_FULL, is_disk_full
 from dashboard.storage.environment import int_from_env
 
 _log = logging.getLogger(__name__)

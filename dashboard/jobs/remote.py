@@ -21,7 +21,7 @@ from dashboard.jobs import inputs, outputs, processes, tasks
 from dashboard.jobs.attempt import RESULT, Attempt
 from dashboard.jobs.release import release
 from dashboard.storage import Workspace
-from dashboard.storage.database import DISK_FULL
+from dashboard.storage.disk_space import DISK_FULL
 
 if TYPE_CHECKING:
     import requests
@@ -116,7 +116,7 @@ class ServerClient:
             return response.json()
 
     def fetch(self, path: str, target: Path, on_chunk: Callable[[float], None]) -> None:
-        """Download a file, and check it against the SHA-256 that follows it. `on_chunk` gets the share done."""
+        """Download a file, and check the SHA-256 that follows it. `on_chunk` is given the share done."""
         digest, tail = hashlib.sha256(), b""
         with (
             self._request("GET", path, stream=True, timeout=_TRANSFER_TIMEOUT_S) as response,

@@ -10,7 +10,7 @@ from dashboard.jobs import processes, tasks
 from dashboard.jobs.attempt import Attempt, attempt_number, next_attempt_name
 from dashboard.jobs.queue import Jobs
 from dashboard.storage import NotFoundError
-from dashboard.storage.database import DiskFullError
+from dashboard.storage.disk_space import DiskFullError
 
 MAX_ATTEMPTS = 3  # a job that kills its worker, as by exhausting the memory, must not kill every worker
 WORKER_LOST = "The worker or the server stopped while this job was running. Retry it."

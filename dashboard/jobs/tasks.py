@@ -14,7 +14,7 @@ from analysis.utils.parallel import Progress
 from dashboard.jobs.attempt import Attempt
 from dashboard.jobs.job import ANALYSIS
 from dashboard.storage import NotFoundError, StoredRecording, Workspace
-from dashboard.storage.database import DISK_FULL, is_disk_full
+from dashboard.storage.disk_space import DISK_FULL, is_disk_full
 
 if TYPE_CHECKING:
     from analysis.result import Result

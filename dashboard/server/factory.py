@@ -13,7 +13,7 @@ from dashboard.jobs.leases import LeaseEndedError
 from dashboard.server import downloads, guard, login, manual, uploads, workers
 from dashboard.server.context import AppState, current_jobs
 from dashboard.storage import NotFoundError, Workspace
-from dashboard.storage.database import DiskFullError
+from dashboard.storage.disk_space import DiskFullError
 from dashboard.storage.environment import int_from_env
 from dashboard.storage.uploads import TooLargeError
 

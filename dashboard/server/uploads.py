@@ -18,7 +18,7 @@ from flask import Blueprint, request
 from analysis.errors import InputError
 from dashboard.server.context import current_person, current_workspace
 from dashboard.storage.import_report import ImportReport
-from dashboard.storage.uploads import CutOffError
+from dashboard.storage.uploads import IncompleteUploadError
 
 blueprint = Blueprint("uploads", __name__, url_prefix="/uploads")
 
@@ -48,7 +48,7 @@ def receive(batch: str) -> Any:
     request.max_content_length = size_bytes + 1
     try:
         uploads.receive(batch, request.args.get("name", ""), request.stream, size_bytes)
-    except CutOffError:  # the sender has gone, and will not finish the batch
+    except IncompleteUploadError:  # the sender has gone, and will not finish the batch
         uploads.abandon(batch)
         raise
     return {"received": size_bytes}

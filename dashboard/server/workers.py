@@ -12,7 +12,6 @@ A refusal is `{"error": message}`: 401 for the token, 409 for the release, 410 f
 
 import hashlib
 import os
-import shutil
 from collections.abc import Iterator
 from typing import Any
 
@@ -28,13 +27,12 @@ from dashboard.jobs.release import mismatch_message, release
 from dashboard.jobs.remote import CHUNK_BYTES, DIGEST_HEADER, PREFIX, RELEASE_HEADER
 from dashboard.server.context import current_jobs, current_workspace
 from dashboard.storage import NotFoundError
-from dashboard.storage.database import DiskFullError, translating_disk_full
+from dashboard.storage.disk_space import require_free_space, translating_disk_full
 from dashboard.storage.tokens import TokenStore
 from dashboard.storage.uploads import TooLargeError
 
 blueprint = Blueprint("workers", __name__, url_prefix=PREFIX)
 _LARGEST_MESSAGE_BYTES = 64 << 10
-_SPARE_BYTES = 64 << 20  # of the disk, for the database
 _MOST_SLOTS = 1024
 _LONGEST_WAIT_S = 365 * 24 * 3600
 _NO_TOKEN = "The server does not know this token: it is mistyped, or was revoked. Ask an admin for a new one."
@@ -103,8 +101,7 @@ def receive_output(attempt: str, name: str) -> Any:
     path, size_bytes = _lease(attempt).output_path(name), request.content_length or 0
     if size_bytes > limits().file_bytes:
         raise TooLargeError("The result is larger than the server's ICTOSCOPE_MAX_FILE_SIZE. Raise that.")
-    if size_bytes + _SPARE_BYTES > shutil.disk_usage(path.parent).free:
-        raise DiskFullError
+    require_free_space(path.parent, size_bytes)
     request.max_content_length, digest = size_bytes + 1, hashlib.sha256()
     with translating_disk_full(), atomic_write(path) as file:
         while chunk := request.stream.read(CHUNK_BYTES):

@@ -1,6 +1,6 @@
 """Copying a data directory while it is in use, and putting the copy back.
 
-Neither knows the database's tables or the folders by name, so both serve every format.
+Neither step depends on the database's tables or on the layout of its folders, so both work for every format.
 """
 
 import hashlib
@@ -21,13 +21,22 @@ from dashboard.storage.workspace import DATABASE
 _CHECKSUMS = "backup.json"
 _IN_USE = "in-use.lock"
 _REPLACED, _RESTORING = "replaced-", ".restoring-"
-# All else in a data directory is what users made.
-_PASSING = ("cache", "incoming", "jobs", "worker", "lost+found", f"{DATABASE}-journal", _IN_USE, _CHECKSUMS)
+# Everything else in a data directory is users' work.
+_NOT_BACKED_UP = (
+    "cache",
+    "incoming",
+    "jobs",
+    "worker",
+    "lost+found",
+    f"{DATABASE}-journal",
+    _IN_USE,
+    _CHECKSUMS,
+)
 _BUSY_TIMEOUT_S = 30.0
 
 
 def mark_in_use(data_dir: Path) -> sqlite3.Connection:
-    """No restore starts while the connection is open. Any number of processes may hold one."""
+    """Take a shared lock that blocks any restore until the returned connection is closed."""
     connection = sqlite3.connect(data_dir / _IN_USE, isolation_level=None, check_same_thread=False)
     connection.execute("BEGIN")
     connection.execute("SELECT * FROM sqlite_master")
@@ -35,7 +44,7 @@ def mark_in_use(data_dir: Path) -> sqlite3.Connection:
 
 
 def back_up(data_dir: Path, backup: Path) -> int:
-    """Make `backup`, a new folder that is itself a data directory, whole or not at all. Returns its bytes."""
+    """Copy the data directory to the new folder `backup`, completely or not at all, and return its size."""
     data_dir, backup = data_dir.resolve(), backup.resolve()
     if not (data_dir / DATABASE).is_file():
         raise InputError(f"{data_dir} is not a data directory of Ictoscope. Give the right --data-dir.")
@@ -45,7 +54,7 @@ def back_up(data_dir: Path, backup: Path) -> int:
         raise InputError(f"{backup} exists, and is left untouched. Name a new folder.")
     with _staging(backup.with_name(f".{backup.name}.{new_id()}.partial")) as staged:
         copied: dict[str, tuple[int, int]] = {}
-        for _ in range(2):  # the second time for what arrived during the first, so that the lock is brief
+        for _ in range(2):  # a second pass copies what arrived during the first, so that the lock is brief
             _mirror(data_dir, staged, copied)
         # Files are moved into place within a transaction and deleted after one, so these match the database.
         with closing(_connect(data_dir / DATABASE)) as lock, closing(_connect(data_dir / DATABASE)) as source:
@@ -63,7 +72,7 @@ def back_up(data_dir: Path, backup: Path) -> int:
 
 
 def restore(backup: Path, data_dir: Path, replaces: bool = False) -> Path | None:
-    """Nothing is changed until the whole copy is checked. Returns where the directory's old content went."""
+    """Restore a backup once all of it is verified. Return the folder that the old content was moved to."""
     data_dir, backup = data_dir.resolve(), backup.resolve()
     if not (backup / DATABASE).is_file():
         raise InputError(f"{backup} is not a backup of Ictoscope. Name the folder that holds {DATABASE}.")
@@ -74,11 +83,11 @@ def restore(backup: Path, data_dir: Path, replaces: bool = False) -> Path | None
     ]
     if old and not replaces:
         raise InputError(f"{data_dir} is not empty. Give --replace, which moves its content aside.")
-    # Within the directory, since it may be a mounted disk, which cannot be renamed.
-    with _staging(data_dir / f"{_RESTORING}{new_id()}") as staged, _alone(data_dir):
+    # The copy is staged inside the directory, since that may be a mount point, which cannot be renamed.
+    with _staging(data_dir / f"{_RESTORING}{new_id()}") as staged, _exclusive_use(data_dir):
         _mirror(backup, staged, {})
         shutil.copyfile(backup / DATABASE, staged / DATABASE)
-        _check(backup, staged)
+        _verify(backup, staged)
         aside = data_dir / f"{_REPLACED}{time.strftime('%Y%m%d-%H%M%S')}-{new_id()[:4]}"
         for path in old:
             aside.mkdir(mode=0o700, exist_ok=True)
@@ -97,14 +106,14 @@ def _staging(folder: Path) -> Iterator[Path]:
     except (OSError, sqlite3.Error) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(
-            f"The copy to {folder.parent} failed: {cause}. Check both disks' room and permissions, and retry."
+            f"The copy to {folder.parent} failed: {cause}. Check the free space and permissions, and retry."
         ) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
-def _alone(data_dir: Path) -> Iterator[None]:
+def _exclusive_use(data_dir: Path) -> Iterator[None]:
     with closing(sqlite3.connect(data_dir / _IN_USE, timeout=0, isolation_level=None)) as connection:
         try:
             connection.execute("PRAGMA journal_mode = OFF")
@@ -119,9 +128,9 @@ def _connect(path: Path) -> sqlite3.Connection:
 
 
 def _mirror(source: Path, target: Path, copied: dict[str, tuple[int, int]]) -> None:
-    """Bring `target` up to date, but for the database. `copied` has the size and time of each file so far."""
+    """Update `target`, except for the database. `copied` records each copied file's size and time."""
     present = set()
-    for path in _made_by_users(source):
+    for path in _files_to_copy(source):
         name = path.relative_to(source).as_posix()
         with suppress(FileNotFoundError):  # it was deleted meanwhile
             status = path.stat()
@@ -135,15 +144,19 @@ def _mirror(source: Path, target: Path, copied: dict[str, tuple[int, int]]) -> N
         del copied[name]
 
 
-def _made_by_users(data_dir: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
+def _files_to_copy(data_dir: Path) -> Iterator[Path]:
+    def raise_unless_deleted(error: OSError) -> None:
         if not isinstance(error, FileNotFoundError):
             raise error
 
     for entry in data_dir.iterdir():
-        if entry.name in (DATABASE, *_PASSING) or entry.name.startswith((_REPLACED, _RESTORING)):
+        if entry.name in (DATABASE, *_NOT_BACKED_UP) or entry.name.startswith((_REPLACED, _RESTORING)):
             continue
-        walk = os.walk(entry, onerror=refuse) if entry.is_dir() else [(str(data_dir), [], [entry.name])]
+        walk = (
+            os.walk(entry, onerror=raise_unless_deleted)
+            if entry.is_dir()
+            else [(str(data_dir), [], [entry.name])]
+        )
         for folder, _, names in walk:
             yield from (Path(folder, name) for name in names if not name.endswith(".partial"))
 
@@ -153,8 +166,8 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _check(backup: Path, staged: Path) -> None:
-    """A copy that was made by other means has no checksums."""
+def _verify(backup: Path, staged: Path) -> None:
+    """Check the staged copy's checksums and database. A backup made by other means has no checksums."""
 
     def damaged(name: str) -> InputError:
         return InputError(
@@ -171,13 +184,13 @@ def _check(backup: Path, staged: Path) -> None:
                 raise damaged(name)
     try:
         with closing(_connect(staged / DATABASE)) as connection:
-            (found,) = connection.execute("PRAGMA user_version").fetchone()
-            (verdict,) = connection.execute("PRAGMA quick_check").fetchone()
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            (integrity,) = connection.execute("PRAGMA quick_check").fetchone()
     except sqlite3.DatabaseError as error:
         raise damaged(DATABASE) from error
-    if verdict != "ok" or not found:
+    if integrity != "ok" or not version:
         raise damaged(DATABASE)
-    if found > len(MIGRATIONS):
+    if version > len(MIGRATIONS):
         raise InputError(
-            f"A newer Ictoscope made this backup (format {found}). Upgrade, and restore it then."
+            f"A newer Ictoscope made this backup (format {version}). Upgrade, and restore it then."
         )

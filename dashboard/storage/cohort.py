@@ -16,14 +16,14 @@ from dashboard.storage.worklist import WorklistEntry
 from dashboard.storage.workspace import Workspace
 
 NO_NOTES = "no seizure noted"
-_SOURCES = {"events": "events file", "notes": "notes", "reviews": "signed-off review"}
-_SCORES, _SCORES_VERSION = "scores", 1
+_SOURCE_LABELS = {"events": "events file", "notes": "notes", "reviews": "signed-off review"}
+_CACHE_KIND, _SCORES_VERSION = "scores", 1
 _HOUR_S = 3600
 
 
 @dataclass(frozen=True)
 class Figures:
-    """Of one recording, or the sum over several. Rates are over the analysed time, and None without any."""
+    """The counts of one recording, or their sum over several. A rate is None if no time was analysed."""
 
     recordings: int = 0
     analysed: int = 0
@@ -56,7 +56,7 @@ class Figures:
 
     @property
     def side(self) -> str:
-        """Where most discharges lead, or each of the sides that tie."""
+        """The side with the most discharges, or all of the sides that tie."""
         most = max(self.sides.values(), default=0)
         return " = ".join(sorted(name for name, count in self.sides.items() if count == most > 0))
 
@@ -102,7 +102,7 @@ def cohort(workspace: Workspace, study_id: str) -> Cohort:
     study, entries = workspace.studies.get(study_id), workspace.worklist.of_study(study_id)
     subjects = workspace.studies.subjects(study_id)
     baselines = {subject.id: subject.baseline_id for subject in subjects}
-    scored = _scored(workspace, entries)
+    scored = _scores_by_recording(workspace, entries)
     rows, of_subject = [], defaultdict(list)
     for entry in entries:
         baseline_id = baselines.get(entry.stored.subject_id or "")
@@ -111,23 +111,23 @@ def cohort(workspace: Workspace, study_id: str) -> Cohort:
         figures = _figures(entry, len(warnings))
         rows.append(RecordingRow(entry, baseline_id == entry.stored.id, figures, warnings, source, scores))
         of_subject[entry.stored.subject_id].append(rows[-1])
-    people = [_person(s.code, s.baseline_id, of_subject[s.id]) for s in subjects]
+    people = [_person_row(s.code, s.baseline_id, of_subject[s.id]) for s in subjects]
     by_code = {person.code: person.scores for person in people if person.scores}
-    everybody = sum((person.figures for person in people), Figures())
-    return Cohort(study, rows, people, everybody, total(by_code) if by_code else None)
+    overall = sum((person.figures for person in people), Figures())
+    return Cohort(study, rows, people, overall, total(by_code) if by_code else None)
 
 
 def warnings_of(entry: WorklistEntry, baseline_id: str | None = None) -> tuple[str, ...]:
-    """The file's and its result's. `baseline_id` is the person's."""
+    """Return the warnings of a recording and of its result. `baseline_id` is that of its person."""
     stored, run = entry.stored, entry.run
-    found = [stored.question, *stored.warnings, *(entry.tally.warnings if entry.tally else ())]
+    warnings = [stored.question, *stored.warnings, *(entry.tally.warnings if entry.tally else ())]
     if run is None:
-        found.append(stored.reread)
+        warnings.append(stored.reread)
     elif baseline_id not in (None, stored.id, run.baseline_id) and run.parameters.uses_background:
-        found.append("The result was not made against the person's baseline. Analyse it again.")
+        warnings.append("The result was not made against the person's baseline. Analyse it again.")
     if entry.sign_off and not entry.signed_off:
-        found.append(f"It has changed since {entry.sign_off.signed_by} signed it off.")
-    return tuple(dict.fromkeys(filter(None, found)))
+        warnings.append(f"It has changed since {entry.sign_off.signed_by} signed it off.")
+    return tuple(dict.fromkeys(filter(None, warnings)))
 
 
 def _figures(entry: WorklistEntry, warnings: int) -> Figures:
@@ -138,7 +138,7 @@ def _figures(entry: WorklistEntry, warnings: int) -> Figures:
     return Figures(1, 1, int(entry.signed_off), recorded_s, recorded_s, *counts, Counter(tally.sides))
 
 
-def _person(code: str, baseline_id: str | None, rows: Sequence[RecordingRow]) -> PersonRow:
+def _person_row(code: str, baseline_id: str | None, rows: Sequence[RecordingRow]) -> PersonRow:
     names = (row.entry.stored.name for row in rows if row.is_baseline)
     scores = [row.scores for row in rows if row.scores]
     return PersonRow(
@@ -149,31 +149,33 @@ def _person(code: str, baseline_id: str | None, rows: Sequence[RecordingRow]) ->
     )
 
 
-def _scored(
+def _scores_by_recording(
     workspace: Workspace, entries: Sequence[WorklistEntry]
 ) -> dict[str, tuple[str, SzcoreScores | None, tuple[str, ...]]]:
     """By recording id: the kind of reference, the detector's scores before review, and any problem."""
-    analysed = [e for e in entries if e.run and e.tally and e.tally.recorded_s]  # a damaged one has no time
+    analysed = [e for e in entries if e.run and e.tally and e.tally.recorded_s]  # 0 s if the run is damaged
     usable: dict[str, tuple[WorklistEntry, ChosenReference]] = {}
     scored: dict[str, tuple[str, SzcoreScores | None, tuple[str, ...]]] = {}
-    for entry, found in zip(analysed, choose_references(workspace, analysed), strict=True):
-        if isinstance(found, str):
-            scored[entry.stored.id] = ("", None, (f"It is not scored. {found}",))
-        elif found and entry.run:
-            usable[entry.run.id] = (entry, found)
-    keys = {run_id: f"{_SCORES_VERSION}:{found.seizures}" for run_id, (_, found) in usable.items()}
-    kept = run_cache.get_or_compute(workspace.database, _SCORES, keys, lambda run_id: _score(*usable[run_id]))
-    for run_id, (entry, found) in usable.items():
-        if isinstance(counts := kept[run_id], str):
+    for entry, reference in zip(analysed, choose_references(workspace, analysed), strict=True):
+        if isinstance(reference, str):
+            scored[entry.stored.id] = ("", None, (f"It is not scored. {reference}",))
+        elif reference and entry.run:
+            usable[entry.run.id] = (entry, reference)
+    keys = {run_id: f"{_SCORES_VERSION}:{reference.seizures}" for run_id, (_, reference) in usable.items()}
+    cached = run_cache.get_or_compute(
+        workspace.database, _CACHE_KIND, keys, lambda run_id: _score(*usable[run_id])
+    )
+    for run_id, (entry, reference) in usable.items():
+        if isinstance(counts := cached[run_id], str):
             scored[entry.stored.id] = ("", None, (f"It is not scored. {counts}",))
         else:
-            source = NO_NOTES if found == NOTHING_NOTED else _SOURCES[found.source]
+            source = NO_NOTES if reference == NOTHING_NOTED else _SOURCE_LABELS[reference.source]
             scored[entry.stored.id] = (source, SzcoreScores(Counts(**counts[0]), Counts(**counts[1])), ())
     return scored
 
 
 def _score(entry: WorklistEntry, reference: ChosenReference) -> list[dict[str, Any]] | str:
-    """The event and the sample counts, or why there are none."""
+    """Return the event-based and the sample-based counts, or the reason why there are none."""
     assert entry.tally is not None
     events = [Event(a, b - a, "seizure", (), 1.0) for a, b in entry.tally.detected_seizures_s]
     gaps_s = [(entry.tally.recorded_s, entry.stored.duration_s)]  # only their length matters

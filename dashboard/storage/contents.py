@@ -16,18 +16,19 @@ from analysis.recording import Annotation, Recording
 from analysis.utils import serialization
 from analysis.utils.files import atomic_write
 from analysis.version import __version__
-from dashboard.storage.database import new_id, translating_disk_full
+from dashboard.storage.database import new_id
+from dashboard.storage.disk_space import translating_disk_full
 from dashboard.storage.path_safety import checked_files
 
 FILES = "files"
 INCOMING = "incoming"
 _SAMPLES = "samples.npz"
-_KEPT_FIELDS = ("gaps", "annotations", "warnings", "synthetic")
+_SAVED_FIELDS = ("gaps", "annotations", "warnings", "synthetic")
 
 
 @contextmanager
 def staging(data_dir: Path) -> Iterator[Path]:
-    """A new folder on the data's own disk, which is gone afterwards unless it was moved."""
+    """Yield a new folder on the data directory's disk. It is deleted afterwards unless it was moved."""
     folder = data_dir / INCOMING / new_id()
     try:
         with translating_disk_full():
@@ -38,9 +39,9 @@ def staging(data_dir: Path) -> Iterator[Path]:
 
 
 def save_samples(recording: Recording, folder: Path) -> None:
-    kept = {name: getattr(recording, name) for name in _KEPT_FIELDS}
+    fields = {name: getattr(recording, name) for name in _SAVED_FIELDS}
     with atomic_write(folder / _SAMPLES) as file:
-        serialization.write([recording.read(), recording.rate_hz, recording.channels, kept], file)
+        serialization.write([recording.read(), recording.rate_hz, recording.channels, fields], file)
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class RecordingLocation:
     server_folder: str | None = None
 
     def files(self) -> dict[str, Path]:
-        """By the path that each has, or would have, within the recording's folder."""
+        """Return the files, keyed by the path that each has, or would have, in the recording's folder."""
         if self.server_folder is None or self.file is None:
             own = [self.folder / _SAMPLES, *(self.folder / FILES).rglob("*")]
             return {path.relative_to(self.folder).as_posix(): path for path in own if path.is_file()}
@@ -61,33 +62,36 @@ class RecordingLocation:
         return {f"{FILES}/{p.relative_to(root).as_posix()}": p for p in checked_files(root, self.file)}
 
     def read(self, options: dict[str, Any]) -> Recording:
-        path = self._main()
+        path = self._main_file()
         if self.file is None:
             with path.open("rb") as stream:
-                samples_uv, rate_hz, channels, kept = serialization.read(stream, [Annotation])
-            return replace(Recording.of(samples_uv, rate_hz, channels), **kept)
+                samples_uv, rate_hz, channels, fields = serialization.read(stream, [Annotation])
+            return replace(Recording.of(samples_uv, rate_hz, channels), **fields)
         return readers.read(path, readers.ReadOptions.from_dict(options), cache_dir=self.cache_dir)
 
     def describe(self, options: dict[str, Any]) -> tuple[dict[str, Any], str]:
-        """The summary and the key, or the question that must be answered first."""
+        """Return the summary and the content key, or the reader's question to the user and no key."""
         try:
             recording = self.read(options)
-        except readers.QuestionError as asked:
-            question = {"question": str(asked), "question_field": asked.field}
-            return question | {"question_choices": asked.choices}, ""
+        except readers.QuestionError as error:
+            question = {"question": str(error), "question_field": error.field}
+            return question | {"question_choices": error.choices}, ""
         return summary(recording), recording.key
 
     def stamp(self) -> str:
-        """What a key rests on: the readers' version, and the state of files that others can change."""
-        self._main()
+        """Return a text that changes whenever the content key may have changed.
+
+        It holds Ictoscope's version and, in a server folder, the size, time and real path of each file.
+        """
+        self._main_file()
         paths = self.files().values() if self.server_folder else ()
         return _stamp(map(str, paths))
 
-    def is_as_stamped(self, stamp: str) -> bool:
-        """Cheap enough for every request."""
+    def matches_stamp(self, stamp: str) -> bool:
+        """Whether nothing has changed since the stamp was made. This is cheap enough for every request."""
         return stamp == _stamp(stamped_files(stamp))
 
-    def _main(self) -> Path:
+    def _main_file(self) -> Path:
         if self.server_folder and self.file:
             return checked_files(Path(self.server_folder), self.file)[0]
         path = self.folder / _SAMPLES if self.file is None else self.folder / FILES / self.file

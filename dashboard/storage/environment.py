@@ -16,7 +16,7 @@ def int_from_env(name: str, default: int, lowest: int = 1) -> int:
 
 
 def size_from_env(name: str, default_bytes: int) -> int:
-    """A size given in GiB, in bytes."""
+    """Read a size in GiB, and return it in bytes."""
     text = os.environ.get(name, "").strip()
     try:
         size_bytes = float(text) * 2**30 if text else default_bytes

@@ -1,15 +1,15 @@
-"""The team's own montages, which serve every recording."""
+"""The team's own montages, which can be applied to any recording."""
 
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.errors import InputError
-from dashboard.storage.database import Database, NotFoundError
+from dashboard.storage.database import Database, NotFoundError, clean_name
 from dashboard.storage.users import Person
 
-_SETTING = "montage:"
-_LONGEST_NAME, _MOST_ROWS, _LONGEST_ROW = 40, 256, 100
+_SETTINGS_PREFIX = "montage:"
+_MAX_NAME_LENGTH, _MAX_ROWS, _MAX_ROW_LENGTH = 40, 256, 100
 
 
 @dataclass(frozen=True)
@@ -27,21 +27,19 @@ class MontageStore:
 
     def all(self) -> list[SavedMontage]:
         query = "SELECT value FROM settings WHERE name GLOB ? ORDER BY name COLLATE NOCASE"
-        return [_montage(row[0]) for row in self._database.rows(query, f"{_SETTING}*")]
+        return [_montage(row[0]) for row in self._database.rows(query, f"{_SETTINGS_PREFIX}*")]
 
     def get(self, name: str) -> SavedMontage:
-        rows = self._database.rows("SELECT value FROM settings WHERE name = ?", _SETTING + name)
+        rows = self._database.rows("SELECT value FROM settings WHERE name = ?", _SETTINGS_PREFIX + name)
         if not rows:
             raise NotFoundError(f"The montage “{name}” no longer exists. Choose another.")
         return _montage(rows[0][0])
 
     def save(self, name: str, derivations: Sequence[str], person: Person) -> SavedMontage:
-        """It replaces one of the same name, if this person may change that."""
-        name = " ".join(name.split())
-        if not 0 < len(name) <= _LONGEST_NAME:
-            raise InputError(f"Give the montage a name of up to {_LONGEST_NAME} characters.")
-        if not 0 < len(derivations) <= _MOST_ROWS or max(map(len, derivations)) > _LONGEST_ROW:
-            raise InputError(f"Give the montage from 1 to {_MOST_ROWS} rows, each such as Fp1-F7.")
+        """Store a montage. It replaces one of the same name, if this person may change that one."""
+        name = clean_name(name, "the montage a name", _MAX_NAME_LENGTH)
+        if not 0 < len(derivations) <= _MAX_ROWS or max(map(len, derivations)) > _MAX_ROW_LENGTH:
+            raise InputError(f"Give the montage from 1 to {_MAX_ROWS} rows, each such as Fp1-F7.")
         self._replace(name, json.dumps([name, list(derivations), person.name]), person)
         return self.get(name)
 
@@ -49,7 +47,7 @@ class MontageStore:
         self._replace(name, None, person)
 
     def _replace(self, name: str, value: str | None, person: Person) -> None:
-        key = _SETTING + name
+        key = _SETTINGS_PREFIX + name
         with self._database.transaction() as connection:
             old = connection.execute("SELECT value FROM settings WHERE name = ?", (key,)).fetchone()
             if old and not person.may_change(owner := _montage(old[0]).created_by):

@@ -1,4 +1,4 @@
-"""The notes that readers add to a recording. They are kept in its settings, and so are deleted with it."""
+"""The notes that reviewers add to a recording. They are stored in its settings, and deleted with it."""
 
 import json
 import sqlite3
@@ -8,11 +8,10 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.recording import Annotation
 from dashboard.storage.database import Database, NotFoundError, new_id
-from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.recording_rows import SETTINGS_PREFIX, StoredRecording, patch_settings
 from dashboard.storage.users import Person
 
-_SETTING = "recording:"
-_LONGEST_NOTE = 500
+_MAX_NOTE_LENGTH = 500
 
 
 @dataclass(frozen=True)
@@ -26,18 +25,18 @@ class NoteStore:
         self._database = database
 
     def of(self, stored: StoredRecording) -> list[TeamNote]:
-        """When the recording's rate is corrected, a note stays with its samples."""
-        rows = self._database.rows("SELECT value FROM settings WHERE name = ?", _SETTING + stored.id)
-        kept = json.loads(rows[0][0]).get("notes", {}) if rows else {}
+        """Times are stored in samples, so that a note stays in place when the sampling rate is corrected."""
+        rows = self._database.rows("SELECT value FROM settings WHERE name = ?", SETTINGS_PREFIX + stored.id)
+        notes = json.loads(rows[0][0]).get("notes", {}) if rows else {}
         return [
-            TeamNote(first / stored.rate_hz, length / stored.rate_hz, text, note_id, by)
-            for note_id, (first, length, text, by) in kept.items()
+            TeamNote(first_sample / stored.rate_hz, n_samples / stored.rate_hz, text, note_id, by)
+            for note_id, (first_sample, n_samples, text, by) in notes.items()
         ]
 
     def add(self, stored: StoredRecording, note: Annotation, person: Person) -> TeamNote:
         text, note_id = " ".join(note.text.split()), new_id()
-        if not 0 < len(text) <= _LONGEST_NOTE:
-            raise InputError(f"Write a note of 1 to {_LONGEST_NOTE} characters.")
+        if not 0 < len(text) <= _MAX_NOTE_LENGTH:
+            raise InputError(f"Write a note of 1 to {_MAX_NOTE_LENGTH} characters.")
         if not (0 <= note.onset_s <= stored.duration_s and 0 <= note.duration_s <= stored.duration_s):
             raise InputError("The note lies outside the recording. Give a time within it.")
         fields = [note.onset_s * stored.rate_hz, note.duration_s * stored.rate_hz, text, person.name]
@@ -56,7 +55,4 @@ class NoteStore:
 def _patch(connection: sqlite3.Connection, recording_id: str, notes: dict[str, Any]) -> None:
     if not connection.execute("SELECT 1 FROM recordings WHERE id = ?", (recording_id,)).fetchone():
         raise NotFoundError("This recording was deleted. Choose another from Recordings.")
-    name = _SETTING + recording_id
-    connection.execute("INSERT OR IGNORE INTO settings VALUES (?, '{}')", (name,))
-    patch = "UPDATE settings SET value = json_patch(value, ?) WHERE name = ?"
-    connection.execute(patch, (json.dumps({"notes": notes}), name))
+    patch_settings(connection, recording_id, {"notes": notes})

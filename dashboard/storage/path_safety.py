@@ -1,4 +1,4 @@
-"""The rule that nothing outside a server's folder is reached through it."""
+"""Checks that no path or link leads out of a server folder."""
 
 import os
 from pathlib import Path, PurePath
@@ -10,7 +10,7 @@ from analysis.readers.formats import format_of
 
 
 def escapes_root(path: Path, root: Path) -> bool:
-    """`root` was resolved when the admin named it, so turning it into a link leads out too."""
+    """`root` was resolved when the admin named it, so replacing it with a link counts as an escape too."""
     return not Path(os.path.realpath(path)).is_relative_to(root)
 
 
@@ -19,7 +19,7 @@ def outside_error(name: str) -> InputError:
 
 
 def checked_files(root: Path, file: str) -> list[Path]:
-    """A recording's main file and then its companions. Checked on every reading, as the folder may change."""
+    """Return a recording's main file and its companions. Every read checks them, as the folder may change."""
     main = root / file
     if "\0" in file or PurePath(file).anchor or ".." in PurePath(file).parts or escapes_root(main, root):
         raise outside_error(file[:200])
@@ -39,7 +39,7 @@ def checked_files(root: Path, file: str) -> list[Path]:
 
 
 def _check_links(path: Path, root: Path) -> None:
-    """Readers look for companions only beside a file, but from a link they follow any link that is there."""
+    """Readers look for companions beside a file, and follow any link there if the file is itself a link."""
     if path.is_symlink():
         for neighbour in sorted(path.parent.iterdir()):
             if neighbour.is_symlink() and escapes_root(neighbour, root):

@@ -10,6 +10,9 @@ from analysis.readers.reference.events_table import EventsTable
 from analysis.readers.reference.seizures import Correction, Interval
 from analysis.recording import Annotation
 
+# A recording's fields that have no column are one JSON object in the settings table, under this and its id.
+SETTINGS_PREFIX = "recording:"
+
 
 @dataclass(frozen=True)
 class ReferenceFile:
@@ -23,7 +26,7 @@ class ReferenceFile:
 
 @dataclass(frozen=True)
 class StoredRecording:
-    """All that a list needs, without opening the file.
+    """What the database knows about a recording, which is enough to list it without opening its file.
 
     While `question` is set, the file cannot be read as it stands: `RecordingStore.set_options` answers it.
     """
@@ -34,7 +37,7 @@ class StoredRecording:
     size_bytes: int
     origin: str | None  # such as "demo:eeg"; None for an upload
     options: dict[str, Any]  # `ReadOptions.to_dict()`
-    key: str  # changes exactly when the samples do
+    key: str  # a hash of the content, which changes exactly when the samples do
     bad_channels: tuple[str, ...]
     reference: ReferenceFile | None
     created_by: str
@@ -57,8 +60,8 @@ class StoredRecording:
     study_id: str | None = None
     study: str = ""  # its name
     server_folder: str | None = None  # where `file` lies, if it was added without copying
-    stamp: str = field(default="", repr=False)  # `contents.stamp` when the key and the summary were made
-    reread: str = ""  # why it once came to read differently, with no correction by a user
+    stamp: str = field(default="", repr=False)  # `RecordingLocation.stamp` when the key was computed
+    reread: str = ""  # a notice, if a changed file or a new release has changed its samples
     noted_seizures_s: tuple[Interval, ...] | None = None  # in its own notes, uncorrected; None until read
 
     @property
@@ -93,3 +96,11 @@ def recording_from_row(row: sqlite3.Row) -> StoredRecording:
             tuple(Annotation(*r) for r in rows), duration_s, tuple(warnings)
         )
     return StoredRecording(**values, **summary)
+
+
+def patch_settings(connection: sqlite3.Connection, recording_id: str, settings: dict[str, Any]) -> None:
+    """Merge these into the recording's settings. A value of None removes its entry."""
+    name = SETTINGS_PREFIX + recording_id
+    connection.execute("INSERT OR IGNORE INTO settings VALUES (?, '{}')", (name,))
+    statement = "UPDATE settings SET value = json_patch(value, ?) WHERE name = ?"
+    connection.execute(statement, (json.dumps(settings), name))

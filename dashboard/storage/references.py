@@ -6,7 +6,7 @@ from typing import NamedTuple
 from analysis.errors import InputError
 from analysis.evaluation.scoring import check_fit, scorable
 from analysis.readers.reference.seizures import Interval, reference_of_notes
-from dashboard.storage.recordings import StoredRecording
+from dashboard.storage.recording_rows import StoredRecording
 from dashboard.storage.worklist import WorklistEntry
 from dashboard.storage.workspace import Workspace
 
@@ -22,22 +22,25 @@ NOTHING_NOTED = ChosenReference("notes", ())
 def choose_references(
     workspace: Workspace, entries: Sequence[WorklistEntry], wanted: str = "any"
 ) -> list[ChosenReference | str | None]:
-    """For each recording its reference, or why that cannot be used, or None. `wanted` is a source."""
-    found: list[ChosenReference | str | None] = []
+    """Return for each recording its reference, or the reason why that is unusable, or None if it has none.
+
+    `wanted` is "any", or one of the sources of `ChosenReference`.
+    """
+    chosen: list[ChosenReference | str | None] = []
     for entry in entries:
         try:
             reference = _reference(workspace, entry, wanted)
             check_fit(reference.seizures, entry.stored.duration_s)
-            found.append(reference)
+            chosen.append(reference)
         except InputError as error:
-            found.append(str(error))
-    # Unasked, a file without a seizure note is taken as seizure-free only where other files have such notes.
+            chosen.append(str(error))
+    # With "any", a file without a seizure note counts as seizure-free only if other files have such notes.
     any_noted = any(
-        isinstance(each, ChosenReference) and each.source == "notes" and each.seizures for each in found
+        isinstance(each, ChosenReference) and each.source == "notes" and each.seizures for each in chosen
     )
     if wanted == "any" and not any_noted:
-        return [None if each == NOTHING_NOTED else each for each in found]
-    return found
+        return [None if each == NOTHING_NOTED else each for each in chosen]
+    return chosen
 
 
 def _reference(workspace: Workspace, entry: WorklistEntry, wanted: str) -> ChosenReference:
@@ -52,7 +55,7 @@ def _reference(workspace: Workspace, entry: WorklistEntry, wanted: str) -> Chose
     if wanted == "events":
         raise InputError("It has no events file.")
     if wanted != "reviews":
-        noted = _noted(workspace, stored)
+        noted = _seizures_in_notes(workspace, stored)
         if noted or wanted == "notes" or not entry.signed_off:
             return ChosenReference("notes", noted)
     if not (entry.signed_off and entry.tally):
@@ -60,7 +63,7 @@ def _reference(workspace: Workspace, entry: WorklistEntry, wanted: str) -> Chose
     return ChosenReference("reviews", entry.tally.seizures_s)
 
 
-def _noted(workspace: Workspace, stored: StoredRecording) -> tuple[Interval, ...]:
+def _seizures_in_notes(workspace: Workspace, stored: StoredRecording) -> tuple[Interval, ...]:
     if stored.noted_seizures_s is not None and not stored.note_corrections:
         return tuple(stored.noted_seizures_s)
     notes = workspace.recordings.open(stored).annotations

@@ -1,4 +1,4 @@
-"""Reviews laid over the events of any run."""
+"""Matching a recording's reviews to the events of any of its runs."""
 
 import json
 import math
@@ -11,15 +11,15 @@ from analysis.events import Event
 
 STATUSES = ("unreviewed", "accepted", "rejected")
 REMOVED = "removed"  # the last version of a review that was taken back
-_SHORTEST_S = 0.01  # so that an instant can overlap something
+_MIN_DURATION_S = 0.01  # so that an instant can overlap something
 # A rejection must cover this share of a detection, or it could hide a long seizure that nobody has seen.
-# An added event must too, or it would swallow its neighbours.
-_LEAST_COVER = 0.5
+# So must an added event, or it would be matched to a neighbouring detection.
+_MIN_COVERAGE = 0.5
 
 
 @dataclass(frozen=True)
 class Review:
-    """One version of what reviewers hold about one event."""
+    """One version of the review of one event."""
 
     id: str
     version: int
@@ -55,15 +55,15 @@ class EventRow:
 
     @property
     def added(self) -> bool:
-        """By hand, or by deciding on a search's match, which is kept as a detection with no score."""
+        """Whether a reviewer added it, by hand or from a search. A search's match has a score of NaN."""
         if self.review is None:
             return False
-        found = self.review.detection
-        return found is None or (math.isnan(found.score) and self.detection is None)
+        detection = self.review.detection
+        return detection is None or (math.isnan(detection.score) and self.detection is None)
 
     @property
     def suggested(self) -> bool:
-        """A search's match that nobody has decided on. It is shown, but is no event yet."""
+        """Whether it is a search's match that nobody has decided on. It is shown, but not yet counted."""
         return self.review is None and math.isnan(self.event.score)
 
     @property
@@ -79,15 +79,15 @@ class EventRow:
 
     @property
     def key(self) -> str:
-        """Unique among one run's rows, and unchanged by reviewing: a table's row id."""
+        """A row id for tables, which is unique among one run's rows and is unchanged by reviewing."""
         if self.detection is None:
             return self.review.id if self.review else ""
-        found = self.detection
-        return f"{found.kind}:{found.onset_s:.4f}:{found.duration_s:.4f}:{','.join(found.channels)}"
+        event = self.detection
+        return f"{event.kind}:{event.onset_s:.4f}:{event.duration_s:.4f}:{','.join(event.channels)}"
 
     @property
     def ref(self) -> str:
-        """What the person saw. A page keeps it in the browser, and hands it back with an edit."""
+        """The version that was displayed. A page sends it back with an edit, so that conflicts are found."""
         detection = self.detection and event_to_list(self.detection)
         return json.dumps([self.review and self.review.id, self.seen, detection])
 
@@ -102,11 +102,11 @@ def event_from_list(values: Sequence, time_scale: float = 1.0) -> Event:
 
 
 def merge(events: Sequence[Event], reviews: Sequence[Review], seen: int) -> list[EventRow]:
-    """Each detection with its review, and the reviews that match no detection, in order of time."""
+    """Return each detection with its review, and the reviews that match none, in order of onset."""
     matched = match(events, reviews)
     rows = [row_of(event, matched.get(index), seen) for index, event in enumerate(events)]
     taken = {review.id for review in matched.values()}
-    rows += [row_of(None, r, seen) for r in reviews if r.id not in taken and _says_something(r)]
+    rows += [row_of(None, r, seen) for r in reviews if r.id not in taken and _has_content(r)]
     return sorted(rows, key=lambda row: row.event.onset_s)
 
 
@@ -124,22 +124,20 @@ def row_of(detection: Event | None, review: Review | None, seen: int) -> EventRo
 
 
 def match(events: Sequence[Event], reviews: Sequence[Review]) -> dict[int, Review]:
-    """The review of each event's index: one to one, by kind and overlap, the closest pairs first."""
+    """Map event indices to reviews of the same kind, one to one, taking the largest overlaps first."""
     order = sorted(range(len(events)), key=lambda i: events[i].onset_s)
     spans = [_span(events[i]) for i in order]
-    onsets_s, reach_s = (
-        [start_s for start_s, _ in spans],
-        list(accumulate((end_s for _, end_s in spans), max)),
-    )
+    onsets_s = [start_s for start_s, _ in spans]
+    latest_ends_s = list(accumulate((end_s for _, end_s in spans), max))
     pairs = []
     for review in reviews:
-        least = _LEAST_COVER if review.status == "rejected" or review.detection is None else 0.0
-        for place in filter(None, (review.detection, review.event if review.edited else None)):
-            span = _span(place)
-            for at in range(bisect_right(reach_s, span[0]), bisect_left(onsets_s, span[1])):
+        min_coverage = _MIN_COVERAGE if review.status == "rejected" or review.detection is None else 0.0
+        for target in filter(None, (review.detection, review.event if review.edited else None)):
+            span = _span(target)
+            for at in range(bisect_right(latest_ends_s, span[0]), bisect_left(onsets_s, span[1])):
                 event = events[order[at]]
-                if event.kind == place.kind and (closeness := _closeness(spans[at], span, least)):
-                    rank = (closeness, place is review.detection, event.channels == place.channels)
+                if event.kind == target.kind and (overlap := _overlap(spans[at], span, min_coverage)):
+                    rank = (overlap, target is review.detection, event.channels == target.channels)
                     pairs.append((rank, order[at], review))
     matched: dict[int, Review] = {}
     taken = set()
@@ -150,15 +148,16 @@ def match(events: Sequence[Event], reviews: Sequence[Review]) -> dict[int, Revie
     return matched
 
 
-def _closeness(found: tuple[float, float], span: tuple[float, float], least_cover: float) -> float:
-    """Intersection over union; 0 where `span` covers too little of what was `found`."""
-    shared, length = max(min(found[1], span[1]) - max(found[0], span[0]), 0.0), found[1] - found[0]
-    return shared / (length + span[1] - span[0] - shared) if shared >= least_cover * length else 0.0
+def _overlap(detection: tuple[float, float], span: tuple[float, float], min_coverage: float) -> float:
+    """Return the intersection over union, or 0 if `span` covers too little of the detection."""
+    shared = max(min(detection[1], span[1]) - max(detection[0], span[0]), 0.0)
+    length = detection[1] - detection[0]
+    return shared / (length + span[1] - span[0] - shared) if shared >= min_coverage * length else 0.0
 
 
 def _span(event: Event) -> tuple[float, float]:
-    return event.onset_s, event.onset_s + max(event.duration_s, _SHORTEST_S)
+    return event.onset_s, event.onset_s + max(event.duration_s, _MIN_DURATION_S)
 
 
-def _says_something(review: Review) -> bool:
+def _has_content(review: Review) -> bool:
     return review.status != "unreviewed" or bool(review.comment) or review.edited

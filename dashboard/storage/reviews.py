@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, get_args
 from analysis.errors import InputError
 from analysis.events import Event, EventKind
 from dashboard.storage.database import Database, NotFoundError, new_id
-from dashboard.storage.recordings import RecordingStore, StoredRecording
+from dashboard.storage.recording_rows import StoredRecording
+from dashboard.storage.recordings import RecordingStore
 from dashboard.storage.review_rows import (
     REMOVED,
     STATUSES,
@@ -29,9 +30,9 @@ from dashboard.storage.users import Person
 if TYPE_CHECKING:
     from analysis.result import Result
 
-_LONGEST_COMMENT = 5000
+_MAX_COMMENT_LENGTH = 5000
 _ROUNDING_S = 0.01  # a time copied from the screen may pass the recording's end by this much
-# Of each review that changed after a given version.
+# The latest version of each review that changed after a given version.
 _LATEST = """SELECT * FROM reviews WHERE version IN
     (SELECT max(version) FROM reviews WHERE recording_id = ? AND version > ? GROUP BY id) ORDER BY version"""
 
@@ -51,10 +52,10 @@ class ReviewConflictError(InputError):
     def __init__(self, current: EventRow, person: Person | None = None) -> None:
         own = person is not None and person.name == current.reviewer
         who = "this event was changed in another tab" if own else f"{current.reviewer} changed this event"
-        said = f", with the comment “{current.comment}”" if current.comment else ""
+        comment = f", with the comment “{current.comment}”" if current.comment else ""
         super().__init__(
             f"Your change was not saved: {who} in the meantime. It is now "
-            f"{current.status}, from {current.event.onset_s:.2f} to {current.event.end_s:.2f} s{said}. "
+            f"{current.status}, from {current.event.onset_s:.2f} to {current.event.end_s:.2f} s{comment}. "
             "Make your change again if it still holds."
         )
         self.current = current
@@ -65,7 +66,7 @@ class ReviewStore:
         self._database, self._recordings = database, recordings
 
     def rows(self, recording_id: str, events: Sequence[Event] = ()) -> list[EventRow]:
-        """A run's events, at any threshold, merged with the recording's reviews."""
+        """Return a run's events, at any threshold, merged with the recording's reviews."""
         stored = self._recordings.get(recording_id)
         reviews = [_review(row, stored) for row in self._database.rows(_LATEST, recording_id, 0)]
         seen = reviews[-1].version if reviews else 0
@@ -76,26 +77,28 @@ class ReviewStore:
         rows = self.rows(recording_id, result.events if result else ())
         if result is None or not result.parameters.screens:
             return rows
-        fallen = {
+        below_threshold = {
             row.review.id: row.review
             for row in rows
             if row.review and row.detection is None and not row.added and row.event.kind == "discharge"
         }
-        scores = [review.detection.score for review in fallen.values() if review.detection]
+        scores = [review.detection.score for review in below_threshold.values() if review.detection]
         if not scores:
             return rows
-        least = min(max(min(scores) - 0.001, 0.001), 0.999)
-        wider = result.with_threshold(result.parameters.threshold, least).events
-        names = {review.id: wider[i].family for i, review in match(wider, list(fallen.values())).items()}
+        threshold = min(max(min(scores) - 0.001, 0.001), 0.999)
+        events = result.with_threshold(result.parameters.threshold, threshold).events
+        families = {
+            review.id: events[i].family for i, review in match(events, list(below_threshold.values())).items()
+        }
         return [
-            replace(row, event=replace(row.event, family=names[row.review.id]))
-            if row.review and row.review.id in names
+            replace(row, event=replace(row.event, family=families[row.review.id]))
+            if row.review and row.review.id in families
             else row
             for row in rows
         ]
 
     def version(self, recording_id: str) -> int:
-        """Rises with every change, so that a page can notice other people's."""
+        """Return a number that rises with every change, so that a page can notice other people's."""
         query = "SELECT coalesce(max(version), 0) FROM reviews WHERE recording_id = ?"
         return int(self._database.rows(query, recording_id)[0][0])
 
@@ -111,7 +114,7 @@ class ReviewStore:
         return {row[0]: row[1] for row in self._database.rows(query)}
 
     def history(self, recording_id: str, review_id: str) -> list[Review]:
-        """Every version, the oldest first."""
+        """Return every version of a review, the oldest first."""
         stored = self._recordings.get(recording_id)
         query = "SELECT * FROM reviews WHERE recording_id = ? AND id = ? ORDER BY version"
         return [_review(row, stored) for row in self._database.rows(query, recording_id, review_id)]
@@ -126,10 +129,10 @@ class ReviewStore:
         channels: Sequence[str] = (),
         comment: str = "",
     ) -> EventRow:
-        """An event that the detector missed."""
+        """Add an event that the detector missed."""
         stored = self._recordings.get(recording_id)
-        event = _checked(Event(onset_s, duration_s, kind, tuple(channels), math.nan), stored)
-        review = Review(new_id(), 0, event, None, "accepted", _comment(comment), True, "", 0.0)
+        event = _checked_event(Event(onset_s, duration_s, kind, tuple(channels), math.nan), stored)
+        review = Review(new_id(), 0, event, None, "accepted", _checked_comment(comment), True, "", 0.0)
         with self._database.transaction() as connection:
             review = _append(connection, stored, review, person)
         return row_of(None, review, review.version)
@@ -154,16 +157,18 @@ class ReviewStore:
         given: dict[str, Any] = {"onset_s": onset_s, "duration_s": duration_s, "kind": kind}
         given["channels"] = None if channels is None else tuple(channels)
         with self._database.transaction() as connection:
-            row, changed_since = _current(connection, stored, ref)
+            row, changed_since = _current_row(connection, stored, ref)
             event = replace(row.event, **{name: value for name, value in given.items() if value is not None})
-            moved = event_to_list(event)[:4] != event_to_list(row.event)[:4]
+            edited_now = event_to_list(event)[:4] != event_to_list(row.event)[:4]
             status = status or row.status
-            comment = row.comment if comment is None else _comment(comment)
-            if not moved and (status, comment) == (row.status, row.comment):
+            comment = row.comment if comment is None else _checked_comment(comment)
+            if not edited_now and (status, comment) == (row.status, row.comment):
                 return row
             if changed_since:
                 raise ReviewConflictError(row, person)
-            review = _changed(row, _checked(event, stored) if moved else event, status, comment, moved)
+            review = _next_review(
+                row, _checked_event(event, stored) if edited_now else event, status, comment, edited_now
+            )
             review = _append(connection, stored, review, person)
             return row_of(row.detection, review, review.version)
 
@@ -175,21 +180,21 @@ class ReviewStore:
         stored, rows = self._recordings.get(recording_id), [row for row in rows if row.status != status]
         with self._database.transaction() as connection:
             seen = min([seen, *(row.seen for row in rows)])
-            newer = [_review(found, stored) for found in connection.execute(_LATEST, (stored.id, seen))]
+            newer = [_review(record, stored) for record in connection.execute(_LATEST, (stored.id, seen))]
             changed = {review.id for review in newer}
-            overtaken = match([row.event for row in rows], [r for r in newer if r.status != REMOVED])
+            reviewed_meanwhile = match([row.event for row in rows], [r for r in newer if r.status != REMOVED])
             versions = [
-                _append(connection, stored, _changed(row, row.event, status, row.comment), person).version
+                _append(connection, stored, _next_review(row, row.event, status, row.comment), person).version
                 for i, row in enumerate(rows)
-                if not (row.review.id in changed if row.review else i in overtaken)
+                if not (row.review.id in changed if row.review else i in reviewed_meanwhile)
             ]
         return _change(versions, len(rows))
 
     def undo(self, recording_id: str, versions: Sequence[int], person: Person) -> ReviewChange:
-        """Take back the change that wrote these first and last versions.
+        """Undo the change that wrote the versions from `versions[0]` to `versions[1]`.
 
-        What a review said before holds again, under its reviewer's name. One that now says other than what
-        this change left is skipped.
+        Each review returns to its previous version, under that reviewer's name. A review that has been
+        changed again since then is skipped.
         """
         stored, (first, last) = self._recordings.get(recording_id), versions
         query = """SELECT * FROM reviews WHERE recording_id = ?1 AND id IN
@@ -211,10 +216,10 @@ class ReviewStore:
         return _change(written, len(histories))
 
     def remove(self, recording_id: str, ref: str, person: Person) -> ReviewChange:
-        """Take a review back: an added event goes, and a detected one is again as the detector gave it."""
+        """Remove a review. An added event disappears, and a detected one is again as the detector gave it."""
         stored = self._recordings.get(recording_id)
         with self._database.transaction() as connection:
-            row, changed_since = _current(connection, stored, ref)
+            row, changed_since = _current_row(connection, stored, ref)
             if changed_since:
                 raise ReviewConflictError(row, person)
             if row.review is None:
@@ -224,8 +229,8 @@ class ReviewStore:
             )
 
 
-def _current(connection: sqlite3.Connection, stored: StoredRecording, ref: str) -> tuple[EventRow, bool]:
-    """The row as it stands, and whether its review changed after `ref` was read."""
+def _current_row(connection: sqlite3.Connection, stored: StoredRecording, ref: str) -> tuple[EventRow, bool]:
+    """Return the row as it is now, and whether its review changed after `ref` was read."""
     try:
         review_id, seen, values = json.loads(ref)
         seen, detection = int(seen), event_from_list(values) if values else None
@@ -248,17 +253,17 @@ def _current(connection: sqlite3.Connection, stored: StoredRecording, ref: str) 
     return row, review is not None and review.version > seen
 
 
-def _changed(row: EventRow, event: Event, status: str, comment: str, moved: bool = False) -> Review:
+def _next_review(row: EventRow, event: Event, status: str, comment: str, edited_now: bool = False) -> Review:
     old = row.review
     detection = None if old and old.detection is None else row.detection or (old.detection if old else None)
-    edited = moved or bool(old and old.edited)
+    edited = edited_now or bool(old and old.edited)
     return Review(old.id if old else new_id(), 0, event, detection, status, comment, edited, "", 0.0)
 
 
 def _append(
     connection: sqlite3.Connection, stored: StoredRecording, review: Review, person: Person | None = None
 ) -> Review:
-    """With no `person`, the review keeps its reviewer and its time."""
+    """Store the review as a new version. With no `person`, it keeps its reviewer and its time."""
     by, at = (person.name, time.time()) if person else (review.reviewer, review.reviewed_at)
     events = [event and json.dumps(event_to_list(event)) for event in (review.event, review.detection)]
     cursor = connection.execute(
@@ -268,9 +273,9 @@ def _append(
     return replace(review, version=cursor.lastrowid or 0, reviewer=by, reviewed_at=at)
 
 
-def _change(versions: Sequence[int], asked: int) -> ReviewChange:
+def _change(versions: Sequence[int], requested: int) -> ReviewChange:
     return ReviewChange(
-        (versions[0], versions[-1]) if versions else None, len(versions), asked - len(versions)
+        (versions[0], versions[-1]) if versions else None, len(versions), requested - len(versions)
     )
 
 
@@ -295,7 +300,7 @@ def _review(row: sqlite3.Row, stored: StoredRecording) -> Review:
     )
 
 
-def _checked(event: Event, stored: StoredRecording) -> Event:
+def _checked_event(event: Event, stored: StoredRecording) -> Event:
     if event.kind not in get_args(EventKind):
         raise InputError(f"An event cannot be a {event.kind!r}. Choose seizure or discharge.")
     numbers = isinstance(event.onset_s, Real) and isinstance(event.duration_s, Real)
@@ -307,7 +312,7 @@ def _checked(event: Event, stored: StoredRecording) -> Event:
     return Event(float(event.onset_s), float(event.duration_s), event.kind, event.channels, event.score)
 
 
-def _comment(text: str) -> str:
-    if len(text) > _LONGEST_COMMENT:
-        raise InputError(f"The comment has {len(text)} characters. Shorten it to {_LONGEST_COMMENT}.")
+def _checked_comment(text: str) -> str:
+    if len(text) > _MAX_COMMENT_LENGTH:
+        raise InputError(f"The comment has {len(text)} characters. Shorten it to {_MAX_COMMENT_LENGTH}.")
     return text.strip()

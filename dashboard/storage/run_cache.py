@@ -1,4 +1,4 @@
-"""Small figures derived from a run, kept so that a list of a thousand need not open a thousand results."""
+"""A cache of small values derived from runs, so that listing runs need not open their result files."""
 
 import json
 import sqlite3
@@ -6,21 +6,22 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from dashboard.storage.database import Database, DiskFullError
+from dashboard.storage.database import Database
+from dashboard.storage.disk_space import DiskFullError
 
 
-def put(connection: sqlite3.Connection, run_id: str, kind: str, key: str, value: Any) -> None:
-    """Nothing is kept for a run that was deleted meanwhile."""
+def put(connection: sqlite3.Connection, run_id: str, kind: str, key: str, value: object) -> None:
+    """Cache a JSON value, unless the run was deleted meanwhile."""
     statement = "INSERT OR REPLACE INTO digests SELECT id, ?, ?, ? FROM runs WHERE id = ?"
     connection.execute(statement, (kind, key, json.dumps(value), run_id))
 
 
 def get_or_compute(
-    database: Database, kind: str, keys: Mapping[str, str], compute: Callable[[str], Any]
+    database: Database, kind: str, keys: Mapping[str, str], compute: Callable[[str], object]
 ) -> dict[str, Any]:
-    """The JSON value for each run id. It is computed anew where it was kept under another key.
+    """Return the JSON value for each run id in `keys`, computing those that are not cached under their key.
 
-    `compute` returns None for what cannot be had now, and is asked again the next time.
+    `compute` returns None for a value that is not available now. That is not cached.
     """
     query = """SELECT run_id, key, value FROM digests
         WHERE kind = ? AND run_id IN (SELECT value FROM json_each(?))"""

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.parameters import Parameters
-from dashboard.storage.database import Database, NotFoundError, clean_name, new_id, translating_disk_full
-from dashboard.storage.recordings import StoredRecording
-from dashboard.storage.tallies import keep_unreviewed
+from dashboard.storage.database import Database, NotFoundError, clean_name, new_id
+from dashboard.storage.disk_space import translating_disk_full
+from dashboard.storage.recording_rows import StoredRecording
+from dashboard.storage.tally import cache_unreviewed
 from dashboard.storage.users import Person
 
 if TYPE_CHECKING:
     from analysis.result import Result
 
 _RESULTS_IN_MEMORY = 12  # about one for each person of a team
-# A recording's result: of the runs that fit it, the one pinned last, or else the first.
+# A recording's result is the last pinned of its runs that are not outdated, or else the oldest of them.
 RESULT_ID = """(SELECT other.id FROM runs AS other
     LEFT JOIN pins ON pins.recording_id = other.recording_id AND run_key = other.key
     WHERE other.recording_id = recordings.id AND other.recording_key = recordings.key
@@ -55,12 +56,12 @@ class RunStore:
         self._load = lru_cache(_RESULTS_IN_MEMORY)(_load)
 
     def of(self, recording_id: str) -> list[Run]:
-        """The runs that fit the recording as it is now read; the one last asked for comes first."""
+        """Return the recording's runs that are not outdated, the most recently requested first."""
         query = f"{_SELECT} WHERE recording_id = ? AND NOT outdated ORDER BY requested_at DESC"
         return [_run(row) for row in self._database.rows(query, recording_id)]
 
     def outdated(self, recording_id: str) -> list[Run]:
-        """The runs that were made of another reading of the file, the oldest first."""
+        """Return the runs that were made when the file was read differently, the oldest first."""
         query = f"{_SELECT} WHERE recording_id = ? AND outdated ORDER BY runs.created_at"
         return [_run(row) for row in self._database.rows(query, recording_id)]
 
@@ -70,7 +71,7 @@ class RunStore:
         return {name: _run(row) for name, row in {row["recording_id"]: row for row in rows}.items()}
 
     def result(self, recording_id: str) -> Run | None:
-        """The run that lists, tables and exports show: the pinned one. A first run is pinned unasked."""
+        """Return the run that lists, tables and exports show: the pinned one, or else the first."""
         rows = self._database.rows(f"{_SELECT} WHERE recording_id = ? AND pinned", recording_id)
         return _run(rows[0]) if rows else None
 
@@ -83,7 +84,7 @@ class RunStore:
 
         To pin a run at another threshold, `add` that result first.
         """
-        self._current(run_id)
+        self._get_unless_outdated(run_id)
         self._database.change(f"{_PIN} FROM runs WHERE id = ?", run_id)
         return self.get(run_id)
 
@@ -106,22 +107,22 @@ class RunStore:
         return _run(rows[0])
 
     def choose(self, recording_id: str, run_id: str | None = None) -> Run | None:
-        """The run that an address names, or else the recording's latest, if it has any."""
+        """Return the run that a URL names, or else the recording's latest, if it has any."""
         if not run_id:
             return next(iter(self.of(recording_id)), None)
-        run = self._current(run_id)
+        run = self._get_unless_outdated(run_id)
         if run.recording_id != recording_id:
             raise NotFoundError("This run belongs to another recording. Open the recording from Recordings.")
         return run
 
     def load(self, run_id: str) -> "Result":
-        return self._load(self._path(self._current(run_id).recording_id, run_id))
+        return self._load(self._path(self._get_unless_outdated(run_id).recording_id, run_id))
 
     def saved_file(self, run_id: str) -> Path:
-        """What `Result.load` opens, even if the run is outdated."""
+        """Return the file that `Result.load` opens, even if the run is outdated."""
         return self._path(self.get(run_id).recording_id, run_id)
 
-    def _current(self, run_id: str) -> Run:
+    def _get_unless_outdated(self, run_id: str) -> Run:
         run = self.get(run_id)
         if run.outdated:
             raise InputError(
@@ -136,7 +137,7 @@ class RunStore:
     def add(
         self, stored: StoredRecording, result: "Result", by: str, baseline: StoredRecording | None = None
     ) -> Run:
-        """Keep a result that was computed outside the queue."""
+        """Store a result that was computed outside the queue."""
         staged = self._folder / stored.id / f".{new_id()}.partial"
         try:
             with translating_disk_full():
@@ -167,7 +168,7 @@ class RunStore:
                 "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '')",
                 (run_id, *source, baseline and baseline.id, *counts, by, now, now),
             )
-        keep_unreviewed(connection, run_id, result)
+        cache_unreviewed(connection, run_id, result)
         path = self._path(stored.id, run_id)
         path.parent.mkdir(mode=0o700, exist_ok=True)
         staged.replace(path)
@@ -175,7 +176,7 @@ class RunStore:
 
     @staticmethod
     def ask_again(connection: sqlite3.Connection, recording_id: str, key: str) -> str | None:
-        """The run with this key, if there is one. It becomes the recording's latest."""
+        """Make the run with this key the recording's latest, and return its id, or None if there is none."""
         where, values = "WHERE recording_id = ? AND key = ?", (recording_id, key)
         connection.execute(f"UPDATE runs SET requested_at = ? {where}", (time.time(), *values))
         row = connection.execute(f"SELECT id FROM runs {where}", values).fetchone()

@@ -26,8 +26,8 @@ class ServerFolders:
         self._data_dir, self._recordings = data_dir, recordings
 
     def listing(self, folder: str, person: Person) -> FolderListing:
-        """What `add` could take from the folder and below it."""
-        root, listing, outcome = self._root(folder, person), FolderListing(), ImportReport()
+        """List the recordings that `add` could take from the folder and its subfolders."""
+        root, listing, report = self._root(folder, person), FolderListing(), ImportReport()
         origins = {stored.origin for stored in self._recordings.all()}
         for path in sorted(root.rglob("*")):
             if (
@@ -35,38 +35,38 @@ class ServerFolders:
                 and escapes_root(path, root)
                 and not is_system_file(path.relative_to(root).parts)
             ):
-                outcome.refused.append((path.name, str(outside_error(path.name))))
+                report.refused.append((path.name, str(outside_error(path.name))))
         for found in find_recordings(root):
             file = found.main.relative_to(root).as_posix()
             if _origin(root, file) in origins:
                 listing.known += 1
                 continue
-            with outcome.catching_errors(found.main.name):
+            with report.catching_errors(found.main.name):
                 checked_files(root, file)
                 listing.new.append(file)
-        listing.refused = outcome.refused
+        listing.refused = report.refused
         return listing
 
     def add(self, folder: str, file: str, person: Person) -> ImportReport:
-        """One recording, by the path of its main file within the folder. Adding it again does nothing."""
-        root, outcome = self._root(folder, person), ImportReport()
+        """Add one recording, by the path of its main file in the folder. Adding it again does nothing."""
+        root, report = self._root(folder, person), ImportReport()
         name, origin = Path(file).name, _origin(root, file)
-        with outcome.catching_errors(name), contents.staging(self._data_dir) as staged:
+        with report.catching_errors(name), contents.staging(self._data_dir) as staged:
             checked_files(root, file)
             if not self._recordings.from_origin(origin):
                 stored = self._recordings.adopt(staged, name, file, {}, person, origin, str(root))
-                outcome.add(self._recordings, stored, root, person)
-        return outcome
+                report.add(self._recordings, stored, root, person)
+        return report
 
     def _root(self, folder: str, person: Person) -> Path:
         if not person.is_admin:
             raise InputError("Only an admin can add a folder on the server. Ask one, or upload the files.")
         root = None
         with suppress(OSError, ValueError, RuntimeError):
-            named = Path(folder.strip()).expanduser()
-            if named.is_absolute():
-                next(named.iterdir(), None)
-                root = named.resolve()
+            given = Path(folder.strip()).expanduser()
+            if given.is_absolute():
+                next(given.iterdir(), None)
+                root = given.resolve()
         if root is None:
             raise InputError(
                 f"The server can read no folder at “{folder[:200]}”. Give its full path, such as /data/eeg."

@@ -1,4 +1,4 @@
-"""A reviewer's word that a recording is done. It holds only while what they saw stays as it was."""
+"""Sign-offs, which mark a recording's review as complete until its reviews or its result change."""
 
 import sqlite3
 import time
@@ -37,7 +37,7 @@ class SignOffStore:
         return _sign_off(rows[0]) if rows else None
 
     def all(self) -> dict[str, SignOff]:
-        """By recording id, the lapsed ones included."""
+        """Return every sign-off by recording id, including those that no longer hold."""
         return {row["recording_id"]: _sign_off(row) for row in self._database.rows(_SELECT)}
 
     def sign(self, run_id: str, person: Person, seen: int | None = None) -> SignOff:
@@ -54,8 +54,8 @@ class SignOffStore:
                 "sign off again."
             )
         self._runs.load(run_id)  # refuses a run that is outdated or damaged
-        if waiting := self._tallies.of(run).unreviewed_seizures:
-            count = "1 seizure is" if waiting == 1 else f"{waiting} seizures are"
+        if unreviewed := self._tallies.of(run).unreviewed_seizures:
+            count = "1 seizure is" if unreviewed == 1 else f"{unreviewed} seizures are"
             raise InputError(f"{count} still unreviewed. Accept or reject each, and then sign off.")
         self._runs.pin(run_id)
         signed = SignOff(run.recording_id, run_id, person.name, time.time(), True)

@@ -1,4 +1,4 @@
-"""Studies, and the people in them. The code calls a recorded person a subject, as `Person` is who acts."""
+"""Studies, and the people in them. A recorded person is a `Subject` here, since a `Person` is a user."""
 
 import sqlite3
 import time
@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from dashboard.storage.database import Database, NotFoundError, clean_name, new_id
-from dashboard.storage.recordings import RecordingStore, StoredRecording, forget_empty_subjects, natural_key
+from dashboard.storage.recording_rows import StoredRecording
+from dashboard.storage.recordings import RecordingStore, delete_empty_subjects, natural_key
 from dashboard.storage.runs import Run, RunStore
 from dashboard.storage.users import Person
 
@@ -51,7 +52,7 @@ class StudyStore:
         self._database, self._recordings, self._runs = database, recordings, runs
 
     def all(self) -> list[Study]:
-        """In order of name."""
+        """Return every study, sorted by name."""
         studies = (Study(**row) for row in self._database.rows(f"{_SELECT} GROUP BY studies.id"))
         return sorted(studies, key=lambda study: natural_key(study.name))
 
@@ -62,12 +63,12 @@ class StudyStore:
         return Study(**rows[0])
 
     def subjects(self, study_id: str) -> list[Subject]:
-        """In order of code. `RecordingStore.of_study` gives their recordings."""
+        """Return a study's people, sorted by code. `RecordingStore.of_study` gives their recordings."""
         rows = self._database.rows("SELECT * FROM subjects WHERE study_id = ?", study_id)
         return sorted((Subject(**row) for row in rows), key=lambda subject: natural_key(subject.code))
 
     def place(self, name: str, placements: Sequence[Placement], person: Person) -> Study:
-        """Put recordings into the study of this name, all or none. A new study or person is made."""
+        """Put recordings into the study of this name, all or none, creating it and its people as needed."""
         name = clean_name(name, "the study a name")
         codes = [clean_name(placement.code, "each recording a person's code", 40) for placement in placements]
         with self._database.transaction() as connection:
@@ -81,26 +82,26 @@ class StudyStore:
                     raise InputError(f"{code} has two baselines. Mark one recording of each person at most.")
                 with_baseline |= {subject_id} if placement.is_baseline else set()
                 _move(connection, placement, subject_id)
-            forget_empty_subjects(connection)
+            delete_empty_subjects(connection)
         return self.get(study_id)
 
     def take_out(self, recording_ids: Sequence[str]) -> None:
-        """The recordings stay, with no person and no study."""
+        """Remove recordings from their study, without deleting them."""
         with self._database.transaction() as connection:
             for recording_id in recording_ids:
                 _move(connection, Placement(recording_id, "", False), None)
-            forget_empty_subjects(connection)
+            delete_empty_subjects(connection)
 
     def set_baseline(self, subject_id: str, recording_id: str | None) -> None:
         """Every later run of the person's other recordings is made against this one. None removes it."""
         if recording_id and (stored := self._recordings.get(recording_id)).subject_id != subject_id:
-            raise InputError(f"{stored.name} is not of this person. Choose one of their own recordings.")
+            raise InputError(f"{stored.name} belongs to another person. Choose one of their own recordings.")
         self._database.change("UPDATE subjects SET baseline_id = ? WHERE id = ?", recording_id, subject_id)
 
     def baseline_for(
         self, stored: StoredRecording, parameters: Parameters, run: Run | None = None
     ) -> str | None:
-        """The `baseline_id` to analyse with, unless the user chooses another.
+        """Return the `baseline_id` to analyse with, unless the user chooses another.
 
         It is the person's. Where the person has none, it is that of `run`, or else of the recording's result.
         Parameters that use no background, or name a quiet stretch, get none.

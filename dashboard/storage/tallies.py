@@ -1,91 +1,28 @@
-"""The one place that counts events after review. Lists, menus, tables and reports all ask here."""
+"""The tallies of stored runs, cached until a review changes."""
 
-import sqlite3
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
 
 from analysis.errors import InputError
-from analysis.readers.reference.seizures import Interval
-from analysis.utils.intervals import merge_intervals
 from dashboard.storage import run_cache
 from dashboard.storage.database import Database
-from dashboard.storage.review_rows import EventRow, merge
-
-if TYPE_CHECKING:
-    from analysis.result import Result
-    from dashboard.storage.reviews import ReviewStore
-    from dashboard.storage.runs import Run, RunStore
-
-_KIND = "tally"
-_VERSION = 2  # raise it when a tally's fields or rules change, and the kept ones are counted again
-
-
-@dataclass(frozen=True)
-class Tally:
-    """A run's events after review: rejected ones are out, and added or accepted ones are in."""
-
-    seizures: int = 0
-    discharges: int = 0
-    seizures_s: tuple[Interval, ...] = ()  # their starts and ends; those that overlap are joined
-    sides: dict[str, int] = field(default_factory=dict)  # discharges, by `analysis.review.rates.SIDES`
-    accepted: int = 0
-    rejected: int = 0
-    unreviewed: int = 0
-    unreviewed_seizures: int = 0
-    # These are the run's own, and no review changes them.
-    recorded_s: float = 0.0
-    detected_seizures_s: tuple[Interval, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, rows: Iterable[EventRow], result: "Result | None" = None) -> "Tally":
-        """Count the rows that `ReviewStore.rows` gives, at any threshold. `EventRow.stands` is the rule."""
-        from analysis.review.rates import rates_by_side
-
-        rows = list(rows)
-        standing = [row for row in rows if row.stands]
-        events = [row.event for row in standing]
-        seizures = [(event.onset_s, event.end_s) for event in events if event.kind == "seizure"]
-        waiting = [row.event.kind for row in standing if row.status == "unreviewed"]
-        counted = cls(
-            seizures=len(seizures),
-            discharges=len(events) - len(seizures),
-            seizures_s=_intervals(merge_intervals(seizures)),
-            sides={rate.name: rate.count for rate in rates_by_side(events, 1.0)},
-            accepted=len(standing) - len(waiting),
-            rejected=sum(row.status == "rejected" for row in rows),
-            unreviewed=len(waiting),
-            unreviewed_seizures=waiting.count("seizure"),
-        )
-        if result is None:
-            return counted
-        detected = _intervals((e.onset_s, e.end_s) for e in result.events if e.kind == "seizure")
-        return replace(
-            counted, recorded_s=result.recorded_s, detected_seizures_s=detected, warnings=result.warnings
-        )
-
-    @property
-    def seizure_s(self) -> float:
-        """The time spent in seizures."""
-        return sum(end_s - start_s for start_s, end_s in self.seizures_s)
-
-    @property
-    def reviewed(self) -> int:
-        return self.accepted + self.rejected
+from dashboard.storage.reviews import ReviewStore
+from dashboard.storage.runs import Run, RunStore
+from dashboard.storage.tally import CACHE_KIND, Tally, cache_key, tally_from_json
 
 
 class TallyStore:
-    """Each run's tally at the threshold that it was made with, kept until a review changes."""
+    """Gives each run's tally at the threshold that the run was made with."""
 
-    def __init__(self, database: Database, runs: "RunStore", reviews: "ReviewStore") -> None:
+    def __init__(self, database: Database, runs: RunStore, reviews: ReviewStore) -> None:
         self._database, self._runs, self._reviews = database, runs, reviews
 
-    def of(self, run: "Run") -> Tally:
+    def of(self, run: Run) -> Tally:
         return self.of_runs([run])[run.id]
 
-    def of_runs(self, runs: Sequence["Run"]) -> dict[str, Tally]:
-        """By run id. A run whose file is damaged gives the detector's counts, with the cause as a warning."""
+    def of_runs(self, runs: Sequence[Run]) -> dict[str, Tally]:
+        """Return the tallies by run id. A damaged run gives the detector's counts, with a warning."""
         by_id, recording_ids = {run.id: run for run in runs}, {run.recording_id for run in runs}
         if len(recording_ids) == 1:
             versions = {name: self._reviews.version(name) for name in recording_ids}
@@ -102,26 +39,6 @@ class TallyStore:
                 damaged[run_id] = Tally(run.seizures, run.discharges, warnings=(str(error),))
                 return None
 
-        keys = {run.id: _key(versions.get(run.recording_id, 0)) for run in runs}
-        found = run_cache.get_or_compute(self._database, _KIND, keys, count)
-        return {run_id: damaged.get(run_id) or _tally(values) for run_id, values in found.items()}
-
-
-def keep_unreviewed(connection: sqlite3.Connection, run_id: str, result: "Result") -> None:
-    """Count a new run while it is still in memory, as a part of the caller's transaction."""
-    run_cache.put(connection, run_id, _KIND, _key(0), asdict(Tally.of(merge(result.events, (), 0), result)))
-
-
-def _key(review_version: int) -> str:
-    return f"{_VERSION}:{review_version}"
-
-
-def _intervals(pairs: Iterable[Sequence[float]]) -> tuple[Interval, ...]:
-    return tuple((float(start_s), float(end_s)) for start_s, end_s in pairs)
-
-
-def _tally(values: dict[str, Any]) -> Tally:
-    for name in ("seizures_s", "detected_seizures_s"):
-        values[name] = _intervals(values[name])
-    values["warnings"] = tuple(values["warnings"])
-    return Tally(**values)
+        keys = {run.id: cache_key(versions.get(run.recording_id, 0)) for run in runs}
+        cached = run_cache.get_or_compute(self._database, CACHE_KIND, keys, count)
+        return {run_id: damaged.get(run_id) or tally_from_json(values) for run_id, values in cached.items()}

@@ -1,4 +1,4 @@
-"""Uploads. Files gather in a batch, since some formats come as several; finishing it makes recordings."""
+"""Uploads. Files are collected in a batch before they are read, since some formats have several files."""
 
 import os
 import re
@@ -13,15 +13,16 @@ from analysis.errors import InputError
 from analysis.readers import Found, ReadOptions, find_recordings, limits, unpack
 from analysis.readers.files.limits import size_text
 from dashboard.storage import contents
-from dashboard.storage.database import DiskFullError, NotFoundError, new_id, translating_disk_full
+from dashboard.storage.database import NotFoundError, new_id
+from dashboard.storage.disk_space import require_free_space, translating_disk_full
 from dashboard.storage.import_report import ImportReport
-from dashboard.storage.recordings import RecordingStore, StoredRecording
+from dashboard.storage.recording_rows import StoredRecording
+from dashboard.storage.recordings import RecordingStore
 from dashboard.storage.users import Person
 
 _CHUNK_BYTES = 1 << 20
-_RESERVE_BYTES = 64 << 20  # an upload must leave the database room to work
 _ABANDONED_S = 1800  # longer than reading the largest table takes
-_LONGEST_NAME_BYTES, _DEEPEST = 255, 16
+_MAX_NAME_BYTES, _MAX_DEPTH = 255, 16
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*]')
 
 
@@ -29,7 +30,7 @@ class TooLargeError(InputError):
     """A file is past the size limit."""
 
 
-class CutOffError(InputError):
+class IncompleteUploadError(InputError):
     """A file did not arrive whole."""
 
 
@@ -50,12 +51,11 @@ class UploadStore:
             limits().check("file_bytes", size_bytes, f"{name} has")
         except InputError as error:
             raise TooLargeError(str(error)) from error
-        if size_bytes + _RESERVE_BYTES > shutil.disk_usage(self._data_dir).free:
-            raise DiskFullError
+        require_free_space(self._data_dir, size_bytes)
 
     def receive(self, batch: str, name: str, stream: IO[bytes], size_bytes: int) -> None:
         """Stream one file to disk, whole or not at all. `name` may start with folders."""
-        folder = self._batch(batch)
+        folder = self._batch_folder(batch)
         self.check(name, size_bytes)
         path = folder.joinpath(*_safe_parts(name))
         with contents.staging(self._data_dir) as staged:
@@ -63,8 +63,8 @@ class UploadStore:
                 received = _copy(stream, file, size_bytes, folder)
             if received != size_bytes:
                 share = f"{size_text(received)} of {size_text(size_bytes)}"
-                raise CutOffError(f"{name} was cut off after {share}. Upload it again.")
-            self._batch(batch)  # it may have been cancelled meanwhile
+                raise IncompleteUploadError(f"{name} was cut off after {share}. Upload it again.")
+            self._batch_folder(batch)  # it may have been cancelled meanwhile
             if path.exists() or any(parent.is_file() for parent in path.parents):
                 raise InputError(f"Two files are named {name}. Upload them one after the other.")
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -72,17 +72,17 @@ class UploadStore:
 
     @contextmanager
     def take(self, batch: str) -> Iterator[Path]:
-        """End the batch, and lend its folder, which is deleted afterwards."""
+        """End the batch, and yield its folder, which is deleted afterwards."""
         with contents.staging(self._data_dir) as staged:
-            yield self._batch(batch).rename(staged / "batch")
+            yield self._batch_folder(batch).rename(staged / "batch")
 
     def finish(self, batch: str, person: Person, options: dict[str, Any] | None = None) -> ImportReport:
-        """Make a recording of each that the batch holds. All else in it is deleted."""
-        outcome = ImportReport()
+        """Add every recording that the batch holds, and delete its other files."""
+        report = ImportReport()
         with self.take(batch) as folder:
-            for root in _unpacked(folder, outcome):
-                self._adopt_all(root, person, options or {}, outcome)
-        return outcome
+            for root in _unpacked(folder, report):
+                self._adopt_all(root, person, options or {}, report)
+        return report
 
     def add_files(self, paths: list[Path], person: Person, **options: Any) -> ImportReport:
         """Upload copies of files on this machine. `options` are fields of `ReadOptions`."""
@@ -95,13 +95,13 @@ class UploadStore:
         finally:
             self.abandon(batch)
 
-    def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], outcome: ImportReport) -> None:
+    def _adopt_all(self, root: Path, person: Person, options: dict[str, Any], report: ImportReport) -> None:
         for found in find_recordings(root):
-            with outcome.catching_errors(found.main.name):
+            with report.catching_errors(found.main.name):
                 if found.error:
                     raise InputError(found.error)
                 stored = self._adopt(found, root, person, options)
-                outcome.add(self._recordings, stored, root, person)
+                report.add(self._recordings, stored, root, person)
 
     def _adopt(self, found: Found, root: Path, person: Person, options: dict[str, Any]) -> StoredRecording:
         with contents.staging(self._data_dir) as staged:
@@ -112,7 +112,7 @@ class UploadStore:
 
     def abandon(self, batch: str) -> None:
         with suppress(NotFoundError):
-            shutil.rmtree(self._batch(batch), ignore_errors=True)
+            shutil.rmtree(self._batch_folder(batch), ignore_errors=True)
 
     def sweep(self, idle_s: float = _ABANDONED_S) -> None:
         """Delete the batches in which nothing has changed for a while."""
@@ -122,7 +122,7 @@ class UploadStore:
                 if time.time() - changed >= idle_s:
                     shutil.rmtree(folder, ignore_errors=True)
 
-    def _batch(self, batch: str) -> Path:
+    def _batch_folder(self, batch: str) -> Path:
         if not re.fullmatch("[0-9a-f]{12}", batch) or not (self._folder / batch).is_dir():
             raise NotFoundError("This upload was cancelled, or the server restarted. Upload the files again.")
         return self._folder / batch
@@ -143,8 +143,8 @@ def _copy(stream: IO[bytes], file: IO[bytes], size_bytes: int, batch_folder: Pat
     return received
 
 
-def _unpacked(folder: Path, outcome: ImportReport) -> Iterator[Path]:
-    """The batch less its zips, and then each zip's content in a folder of its own."""
+def _unpacked(folder: Path, report: ImportReport) -> Iterator[Path]:
+    """Yield the batch's folder without its zips, and then each zip's content in a folder of its own."""
     zips = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".zip" and path.is_file())
     moved = []
     for number, path in enumerate(zips):
@@ -152,23 +152,23 @@ def _unpacked(folder: Path, outcome: ImportReport) -> Iterator[Path]:
         moved.append(path.rename(folder.parent / f"zip{number}" / path.name))
     yield folder
     for path in moved:
-        target, before = path.parent / "content", len(outcome.added) + len(outcome.refused)
+        target, before = path.parent / "content", len(report.added) + len(report.refused)
         try:
             with translating_disk_full():
                 target.mkdir()
                 unpack(path, target)
         except InputError as error:
-            outcome.refused.append((path.name, str(error)))
+            report.refused.append((path.name, str(error)))
         else:
             path.unlink()
             yield target
-            if before == len(outcome.added) + len(outcome.refused):
-                outcome.refused.append((path.name, f"{path.name} holds no recording. Check its content."))
+            if before == len(report.added) + len(report.refused):
+                report.refused.append((path.name, f"{path.name} holds no recording. Check its content."))
         shutil.rmtree(path.parent, ignore_errors=True)
 
 
 def _link(source: Path, target: Path) -> None:
-    """Not a move, since two recordings may share a companion."""
+    """Link or copy the file. It cannot be moved, since two recordings may share a companion."""
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         target.hardlink_to(source)
@@ -177,9 +177,9 @@ def _link(source: Path, target: Path) -> None:
 
 
 def _safe_parts(name: str) -> list[str]:
-    """The name as a path that stays inside its batch on every platform."""
+    """Split the name into the parts of a path that stays inside its batch on every platform."""
     parts = [_UNSAFE.sub("_", part) for part in re.split(r"[/\\]", name)]
-    usable = (part.strip(". ") and len(part.encode()) <= _LONGEST_NAME_BYTES for part in parts)
-    if not all(usable) or len(parts) > _DEEPEST:
+    usable = (part.strip(". ") and len(part.encode()) <= _MAX_NAME_BYTES for part in parts)
+    if not all(usable) or len(parts) > _MAX_DEPTH:
         raise InputError(f"{name[:80]!r} cannot be a file's name here. Rename the file, and upload it again.")
     return parts

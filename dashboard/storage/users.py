@@ -1,7 +1,5 @@
 """Accounts and their sessions."""
 
-import hashlib
-import re
 import secrets
 import sqlite3
 import time
@@ -10,15 +8,15 @@ from dataclasses import dataclass
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from analysis.errors import InputError
+from dashboard.storage.credentials import check_name, token_digest
 from dashboard.storage.database import Database, NotFoundError
 
 SHORTEST_PASSWORD = 8
-_NAME = re.compile(r"\w[\w.@+-]{0,63}")
 
 
 @dataclass(frozen=True)
 class Person:
-    """Whoever acts. Where nobody signs in, all share one name, and `browser` tells them apart."""
+    """A user of the dashboard. Without accounts, all share one name, and `browser` tells them apart."""
 
     name: str
     is_admin: bool = False
@@ -49,13 +47,13 @@ class UserStore:
         return Person(name, is_admin)
 
     def set_password(self, name: str, password: str, kept_session: str = "") -> None:
-        """Also signs the person out everywhere, but for the session with the token `kept_session`."""
+        """Set a password, and end all of the person's sessions except the one with this token."""
         hashed = _hashed(password)
         with self._database.transaction() as connection:
             name = _stored_name(connection, name)
             connection.execute("UPDATE users SET password_hash = ? WHERE name = ?", (hashed, name))
             statement = "DELETE FROM sessions WHERE user = ? AND token_hash != ?"
-            connection.execute(statement, (name, _digest(kept_session)))
+            connection.execute(statement, (name, token_digest(kept_session)))
 
     def has_password(self, name: str, password: str) -> bool:
         rows = self._database.rows("SELECT password_hash FROM users WHERE name = ?", name)
@@ -72,7 +70,7 @@ class UserStore:
             connection.execute("DELETE FROM users WHERE name = ?", (_stored_name(connection, name),))
 
     def set_environment_admin(self, name: str | None, password: str = "") -> None:
-        """Keep the account that environment variables describe, which lasts only as long as they do."""
+        """Create, update or (for None) remove the admin account that environment variables describe."""
         self._database.change("DELETE FROM users WHERE from_environment AND name IS NOT ?", name)
         if name is None:
             return
@@ -87,7 +85,7 @@ class UserStore:
             self._database.change("INSERT OR REPLACE INTO users VALUES (?, ?, 1, 1, ?)", *values)
 
     def sign_in(self, name: str, password: str, lifetime_s: float) -> str | None:
-        """The token of a new session, or None if the name or the password is wrong."""
+        """Return the token of a new session, or None if the name or the password is wrong."""
         rows = self._database.rows("SELECT * FROM users WHERE name = ?", name)
         if not rows:
             generate_password_hash(password)  # as slow as a real check, so that timing reveals no names
@@ -99,7 +97,7 @@ class UserStore:
             connection.execute("DELETE FROM sessions WHERE expires_at < ?", (now,))
             connection.execute(
                 "INSERT INTO sessions SELECT ?, name, ? FROM users WHERE password_hash = ?",
-                (_digest(token), now + lifetime_s, rows[0]["password_hash"]),
+                (token_digest(token), now + lifetime_s, rows[0]["password_hash"]),
             )
         return token
 
@@ -107,11 +105,11 @@ class UserStore:
         query = (
             "SELECT users.* FROM sessions JOIN users ON name = user WHERE token_hash = ? AND expires_at > ?"
         )
-        rows = self._database.rows(query, _digest(token), time.time())
+        rows = self._database.rows(query, token_digest(token), time.time())
         return _person(rows[0]) if rows else None
 
     def sign_out(self, token: str) -> None:
-        self._database.change("DELETE FROM sessions WHERE token_hash = ?", _digest(token))
+        self._database.change("DELETE FROM sessions WHERE token_hash = ?", token_digest(token))
 
 
 def _person(row: sqlite3.Row) -> Person:
@@ -131,8 +129,7 @@ def _stored_name(connection: sqlite3.Connection, name: str) -> str:
 
 
 def _checked_name(name: str) -> str:
-    if not _NAME.fullmatch(name):
-        raise InputError(f"{name!r} cannot be an account's name. Use up to 64 letters, digits and . @ + - _.")
+    check_name(name, "an account")
     if name.lower() == LOCAL.name:
         raise InputError(f"The name {name} stands for work done without signing in. Choose another.")
     return name
@@ -142,7 +139,3 @@ def _hashed(password: str) -> str:
     if len(password) < SHORTEST_PASSWORD:
         raise InputError(f"The password is too short. Use at least {SHORTEST_PASSWORD} characters.")
     return generate_password_hash(password, method="scrypt")
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()

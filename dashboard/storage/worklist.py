@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 from analysis.errors import InputError
-from dashboard.storage.recordings import RecordingStore, StoredRecording
+from dashboard.storage.recording_rows import StoredRecording
+from dashboard.storage.recordings import RecordingStore
 from dashboard.storage.review_rows import EventRow
 from dashboard.storage.reviews import ReviewStore
 from dashboard.storage.runs import Run, RunStore
 from dashboard.storage.sign_offs import SignOff, SignOffStore
-from dashboard.storage.tallies import Tally, TallyStore
+from dashboard.storage.tallies import TallyStore
+from dashboard.storage.tally import Tally
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Worklist:
         self._tallies, self._sign_offs = tallies, sign_offs
 
     def of_study(self, study_id: str | None) -> list[WorklistEntry]:
-        """In the order of `RecordingStore.of_study`. A picker can list these."""
+        """Return a study's entries, in the order of `RecordingStore.of_study`."""
         return self.entries(self._recordings.of_study(study_id))
 
     def entries(self, recordings: list[StoredRecording]) -> list[WorklistEntry]:
@@ -58,7 +60,7 @@ class Worklist:
         ]
 
     def next_recording(self, recording_id: str, step: int = 1) -> StoredRecording | None:
-        """The study's next one that can be opened, or with a step of -1 the previous; None past the end."""
+        """Return the study's next readable recording (the previous for a step of -1), or None at the end."""
         ordered = self._recordings.of_study(self._recordings.get(recording_id).study_id)[::step]
         at = [stored.id for stored in ordered].index(recording_id)
         return next((stored for stored in ordered[at + 1 :] if stored.ready), None)
@@ -66,31 +68,31 @@ class Worklist:
     def next_unreviewed(
         self, recording_id: str, after_s: float | None = None, kind: str | None = None
     ) -> UnreviewedEvent | None:
-        """The study's next unreviewed event, of one kind if given, among each recording's result.
+        """Return the next unreviewed event among the study's results, of one kind if given, or None.
 
-        The search starts after the onset `after_s` in this recording, or with None in the next recording. It
-        passes over those that are signed off, and comes round to this one again. None means that all is done.
+        The search starts after the onset `after_s` in this recording, or for None in the next recording. It
+        skips recordings that are signed off, and wraps around to this one.
         """
         entries = self.of_study(self._recordings.get(recording_id).study_id)
         at = [entry.stored.id for entry in entries].index(recording_id)
-        stops = [(entry, -1.0) for entry in entries[at + 1 :] + entries[: at + 1]]
+        searches = [(entry, -1.0) for entry in entries[at + 1 :] + entries[: at + 1]]
         if after_s is not None:
-            stops.insert(0, (entries[at], after_s))
-        for entry, start_s in stops:
-            if entry.run is None or entry.signed_off or not _waiting(entry.tally, kind):
+            searches.insert(0, (entries[at], after_s))
+        for entry, start_s in searches:
+            if entry.run is None or entry.signed_off or not _unreviewed_count(entry.tally, kind):
                 continue
             try:
                 rows = self._reviews.rows_of(entry.stored.id, self._runs.load(entry.run.id))
             except InputError:  # a damaged result must not block the rest of the study
                 continue
             for row in rows:
-                waits = row.stands and row.status == "unreviewed"
-                if waits and row.event.onset_s > start_s and kind in (None, row.event.kind):
+                is_unreviewed = row.stands and row.status == "unreviewed"
+                if is_unreviewed and row.event.onset_s > start_s and kind in (None, row.event.kind):
                     return UnreviewedEvent(entry.stored, entry.run, row)
         return None
 
 
-def _waiting(tally: Tally | None, kind: str | None) -> int:
+def _unreviewed_count(tally: Tally | None, kind: str | None) -> int:
     if tally is None:
         return 0
     seizures = tally.unreviewed_seizures

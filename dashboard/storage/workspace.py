@@ -13,9 +13,11 @@ from analysis.errors import InputError
 from analysis.recording import Recording
 from analysis.utils.cache import DEFAULT_SIZE_LIMIT_BYTES, StageCache, make_key
 from dashboard.storage.contents import size_bytes
-from dashboard.storage.database import Database, translating_disk_full
-from dashboard.storage.documents import EvaluationStore, ParameterSetStore
+from dashboard.storage.database import Database
+from dashboard.storage.disk_space import translating_disk_full
 from dashboard.storage.environment import size_from_env
+from dashboard.storage.evaluations import EvaluationStore
+from dashboard.storage.parameter_sets import ParameterSetStore
 from dashboard.storage.recordings import RecordingStore
 from dashboard.storage.reviews import ReviewStore
 from dashboard.storage.runs import RunStore
@@ -39,7 +41,11 @@ def default_data_dir() -> Path:
 
 
 class Workspace:
-    """Any number of threads and processes may have the same directory open."""
+    """An open data directory, which any number of threads and processes may share.
+
+    `data_dir` is created if it is missing, and an older database is migrated. It defaults to
+    ICTOSCOPE_DATA_DIR, or else to the platform's folder for application data.
+    """
 
     def __init__(self, data_dir: str | PathLike[str] | None = None) -> None:
         self.data_dir = Path(data_dir or default_data_dir()).expanduser().resolve()
@@ -71,7 +77,7 @@ class Workspace:
         self.users = UserStore(self.database)
 
     def folder(self, name: str) -> Path:
-        """A private folder within the data directory."""
+        """Return a folder in the data directory, creating it so that only its owner can read it."""
         path = self.data_dir / name
         path.mkdir(mode=0o700, exist_ok=True)
         return path
@@ -88,7 +94,7 @@ class Workspace:
                     shutil.rmtree(folder)
 
     def revision(self, recording_id: str) -> str:
-        """Changes with a recording's reviews, sign-off, runs, their names and its pin. Cheap to poll."""
+        """Return a key to poll, which changes with a recording's reviews, sign-off, runs and pin."""
         query = """SELECT (SELECT max(version) FROM reviews WHERE recording_id = ?1),
             (SELECT signed_at FROM sign_offs WHERE recording_id = ?1),
             (SELECT max(number) FROM pins WHERE recording_id = ?1),
@@ -96,9 +102,9 @@ class Workspace:
         return make_key(list(self.database.rows(query, recording_id)[0]))
 
     def open_recording(self, recording_id: str) -> Recording:
-        """With its bad channels still in. Recent ones stay open."""
+        """Open a recording, with its bad channels still included. Recently used ones stay open."""
         return self.recordings.open(self.recordings.get(recording_id))
 
     def load_result(self, run_id: str) -> "Result":
-        """Recent ones stay in memory."""
+        """Load a run's result. Recently used ones stay in memory."""
         return self.runs.load(run_id)
