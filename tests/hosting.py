@@ -20,10 +20,12 @@ from dashboard.storage import Person
 from tests.needs import missing
 
 ROOT = Path(__file__).resolve().parents[1]
-PATIENCE_S = 180  # a first job may compile its kernels; a passing test never waits it out
+PATIENCE_S = 180  # the timeout of every wait; it is long because a first job may compile the kernels
 PASSWORD = "a test password"
 ADMIN, REVIEWER1, REVIEWER2 = Person("admin", is_admin=True), Person("reviewer1"), Person("reviewer2")
-QUICK = Parameters.preset("published", tau=2, sources="channels", threshold=10)  # all is an event
+QUICK = Parameters.preset(
+    "published", tau=2, sources="channels", threshold=10
+)  # this threshold flags everything
 # Long enough to be caught running.
 SLOW = replace(QUICK, epochs=2000, hidden=16, window=500, max_error=1e-6, tau=1)
 
@@ -56,7 +58,7 @@ def wait_for(condition):
     return value
 
 
-def ended(jobs, job):
+def wait_until_ended(jobs, job):
     wait_for(lambda: not jobs.get(job.id).active)
     return jobs.get(job.id)
 
@@ -142,7 +144,7 @@ def is_alive(process):
         return False
 
 
-def under_way(jobs, job):
+def wait_until_running(jobs, job):
     wait_for(lambda: jobs.get(job.id).share > 0 or not jobs.get(job.id).active)
     assert jobs.get(job.id).state == "running", jobs.get(job.id).error
     return job

@@ -1,4 +1,13 @@
-"""The `ictoscope` command. Each subcommand is a module with `add_arguments` and `run`."""
+"""The `ictoscope` command.
+
+Each subcommand is a module with `add_arguments` and `run`, and is listed in `build_parser`. It imports heavy
+libraries only inside `run`, so that `--help` is quick. An `InputError` is printed, and gives the exit status
+1.
+
+The other modules are shared. batch.py, processes.py and targets.py work through many recordings.
+parameter_flags.py, note_flags.py, data_dir.py and public_data.py define common arguments. out_folder.py
+writes results, and terminal.py shows progress.
+"""
 
 import argparse
 import io
@@ -26,7 +35,7 @@ from dashboard.cli import (
 )
 
 
-def _add(commands: "argparse._SubParsersAction", name: str, module: ModuleType, summary: str) -> None:
+def _add_command(commands: "argparse._SubParsersAction", name: str, module: ModuleType, summary: str) -> None:
     parser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
     module.add_arguments(parser)
     parser.set_defaults(run=module.run)
@@ -36,25 +45,26 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ictoscope",
         description="Find epileptic activity in EEG. With no command, serve the dashboard.",
-        epilog="A research tool, not a medical device.",
+        epilog="The dashboard serves the manual at /manual, by default "
+        f"http://127.0.0.1:{serve.DEFAULT_PORT}/manual. Ictoscope is a research tool, not a medical device.",
     )
     parser.add_argument("--version", action="version", version=f"ictoscope {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    _add(commands, "serve", serve, "serve the dashboard")
-    _add(commands, "info", info, "show how recordings are read")
-    _add(commands, "detect", detect, "find segments, exponents and events")
-    evaluate = commands.add_parser("evaluate", help="measure the methods on public data, or on your own")
+    _add_command(commands, "serve", serve, "serve the dashboard")
+    _add_command(commands, "info", info, "show the rate, channels, gaps and notes of recordings")
+    _add_command(commands, "detect", detect, "find seizures, discharges and Lyapunov exponents")
+    evaluate = commands.add_parser("evaluate", help="measure the detectors' accuracy on public or own data")
     datasets = evaluate.add_subparsers(title="data", metavar="DATA", required=True)
-    _add(datasets, "bonn", bonn, "evaluate every method on the Bonn sets")
-    _add(datasets, "scalp", scalp, "evaluate the seizure detectors on scalp recordings")
-    _add(datasets, "discharges", discharges, "evaluate the discharge detector")
-    _add(datasets, "study", study, "score the seizure detector on a folder of your own recordings")
-    _add(commands, "train", train, "train the shipped models again on public data")
-    _add(commands, "user", user, "manage the accounts of a hosted instance")
-    _add(commands, "worker", worker, "run jobs from the Redis queue")
-    _add(commands, "token", token, "manage the tokens of workers on other machines")
-    _add(commands, "backup", backup, "copy the data directory, even while it is in use")
-    _add(commands, "restore", restore, "put a backup into the data directory")
+    _add_command(datasets, "bonn", bonn, "evaluate every method on the Bonn sets")
+    _add_command(datasets, "scalp", scalp, "evaluate the seizure detectors on public scalp recordings")
+    _add_command(datasets, "discharges", discharges, "evaluate the discharge detector on public recordings")
+    _add_command(datasets, "study", study, "score the seizure detector on a folder of your own recordings")
+    _add_command(commands, "train", train, "retrain the seizure and discharge models on public data")
+    _add_command(commands, "user", user, "manage the accounts of a shared server")
+    _add_command(commands, "worker", worker, "run a server's jobs, which arrive through Redis")
+    _add_command(commands, "token", token, "manage the tokens of workers on other machines")
+    _add_command(commands, "backup", backup, "copy the data directory, even while it is in use")
+    _add_command(commands, "restore", restore, "restore the data directory from a backup")
     return parser
 
 
@@ -74,6 +84,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except BrokenPipeError:  # the program that reads the output, such as `head`, has closed it
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

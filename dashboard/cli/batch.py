@@ -1,4 +1,4 @@
-"""What the commands on files share: reading flags, and going on when one file of several fails."""
+"""What the commands on files share: the flags for reading, and going on when one file of several fails."""
 
 import argparse
 import json
@@ -11,23 +11,29 @@ from typing import Any, TypeVar
 
 from analysis.errors import InputError
 from analysis.readers.options import OPTIONS, ReadOptions
-from dashboard.cli.processes import STOPPED, in_order
+from dashboard.cli.processes import STOPPED, ordered_map
+from dashboard.utils import printable
 
 T = TypeVar("T")
 Record = dict[str, Any]
 
 
 def add_file_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
-    parser.add_argument("files", nargs="+", metavar=metavar)
-    parser.add_argument("--json", action="store_true", help="Print one JSON object per file, a line each.")
+    parser.add_argument("files", nargs="+", metavar=metavar, help="The recordings to read.")
+    parser.add_argument("--json", action="store_true", help="Print one line of JSON for each recording.")
     add_reading_flags(parser)
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    reading = parser.add_argument_group("reading")
+    reading = parser.add_argument_group("how files are read")
     for option in OPTIONS.values():
         metavar = option.metavar or "|".join(option.choices)
         reading.add_argument(option.flag, dest=option.field, metavar=metavar, help=option.help)
+
+
+def add_cache_argument(parser: argparse.ArgumentParser) -> None:
+    text = "Cache intermediate results in this folder, so that later runs are quicker."
+    parser.add_argument("--cache-dir", metavar="DIR", help=text)
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
@@ -46,7 +52,7 @@ def for_each_file(
     `files` replaces those of the arguments. On several processes, they and `work` must be picklable.
     """
     status, files = 0, arguments.files if files is None else files
-    with closing(in_order(partial(_attempt, work), files, processes)) as outcomes:
+    with closing(ordered_map(partial(_record_or_error, work), files, processes)) as outcomes:
         for file, outcome in zip(map(str, files), outcomes, strict=True):
             record = {"file": file, **(outcome or {"error": STOPPED})}
             if "error" in record:
@@ -61,14 +67,14 @@ def for_each_file(
     return status
 
 
-def _attempt(work: Callable[[T], Record], file: T) -> Record:
+def _record_or_error(work: Callable[[T], Record], file: T) -> Record:
     try:
         return work(file)
     except Exception as error:
-        return {"error": explained(error)}
+        return {"error": error_message(error)}
 
 
-def explained(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, OSError):
@@ -77,8 +83,3 @@ def explained(error: Exception) -> str:
         return "The memory ran out. Close other programs, or use fewer channels."
     traceback.print_exception(error)
     return f"Ictoscope failed unexpectedly ({type(error).__name__}: {error}). Please report it."
-
-
-def printable(line: str) -> str:
-    """Labels and notes come from files, and must not steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in line)

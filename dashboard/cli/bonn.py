@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
-from analysis.utils.files import atomic_write
 from analysis.utils.parallel import Progress, part_of
 from dashboard.cli.data_dir import add_data_dir, open_workspace
+from dashboard.cli.out_folder import create_out_folder, write_files
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
 from dashboard.cli.terminal import progress_line
 
@@ -24,21 +24,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "paths",
         nargs="*",
         metavar="PATH",
-        help="Zips or a folder; by default, the copy in the data directory.",
+        help="The zips of the Bonn sets, or their folder. By default, the copy in the data directory.",
     )
     add("--download", action="store_true", help="Fetch the sets (3 MB) into the data directory first.")
     add_data_dir(parser)
     add("--json", action="store_true", help="Print one JSON object.")
-    add("--out", type=Path, metavar="DIR", help="Write the JSON object and its tables as CSV here.")
-    add("--all-presets", action="store_true", help="Add a row for every preset.")
-    add("--no-classifiers", action="store_true", help="Evaluate the label-free detectors only.")
-    add("--shuffle-labels", action="store_true", help="A control: every classifier should fall to chance.")
+    add("--out", type=Path, metavar="DIR", help="Write the results to this folder, as JSON and CSV.")
+    add("--all-presets", action="store_true", help="Also evaluate every preset.")
+    add("--no-classifiers", action="store_true", help="Leave out the classifiers that train on labels.")
+    add(
+        "--shuffle-labels",
+        action="store_true",
+        help="Shuffle the labels as a control: accuracy should fall to chance.",
+    )
     add(
         "--sweep",
         action="append",
         default=[],
         metavar="NAME=VALUES",
-        help="Sweep a parameter on the calibration records, as in window=50,70,100. Give it once or twice.",
+        help="Try values of one or two parameters on the calibration records, as in window=50,70,100.",
     )
     add_parameter_flags(parser)
 
@@ -51,14 +55,14 @@ def run(arguments: argparse.Namespace) -> int:
     dataset = _dataset(arguments)
     for warning in dataset.warnings:
         print(f"ictoscope: {warning}", file=sys.stderr)
-    if arguments.out:  # before the long part, so that a bad folder costs no time
-        _write(arguments.out, {})
+    if arguments.out:
+        create_out_folder(arguments.out)
     with progress_line("Bonn") as progress:
         document = export.heading(dataset) | _evaluate(dataset, parameters, axes, arguments, progress)
     print(export.to_json(document) if arguments.json else text.to_text(document))
     if arguments.out:
         tables = {f"bonn-{name}.csv": export.table(name, document) for name in export.table_names(document)}
-        _write(arguments.out, {"bonn.json": export.to_json(document).encode(), **tables})
+        write_files(arguments.out, {"bonn.json": export.to_json(document).encode(), **tables})
     return 0
 
 
@@ -112,8 +116,8 @@ def _evaluate(
         PRESETS if arguments.all_presets else ["published"]
     )
     share = 1 / (1 + (not arguments.no_classifiers) + bool(axes))
-    found = detectors.evaluate(dataset, plan, part_of(progress, 0, share), runs)
-    document = export.headline(found["detectors"][0]) | found
+    detected = detectors.evaluate(dataset, plan, part_of(progress, 0, share), runs)
+    document = export.headline(detected["detectors"][0]) | detected
     if not arguments.no_classifiers:
         from analysis.evaluation.bonn import classifiers
 
@@ -122,15 +126,3 @@ def _evaluate(
     if axes:
         document["sweep"] = sweep.run(dataset, parameters, axes, part_of(progress, 1 - share, 1))
     return document
-
-
-def _write(folder: Path, files: dict[str, bytes]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, content in files.items():
-            with atomic_write(folder / name) as file:
-                file.write(content)
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written to ({error.strerror}). Choose another --out."
-        ) from error

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
-from dashboard.cli.batch import Record, add_file_arguments, for_each_file, read_options
-from dashboard.cli.note_flags import NOTE_FLAGS, REMEDY, add_note_flags, given_notes
+from dashboard.cli.batch import Record, add_cache_argument, add_file_arguments, for_each_file, read_options
+from dashboard.cli.note_flags import NOTE_FLAGS, add_note_flags, given_notes, read_reference
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
 from dashboard.cli.processes import add_jobs_argument, process_count
 from dashboard.cli.targets import Target, targets_of, with_exports
@@ -25,25 +25,35 @@ _TAKEN_AS = {"seizure": "a seizure", "start": "a seizure's start", "end": "a sei
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser, "FILE_OR_FOLDER")
-    parser.add_argument("--out", metavar="DIR", help="Write the events, segments and report there.")
-    parser.add_argument("--with-date", action="store_true", help="Put the start in the SzCORE file.")
+    parser.add_argument("--out", metavar="DIR", help="Write the events, segments and report to this folder.")
+    parser.add_argument(
+        "--with-date",
+        action="store_true",
+        help="With --out, put the recording's start date and time in the SzCORE file.",
+    )
     parser.add_argument("--edf", action="store_true", help="With --out, also write the EEG as EDF+.")
     add_jobs_argument(parser)
-    parser.add_argument("--baseline", metavar="FILE", help="A quiet recording of the same person.")
+    parser.add_argument(
+        "--baseline",
+        metavar="FILE",
+        help="Take the background from this seizure-free recording of the same person.",
+    )
     parser.add_argument(
         "--quiet-stretch",
         nargs=2,
         type=float,
         metavar=("START", "END"),
-        help="Seconds to take as background.",
+        help="Take the background from this part of the recording, in seconds.",
     )
-    parser.add_argument("--bad", metavar="A,B", help="Channels to mark bad.")
+    parser.add_argument("--bad", metavar="A,B", help="Bad channels, which are left out of the analysis.")
     parser.add_argument(
         "--not-bad", metavar="A,B", help="Channels to analyse even if they are found to be bad."
     )
-    parser.add_argument("--reference", metavar="TSV", help="Score against this SzCORE or BIDS file.")
+    parser.add_argument(
+        "--reference", metavar="TSV", help="Score the seizures against this SzCORE or BIDS events file."
+    )
     add_note_flags(parser)
-    parser.add_argument("--cache-dir", metavar="DIR", help="Keep each stage there, for a quick next run.")
+    add_cache_argument(parser)
     add_parameter_flags(parser)
 
 
@@ -96,23 +106,13 @@ def _names(text: str | None) -> list[str] | None:
 
 
 def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Reference | None":
-    """From the supplied table, or else from the file's own notes, if any of them bears on seizures."""
+    """Return the reference from the events file, or else from the notes if they concern seizures."""
     given = given_notes(arguments)
     if not (arguments.reference or recording.annotations or given):
         return None
-    from analysis.readers.reference.seizures import Correction, normalised_text, reference_of_notes
+    from analysis.readers.reference.seizures import normalised_text
 
-    corrections = [Correction(text, choice) for text, choice in given]
-    if arguments.reference:
-        from analysis.evaluation import scoring
-        from analysis.readers.reference import events_table
-
-        gaps_s = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps]
-        table = events_table.read_events_table(arguments.reference)
-        reference = table.reference(recording.duration_s, gaps_s, corrections)
-        scoring.scorable(reference, REMEDY)
-    else:
-        reference = reference_of_notes(recording.annotations, recording.duration_s, corrections)
+    reference = read_reference(recording, arguments.reference, arguments)
     texts = {normalised_text(taken.note.text) for taken in reference.notes}
     unused = [
         f"No note or event type reads “{text}”. Give its whole text with {NOTE_FLAGS[choice][0]}."
@@ -125,7 +125,7 @@ def _reference(recording: "Recording", arguments: argparse.Namespace) -> "Refere
 
 
 def _scored(result: "Result", reference: "Reference", supplied: bool) -> Record:
-    """Notes that mark no seizure do not say that there was none, so they give no score."""
+    """Notes that mark no seizure are no proof that there was none, so they give no score."""
     record: Record = {"scoring": None, "reference": reference.to_dict()}
     if supplied or reference.seizures:
         from analysis.evaluation.scoring import score
@@ -166,7 +166,7 @@ def _describe(record: Record) -> list[str]:
 
 
 def _mean_exponent(segments: list[Record]) -> str:
-    """Over time: a seizure's many short segments must not outweigh the long ones around it."""
+    """Weight λ by duration, so that a seizure's many short segments do not outweigh the long ones."""
     defined = [(s["lyapunov"], s["end_s"] - s["start_s"]) for s in segments if s["lyapunov"] is not None]
     if not defined:
         return "undefined"

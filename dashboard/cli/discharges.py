@@ -3,21 +3,21 @@
 import argparse
 import json
 
-from dashboard.cli.scalp import add_folder_argument, folder_from
+from dashboard.cli.public_data import add_folder_argument, folder_from
 from dashboard.cli.terminal import progress_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder_argument(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
+    parser.add_argument("--json", action="store_true", help="Print one JSON object instead of tables.")
 
 
-def run(args: argparse.Namespace) -> int:
-    folder = folder_from(args)
+def run(arguments: argparse.Namespace) -> int:
+    folder = folder_from(arguments)
 
     from analysis.evaluation.discharges import evaluate, to_markdown
 
     with progress_line("discharges") as progress:
         figures = evaluate(folder, progress)
-    print(json.dumps(figures, allow_nan=False) if args.json else to_markdown(figures))
+    print(json.dumps(figures, allow_nan=False) if arguments.json else to_markdown(figures))
     return 0

@@ -22,7 +22,7 @@ _COMMON = (
 )
 
 
-def _number_or_word(text: str) -> Any:
+def _number_or_word(text: str) -> int | float | str:
     """Words such as "auto" go on to `Parameters`, which explains what is allowed."""
     for kind in (int, float):
         try:
@@ -50,12 +50,12 @@ def add_parameter_flags(parser: argparse.ArgumentParser) -> None:
     advanced.add_argument(
         "--parameters",
         metavar="FILE",
-        help='A JSON object like "parameters" in the output; flags override it.',
+        help="A JSON file of parameters, or an earlier output of --json. Flags override it.",
     )
 
 
 def parameters_from(arguments: argparse.Namespace, **more: Any) -> Parameters:
-    """The preset, then the file, then the flags. Entries of `more` that are None are not given."""
+    """Apply the file to the preset, and then the flags and `more`, skipping values that are None."""
     values = _read_json(Path(arguments.parameters)) if arguments.parameters else {}
     flags = {"preset" if name == "preset_name" else name: getattr(arguments, name) for name in SPECS} | more
     return Parameters.from_dict(values | {name: value for name, value in flags.items() if value is not None})

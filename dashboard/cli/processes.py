@@ -1,4 +1,4 @@
-"""A batch of files, spread over processes and handed back in order."""
+"""Working on a batch of files in several processes, with the results in the files' order."""
 
 import argparse
 import os
@@ -21,8 +21,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 STOPPED = "A process was stopped, perhaps for lack of memory. Try again with --jobs 1."
-_WORTH_SPREADING_BYTES = 8 << 20  # a smaller batch is done before new processes have loaded their libraries
-_AHEAD = 8  # files for each process, so that one long file stalls nobody and few results wait in memory
+_MIN_PARALLEL_BYTES = 8 << 20  # a smaller batch is done before new processes have loaded their libraries
+_QUEUED_PER_PROCESS = 8  # enough that one long file leaves no process idle, and few results wait in memory
 
 
 def add_jobs_argument(parser: argparse.ArgumentParser) -> None:
@@ -31,25 +31,27 @@ def add_jobs_argument(parser: argparse.ArgumentParser) -> None:
             raise argparse.ArgumentTypeError("give a whole number from 1")
         return int(text)
 
-    text = "Files to analyse at once. By default one for each core, if the batch is large."
+    text = "How many files to analyse at once. By default one for each core, if the batch is large."
     parser.add_argument("--jobs", type=whole_number, metavar="N", help=text)
 
 
-def process_count(asked: int | None, files: Sequence[Path]) -> int:
+def process_count(requested: int | None, files: Sequence[Path]) -> int:
     if len(files) < 2:
         return 1
-    if asked is None:
-        # A header such as BrainVision's is small, so its namesakes count too.
+    if requested is None:
+        # A header such as BrainVision's is small, so files with the same stem count too.
         folders, stems = {file.parent for file in files}, {(file.parent, file.stem) for file in files}
         size = 0
         for folder in folders:
             with suppress(OSError):
                 size += sum(p.stat().st_size for p in folder.iterdir() if (folder, p.stem) in stems)
-        asked = thread_count() if size >= _WORTH_SPREADING_BYTES else 1
-    return min(asked, len(files))
+        requested = thread_count() if size >= _MIN_PARALLEL_BYTES else 1
+    return min(requested, len(files))
 
 
-def in_order(work: Callable[[T], R], items: Iterable[T], processes: int) -> Generator[R | None, None, None]:
+def ordered_map(
+    work: Callable[[T], R], items: Iterable[T], processes: int
+) -> Generator[R | None, None, None]:
     """`map`, on that many processes, with None for each item that was lost to a process's death."""
     if processes == 1:
         yield from map(work, items)
@@ -58,8 +60,10 @@ def in_order(work: Callable[[T], R], items: Iterable[T], processes: int) -> Gene
     from concurrent.futures import ProcessPoolExecutor
 
     context = multiprocessing.get_context("spawn")  # a fork would copy the locks of the caller's threads
-    watched, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(processes, context, _prepare, (max(thread_count() // processes, 1), watched))
+    child_end, parent_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(
+        processes, context, _initialise_process, (max(thread_count() // processes, 1), child_end)
+    )
     pending: deque[Future[R] | None] = deque()
     try:
         for item in items:
@@ -67,31 +71,31 @@ def in_order(work: Callable[[T], R], items: Iterable[T], processes: int) -> Gene
                 pending.append(pool.submit(work, item))
             except BrokenExecutor:
                 pending.append(None)
-            if len(pending) > _AHEAD * processes:
-                yield _outcome(pending.popleft())
+            if len(pending) > _QUEUED_PER_PROCESS * processes:
+                yield _result_or_none(pending.popleft())
         while pending:
-            yield _outcome(pending.popleft())
+            yield _result_or_none(pending.popleft())
         pool.shutdown()
     finally:
-        held.close()
+        parent_end.close()
         pool.shutdown(cancel_futures=True)
-        watched.close()
+        child_end.close()
 
 
-def _outcome(future: "Future[R] | None") -> R | None:
-    with progress_line(""), suppress(BrokenExecutor):  # which wipes the line that the processes draw on
+def _result_or_none(future: "Future[R] | None") -> R | None:
+    with progress_line(""), suppress(BrokenExecutor):  # this clears the processes' progress line
         return future.result() if future else None
     return None
 
 
-def _prepare(threads: int, watched: "Connection") -> None:
+def _initialise_process(threads: int, child_end: "Connection") -> None:
     """A process ends when the command closes its end of the pipe, as it does when interrupted or killed."""
 
-    def end_with_the_command() -> None:
+    def exit_with_parent() -> None:
         with suppress(OSError):
-            watched.poll(None)
+            child_end.poll(None)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ["ICTOSCOPE_THREADS"] = str(threads)
-    threading.Thread(target=end_with_the_command, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

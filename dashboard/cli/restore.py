@@ -1,4 +1,4 @@
-"""`ictoscope restore`."""
+"""`ictoscope restore`: restore the data directory from a backup."""
 
 import argparse
 import sys
@@ -8,19 +8,21 @@ from dashboard.cli.data_dir import add_data_dir, chosen_data_dir
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="FOLDER", help="what `ictoscope backup` made")
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="A folder that `ictoscope backup` wrote.")
     parser.add_argument(
-        "--replace", action="store_true", help="move aside what the data directory holds; nothing is deleted"
+        "--replace",
+        action="store_true",
+        help="Move the data directory's present content into a subfolder. Nothing is deleted.",
     )
     add_data_dir(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     from dashboard.storage.backup import restore
 
-    data_dir = chosen_data_dir(args)
-    aside = restore(args.folder, data_dir, args.replace)
-    print(f"Restored {args.folder} to {data_dir}.", file=sys.stderr)
+    data_dir = chosen_data_dir(arguments)
+    aside = restore(arguments.folder, data_dir, arguments.replace)
+    print(f"Restored {arguments.folder} to {data_dir}.", file=sys.stderr)
     if aside:
-        print(f"What it held is now in {aside}. Delete that once you are content.", file=sys.stderr)
+        print(f"Its old content is in {aside}. Delete that when you no longer need it.", file=sys.stderr)
     return 0

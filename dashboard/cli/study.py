@@ -6,20 +6,21 @@ import sys
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
-from analysis.utils.files import atomic_write
 from analysis.utils.wording import listed
 from analysis.version import __version__
-from dashboard.cli.batch import Record, add_reading_flags, explained, printable, read_options
-from dashboard.cli.note_flags import REMEDY, add_note_flags, given_notes
+from dashboard.cli.batch import Record, add_cache_argument, add_reading_flags, error_message, read_options
+from dashboard.cli.note_flags import REMEDY, add_note_flags, read_reference
+from dashboard.cli.out_folder import create_out_folder, write_files
 from dashboard.cli.parameter_flags import add_parameter_flags, parameters_from
-from dashboard.cli.processes import STOPPED, add_jobs_argument, in_order, process_count
+from dashboard.cli.processes import STOPPED, add_jobs_argument, ordered_map, process_count
 from dashboard.cli.targets import Target, folder_targets, with_exports
 from dashboard.cli.terminal import progress_line
+from dashboard.utils import printable
 
 if TYPE_CHECKING:
     from analysis import Recording
@@ -34,13 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER", help="A BIDS data set, or any folder of recordings.")
     parser.add_argument("--json", action="store_true", help="Print one JSON object instead of tables.")
     parser.add_argument(
-        "--out", metavar="DIR", help="Write the scores, and each recording's seizures, there."
+        "--out", metavar="DIR", help="Write the scores and each recording's detected seizures to this folder."
     )
     parser.add_argument(
         "--reference",
         choices=("events", "notes"),
-        help="The events files beside the recordings, or the notes inside them. By default the former, if "
-        "there are any.",
+        help="Score against the events files beside the recordings, or the notes inside them. By default the "
+        "events files, if there are any.",
     )
     parser.add_argument(
         "--baselines",
@@ -55,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Also score this preset, or this JSON file of parameters. May be repeated.",
     )
     add_jobs_argument(parser)
-    parser.add_argument("--cache-dir", metavar="DIR", help="Keep each stage there, for a quick next run.")
+    add_cache_argument(parser)
     add_note_flags(parser)
     add_reading_flags(parser)
     add_parameter_flags(parser)
@@ -67,8 +68,10 @@ def run(arguments: argparse.Namespace) -> int:
     sets = _parameter_sets(arguments)
     read_options(arguments)  # a wrong flag is refused once, and not for every file
     targets, warnings = _targets(arguments)
+    if arguments.out:
+        create_out_folder(Path(arguments.out))
     processes = process_count(arguments.jobs, [Path(target.file) for target in targets])
-    outcomes = in_order(partial(_score, arguments, list(sets.values())), targets, processes)
+    outcomes = ordered_map(partial(_score, arguments, list(sets.values())), targets, processes)
     rows = []
     for number, (target, outcome) in enumerate(zip(targets, outcomes, strict=True), 1):
         lost = ScoredRecording(_member(target).person, {"file": target.file, "error": STOPPED})
@@ -76,14 +79,15 @@ def run(arguments: argparse.Namespace) -> int:
         errors = dict.fromkeys(filter(None, (each.about.get("error") for each in rows[-1])))
         print(printable(" ".join([f"{number}/{len(targets)} {target.file}", *errors])), file=sys.stderr)
     summaries: dict[str, Record] = {
-        name: {"name": name, "parameters": parameters.to_dict()} | summarise(own, thresholds_for(parameters))
-        for (name, parameters), own in zip(sets.items(), zip(*rows, strict=True), strict=True)
+        name: {"name": name, "parameters": parameters.to_dict()}
+        | summarise(scored, thresholds_for(parameters))
+        for (name, parameters), scored in zip(sets.items(), zip(*rows, strict=True), strict=True)
     }
     first, *others = summaries.values()
     warnings += _caveats(first["recordings"])
     record = {"version": __version__, **first, "compared": others, "warnings": warnings}
     if arguments.out:
-        _write(Path(arguments.out), record, summaries)
+        _write_scores(Path(arguments.out), record, summaries)
     if arguments.json:
         print(json.dumps(record, allow_nan=False))
     else:
@@ -95,20 +99,20 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _parameter_sets(arguments: argparse.Namespace) -> dict[str, Parameters]:
     first = parameters_from(arguments)
-    plain = first == Parameters.preset(first.preset_name)
-    sets = {first.preset_name if plain else f"{first.preset_name}, changed": first}
+    is_preset = first == Parameters.preset(first.preset_name)
+    sets = {first.preset_name if is_preset else f"{first.preset_name}, changed": first}
     for name in arguments.compare:
         if name not in PRESETS and not Path(name).is_file():
             raise InputError(
-                f"{name} is no file, nor a preset. Give a JSON file, or one of {listed(PRESETS)}."
+                f"{name} is neither a file nor a preset. Give a JSON file, or one of {listed(PRESETS)}."
             )
-        blank = dict.fromkeys(vars(arguments)) | {"preset_name" if name in PRESETS else "parameters": name}
-        sets[name] = parameters_from(argparse.Namespace(**blank))
+        flags = dict.fromkeys(vars(arguments)) | {"preset_name" if name in PRESETS else "parameters": name}
+        sets[name] = parameters_from(argparse.Namespace(**flags))
     return sets
 
 
 def _targets(arguments: argparse.Namespace) -> tuple[list[Target], list[str]]:
-    """The recordings to score. It also settles `arguments.reference`."""
+    """Return the recordings to score and any warnings, and fill in a missing `arguments.reference`."""
     folder = Path(arguments.folder)
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the folder that holds the study's recordings.")
@@ -134,7 +138,7 @@ def _member(target: Target) -> "Member":
 
 
 def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target) -> "list[ScoredRecording]":
-    """One recording under each set of parameters. Only the first set's detections are written."""
+    """Score one recording with each set of parameters. Only the first set's detections are written."""
     from analysis import StageCache, detect, read
     from analysis.evaluation.study.evaluation import ScoredRecording, score_result, thresholds_for
 
@@ -153,9 +157,9 @@ def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target
     for parameters in sets:
         try:
             baseline = read(baseline_file, options) if baseline_file else None
-            own = member.with_bad_channels(parameters, recording)
+            applied = member.with_bad_channels(parameters, recording)
             with progress_line(recording.name) as progress:
-                result = detect(recording, own, baseline=baseline, cache=cache, progress=progress)
+                result = detect(recording, applied, baseline=baseline, cache=cache, progress=progress)
             scores = score_result(result, reference.seizures, thresholds_for(parameters))
             if not outcomes:
                 target.write(result, recording)
@@ -169,31 +173,23 @@ def _score(arguments: argparse.Namespace, sets: list[Parameters], target: Target
 def _reference(
     arguments: argparse.Namespace, member: "Member", recording: "Recording"
 ) -> "tuple[str | None, Reference | None]":
-    """Its origin, and the reference. Where others have events files, notes count only with a seizure."""
-    from analysis.evaluation import scoring
-    from analysis.readers.reference.events_table import read_events_table
-    from analysis.readers.reference.seizures import Correction, reference_of_notes
-
-    corrections = [Correction(*given) for given in given_notes(arguments)]
+    """Return the reference's source, and the reference. Among events files, notes need a seizure to count."""
     if arguments.reference == "events" and member.events_file:
-        gaps_s = [(start / recording.rate_hz, stop / recording.rate_hz) for start, stop in recording.gaps]
-        reference = read_events_table(member.events_file).reference(recording.duration_s, gaps_s, corrections)
-        scoring.check_fit(scoring.scorable(reference, REMEDY), recording.duration_s)
-        return "events", reference
-    reference = reference_of_notes(recording.annotations, recording.duration_s, corrections)
+        return "events", read_reference(recording, member.events_file, arguments)
+    reference = read_reference(recording, None, arguments)
     return ("notes", reference) if reference.seizures or arguments.reference == "notes" else (None, None)
 
 
 def _failed(
     arguments: argparse.Namespace, member: "Member", error: Exception, recording: "Recording | None" = None
 ) -> "ScoredRecording":
-    """As in SzCORE, a recording that cannot be analysed has no detections, so that failing never pays."""
+    """As in SzCORE, a recording that cannot be analysed has no detections, so a failure is never a gain."""
     from analysis.evaluation.scoring import scorable
     from analysis.evaluation.study.evaluation import ScoredRecording
     from analysis.evaluation.study.scores import score_recording
     from analysis.readers.reference.events_table import read_events_table
 
-    about = {"file": str(member.path), "error": explained(error)}
+    about = {"file": str(member.path), "error": error_message(error)}
     with suppress(InputError):
         if recording:
             source, reference = _reference(arguments, member, recording)
@@ -225,17 +221,11 @@ def _caveats(recordings: list[Record]) -> list[str]:
     return [f"{text}: {listed(names, 4)}." for text, names in named.items() if names]
 
 
-def _write(folder: Path, record: Record, summaries: dict[str, Record]) -> None:
+def _write_scores(folder: Path, record: Record, summaries: dict[str, Record]) -> None:
     from analysis.evaluation.study.evaluation import tables
 
     files = tables(summaries) | {"study.json": json.dumps(record, indent=1, allow_nan=False).encode()}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, content in files.items():
-            with atomic_write(folder / name) as file:
-                file.write(content)
-    except OSError as error:
-        raise InputError(explained(error)) from error
+    write_files(folder, files)
 
 
 def _describe(summaries: dict[str, Record]) -> list[str]:
@@ -258,7 +248,7 @@ def _describe(summaries: dict[str, Record]) -> list[str]:
 
 
 def _table(title: str, rows: list[tuple[str, Record]]) -> list[str]:
-    def figure(value: Any, decimals: int = 2) -> str:
+    def figure(value: float | None, decimals: int = 2) -> str:
         return "–" if value is None else f"{value:.{decimals}f}"
 
     shares = ("sensitivity", "precision", "f1")

@@ -1,4 +1,4 @@
-"""The recordings that a command's words name, and where the exports of each go."""
+"""The recordings that a command's arguments name, and where the exports of each go."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from analysis.errors import InputError
 from analysis.utils.files import atomic_write
 from analysis.utils.wording import listed
-from dashboard.cli.batch import printable
+from dashboard.utils import printable
 
 if TYPE_CHECKING:
     from analysis import Recording, Result
@@ -26,7 +26,7 @@ class Target:
     subfolder: Path = Path()  # of --out
     error: str = ""  # for a folder with no recording
     exports: dict[Path, str] = field(default_factory=dict)  # the format to write to each path
-    spared: tuple[Path, ...] = ()  # paths not to be written, as they may hold a reference
+    protected: tuple[Path, ...] = ()  # paths not to be written, as they may hold a reference
 
     def __str__(self) -> str:
         return self.file
@@ -35,7 +35,7 @@ class Target:
     def warnings(self) -> list[str]:
         return [
             f"{path} was not replaced, as it may be a reference. Give another folder with --out."
-            for path in self.spared
+            for path in self.protected
         ]
 
     def write(self, result: "Result", recording: "Recording", with_date: bool = False) -> list[str]:
@@ -49,17 +49,17 @@ class Target:
         return [str(path) for path in self.exports]
 
 
-def targets_of(words: Sequence[str]) -> Iterator[Target]:
-    """Files as they are named, and the recordings of each folder."""
-    several = sum(Path(word).is_dir() for word in words) > 1
-    for word in words:
-        if not Path(word).is_dir():
-            yield Target(word)
+def targets_of(names: Sequence[str]) -> Iterator[Target]:
+    """Yield each named file, and the recordings in each named folder."""
+    several = sum(Path(name).is_dir() for name in names) > 1
+    for name in names:
+        if not Path(name).is_dir():
+            yield Target(name)
             continue
         try:
-            yield from folder_targets(Path(word), keep_name=several)
+            yield from folder_targets(Path(name), keep_name=several)
         except InputError as error:
-            yield Target(word, error=str(error))
+            yield Target(name, error=str(error))
 
 
 def folder_targets(folder: Path, keep_name: bool = False) -> list[Target]:
@@ -78,7 +78,7 @@ def folder_targets(folder: Path, keep_name: bool = False) -> list[Target]:
 def with_exports(
     targets: Sequence[Target], out: Path, keys: Sequence[str], reference: str | None = None
 ) -> list[Target]:
-    """The targets with the paths of these formats, chosen in order so that no two recordings share one."""
+    """Give each target a path for each of these formats, so that no two recordings share one."""
     taken: set[str] = set()
     return [_with_exports(target, out / target.subfolder, keys, reference, taken) for target in targets]
 
@@ -98,11 +98,13 @@ def _with_exports(
             break
     taken |= names
     references = [reference, target.member and target.member.events_file]
-    spared = [
+    protected = [
         p for p in paths if p.exists() and any(r and Path(r).exists() and p.samefile(r) for r in references)
     ]
     # Beside a BIDS recording, that name is the dataset's own events, unless an earlier run wrote both names.
-    beside = bids not in (plain, *spared) and bids.exists() and folder.resolve() == file.parent.resolve()
+    beside = bids not in (plain, *protected) and bids.exists() and folder.resolve() == file.parent.resolve()
     if beside and not (plain.exists() and plain.read_bytes() == bids.read_bytes()):
-        spared.append(bids)
-    return replace(target, exports={p: k for p, k in paths.items() if p not in spared}, spared=tuple(spared))
+        protected.append(bids)
+    return replace(
+        target, exports={p: k for p, k in paths.items() if p not in protected}, protected=tuple(protected)
+    )

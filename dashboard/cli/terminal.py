@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from analysis.utils.parallel import Progress
+from dashboard.utils import printable
 
 # A terminal's line is redrawn often; a log gets a new line now and then.
 _TERMINAL_INTERVAL_S, _LOG_INTERVAL_S = 0.2, 10.0
@@ -24,7 +25,7 @@ def progress_line(name: str) -> Iterator[Progress]:
             return
         shown = now
         left = f", about {(now - started) * (1 - share) / share:.0f} s left" if share > 0.02 else ""
-        line = f"{name}: {stage}, {share:.0%}{left}"
+        line = printable(f"{name}: {stage}, {share:.0%}{left}")
         print(
             f"\r\x1b[K{line}" if terminal else line, end="" if terminal else "\n", file=sys.stderr, flush=True
         )

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from dashboard.cli.scalp import add_folder_argument, folder_from
+from dashboard.cli.out_folder import create_out_folder
+from dashboard.cli.public_data import add_folder_argument, folder_from
 from dashboard.cli.terminal import progress_line
 
 _MODELS = ("seizures", "discharges")
@@ -11,12 +12,16 @@ _MODELS = ("seizures", "discharges")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_folder_argument(parser)
-    parser.add_argument("--only", choices=_MODELS, help="train one of the two models")
-    parser.add_argument("--out", metavar="DIR", help="write the models there, and leave the installed ones")
+    parser.add_argument("--only", choices=_MODELS, help="Train only one of the two models.")
+    parser.add_argument(
+        "--out",
+        metavar="DIR",
+        help="Write the models to this folder, instead of replacing the installed ones.",
+    )
 
 
-def run(args: argparse.Namespace) -> int:
-    folder, out = folder_from(args), args.out and Path(args.out)
+def run(arguments: argparse.Namespace) -> int:
+    folder, out = folder_from(arguments), arguments.out and Path(arguments.out)
 
     from analysis.detection.discharges import candidates
     from analysis.detection.seizures import model
@@ -24,8 +29,8 @@ def run(args: argparse.Namespace) -> int:
     from analysis.training.seizures import folds
 
     if out:
-        out.mkdir(parents=True, exist_ok=True)
-    for name in [args.only] if args.only else _MODELS:
+        create_out_folder(out)
+    for name in [arguments.only] if arguments.only else _MODELS:
         with progress_line(name) as progress:
             if name == "seizures":
                 path = out / "seizures.npz" if out else model.SHIPPED

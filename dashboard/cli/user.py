@@ -1,45 +1,36 @@
-"""`ictoscope user`: the accounts of a hosted instance."""
+"""`ictoscope user`: the accounts of a shared server."""
 
 import argparse
 import getpass
 import sys
 
 from analysis.errors import InputError
-from dashboard.cli.data_dir import add_data_dir, open_workspace
+from dashboard.cli.data_dir import add_actions, open_workspace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_data_dir(parser)
-    actions = parser.add_subparsers(title="actions", dest="action", metavar="ACTION", required=True)
-    for name, summary in (
-        ("add", "add an account; its password is asked for, or read from standard input"),
-        ("password", "set a new password, and sign the person out everywhere"),
-        ("remove", "remove an account; its work stays"),
-        ("list", "list the accounts"),
-    ):
-        action = actions.add_parser(name, help=summary, description=summary)
-        add_data_dir(action)
-        if name != "list":
-            action.add_argument("name")
-        if name == "add":
-            action.add_argument(
-                "--admin",
-                action="store_true",
-                help="may manage people and workers, and delete what others made",
-            )
+    summaries = {
+        "add": "add an account; its password is asked for, or read from standard input",
+        "password": "set a new password, and sign the person out everywhere",
+        "remove": "remove an account; the person's work is kept",
+        "list": "list the accounts",
+    }
+    add_actions(parser, summaries, "The account's name.")["add"].add_argument(
+        "--admin", action="store_true", help="Let them manage accounts and workers, and delete others' work."
+    )
 
 
-def run(args: argparse.Namespace) -> int:
-    users = open_workspace(args).users
-    if args.action == "add":
-        users.add(args.name, _password(), args.admin)
-        message = f"Added {args.name}{' as an admin' if args.admin else ''}."
-    elif args.action == "password":
-        users.set_password(args.name, _password())
-        message = f"Changed the password of {args.name}."
-    elif args.action == "remove":
-        users.remove(args.name)
-        message = f"Removed {args.name}."
+def run(arguments: argparse.Namespace) -> int:
+    users = open_workspace(arguments).users
+    if arguments.action == "add":
+        users.add(arguments.name, _password(), arguments.admin)
+        message = f"Added {arguments.name}{' as an admin' if arguments.admin else ''}."
+    elif arguments.action == "password":
+        users.set_password(arguments.name, _password())
+        message = f"Changed the password of {arguments.name}."
+    elif arguments.action == "remove":
+        users.remove(arguments.name)
+        message = f"Removed {arguments.name}."
     else:
         for person in users.all():
             print(f"{person.name}\t{'admin' if person.is_admin else 'member'}")
@@ -52,10 +43,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _password() -> str:
-    """Never an argument, which other users of the machine could read."""
+    """Read a password. It is never an argument, which other users of the machine could see."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
-    password = getpass.getpass("Password: ")
-    if getpass.getpass("Again: ") != password:
+    try:
+        password, repeated = getpass.getpass("Password: "), getpass.getpass("Again: ")
+    except EOFError as error:
+        raise InputError("No password was typed, so nothing was changed.") from error
+    if repeated != password:
         raise InputError("The two passwords differ. Try again.")
     return password

@@ -13,16 +13,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--server",
         metavar="URL",
         default=os.environ.get("ICTOSCOPE_SERVER_URL"),
-        help="the server's address, for a worker that does not share its data directory; it also needs "
-        "ICTOSCOPE_WORKER_TOKEN (default: ICTOSCOPE_SERVER_URL)",
+        help="The server's URL, for a worker that does not share its data directory. By default "
+        "ICTOSCOPE_SERVER_URL. Such a worker also needs ICTOSCOPE_WORKER_TOKEN.",
     )
     parser.add_argument(
-        "--allow-http", action="store_true", help="accept an unencrypted address on another machine"
+        "--allow-http", action="store_true", help="Allow an unencrypted http:// URL of another machine."
     )
     add_data_dir(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> int:
     # The token is never an argument, which other users of the machine could read.
     redis_url, token = os.environ.get("REDIS_URL"), os.environ.get("ICTOSCOPE_WORKER_TOKEN", "").strip()
     if not redis_url:
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
             "A worker needs REDIS_URL, such as redis://localhost:6379/0, set as it is for the server. "
             "Without it, the server runs its jobs itself and needs no worker."
         )
-    if bool(args.server) != bool(token):
+    if bool(arguments.server) != bool(token):
         raise InputError(
             "A worker on another machine needs both the server's address, in ICTOSCOPE_SERVER_URL or "
             "--server, and ICTOSCOPE_WORKER_TOKEN. An admin makes a token with `ictoscope token add NAME`."
@@ -42,10 +42,10 @@ def run(args: argparse.Namespace) -> int:
     from dashboard.storage.backup import mark_in_use
 
     slots = job_limit()
-    broker_settings(redis_url), thread_count()  # a mistyped setting stops the start, and not a job
-    if not args.server:
-        workspace = open_workspace(args)
+    broker_settings(redis_url), thread_count()  # check these settings now, and not during a job
+    if not arguments.server:
+        workspace = open_workspace(arguments)
         with closing(mark_in_use(workspace.data_dir)):
             return worker.run_worker(worker.SharedDirectoryTransport(Jobs(workspace)), redis_url, slots)
-    server = remote.ServerClient(args.server, token, args.allow_http)
-    return worker.run_worker(worker.HttpTransport(server, chosen_data_dir(args)), redis_url, slots)
+    server = remote.ServerClient(arguments.server, token, arguments.allow_http)
+    return worker.run_worker(worker.HttpTransport(server, chosen_data_dir(arguments)), redis_url, slots)

@@ -12,11 +12,11 @@ import socket
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 import redis
 from celery import Celery, signals
 from celery.worker import state as worker_state
-from kombu import Connection
 from kombu.exceptions import OperationalError
 
 from dashboard.jobs import runner
@@ -74,7 +74,7 @@ class Dispatcher:
     def __init__(self, jobs: Jobs, redis_url: str) -> None:
         self._jobs, self._queue = jobs, queue_name(jobs.workspace)
         self._app, self._registry = _celery_app(redis_url, self._queue), WorkerRegistry(jobs.workspace)
-        self._connection: Connection | None = None
+        self._connection: Any = None  # kombu's annotations omit the Redis channel's client
         self._in_redis_at: dict[str, float] = {}
         statement = "INSERT OR REPLACE INTO settings VALUES (?, ?)"
         jobs.workspace.database.change(statement, SERVER_RELEASE, release())
@@ -87,8 +87,7 @@ class Dispatcher:
             self._sync_queue(due)
             fault = _NO_WORKER if due and not slots else ""
         except (redis.RedisError, OperationalError, OSError) as error:
-            if self._connection:
-                self._connection.collect()
+            self._connection.collect()
             self._connection, fault = None, _connection_problem(error)
             if fault != self._jobs.fault:
                 logging.getLogger(__name__).warning("%s (%s)", fault, error)

@@ -5,7 +5,6 @@ the outputs, and deletes the directory.
 """
 
 import hashlib
-import ipaddress
 import logging
 import threading
 import time
@@ -22,6 +21,7 @@ from dashboard.jobs.attempt import RESULT, Attempt
 from dashboard.jobs.release import release
 from dashboard.storage import Workspace
 from dashboard.storage.disk_space import DISK_FULL
+from dashboard.utils import is_loopback
 
 if TYPE_CHECKING:
     import requests
@@ -63,7 +63,7 @@ class ServerClient:
             is_valid = False
         if not is_valid or address.scheme not in ("http", "https") or address.path.strip("/"):
             raise InputError("The server's address must look like https://eeg.example.org. Correct it.")
-        self._is_local = _is_loopback(str(address.hostname))
+        self._is_local = is_loopback(str(address.hostname))
         if address.scheme == "http" and not (self._is_local or allows_http):
             raise InputError(
                 "Over http://, recordings and the token would cross the network unencrypted. Use the "
@@ -138,13 +138,6 @@ class ServerClient:
             file.seek(0)
             with self._request("PUT", path, data=file, headers=headers, timeout=_TRANSFER_TIMEOUT_S):
                 pass
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def run_delivered(

@@ -1,4 +1,12 @@
-"""The Flask server under the dashboard: who may ask, and the routes that are not pages."""
+"""The Flask server under the dashboard: access control, and the routes that are not Dash pages.
+
+factory.py builds the Flask app, and production.py serves it while background_imports.py loads the slow
+libraries. Every request first passes guard.py, which checks its origin and its login (login.py, throttle.py).
+Routes and pages then get the workspace, the job queue and the user from context.py.
+
+The routes are in uploads.py, downloads.py (with cohort_files.py and streams.py), manual.py and, for workers
+on other machines, workers.py.
+"""
 
 from dashboard.server.context import (
     current_jobs,

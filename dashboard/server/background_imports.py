@@ -2,9 +2,9 @@
 
 import gc
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from importlib import import_module
-from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 _SLOW_IMPORTS = (
     "scipy.signal",
@@ -14,22 +14,22 @@ _SLOW_IMPORTS = (
     "analysis.synthetic.demos",
     "analysis.sources.ica",
 )
-# The quiet before an import, so that a page's requests are not cut in two. It is longer until the first
-# callback, since the browser is then silent while it reads its scripts.
+# The idle time required before an import, so that it does not fall between the requests of one page. It is
+# longer until the first callback, since the browser sends nothing while it parses its scripts.
 _PAUSE_S, _FIRST_PAUSE_S = 0.3, 3.0
 
 
 class BackgroundImporter:
-    """WSGI middleware that keeps the imports and the requests apart.
+    """WSGI middleware that imports slow libraries between requests, and holds requests back meanwhile.
 
-    Two threads that import SciPy at once can each be handed a half-made module.
+    Two threads that import SciPy at once can each get a partly initialised module.
     """
 
-    def __init__(self, app: Callable[..., Iterable[bytes]]) -> None:
+    def __init__(self, app: WSGIApplication) -> None:
         self._app, self._changed = app, threading.Condition()
         self._requests, self._importing, self._pause_s = 0, False, _FIRST_PAUSE_S
 
-    def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if environ["PATH_INFO"].startswith(("/assets/", "/_dash-component-suites/")):
             return self._app(environ, start_response)
         with self._changed:

@@ -11,13 +11,13 @@ _COUNTS = {"reference_seizures": "reference", "found": "found", "false_alarms": 
 
 
 def tables(cohort: Cohort, stems: dict[str, str]) -> dict[str, bytes]:
-    """By file name. `stems` says, by recording id, how the names of its exports start."""
-    recordings = [_recording(row, stems.get(row.entry.stored.id)) for row in cohort.recordings]
+    """Return the tables by file name. `stems` maps a recording's id to the start of its exports' names."""
+    recordings = [_recording_columns(row, stems.get(row.entry.stored.id)) for row in cohort.recordings]
     people = [
         {"person": person.code, "baseline": person.baseline}
         | {name: getattr(person.figures, name) for name in ("recordings", "analysed", "signed_off")}
-        | _figures(person.figures)
-        | _scores(person.scores)
+        | _count_columns(person.figures)
+        | _score_columns(person.scores)
         for person in cohort.people
     ]
     files = {"recordings.csv": recordings, "people.csv": people}
@@ -35,7 +35,7 @@ def tables(cohort: Cohort, stems: dict[str, str]) -> dict[str, bytes]:
     }
 
 
-def _recording(row: RecordingRow, stem: str | None) -> dict[str, Any]:
+def _recording_columns(row: RecordingRow, stem: str | None) -> dict[str, Any]:
     stored, run, sign_off = row.entry.stored, row.entry.run, row.entry.sign_off
     return {
         "person": stored.subject,
@@ -45,16 +45,16 @@ def _recording(row: RecordingRow, stem: str | None) -> dict[str, Any]:
         "threshold": run and run.parameters.threshold,
         "run_name": run and run.name,
         "signed_off_by": sign_off.signed_by if sign_off and sign_off.holds else None,
-        **_figures(row.figures),
+        **_count_columns(row.figures),
         "reference": row.reference,
-        **_scores(row.scores),
+        **_score_columns(row.scores),
         "warning_texts": " ".join(row.warnings),
         "exports": stem,
     }
 
 
-def _figures(figures: Figures) -> dict[str, Any]:
-    found = {
+def _count_columns(figures: Figures) -> dict[str, Any]:
+    values = {
         "analysed_hours": figures.analysed_s / 3600,
         "seizures": figures.seizures,
         "seizure_s": figures.seizure_s,
@@ -66,11 +66,11 @@ def _figures(figures: Figures) -> dict[str, Any]:
         "reviewed": figures.reviewed,
         "unreviewed": figures.unreviewed,
     }
-    known = found if figures.analysed else dict.fromkeys(found)
-    return {"hours": figures.hours, **known, "warnings": figures.warnings}
+    cells = values if figures.analysed else dict.fromkeys(values)
+    return {"hours": figures.hours, **cells, "warnings": figures.warnings}
 
 
-def _scores(scores: SzcoreScores | None) -> dict[str, Any]:
+def _score_columns(scores: SzcoreScores | None) -> dict[str, Any]:
     event = {column: scores and getattr(scores.event, name) for column, name in _COUNTS.items()}
     event |= {name: scores and getattr(scores.event, name) for name in FIGURES}
     return event | {f"sample_{name}": scores and getattr(scores.sample, name) for name in FIGURES[:3]}

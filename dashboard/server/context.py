@@ -1,4 +1,4 @@
-"""What a route, a layout or a callback can ask about the request in hand."""
+"""The workspace, the job queue and the user of the current request, for routes, layouts and callbacks."""
 
 import secrets
 from dataclasses import dataclass, replace
@@ -22,10 +22,12 @@ def _app_state() -> AppState:
 
 
 def current_workspace() -> Workspace:
+    """Return the data directory that this server was started on."""
     return _app_state().workspace
 
 
 def current_jobs() -> Jobs:
+    """Return this server's job queue."""
     return _app_state().jobs
 
 
@@ -35,6 +37,7 @@ def uses_accounts() -> bool:
 
 
 def current_person() -> Person:
+    """Return the signed-in user or, without accounts, the local user of this browser."""
     if uses_accounts():
         # Dash builds its layout once on the first request, which may be an anonymous one for the login page.
         return current_user.person if current_user.is_authenticated else Person("")
@@ -46,6 +49,7 @@ def current_user_name() -> str:
 
 
 def browser_token() -> str:
+    """Return a random id from this browser's cookie, and set one if there is none."""
     if "browser" not in session:
         session.permanent = True
         session["browser"] = secrets.token_hex(8)

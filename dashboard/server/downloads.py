@@ -37,14 +37,14 @@ def download_url(
     clip_s: tuple[float, float] | None = None,
     with_date: bool = False,
 ) -> str:
-    """The address of one of `analysis.export.FORMATS`; by default of the latest run, as it was made.
+    """Return the URL of an export in one of `analysis.export.FORMATS`, by default of the latest run.
 
     `clip_s` is the start and the end of the stretch that an EDF keeps.
     """
-    given = {"run": run_id, "threshold": threshold, "discharge_threshold": discharge_threshold}
-    given |= {"start_s": clip_s[0], "end_s": clip_s[1]} if clip_s else {}
-    given |= {"with_date": 1} if with_date else {}
-    query = {name: value for name, value in given.items() if value is not None}
+    options = {"run": run_id, "threshold": threshold, "discharge_threshold": discharge_threshold}
+    options |= {"start_s": clip_s[0], "end_s": clip_s[1]} if clip_s else {}
+    options |= {"with_date": 1} if with_date else {}
+    query = {name: value for name, value in options.items() if value is not None}
     return f"/download/{recording_id}/{key}?{urlencode(query)}".rstrip("?")
 
 
@@ -58,22 +58,24 @@ def download(recording_id: str, key: str) -> Response:
     if run is None:
         raise NotFoundError("This recording has not been analysed yet. Analyse it, and then export.")
     result = workspace.load_result(run.id)
-    threshold, for_discharges = _number("threshold"), _number("discharge_threshold")
+    threshold, for_discharges = _number_argument("threshold"), _number_argument("discharge_threshold")
     if (threshold, for_discharges) != (None, None):
         result = result.with_threshold(
             result.parameters.threshold if threshold is None else threshold, for_discharges
         )
-    start_s, end_s, clip_s = _number("start_s"), _number("end_s"), None
+    start_s, end_s, clip_s = _number_argument("start_s"), _number_argument("end_s"), None
     if (start_s, end_s) != (None, None):
         clip_s = (start_s or 0.0, recording.duration_s if end_s is None else end_s)
     rows = workspace.reviews.rows_of(recording_id, result)
     signed = (
-        _signed(workspace.sign_offs.get(recording_id), run) if result.parameters == run.parameters else None
+        _signature(workspace.sign_offs.get(recording_id), run)
+        if result.parameters == run.parameters
+        else None
     )
-    pieces = _export(
+    chunks = _export(
         key, result, recording, rows, signed, clip_s, with_date=request.args.get("with_date") == "1"
     )
-    return _send(pieces, export.FORMATS[key].media_type, export.file_name(key, _stem(recording.name)))
+    return _send(chunks, export.FORMATS[key].media_type, export.file_name(key, _stem(recording.name)))
 
 
 @blueprint.get("/download/study/<study_id>")
@@ -81,24 +83,24 @@ def download_study(study_id: str) -> Response:
     from dashboard.storage.cohort import cohort
 
     table = cohort(current_workspace(), study_id)
-    return _zip(_study_files(current_workspace(), table), _safe(table.study.name))
+    return _zip(_study_files(current_workspace(), table), _safe_name(table.study.name))
 
 
 @blueprint.get("/download/outdated/<recording_id>")
 def download_outdated(recording_id: str) -> Response:
-    """The runs that no longer fit the recording, as they were detected."""
+    """Send a zip of the runs that were made when the file was read differently, without reviews."""
     from analysis import export
     from analysis.result import Result
 
     workspace = current_workspace()
     stem, runs = _stem(workspace.recordings.get(recording_id).name), workspace.runs.outdated(recording_id)
     if not runs:
-        raise NotFoundError("Every run of this recording fits it. Export them from Explore.")
+        raise NotFoundError("This recording has no outdated runs. Export its runs from Explore.")
 
     def files() -> Iterator[tuple[str, bytes]]:
         for number, run in enumerate(runs, 1):
             name, path = f"{stem}_run{number}", workspace.runs.saved_file(run.id)
-            with suppress(InputError, OSError):  # a damaged one must not cost the others
+            with suppress(InputError, OSError):  # skip a damaged run, and export the others
                 yield f"{name}.npz", path.read_bytes()
                 result = Result.load(path)
                 no_samples = Recording.of(
@@ -111,17 +113,19 @@ def download_outdated(recording_id: str) -> Response:
 
 
 def _study_files(workspace: Workspace, table: "Cohort") -> Iterator[tuple[str, bytes]]:
-    """The tables, and a folder for each person. What cannot be exported is listed with its cause."""
+    """Yield the tables and a folder for each person, and then a list of what could not be exported."""
     from analysis import export
     from dashboard.server.cohort_files import tables
 
     analysed = [(row.entry, row.entry.run) for row in table.recordings if row.entry.run]
-    stems = _distinct({e.stored.id: f"{_safe(e.stored.subject)}/{_stem(e.stored.name)}" for e, _ in analysed})
+    stems = _unique_stems(
+        {e.stored.id: f"{_safe_name(e.stored.subject)}/{_stem(e.stored.name)}" for e, _ in analysed}
+    )
     yield from tables(table, stems).items()
     problems = []
     keys = [key for key, each in export.FORMATS.items() if not each.holds_signals]
     for entry, run in analysed:
-        stored, signed = entry.stored, _signed(entry.sign_off, run)
+        stored, signed = entry.stored, _signature(entry.sign_off, run)
         try:
             recording, result = workspace.open_recording(stored.id), workspace.load_result(run.id)
             rows = workspace.reviews.rows_of(stored.id, result)
@@ -134,22 +138,22 @@ def _study_files(workspace: Workspace, table: "Cohort") -> Iterator[tuple[str, b
         yield "not_exported.txt", "".join(problems).encode()
 
 
-def _distinct(stems: dict[str, str]) -> dict[str, str]:
-    """Namesakes are numbered, in front, since an export may drop the end of a name."""
+def _unique_stems(stems: dict[str, str]) -> dict[str, str]:
+    """Number stems that would collide. The number goes in front, since BIDS names drop a final "_eeg"."""
     taken: set[str] = set()
     for recording_id, stem in stems.items():
         folder, name = stem.split("/")
         numbered = chain([stem], (f"{folder}/{number}_{name}" for number in count(2)))
-        stems[recording_id] = next(each for each in numbered if _likeness(each) not in taken)
-        taken.add(_likeness(stems[recording_id]))
+        stems[recording_id] = next(each for each in numbered if _collision_key(each) not in taken)
+        taken.add(_collision_key(stems[recording_id]))
     return stems
 
 
-def _likeness(stem: str) -> str:
+def _collision_key(stem: str) -> str:
     return re.sub("_i?eeg$", "", stem.casefold())
 
 
-def _signed(sign_off: SignOff | None, run: Run) -> tuple[str, float] | None:
+def _signature(sign_off: SignOff | None, run: Run) -> tuple[str, float] | None:
     holds = sign_off and sign_off.holds and sign_off.run_id == run.id
     return (sign_off.signed_by, sign_off.signed_at) if sign_off and holds else None
 
@@ -181,17 +185,17 @@ def _zip(files: Iterable[tuple[str, bytes]], stem: str) -> Response:
     return _send(zipped(files), "application/zip", f"{stem}.zip")
 
 
-def _send(pieces: Iterable[bytes], media_type: str, name: str) -> Response:
-    response = send_file(io.BufferedReader(ChunkReader(pieces)), media_type, True, name)
+def _send(chunks: Iterable[bytes], media_type: str, name: str) -> Response:
+    response = send_file(io.BufferedReader(ChunkReader(chunks)), media_type, True, name)
     response.headers["Content-Security-Policy"] = "sandbox"
     return response
 
 
 def _stem(name: str) -> str:
-    return _safe(PurePosixPath(name).stem)
+    return _safe_name(PurePosixPath(name).stem)
 
 
-def _safe(text: str) -> str:
+def _safe_name(text: str) -> str:
     return _UNSAFE.sub("_", text)[:150].strip(". ") or "recording"
 
 
@@ -204,7 +208,7 @@ def _status(row: EventRow) -> str:
     return ", ".join([row.status, *(remark for remark, holds in remarks if holds)])
 
 
-def _number(name: str) -> float | None:
+def _number_argument(name: str) -> float | None:
     text = request.args.get(name)
     try:
         return float(text) if text else None

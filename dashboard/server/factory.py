@@ -1,10 +1,10 @@
-"""Putting the server together."""
+"""Building the Flask app."""
 
 import hashlib
-from typing import Any
 
 from flask import Flask, jsonify, request
 from flask.sessions import SecureCookieSessionInterface
+from flask.typing import ResponseReturnValue
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from analysis.errors import InputError
@@ -18,17 +18,20 @@ from dashboard.storage.environment import int_from_env
 from dashboard.storage.uploads import TooLargeError
 
 _STATUS = {NotFoundError: 404, LeaseEndedError: 410, TooLargeError: 413, DiskFullError: 507}
-_LARGEST_REQUEST_BYTES = 64 << 20  # of a callback; uploads have their own limit
+_MAX_REQUEST_BYTES = 64 << 20  # of a callback; uploads have their own limit
 
 
 class _Sessions(SecureCookieSessionInterface):
     def get_cookie_secure(self, app: Flask) -> bool:
-        """Secure wherever the browser came by TLS. Believing a false header here costs only its sender."""
+        """Mark the cookie Secure if the browser used TLS. A forged header here harms only its sender."""
         return request.is_secure or request.headers.get("X-Forwarded-Proto", "").startswith("https")
 
 
 def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | None = None) -> Flask:
-    """Without `accounts` it answers only requests to a loopback name. It starts no jobs: a `Backend` does."""
+    """Build the Flask app. It queues jobs but does not run them, which is the work of a `Backend`.
+
+    With `accounts`, people must sign in. Without, it answers only requests from and to this machine.
+    """
     server = Flask(__name__, static_folder=None)
     server.extensions["ictoscope"] = AppState(workspace, jobs or Jobs(workspace), accounts)
     secret = workspace.database.secret("cookie_secret")
@@ -39,7 +42,7 @@ def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | 
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_REFRESH_EACH_REQUEST=False,
         PERMANENT_SESSION_LIFETIME=login.SESSION_LIFETIME_S,
-        MAX_CONTENT_LENGTH=_LARGEST_REQUEST_BYTES,
+        MAX_CONTENT_LENGTH=_MAX_REQUEST_BYTES,
     )
     server.session_interface = _Sessions()
     if accounts and (proxies := int_from_env("ICTOSCOPE_PROXIES", 0, lowest=0)):
@@ -51,19 +54,19 @@ def create_server(workspace: Workspace, *, accounts: bool = False, jobs: Jobs | 
     server.register_blueprint(downloads.blueprint)
     server.register_blueprint(workers.blueprint)
     server.register_blueprint(manual.blueprint)
-    server.register_error_handler(InputError, _refusal)
+    server.register_error_handler(InputError, _error_response)
 
     @server.get("/health")
-    def health() -> Any:
+    def health() -> ResponseReturnValue:
         workspace.database.rows("PRAGMA user_version")
-        # Pages still work then, so the status stays 200: a restart of the server would mend nothing.
+        # Pages still work then, so the status stays 200: restarting the server would not help.
         fault = current_jobs().fault
         return {"status": "degraded", "jobs": fault} if fault else {"status": "ok"}
 
     return server
 
 
-def _refusal(error: InputError) -> Any:
+def _error_response(error: InputError) -> ResponseReturnValue:
     status = _STATUS.get(type(error), 400)
     if request.blueprint in (uploads.blueprint.name, workers.blueprint.name):
         return jsonify(error=str(error)), status

@@ -2,16 +2,16 @@
 
 import base64
 import hashlib
-import ipaddress
 import re
-from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from flask import Flask, Response, jsonify, redirect, request
+from flask.typing import ResponseReturnValue
 from flask_login import current_user
 
 from dashboard.server import manual
 from dashboard.server.context import browser_token, uses_accounts
+from dashboard.utils import is_loopback
 
 OPEN_PATHS = frozenset({"/login", "/health", "/assets/theme.css", "/assets/login.css", "/assets/icon.svg"})
 
@@ -39,19 +39,11 @@ def install(server: Flask) -> None:
     server.after_request(_add_headers)
 
 
-def is_loopback(host: str) -> bool:
-    """For a name or an address, without a port."""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
 def plain_text(message: str, status: int) -> Response:
     return Response(f"{message}\n", status, mimetype="text/plain")
 
 
-def _check() -> Any:
+def _check() -> ResponseReturnValue | None:
     if not uses_accounts() and not _is_direct_and_local():
         return plain_text(
             "This Ictoscope has no login, so it answers only on localhost. To reach it by another name or "
@@ -62,7 +54,7 @@ def _check() -> Any:
         return plain_text(
             "Ictoscope refuses requests that other sites make. Open it in a tab of its own.", 403
         )
-    if request.blueprint == "workers":  # which asks for a token in place of a login
+    if request.blueprint == "workers":  # these routes check a token instead of a login
         return None
     if request.blueprint == manual.blueprint.name or request.path in manual.ASSETS:
         return None
@@ -78,14 +70,14 @@ def _check() -> Any:
 
 
 def _is_direct_and_local() -> bool:
-    """A foreign Host is how DNS rebinding shows; a proxy would open the instance to all who reach it."""
+    """Another Host is the sign of DNS rebinding, and a proxy would open the server to all who reach it."""
     host = re.sub(r":\d+$", "", request.headers.get("Host", "")).removeprefix("[").removesuffix("]")
     proxied = any(header in request.headers for header in _PROXY_HEADERS)
     return is_loopback(host) and not proxied and is_loopback(request.remote_addr or "localhost")
 
 
 def _is_cross_site() -> bool:
-    """By the headers that browsers set and pages cannot. Following a link to a page is no such request."""
+    """Judge by the headers that browsers set and pages cannot. Following a link to a page is allowed."""
     site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
     if site not in (None, "same-origin", "none"):
         follows_link = request.method == "GET" and request.headers.get("Sec-Fetch-Dest") == "document"

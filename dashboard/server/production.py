@@ -7,7 +7,7 @@ import socket
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from wsgiref.types import WSGIApplication
 
 from analysis.errors import InputError
 from analysis.readers import limits
@@ -36,7 +36,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def serve(
-    app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
+    app: WSGIApplication, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
 ) -> None:
     """Serve until stopped. `on_start` and `on_stop` run in the process that answers requests."""
     if sys.platform == "win32":
@@ -46,14 +46,14 @@ def serve(
 
 
 def _gunicorn(
-    app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
+    app: WSGIApplication, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
 ) -> None:
     from gunicorn.app.base import BaseApplication
     from gunicorn.arbiter import Arbiter
 
     under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
 
-    def start_worker(worker: Any) -> None:
+    def start_worker(worker: object) -> None:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the master decides
         on_start()
 
@@ -78,7 +78,7 @@ def _gunicorn(
                 if name in self.cfg.settings:  # older releases have no control socket
                     self.cfg.set(name, value)
 
-        def load(self) -> Any:
+        def load(self) -> WSGIApplication:
             return app
 
     class Master(Arbiter):
@@ -99,7 +99,7 @@ def _without_query(record: logging.LogRecord) -> bool:
 
 
 def _waitress(
-    app: Any, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
+    app: WSGIApplication, listener: socket.socket, on_start: Callable[[], None], on_stop: Callable[[], None]
 ) -> None:
     import waitress
 

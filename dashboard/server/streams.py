@@ -7,21 +7,21 @@ from typing import Any
 
 
 class ChunkReader(io.RawIOBase):
-    """The pieces as one file, which is what `send_file` takes."""
+    """Presents an iterable of chunks as a file, which is what `send_file` takes."""
 
-    def __init__(self, pieces: Iterable[bytes]) -> None:
-        self._pieces, self._piece = filter(None, pieces), io.BytesIO()
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks, self._chunk = filter(None, chunks), io.BytesIO()
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        while not (count := self._piece.readinto(buffer)) and (piece := next(self._pieces, None)):
-            self._piece = io.BytesIO(piece)
+        while not (count := self._chunk.readinto(buffer)) and (chunk := next(self._chunks, None)):
+            self._chunk = io.BytesIO(chunk)
         return count
 
 
-class _Sink(io.RawIOBase):
+class _UnseekableBuffer(io.RawIOBase):
     """It cannot seek, so `zipfile` never goes back over what it has written."""
 
     def __init__(self) -> None:
@@ -37,9 +37,9 @@ class _Sink(io.RawIOBase):
 
 
 def zipped(files: Iterable[tuple[str, bytes]]) -> Iterator[bytes]:
-    sink = _Sink()
-    with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED) as archive:
+    buffer = _UnseekableBuffer()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files:
             archive.writestr(name, content)
-            yield sink.take()
-    yield sink.take()
+            yield buffer.take()
+    yield buffer.take()

@@ -14,6 +14,7 @@ POST   /uploads/folder/file      {"folder", "file"} → {"added", "refused"}
 from typing import Any
 
 from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
 
 from analysis.errors import InputError
 from dashboard.server.context import current_person, current_workspace
@@ -24,7 +25,7 @@ blueprint = Blueprint("uploads", __name__, url_prefix="/uploads")
 
 
 @blueprint.post("")
-def begin() -> Any:
+def begin() -> ResponseReturnValue:
     """Say which files would be refused, since a browser reads no answer until it has sent a whole file."""
     uploads, refused = current_workspace().uploads, []
     try:
@@ -37,11 +38,11 @@ def begin() -> Any:
             uploads.check(name, size_bytes)
         except InputError as error:
             refused.append((name, str(error)))
-    return {"batch": uploads.begin(), "refused": _listed(refused)}
+    return {"batch": uploads.begin(), "refused": _refusals_json(refused)}
 
 
 @blueprint.put("/<batch>")
-def receive(batch: str) -> Any:
+def receive(batch: str) -> ResponseReturnValue:
     size_bytes, uploads = request.content_length, current_workspace().uploads
     if size_bytes is None:
         return {"error": "The upload does not state its length. Send a Content-Length header."}, 411
@@ -55,38 +56,40 @@ def receive(batch: str) -> Any:
 
 
 @blueprint.post("/<batch>")
-def finish(batch: str) -> Any:
-    return _answer(current_workspace().uploads.finish(batch, current_person()))
+def finish(batch: str) -> ResponseReturnValue:
+    return _report_json(current_workspace().uploads.finish(batch, current_person()))
 
 
 @blueprint.post("/folder")
-def list_folder() -> Any:
-    listing = current_workspace().server_folders.listing(_text("folder"), current_person())
-    return {"files": listing.new, "known": listing.known, "refused": _listed(listing.refused)}
+def list_folder() -> ResponseReturnValue:
+    listing = current_workspace().server_folders.listing(_text_field("folder"), current_person())
+    return {"files": listing.new, "known": listing.known, "refused": _refusals_json(listing.refused)}
 
 
 @blueprint.post("/folder/file")
-def add_from_folder() -> Any:
-    return _answer(current_workspace().server_folders.add(_text("folder"), _text("file"), current_person()))
+def add_from_folder() -> ResponseReturnValue:
+    return _report_json(
+        current_workspace().server_folders.add(_text_field("folder"), _text_field("file"), current_person())
+    )
 
 
 @blueprint.delete("/<batch>")
-def abandon(batch: str) -> Any:
+def abandon(batch: str) -> ResponseReturnValue:
     current_workspace().uploads.abandon(batch)
     return {}
 
 
-def _text(name: str) -> str:
+def _text_field(name: str) -> str:
     body = request.get_json(silent=True)
     if not isinstance(body, dict) or not isinstance(body.get(name), str):
         raise InputError(f'The request names no {name}. Send JSON with "{name}".')
     return str(body[name])
 
 
-def _answer(outcome: ImportReport) -> dict[str, Any]:
-    added = [{"id": stored.id, "name": stored.name, "question": stored.question} for stored in outcome.added]
-    return {"added": added, "refused": _listed(outcome.refused)}
+def _report_json(report: ImportReport) -> dict[str, Any]:
+    added = [{"id": stored.id, "name": stored.name, "question": stored.question} for stored in report.added]
+    return {"added": added, "refused": _refusals_json(report.refused)}
 
 
-def _listed(refused: list[tuple[str, str]]) -> list[dict[str, str]]:
+def _refusals_json(refused: list[tuple[str, str]]) -> list[dict[str, str]]:
     return [{"file": name, "error": error} for name, error in refused]

@@ -13,9 +13,9 @@ A refusal is `{"error": message}`: 401 for the token, 409 for the release, 410 f
 import hashlib
 import os
 from collections.abc import Iterator
-from typing import Any
 
 from flask import Blueprint, Response, g, request
+from flask.typing import ResponseReturnValue
 
 from analysis.errors import InputError
 from analysis.readers import limits
@@ -30,42 +30,43 @@ from dashboard.storage import NotFoundError
 from dashboard.storage.disk_space import require_free_space, translating_disk_full
 from dashboard.storage.tokens import TokenStore
 from dashboard.storage.uploads import TooLargeError
+from dashboard.utils import printable
 
 blueprint = Blueprint("workers", __name__, url_prefix=PREFIX)
-_LARGEST_MESSAGE_BYTES = 64 << 10
-_MOST_SLOTS = 1024
-_LONGEST_WAIT_S = 365 * 24 * 3600
+_MAX_MESSAGE_BYTES = 64 << 10
+_MAX_SLOTS = 1024
+_MAX_TIME_LEFT_S = 365 * 24 * 3600
 _NO_TOKEN = "The server does not know this token: it is mistyped, or was revoked. Ask an admin for a new one."
 _NO_REDIS = "The server runs its jobs itself. Start it with the same REDIS_URL as this worker."
 
 
 @blueprint.before_request
-def _admit() -> Any:
-    request.max_content_length = _LARGEST_MESSAGE_BYTES
+def _authenticate() -> ResponseReturnValue | None:
+    request.max_content_length = _MAX_MESSAGE_BYTES
     secret = request.headers.get("Authorization", "").removeprefix("Bearer ")
     g.token = TokenStore(current_workspace().database).find(secret)
     if g.token is None:
         return {"error": _NO_TOKEN}, 401
-    refusal = mismatch_message(release(), _printable(request.headers.get(RELEASE_HEADER, "unknown"), 60))
+    refusal = mismatch_message(release(), printable(request.headers.get(RELEASE_HEADER, "unknown")[:60]))
     refusal = refusal or ("" if current_jobs().uses_workers else _NO_REDIS)
     if request.endpoint == "workers.report":  # a refused worker too, so that an admin sees why
-        slots = int(_number("slots", _MOST_SLOTS))
-        worker = WorkerStatus(_worker_id(), _text("host", 80), slots, g.token.name, refusal)
+        slots = int(_number_field("slots", _MAX_SLOTS))
+        worker = WorkerStatus(_worker_id(), _text_field("host", 80), slots, g.token.name, refusal)
         WorkerRegistry(current_workspace()).register(worker)
     return ({"error": refusal}, 409) if refusal else None
 
 
 @blueprint.post("/report")
-def report() -> Any:
+def report() -> ResponseReturnValue:
     from dashboard.jobs.celery_queue import queue_name
 
     return {"queue": queue_name(current_workspace())}
 
 
 @blueprint.post("/claim")
-def claim() -> Any:
+def claim() -> ResponseReturnValue:
     with translating_disk_full():
-        return leases.grant(current_jobs(), _text("job", 64), g.token, _worker_id())
+        return leases.grant(current_jobs(), _text_field("job", 64), g.token, _worker_id())
 
 
 @blueprint.get("/<attempt>/inputs/<int:number>")
@@ -90,14 +91,14 @@ def send_input(attempt: str, number: int) -> Response:
 
 
 @blueprint.post("/<attempt>/progress")
-def progress(attempt: str) -> Any:
-    seconds_left = None if _field("seconds_left") is None else _number("seconds_left", _LONGEST_WAIT_S)
-    _lease(attempt).attempt.write_progress(_number("share", 1), _text("stage", 200), seconds_left)
+def progress(attempt: str) -> ResponseReturnValue:
+    seconds_left = None if _field("seconds_left") is None else _number_field("seconds_left", _MAX_TIME_LEFT_S)
+    _lease(attempt).attempt.write_progress(_number_field("share", 1), _text_field("stage", 200), seconds_left)
     return {}
 
 
 @blueprint.put("/<attempt>/outputs/<name>")
-def receive_output(attempt: str, name: str) -> Any:
+def receive_output(attempt: str, name: str) -> ResponseReturnValue:
     path, size_bytes = _lease(attempt).output_path(name), request.content_length or 0
     if size_bytes > limits().file_bytes:
         raise TooLargeError("The result is larger than the server's ICTOSCOPE_MAX_FILE_SIZE. Raise that.")
@@ -113,8 +114,8 @@ def receive_output(attempt: str, name: str) -> Any:
 
 
 @blueprint.post("/<attempt>/end")
-def end(attempt: str) -> Any:
-    lease, error = _lease(attempt), _text("error", processes.MAX_ERROR_LENGTH)
+def end(attempt: str) -> ResponseReturnValue:
+    lease, error = _lease(attempt), _text_field("error", processes.MAX_ERROR_LENGTH)
     if error == processes.STOPPED:
         lease.requeue()
     elif error:
@@ -129,11 +130,11 @@ def _lease(attempt: str) -> leases.Lease:
 
 
 def _worker_id() -> str:
-    """Of the token too, so that no worker can pass for that of another token."""
-    return make_key(g.token.digest, _text("id", 64))[:12]
+    """The id depends on the token too, so that a worker cannot pose as one with another token."""
+    return make_key(g.token.digest, _text_field("id", 64))[:12]
 
 
-def _field(name: str) -> Any:
+def _field(name: str) -> object:
     try:
         message = request.get_json(silent=True)
     except RecursionError:
@@ -141,17 +142,13 @@ def _field(name: str) -> Any:
     return message.get(name) if isinstance(message, dict) else None
 
 
-def _text(name: str, longest: int) -> str:
+def _text_field(name: str, max_length: int) -> str:
     if not isinstance(text := _field(name), str):
         raise InputError(f"The worker's message needs a text as {name}.")
-    return _printable(text, longest)
+    return printable(text[:max_length])
 
 
-def _printable(text: str, longest: int) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text[:longest])
-
-
-def _number(name: str, highest: float) -> float:
+def _number_field(name: str, maximum: float) -> float:
     if not isinstance(number := _field(name), int | float) or not number >= 0:
         raise InputError(f"The worker's message needs a number from 0 as {name}.")
-    return float(min(number, highest))
+    return float(min(number, maximum))

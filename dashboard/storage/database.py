@@ -58,7 +58,7 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """Yield a connection that holds the write lock, so what it reads is still true when it commits."""
+        """Yield a connection with the write lock, so what it reads is still true when it commits."""
         with translating_disk_full(), closing(self._connect()) as connection:
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA secure_delete = ON")  # deleted names and comments leave the file
@@ -75,8 +75,8 @@ class Database:
             ) from error
         if version > len(MIGRATIONS):
             raise InputError(
-                f"{self.path.parent} was written by a newer Ictoscope (format {version}; this one knows up to "
-                f"{len(MIGRATIONS)}), and is left untouched. Upgrade Ictoscope, or use another --data-dir."
+                f"{self.path.parent} was written by a newer Ictoscope (format {version}; this one reads up "
+                f"to {len(MIGRATIONS)}), and is left untouched. Upgrade Ictoscope, or use another --data-dir."
             )
         return version
 

@@ -1,7 +1,7 @@
 """Ten people browse the production server while two analyses run: `python -m tests.benchmarks.load`.
 
-Each person's tour is first made once in Chromium, and the requests that the pages send are noted. They are
-then sent again, at a brisk reader's pace, without the browsers, whose drawing would use up the same cores.
+Each person's tour is first made once in Chromium, and the requests that the pages send are recorded. They
+are then replayed at a brisk reader's pace, without the browsers, whose drawing would use up the same cores.
 """
 
 import argparse
@@ -24,7 +24,7 @@ from dashboard.storage import Workspace
 from dashboard.ui.ids import Shell
 from tests.benchmarks.recordings import long_edf
 from tests.browser.conftest import CHROMIUM_FLAGS
-from tests.hosting import ADMIN, PASSWORD, PATIENCE_S, direct_session, ended, serving
+from tests.hosting import ADMIN, PASSWORD, PATIENCE_S, direct_session, serving, wait_until_ended
 
 TARGET_MS = 500
 ANALYSES = 2
@@ -40,12 +40,12 @@ class Tour:
     poll: tuple = ()
 
 
-def note_tour(browser, url, name, recording_id, start_s):
+def record_tour(browser, url, name, recording_id, start_s):
     """The list of recordings, a stretch of review in Explore, Tune with its preview, and Evaluate."""
     tour, pending = Tour(), set()
     page = browser.new_page(base_url=url, viewport={"width": 1920, "height": 1080})
 
-    def note(request):
+    def record(request):
         if request.method == "POST":  # Dash's callbacks, and Explore's own
             if f"{Shell.TICK}.interval" in request.post_data_json.get("output", ""):
                 tour.poll = (request.url, request.post_data)
@@ -65,7 +65,7 @@ def note_tour(browser, url, name, recording_id, start_s):
         page.goto(address)
         page.locator(drawn).first.wait_for(state="attached", timeout=PATIENCE_S * 1000)
 
-    page.on("request", note)
+    page.on("request", record)
     page.on("requestfinished", lambda request: pending.discard(request))
     page.on("requestfailed", lambda request: pending.discard(request))
     assert page.request.post("/login", form={"username": name, "password": PASSWORD}).ok
@@ -117,7 +117,7 @@ def reports_an_error(answer):
 
 
 def keep_analysing(jobs, recording_id, deadline):
-    """Each with a new filter, so that the cache spares it neither its sources nor its segments."""
+    """Each analysis has a new filter, so that neither its sources nor its segments come from the cache."""
     submitted = []
     while time.monotonic() < deadline:
         # One more waits, so that no slot stands idle.
@@ -125,7 +125,7 @@ def keep_analysing(jobs, recording_id, deadline):
             parameters = Parameters(lowpass_hz=40 + (len(submitted) + 1) / 100)
             submitted.append(jobs.analyse(recording_id, parameters, ADMIN))
         time.sleep(0.25)
-    return [ended(jobs, job) for job in submitted]
+    return [wait_until_ended(jobs, job) for job in submitted]
 
 
 def measure(users, seconds, data_dir):
@@ -136,12 +136,12 @@ def measure(users, seconds, data_dir):
     ids = [workspace.uploads.add_files([long_edf(1)], ADMIN).added[0].id for _ in names]
     with serving(data_dir, "--accounts", ICTOSCOPE_JOBS=str(ANALYSES), REDIS_URL="") as (_, url):
         for recording_id in ids:
-            assert ended(jobs, jobs.analyse(recording_id, Parameters(), ADMIN)).state == "done"
+            assert wait_until_ended(jobs, jobs.analyse(recording_id, Parameters(), ADMIN)).state == "done"
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(
                 executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS
             )
-            tours = [note_tour(browser, url, name, ids[i], 280 * i % 2800) for i, name in enumerate(names)]
+            tours = [record_tour(browser, url, name, ids[i], 280 * i % 2800) for i, name in enumerate(names)]
             browser.close()
         readers, pollers = ([Visitor(url, name) for name in names] for _ in range(2))
         print(f"{users} people browse for {seconds} s…", file=sys.stderr)

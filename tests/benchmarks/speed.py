@@ -44,7 +44,7 @@ def measure_here(path):
 
 
 def measure(path, threads):
-    # On Linux a child starts with its parent's peak memory, so a small shell stands between the two.
+    # On Linux a child starts with its parent's peak memory, so it is started through a small shell.
     command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-m", "tests.benchmarks.speed", path]
     return json.loads(subprocess.check_output(command, env={**os.environ, "ICTOSCOPE_THREADS": str(threads)}))
 
@@ -86,7 +86,7 @@ def pipeline_rows():
     one, two = (medians(runs) for runs in zip(*pairs, strict=True))
     identical = len({run["digest"] for pair in pairs for run in pair}) == 1
     with ThreadPoolExecutor(2) as pool:
-        apart = medians([run for _ in range(3) for run in pool.map(measure, [hour, hour], [1, 1])])
+        in_two_processes = medians([run for _ in range(3) for run in pool.map(measure, [hour, hour], [1, 1])])
     long, long_alone = measure(day, 2), measure(day, 1)
     commands = [
         {
@@ -112,7 +112,7 @@ def pipeline_rows():
         f"{two['first_s']:.2f} s: {gain:.2f} ×, results {'identical' if identical else 'DIFFER'}; "
         f"{long_alone['first_s'] / long['first_s']:.2f} × on 24 hours, "
         f"{alone_s / whole_s:.2f} × as a whole command; "
-        f"two separate processes gain {2 * one['first_s'] / apart['first_s']:.2f} ×",
+        f"two separate processes gain {2 * one['first_s'] / in_two_processes['first_s']:.2f} ×",
         "1.7 ×, identical",
         gain >= 1.7 and identical,
     )

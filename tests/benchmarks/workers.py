@@ -20,7 +20,7 @@ from dashboard.jobs.runner import count
 from dashboard.storage import Workspace
 from dashboard.storage.tokens import TokenStore
 from tests.benchmarks.recordings import long_edf
-from tests.hosting import ADMIN, ended, free_port, redis_server, remote_worker, serving, wait_for
+from tests.hosting import ADMIN, free_port, redis_server, remote_worker, serving, wait_for, wait_until_ended
 
 LEAST_SPEED_UP = 1.7
 POLL_S = 0.25  # seldom, since this process shares the cores with the workers
@@ -44,7 +44,7 @@ def batch_s(jobs, recording_ids):
     batch = [jobs.analyse(recording_id, Parameters(), ADMIN) for recording_id in recording_ids]
     while count(jobs, "queued") + count(jobs, "running"):
         time.sleep(POLL_S)
-    batch = [ended(jobs, job) for job in batch]
+    batch = [wait_until_ended(jobs, job) for job in batch]
     assert all(job.state == "done" for job in batch), [job.error for job in batch]
     return max(job.finished_at for job in batch) - start
 

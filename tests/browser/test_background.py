@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from dashboard.jobs import Jobs
 from dashboard.pages.tune.form_values import compact
 from dashboard.storage import LOCAL, Placement, Workspace
-from tests.hosting import QUICK, SLOW, free_port, kill_tree, noise, serving, under_way
+from tests.hosting import QUICK, SLOW, free_port, kill_tree, noise, serving, wait_until_running
 
 
 def test_a_run_survives_a_reload_is_shared_and_ends_when_both_cancel(page, browser, server):
@@ -87,7 +87,7 @@ def test_a_page_follows_its_job_through_a_restart_and_shows_why_it_failed(page, 
     with serving(tmp_path, port=port) as (first, url):
         page.goto(f"{url}/explore?recording={stored.id}")
         expect(panel).to_contain_text("has not been analysed")
-        under_way(jobs, jobs.analyse(stored.id, SLOW, LOCAL))
+        wait_until_running(jobs, jobs.analyse(stored.id, SLOW, LOCAL))
         expect(panel.get_by_role("progressbar")).to_be_visible()
         kill_tree(first)
     expect(page.locator(".toast.error")).to_contain_text("does not answer")

@@ -112,10 +112,17 @@ def test_an_empty_folder_fails_alone(tmp_path, capsys):
 
 
 def test_a_process_that_dies_loses_its_files_and_hangs_nothing():
-    assert list(processes.in_order(os._exit, [1] * 40, 2)) == [None] * 40
+    assert list(processes.ordered_map(os._exit, [1] * 40, 2)) == [None] * 40
 
 
 def test_the_mean_exponent_is_weighted_by_time():
     spans = [(0, 9, 1.0), (9, 10, -1.0), (10, 50, None)]
     segments = [{"start_s": start, "end_s": end, "lyapunov": value} for start, end, value in spans]
     assert detect._mean_exponent(segments) == "0.800 per step"
+
+
+def test_a_study_refuses_a_wrong_out_folder_before_the_analysis(bids, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("analysis.detect", lambda *_, **__: pytest.fail("the analysis began"))
+    (tmp_path / "scores").write_text("a file")
+    assert main(["evaluate", "study", str(bids), "--jobs", "1", "--out", str(tmp_path / "scores")]) == 1
+    assert "Choose another --out" in capsys.readouterr().err

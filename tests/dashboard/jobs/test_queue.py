@@ -202,3 +202,10 @@ def test_a_deleted_baseline_is_named_as_the_cause(jobs, workspace, stored):
     workspace.recordings.delete(baseline.id, REVIEWER1)
     with pytest.raises(InputError, match="baseline recording was deleted"):
         jobs.analyse(stored.id, QUICK, REVIEWER1, baseline.id)
+
+
+def test_a_queued_job_shows_why_it_waits_also_by_the_released_name(jobs, stored):
+    jobs.hold_up = "Compiling"
+    assert (
+        jobs.analyse(stored.id, QUICK, REVIEWER1).stage == jobs.waiting_reason == jobs.hold_up == "Compiling"
+    )

@@ -259,13 +259,13 @@ def test_a_result_is_stored_once_though_two_attempts_send_it(workspace, jobs, jo
 
 
 def test_a_result_that_is_damaged_or_anothers_is_not_stored(workspace, jobs, job, client_of, tmp_path):
-    client, right, squeezed = client_of("a"), analysis.detect(noise(), QUICK), io.BytesIO()
+    client, right, compressed = client_of("a"), analysis.detect(noise(), QUICK), io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(saved(right, tmp_path))) as plain:  # noqa: SIM117
-        with zipfile.ZipFile(squeezed, "w", zipfile.ZIP_DEFLATED) as archive:
+        with zipfile.ZipFile(compressed, "w", zipfile.ZIP_DEFLATED) as archive:
             for name in plain.namelist():
                 archive.writestr(name, plain.read(name))
     too_long = tuple(replace(track, bounds=track.bounds + 10**6) for track in right.tracks)
-    unfit = [
+    invalid = [
         replace(right, parameters=replace(QUICK, window=60)),
         replace(right, duration_s=30.0),
         replace(right, tracks=too_long),
@@ -273,7 +273,7 @@ def test_a_result_that_is_damaged_or_anothers_is_not_stored(workspace, jobs, job
         replace(right, warnings=(1,)),
         replace(right, version={"namespace": "dash_html_components", "type": "Div"}),
     ]
-    for content in [b"", b"text", squeezed.getvalue(), *(saved(result, tmp_path) for result in unfit)]:
+    for content in [b"", b"text", compressed.getvalue(), *(saved(result, tmp_path) for result in invalid)]:
         finish(client, claim(client, jobs.retry(job.id, REVIEWER1)), content)
         assert "is damaged, or is not this job's" in jobs.get(job.id).error
     assert workspace.runs.of(job.recording_id) == []
@@ -325,7 +325,7 @@ def test_a_worker_writes_only_in_its_own_folder_and_clears_what_a_killed_one_lef
 
 
 @pytest.mark.parametrize(
-    ("server", "token", "said"),
+    ("server", "token", "message"),
     [
         ("", "ict_1", "needs both"),
         ("{url}", "", "needs both"),
@@ -333,11 +333,13 @@ def test_a_worker_writes_only_in_its_own_folder_and_clears_what_a_killed_one_lef
         ("{url}", "ict_1", "does not know this token"),
     ],
 )
-def test_a_worker_with_wrong_settings_does_not_start(server, token, said, url, tmp_path, monkeypatch, capsys):
+def test_a_worker_with_wrong_settings_does_not_start(
+    server, token, message, url, tmp_path, monkeypatch, capsys
+):
     monkeypatch.setenv("REDIS_URL", url.replace("http", "redis"))
     monkeypatch.setenv("ICTOSCOPE_WORKER_TOKEN", token)
     assert main(["worker", "--server", server.format(url=url), "--data-dir", str(tmp_path / "w")]) == 1
-    assert said in capsys.readouterr().err
+    assert message in capsys.readouterr().err
 
 
 def test_plain_http_to_another_machine_must_be_asked_for():

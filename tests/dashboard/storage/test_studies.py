@@ -81,7 +81,7 @@ def test_a_persons_baseline_serves_their_other_recordings_where_a_background_is_
 
     assert [baseline(each) for each in (night, quiet, stranger)] == [quiet.id, None, None]
     assert baseline(night, QUICK) is baseline(night, Parameters(quiet_s=(0, 5))) is None
-    with pytest.raises(InputError, match="not of this person"):
+    with pytest.raises(InputError, match="belongs to another person"):
         workspace.studies.set_baseline(workspace.recordings.get(night.id).subject_id, stranger.id)
     workspace.studies.place("Trial", [Placement(quiet.id, "P2")], REVIEWER1)
     assert baseline(night) is None

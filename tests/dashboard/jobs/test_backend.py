@@ -13,14 +13,14 @@ from tests.hosting import (
     REVIEWER1,
     SLOW,
     direct_session,
-    ended,
     is_alive,
     job_processes,
     kill_tree,
     noise,
     serving,
-    under_way,
     wait_for,
+    wait_until_ended,
+    wait_until_running,
 )
 
 
@@ -34,30 +34,30 @@ def local(tmp_path_factory):
 
 def test_a_job_waits_its_turn_and_cancelling_ends_the_process_before_it(local):
     server, _, jobs, long_id = local
-    slow = under_way(jobs, jobs.analyse(long_id, SLOW, REVIEWER1))
+    slow = wait_until_running(jobs, jobs.analyse(long_id, SLOW, REVIEWER1))
     quick = jobs.analyse(jobs.workspace.recordings.add_samples(noise(), REVIEWER1).id, QUICK, REVIEWER1)
     (process,) = job_processes(server)
     assert process.nice() > psutil.Process(server.pid).nice() or process.nice() == 19
     assert jobs.get(quick.id).state == "queued"
     jobs.cancel(slow.id, REVIEWER1)
-    assert ended(jobs, quick).state == "done"
+    assert wait_until_ended(jobs, quick).state == "done"
     assert not is_alive(process)
     assert jobs.workspace.runs.of(long_id) == []
 
 
 def test_a_killed_job_fails_and_can_be_retried(local):
     server, _, jobs, long_id = local
-    job = under_way(jobs, jobs.analyse(long_id, SLOW, REVIEWER1))
+    job = wait_until_running(jobs, jobs.analyse(long_id, SLOW, REVIEWER1))
     job_processes(server)[0].kill()
-    assert "Retry" in ended(jobs, job).error
-    under_way(jobs, jobs.retry(job.id, REVIEWER1))
+    assert "Retry" in wait_until_ended(jobs, job).error
+    wait_until_running(jobs, jobs.retry(job.id, REVIEWER1))
     assert jobs.cancel(job.id, REVIEWER1).state == "cancelled"
 
 
 def test_deleting_a_recording_ends_its_job(local):
     server, _, jobs, _ = local
     stored = jobs.workspace.recordings.add_samples(noise(1800, seed=1), REVIEWER1)
-    under_way(jobs, jobs.analyse(stored.id, SLOW, REVIEWER1))
+    wait_until_running(jobs, jobs.analyse(stored.id, SLOW, REVIEWER1))
     jobs.workspace.recordings.delete(stored.id, REVIEWER1)
     wait_for(lambda: not job_processes(server))
     assert not (jobs.workspace.data_dir / "recordings" / stored.id).exists()
@@ -76,15 +76,15 @@ def test_a_connection_that_drops_during_an_upload_leaves_nothing(local):
 
 def test_a_killed_server_leaves_its_job_failed_and_the_waiting_one_runs_after_the_restart(local):
     server, _, jobs, long_id = local  # which the tests after this one cannot use
-    running = under_way(jobs, jobs.analyse(long_id, SLOW, REVIEWER1))
+    running = wait_until_running(jobs, jobs.analyse(long_id, SLOW, REVIEWER1))
     waiting = jobs.analyse(jobs.workspace.recordings.add_samples(noise(), REVIEWER1).id, QUICK, REVIEWER1)
     kill_tree(server)
     with serving(jobs.workspace.data_dir) as (restarted, _):
-        assert "stopped while this job was running" in ended(jobs, running).error
-        assert ended(jobs, waiting).state == "done"
+        assert "stopped while this job was running" in wait_until_ended(jobs, running).error
+        assert wait_until_ended(jobs, waiting).state == "done"
         assert jobs.workspace.runs.of(long_id) == []
 
-        under_way(jobs, jobs.retry(running.id, REVIEWER1))
+        wait_until_running(jobs, jobs.retry(running.id, REVIEWER1))
         family = psutil.Process(restarted.pid).children(recursive=True)
         restarted.terminate()
         assert restarted.wait() == 0

@@ -18,7 +18,6 @@ from tests.hosting import (
     REVIEWER1,
     SLOW,
     direct_session,
-    ended,
     free_port,
     ictoscope,
     is_alive,
@@ -28,11 +27,12 @@ from tests.hosting import (
     redis_server,
     remote_worker,
     serving,
-    under_way,
     wait_for,
+    wait_until_ended,
+    wait_until_running,
 )
 
-BRIEF = replace(SLOW, epochs=300)  # a second or two: long enough to be caught running
+MEDIUM = replace(SLOW, epochs=300)  # a second or two: long enough to be caught running
 
 
 class Cluster:
@@ -59,7 +59,7 @@ class Cluster:
     def wait_until_ready(self, count):
         wait_for(lambda: sum(worker.is_ready for worker in WorkerRegistry(self.workspace).all()) >= count)
 
-    def submit(self, seed, parameters=BRIEF, duration_s=60):
+    def submit(self, seed, parameters=MEDIUM, duration_s=60):
         stored = self.workspace.recordings.add_samples(noise(duration_s, seed, "Patient X"), REVIEWER1)
         return self.jobs.analyse(stored.id, parameters, REVIEWER1)
 
@@ -77,7 +77,7 @@ class Cluster:
         return int(row[0].partition("-")[0])
 
     def result(self, job):
-        assert ended(self.jobs, job).state == "done", self.jobs.get(job.id).error
+        assert wait_until_ended(self.jobs, job).state == "done", self.jobs.get(job.id).error
         (run,) = self.workspace.runs.of(job.recording_id)
         assert len(list(self.workspace.data_dir.glob(f"recordings/{job.recording_id}/runs/*"))) == 1
         return self.workspace.load_result(run.id).to_dict()
@@ -128,7 +128,7 @@ def test_jobs_carry_on_through_a_restart_of_redis_and_of_the_server(cluster, tmp
     cluster.start_server()
 
     alone = Jobs(Workspace(tmp_path))
-    job = alone.analyse(alone.workspace.recordings.add_samples(noise(60), REVIEWER1).id, BRIEF, REVIEWER1)
+    job = alone.analyse(alone.workspace.recordings.add_samples(noise(60), REVIEWER1).id, MEDIUM, REVIEWER1)
     run_all_here(alone)
     results = [cluster.result(job) for job in batch]
     assert results[0] == alone.workspace.load_result(alone.get(job.id).run_id).to_dict() != results[1]
@@ -138,7 +138,7 @@ def test_jobs_carry_on_through_a_restart_of_redis_and_of_the_server(cluster, tmp
 
 def test_cancelling_ends_the_process_on_the_worker(cluster):
     job = cluster.submit(3, SLOW, duration_s=1800)
-    name, process = cluster.freeze(under_way(cluster.jobs, job))
+    name, process = cluster.freeze(wait_until_running(cluster.jobs, job))
     assert cluster.files_of(name)
     cluster.jobs.cancel(job.id, REVIEWER1)
     wait_for(lambda: not is_alive(process) and not cluster.files_of(name))

@@ -7,7 +7,7 @@ import pytest
 from analysis.export import FORMATS
 from analysis.synthetic import systems
 from analysis.synthetic.eeg_simulator import simulate_eeg
-from dashboard.cli import main, serve
+from dashboard.cli import main
 
 HENON = ["--rate", "1", "--preset", "dynamics", "--dimension", "3", "--tau", "1"]
 
@@ -138,6 +138,9 @@ def test_without_json_the_result_is_in_words(command, expected, edf, capsys):
     assert expected in capsys.readouterr().out
 
 
-def test_no_command_means_serve(monkeypatch):
-    monkeypatch.setattr(serve, "run", lambda arguments: arguments.port)
-    assert main(["--port", "8123"]) == 8123
+def test_the_reference_of_a_longer_recording_is_refused_before_the_analysis(run, edf, tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.detect", lambda *_, **__: pytest.fail("the analysis began"))
+    (tmp_path / "events.tsv").write_text("onset\tduration\teventType\n500\t10\tsz\n")
+    status, (record,) = run("detect", edf, "--reference", tmp_path / "events.tsv")
+    assert status == 1
+    assert "the recording ends at 120 s" in record["error"]
