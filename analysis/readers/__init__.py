@@ -1,7 +1,11 @@
-"""Files, arrays and MNE objects in; a `Recording` in µV out. docs/formats.md states the rules.
+"""Reading files, arrays and MNE objects into a `Recording` in µV. docs/formats.md states the rules.
 
-Each format's reader gives `Signals`: what the file says. `assemble` alone chooses the channels, the unit and
-the rate, so that all formats follow the same rules. MNE and SciPy load on first use.
+`discovery` lists the recordings of a folder, and `opening` reads one with the user's `options`. It finds the
+file's format in `formats`, whose reader returns `signals`: what the file itself states. `rules` then choose
+the channels, the rate and the unit, in the same way for every format.
+
+`files`, `matrices` and `units` serve the formats. `reference` reads the seizures that a person marked, and
+`bonn` the Bonn data set. MNE and SciPy load on first use.
 """
 
 from analysis.readers.discovery import Found, find_recordings

@@ -30,7 +30,7 @@ def checked_files(root: Path, file: str) -> list[Path]:
                 "delete the recording."
             )
         _check_links(main, root)
-        companions = [] if is_archive(main) else format_of(main).files(main)
+        companions = [] if is_archive(main) else format_of(main).companions(main)
         for companion in companions:
             if escapes_root(companion, root):
                 raise outside_error(companion.name)

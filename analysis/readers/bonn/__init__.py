@@ -1,1 +1,5 @@
-"""The Bonn sets (Andrzejak et al. 2001): their records, their download and which records are related."""
+"""The Bonn sets (Andrzejak et al. 2001).
+
+`download` fetches them, `dataset` loads them, and `library` keeps a copy in the data directory. `related`
+finds the records that were recorded together, and `record` recognises a single file for `read`.
+"""

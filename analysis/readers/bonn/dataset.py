@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
+from analysis.readers.bonn.record import LENGTHS, RATE_HZ
 from analysis.readers.bonn.related import calibration_half, related_groups
 from analysis.recording import Recording, Samples
 from analysis.utils.files import atomic_write
 
-RATE_HZ = 173.61
 RECORDS_PER_SET = 100
 # Each set's letter, and the letter that its files start with on the authors' site.
 FILE_LETTERS = {"A": "Z", "B": "O", "C": "N", "D": "F", "E": "S"}
@@ -35,23 +35,40 @@ DESCRIPTIONS = {
 CREDIT = "Bonn EEG data: Andrzejak et al. 2001, Physical Review E 64, 061907; CC BY 4.0."
 
 SET_OF_LETTER = {letter: name for name, other in FILE_LETTERS.items() for letter in (name, other)}
-_LENGTHS = (4096, 4097)  # the authors' files hold 4097 samples; some copies drop the last
 _LARGEST_UV = 1e6
 _RECORD_NAME = re.compile(r"([A-FNOSZ]?)[_-]?([0-9]{1,3})\.TXT")
 _SET_FOLDER = re.compile(r"(?:SET[ _-]?)?([A-FNOSZ])(?:[ _-][A-FNOSZ])?(?:\.ZIP)?")
 # The whole data set is 500 files of 20 kB: these bounds leave room for any honest copy of it.
 _RECORD_BYTES, _TOTAL_BYTES, _ENTRIES, _ZIP_DEPTH = 1 << 18, 128 << 20, 20_000, 3
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError)
-_EXPECTED = (
-    "Give the five Bonn zips, one zip of them all, or a folder with files such as Z001.txt or A001.txt."
-)
+_REMEDY = "Give the five Bonn zips, one zip of them all, or a folder with files such as Z001.txt or A001.txt."
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """23.6 s of one channel. `set` is A to E, and `number` 1 to 100.
+    """One Bonn record: 23.6 s of one channel, sampled at 173.61 Hz.
 
-    Its group and its half depend on the other records of its `Dataset`.
+    Attributes
+    ----------
+    set : str
+        The set, "A" to "E". `DESCRIPTIONS` says what each holds.
+    number : int
+        The record's number within its set, from 1 to 100.
+    samples : numpy.ndarray
+        The 4097 samples in µV. Some copies of the data have 4096.
+    relations : Relations or None
+        Filled in by the `Dataset` that holds the record, since `group` and `calibrates` depend on the other
+        records. Without it, the record is its own group, and calibrates if its number is odd.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ictoscope.bonn import Record
+    >>> record = Record("E", 7, np.random.default_rng(0).normal(0, 300, 4097))
+    >>> record.name
+    'S007'
+    >>> round(record.recording().duration_s, 1)
+    23.6
     """
 
     set: str
@@ -75,6 +92,7 @@ class Record:
         return self.relations.calibrates[self.name] if self.relations else self.number % 2 == 1
 
     def recording(self) -> Recording:
+        """The record as a `Recording` of one channel, which `detect` accepts."""
         return replace(Recording.of(self.samples, RATE_HZ), name=f"{self.name}.txt")
 
     def text(self) -> bytes:
@@ -84,7 +102,7 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Relations:
-    """Each record's group and half, by its name. Comparing all pairs takes seconds, so it waits for a use."""
+    """Each record's group and half, by its name. Comparing all pairs takes seconds, so it is done lazily."""
 
     records: tuple[Record, ...]
 
@@ -108,7 +126,23 @@ class Relations:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Records in order of set and number. `skipped` says why each unusable file was left out."""
+    """The Bonn records that were loaded. Iterating gives each `Record`, and `len` gives their number.
+
+    Attributes
+    ----------
+    records : tuple of Record
+        The records, which `load` puts in order of set and number.
+    skipped : tuple of str
+        For each file that could not be used, a sentence that says why.
+
+    Examples
+    --------
+    >>> from ictoscope import bonn
+    >>> dataset = bonn.load("bonn.zip")  # doctest: +SKIP
+    >>> seizures = [record for record in dataset if record.set == "E"]  # doctest: +SKIP
+    >>> dataset.record("S001").samples.shape  # doctest: +SKIP
+    (4097,)
+    """
 
     records: tuple[Record, ...]
     skipped: tuple[str, ...] = ()
@@ -125,6 +159,7 @@ class Dataset:
 
     @property
     def counts(self) -> dict[str, int]:
+        """The number of records in each set, "A" to "E"."""
         return {name: sum(record.set == name for record in self) for name in SETS}
 
     @property
@@ -145,13 +180,14 @@ class Dataset:
 
     @cached_property
     def key(self) -> str:
-        """A hash of the content."""
+        """The SHA-256 of the records' names and samples."""
         digest = hashlib.sha256()
         for record in self:
             digest.update(record.name.encode() + record.samples.tobytes())
         return digest.hexdigest()
 
     def record(self, name: str) -> Record:
+        """The record with the authors' name `name`, such as "S001". Raises InputError if there is none."""
         for record in self:
             if record.name == name:
                 return record
@@ -172,17 +208,43 @@ class Dataset:
 
 
 def load(paths: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], called: str = "") -> Dataset:
-    """Every Bonn record in these zips, folders or text files, under either naming.
+    """Load every Bonn record in the given zips, folders or text files.
 
-    An error names the paths, or else says what they are `called`.
+    Files may be named as the authors name them (Z001.txt) or by their set (A001.txt). Zips may hold further
+    zips, and nothing is unpacked to disk.
+
+    Parameters
+    ----------
+    paths : path or sequence of paths
+        The zips, folders or single records to search.
+    called : str, optional
+        What an error message calls the input. By default it names the paths.
+
+    Returns
+    -------
+    Dataset
+        The records found. Its `warnings` name the incomplete sets and the files that were left out.
+
+    Raises
+    ------
+    InputError
+        If a path does not exist, no record is found, two different files claim to be one record, or the
+        input is far larger than the Bonn data.
+
+    Examples
+    --------
+    >>> from ictoscope import bonn
+    >>> dataset = bonn.load(["Z.zip", "S.zip"])  # doctest: +SKIP
+    >>> dataset.counts  # doctest: +SKIP
+    {'A': 100, 'B': 0, 'C': 0, 'D': 0, 'E': 100}
     """
     places = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
-    search = _Search()
+    search = _RecordSearch()
     for place in places:
         search.visit(place)
     if not search.records:
         where = called or ", ".join(place.name or str(place) for place in places[:5])
-        raise InputError(" ".join([f"No Bonn record was found in {where}.", *search.skipped[:3], _EXPECTED]))
+        raise InputError(" ".join([f"No Bonn record was found in {where}.", *search.skipped[:3], _REMEDY]))
     return Dataset(_in_order(search.records.values()), tuple(search.skipped))
 
 
@@ -200,7 +262,7 @@ def _identify(path: PurePosixPath) -> tuple[str, int] | None:
     return (SET_OF_LETTER[letter], int(match[2])) if letter else None
 
 
-def _is_litter(name: str) -> bool:
+def _is_hidden(name: str) -> bool:
     return name == "__MACOSX" or (name.startswith(".") and name not in (".", ".."))
 
 
@@ -209,8 +271,8 @@ def _parse(content: bytes) -> Samples:
         samples = np.array(content.decode("utf-8-sig").split(), dtype=np.float64)
     except ValueError:
         raise ValueError("it is not a column of numbers") from None
-    if len(samples) not in _LENGTHS:
-        raise ValueError(f"it holds {len(samples)} samples, not {_LENGTHS[-1]}")
+    if len(samples) not in LENGTHS:
+        raise ValueError(f"it holds {len(samples)} samples, not {LENGTHS[-1]}")
     if not (np.abs(samples) <= _LARGEST_UV).all():
         raise ValueError("some of its samples are missing or far too large for µV")
     if samples.min() == samples.max():
@@ -219,8 +281,8 @@ def _parse(content: bytes) -> Samples:
     return samples
 
 
-class _Search:
-    """One bounded walk through folders and zips."""
+class _RecordSearch:
+    """Collects the records of folders and zips, up to a limit on their number and size."""
 
     def __init__(self) -> None:
         self.records: dict[str, Record] = {}
@@ -232,13 +294,13 @@ class _Search:
             self._file(place, named=True)
         elif place.is_dir():
             for folder, folders, files in os.walk(place):
-                folders[:] = sorted(name for name in folders if not _is_litter(name))
+                folders[:] = sorted(name for name in folders if not _is_hidden(name))
                 self._count(entries=len(folders) + len(files))
                 for name in sorted(files):
-                    if not _is_litter(name) and Path(folder, name).is_file():
+                    if not _is_hidden(name) and Path(folder, name).is_file():
                         self._file(Path(folder, name), named=False)
         else:
-            raise InputError(f"There is no file or folder {place}. {_EXPECTED}")
+            raise InputError(f"There is no file or folder {place}. {_REMEDY}")
 
     def _file(self, path: Path, named: bool) -> None:
         name = PurePosixPath(path.absolute().parent.name, path.name)
@@ -262,7 +324,7 @@ class _Search:
             for member in archive.infolist():
                 inner = PurePosixPath(name.name, member.filename.replace("\\", "/").lstrip("/"))
                 nested = inner.suffix.lower() == ".zip" and depth < _ZIP_DEPTH
-                if member.is_dir() or any(map(_is_litter, inner.parts[1:])):
+                if member.is_dir() or any(map(_is_hidden, inner.parts[1:])):
                     continue
                 if nested or _identify(inner):
                     self._member(archive, member, inner, depth)
@@ -306,4 +368,4 @@ class _Search:
         self._bytes += size
         self._entries += entries
         if self._bytes > _TOTAL_BYTES or self._entries > _ENTRIES:
-            raise InputError(f"This holds far more than the Bonn sets' 500 files and 10 MB. {_EXPECTED}")
+            raise InputError(f"This holds far more than the Bonn sets' 500 files and 10 MB. {_REMEDY}")

@@ -16,7 +16,7 @@ _SIZE_BYTES, _MOST_BYTES, _TIMEOUT_S = 3_129_708, 32 << 20, 20
 _REMEDY = f"Fetch the five zips from {AUTHORS_PAGE} on any computer, and add them by hand."
 
 
-class _Bar:
+class _ProgressBar:
     """What pooch expects of a progress bar. It also stops a download that cannot be the right file."""
 
     def __init__(self, progress: Progress) -> None:
@@ -42,7 +42,7 @@ def download(url: str, sha256: str, progress: Progress = no_progress) -> Dataset
     import pooch
 
     pooch.get_logger().setLevel("WARNING")
-    fetch = pooch.HTTPDownloader(progressbar=_Bar(progress), chunk_size=1 << 16, timeout=_TIMEOUT_S)
+    fetch = pooch.HTTPDownloader(progressbar=_ProgressBar(progress), chunk_size=1 << 16, timeout=_TIMEOUT_S)
     with tempfile.TemporaryDirectory() as folder:
         try:
             path = pooch.retrieve(url, f"sha256:{sha256}", "bonn.zip", folder, downloader=fetch)

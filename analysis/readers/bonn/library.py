@@ -8,7 +8,7 @@ from analysis.readers.bonn.dataset import Dataset, load
 
 
 class Library:
-    """One zip, replaced whole, so that a reader never meets half of a change."""
+    """The records as one zip. It is replaced whole, so that no process reads half of a change."""
 
     def __init__(self, data_dir: Path) -> None:
         self.path = Path(data_dir, "bonn.zip")
@@ -20,10 +20,10 @@ class Library:
             return None
         return _read(self.path, status.st_ino, status.st_mtime_ns, status.st_size)
 
-    def add(self, found: Dataset) -> Dataset:
+    def add(self, added: Dataset) -> Dataset:
         """Keep these records beside those already here, so that the sets can arrive one by one."""
         kept = self.dataset()
-        merged = kept.updated(found) if kept else found
+        merged = kept.updated(added) if kept else added
         merged.save(self.path)
         return merged
 

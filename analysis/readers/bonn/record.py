@@ -13,12 +13,12 @@ WARNING = (
 )
 
 _NAME = re.compile(r"(?i)[A-EFNOSZ](0\d\d|100)\.txt")
-_LENGTHS = (4096, 4097)  # the authors' files hold 4097 samples; some copies drop the last
+LENGTHS = (4096, 4097)  # the authors' files hold 4097 samples; some copies drop the last
 
 
-def has_its_shape(signals: Signals) -> bool:
-    return len(signals.channels) == 1 and signals.stream(RATE_HZ, [0]).n_samples in _LENGTHS
+def has_bonn_shape(signals: Signals) -> bool:
+    return len(signals.channels) == 1 and signals.stream_at(RATE_HZ, [0]).n_samples in LENGTHS
 
 
-def has_its_name(name: str) -> bool:
+def has_bonn_name(name: str) -> bool:
     return bool(_NAME.fullmatch(PurePath(name).name))

@@ -1,4 +1,4 @@
-"""Unpacking a zip within its folder and within the limits."""
+"""Unpacking a zip or a gzip, without writing outside the target folder or exceeding the limits."""
 
 import gzip
 import re
@@ -16,7 +16,7 @@ from analysis.readers.files.limits import limits
 # A generous directory entry: its fixed part, a long path and the usual extra fields.
 _ENTRY_BYTES = 1024
 _GZIP = b"\x1f\x8b\x08"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, struct.error, OverflowError)
+_DAMAGE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, struct.error, OverflowError)
 
 
 def is_system_file(parts: tuple[str, ...]) -> bool:
@@ -25,7 +25,10 @@ def is_system_file(parts: tuple[str, ...]) -> bool:
 
 
 def is_archive(path: Path) -> bool:
-    """A zip or a gzip, whatever its name, but not a workbook or a bundle of arrays, which are zips too."""
+    """Whether the file is a zip or a gzip, whatever its name.
+
+    Workbooks and .npz files are zips too, and raw samples may start with any bytes, so those are left out.
+    """
     if not path.is_file() or path.suffix.lower() in (
         ".xlsx",
         ".ods",
@@ -43,21 +46,23 @@ def is_archive(path: Path) -> bool:
 def unpack(archive: str | Path, folder: str | Path) -> list[Path]:
     """Unpack a zip or gzip and list its files. It overwrites nothing, and on failure leaves nothing."""
     archive, folder = Path(archive), Path(folder)
-    made: list[Path] = []
+    created: list[Path] = []
     try:
         if head(archive, 3) == _GZIP:
-            return [_inflate(archive, folder, made)]
+            return [_inflate(archive, folder, created)]
         _check_directory_size(archive)
         with opened(archive) as file, zipfile.ZipFile(file) as zipped:
             members = _members(zipped, archive.name)
-            return [_extract(zipped, member, folder, parts, made, archive.name) for member, parts in members]
+            return [
+                _extract(zipped, member, folder, parts, created, archive.name) for member, parts in members
+            ]
     except BaseException as error:
-        for path in reversed(made):
+        for path in reversed(created):
             path.rmdir() if path.is_dir() else path.unlink()
         # A damaged offset makes a seek fail with EINVAL; a full disk is not the archive's fault.
         damaged = isinstance(error, OSError) and error.errno in (None, 22)
         if not isinstance(error, InputError) and (
-            damaged or isinstance(error, (*_DAMAGE, NotImplementedError))
+            damaged or isinstance(error, (*_DAMAGE_ERRORS, NotImplementedError))
         ):
             raise InputError(
                 f"{archive.name} is damaged, cut short or not a zip. Make the zip again."
@@ -65,22 +70,22 @@ def unpack(archive: str | Path, folder: str | Path) -> list[Path]:
         raise
 
 
-def _inflate(archive: Path, folder: Path, made: list[Path]) -> Path:
-    """A gzip states no size that can be trusted, so the limit is kept while writing."""
+def _inflate(archive: Path, folder: Path, created: list[Path]) -> Path:
+    """Unpack a gzip. It states no size that can be trusted, so the limit is checked while writing."""
     target = folder / (archive.stem if archive.suffix.lower() == ".gz" else archive.name)
-    most = min(("file_bytes", "unpacked_bytes"), key=lambda field: getattr(limits(), field))
+    tightest = min(("file_bytes", "unpacked_bytes"), key=lambda field: getattr(limits(), field))
     folder.mkdir(parents=True, exist_ok=True)
     with gzip.open(archive) as source, target.open("xb") as out:
-        made.append(target)
+        created.append(target)
         while block := source.read(BLOCK_BYTES):
-            if out.tell() + len(block) > getattr(limits(), most):
-                raise limits().refusal(most, f"{archive.name} unpacks to too much")
+            if out.tell() + len(block) > getattr(limits(), tightest):
+                raise limits().refusal(tightest, f"{archive.name} unpacks to too much")
             out.write(block)
     return target
 
 
 def _check_directory_size(archive: Path) -> None:
-    """zipfile loads the whole directory before anything can be counted, so its stated size comes first."""
+    """Refuse a zip with too large a directory, which zipfile would load before anything can be counted."""
     with opened(archive) as file:
         file.seek(max(archive.stat().st_size - (1 << 16) - 128, 0))
         tail = file.read()
@@ -94,6 +99,7 @@ def _check_directory_size(archive: Path) -> None:
 
 
 def _members(zipped: zipfile.ZipFile, name: str) -> list[tuple[zipfile.ZipInfo, tuple[str, ...]]]:
+    """The files to unpack, each with the parts of its cleaned path. Anything unsafe is refused."""
     members = []
     for member in zipped.infolist():
         path = member.filename.replace("\\", "/")
@@ -127,7 +133,7 @@ def _extract(
     member: zipfile.ZipInfo,
     folder: Path,
     parts: tuple[str, ...],
-    made: list[Path],
+    created: list[Path],
     name: str,
 ) -> Path:
     target = folder.joinpath(*parts)
@@ -137,9 +143,9 @@ def _extract(
         for parent in reversed(target.parents):
             if not parent.is_dir():
                 parent.mkdir()
-                made.append(parent)
+                created.append(parent)
         with target.open("xb") as out:
-            made.append(target)
+            created.append(target)
             with zipped.open(member) as source:
                 shutil.copyfileobj(source, out, BLOCK_BYTES)
     except FileExistsError:

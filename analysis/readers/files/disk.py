@@ -1,4 +1,4 @@
-"""Positioned reads and content hashes. A memory map would make every page read count as resident."""
+"""Reads at an offset, and hashes of content. No memory map is used: its pages would count as resident."""
 
 import hashlib
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ BLOCK_BYTES = 1 << 21
 
 @contextmanager
 def opened(path: Path) -> Iterator[FileIO]:
-    """A handle of the caller's own, so that threads share no file position."""
+    """Open the file for this caller alone, so that threads share no file position."""
     try:
         file = path.open("rb", buffering=0)
     except FileNotFoundError:
@@ -41,11 +41,13 @@ def read_at(file: FileIO, offset: int, size: int) -> NDArray[np.uint8]:
 
 
 def head(path: Path, size: int) -> bytes:
+    """The first `size` bytes of the file."""
     with opened(path) as file:
         return file.read(size)
 
 
 def content_hash(path: Path) -> str:
+    """The file's SHA-256, which is remembered until the file changes."""
     with opened(path):
         status = path.stat()
     return _hash(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino))

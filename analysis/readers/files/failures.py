@@ -1,4 +1,4 @@
-"""A library's failure on a damaged file, and files that are not what their names say."""
+"""Clear errors for files that are damaged, or that are not what their names say."""
 
 import errno
 import re
@@ -12,8 +12,8 @@ from analysis.readers.files.limits import limits
 from analysis.readers.files.text import start_of
 
 _HOST_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EMFILE, errno.ENFILE, errno.EROFS, errno.EIO)
-_EXPORT = "Export the recording as EDF or CSV."
-_SIGNATURES = {
+_REMEDY = "Export the recording as EDF or CSV."
+_OTHER_FILE_TYPES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -30,7 +30,10 @@ _SIGNATURES = {
 
 @contextmanager
 def as_input_errors(name: str) -> Iterator[None]:
-    """Libraries raise every kind of error on a damaged file, with messages that may quote the patient."""
+    """Turn a failure to read the file `name` into an InputError, unless the fault is the host's.
+
+    Libraries raise every kind of error on a damaged file, with messages that may quote the patient.
+    """
     try:
         yield
     except (InputError, ImportError):
@@ -49,15 +52,26 @@ def as_input_errors(name: str) -> Iterator[None]:
 
 
 def check_file(path: Path) -> None:
-    """Refuse what is no recording of any format, for its true reason."""
+    """Refuse a file that cannot be a recording in any format, and say why."""
+    check_readable(path)
+    check_content(path)
+
+
+def check_readable(path: Path) -> None:
+    """Refuse a folder, and a file that is missing, empty or too large."""
     name = path.name
     if path.is_dir():
         raise InputError(f"{name} is a folder. Name a recording inside it.")
     if path.exists() and not path.is_file():
         raise InputError(f"{name} is not an ordinary file. Save the recording to one first.")
-    if not (start := head(path, 16)):
+    if not head(path, 1):
         raise InputError(f"{name} is empty. Copy or export it again.")
     limits().check("file_bytes", path.stat().st_size, f"{name} holds")
+
+
+def check_content(path: Path) -> None:
+    """Refuse a file whose first bytes show it to be something else, such as a web page or a PDF."""
+    name, start = path.name, head(path, 16)
     text = start_of(path, 2048).lstrip().lower()
     if re.match(
         r"(<!--.*?-->\s*|<\?xml[^>]*>\s*)*<(!doctype html|html|head|body|meta|script|title)", text, re.S
@@ -70,6 +84,6 @@ def check_file(path: Path) -> None:
         raise InputError(f"{name} is only a Git LFS or git-annex pointer. Fetch the file that it stands for.")
     if text.startswith("<?xml"):
         raise InputError(f"{name} is an XML document, not a recording. Download or export the file again.")
-    for signature, kind in _SIGNATURES.items():
+    for signature, kind in _OTHER_FILE_TYPES.items():
         if start.startswith(signature):
-            raise InputError(f"{name} is {kind}, which cannot be read as a recording. {_EXPORT}")
+            raise InputError(f"{name} is {kind}, which cannot be read as a recording. {_REMEDY}")

@@ -12,7 +12,7 @@ from analysis.readers.files.disk import head, opened
 
 # Longer lines are read in pieces; only a table with channels in rows has any.
 PIECE = 1 << 18
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -27,7 +27,7 @@ def find_encoding(start: bytes) -> tuple[str, bool]:
 
     Numbers read the same in every code page, so a wrong guess can only misspell a label.
     """
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding, True
     for encoding, zeros, others in (
@@ -55,6 +55,7 @@ def decode(text: bytes) -> str:
 
 
 def start_of(path: Path, size: int = 1 << 16) -> str:
+    """The first `size` bytes of the file as text."""
     start = head(path, size)
     return start.decode(find_encoding(start)[0], "replace")
 
@@ -63,8 +64,8 @@ def is_binary(text: str) -> bool:
     return len(re.findall(r"[\0-\x08\x0e-\x19\x1b-\x1f]", text.rstrip("\0"))) > max(len(text) // 200, 1)
 
 
-def visible(text: str) -> str:
-    """Less the marks that joining files, DOS and word processors leave behind."""
+def strip_invisible(text: str) -> str:
+    """The text without the invisible characters that joined files, DOS and word processors leave behind."""
     if text.isascii() and "\0" not in text and "\x1a" not in text:
         return text
     return _INVISIBLE.sub("", text)
@@ -77,14 +78,14 @@ def open_text(path: Path, encoding: str) -> Iterator[TextIO]:
 
 
 def line_pieces(file: TextIO) -> Iterator[str]:
-    """The next line, a piece at a time. Nothing at the end of the file."""
+    """The next line in pieces of at most PIECE characters. At the end of the file there are none."""
     while piece := file.readline(PIECE):
-        yield visible(piece)
+        yield strip_invisible(piece)
         if piece.endswith("\n"):
             return
 
 
-def skip(file: TextIO, n_lines: int) -> None:
+def skip_lines(file: TextIO, n_lines: int) -> None:
     for _ in range(n_lines):
         if not sum(1 for _ in line_pieces(file)):
             return

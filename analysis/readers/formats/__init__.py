@@ -1,4 +1,11 @@
-"""The formats, and which one a file is in."""
+"""The file formats, one module each, and the registry by which a file finds its format.
+
+A module's `read` returns `Signals`: the channels and samples as the file states them. To add a format, write
+such a module and add its entry to `FORMATS`.
+
+`edf` is helped by `edf_header` and `edf_annotations`, `matlab` and `eeglab` by `matlab_files`, and the
+formats that MNE decodes by `mne_raw`. Text tables vary so much that they have a package, `tables`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,83 +14,120 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.readers.files.companions import beside
 from analysis.readers.files.disk import head
-from analysis.readers.files.failures import check_file
+from analysis.readers.files.failures import check_content, check_readable
 from analysis.readers.files.text import is_binary, start_of
-from analysis.readers.formats import brainvision, eeglab, fif, nicolet, nihon_kohden, openbci_card, persyst
-from analysis.readers.formats.edf import read_edf
+from analysis.readers.formats import (
+    brainvision,
+    edf,
+    eeglab,
+    fif,
+    matlab,
+    nicolet,
+    nihon_kohden,
+    npy,
+    openbci_card,
+    persyst,
+)
 from analysis.readers.formats.edf_header import looks_like_edf
-from analysis.readers.formats.matlab import read_mat, read_npy
-from analysis.readers.formats.tables.devices import info_file
-from analysis.readers.formats.tables.table import read_table
+from analysis.readers.formats.tables import devices, table
 from analysis.readers.options import ReadOptions
 from analysis.readers.signals import Signals
 
 
 @dataclass(frozen=True)
 class FileFormat:
-    """`read` takes the main file, the options and a cache folder; `files` lists its companions."""
+    """One entry of the registry."""
 
+    name: str  # as users know it
+    suffixes: tuple[str, ...]  # of the main file, matched in any case of letters
+    # It takes the main file, the user's options, and a folder in which it may keep a parsed copy.
     read: Callable[[Path, ReadOptions, Path | None], Signals]
-    files: Callable[[Path], list[Path]] = lambda path: []
+    # For a recording of several files: a function that finds the others, and their suffixes in lower case.
+    companions: Callable[[Path], list[Path]] = lambda path: []
+    companion_suffixes: tuple[str, ...] = ()
+    # If there are any, the main file must start with one. Formats can then share a suffix, such as .dat.
+    signatures: tuple[bytes, ...] = ()
+    # The values of `Option.applies` that concern this format, besides "all".
+    option_groups: tuple[str, ...] = ()
 
 
-def _simple(
-    read: Callable[[Path], Signals], files: Callable[[Path], list[Path]] = lambda path: []
-) -> FileFormat:
-    return FileFormat(lambda path, options, cache_dir: read(path), files)
+_TABLE_OPTIONS = ("matrix", "table")
+_EDF = FileFormat("EDF/BDF", (".edf", ".bdf", ".rec"), edf.read)
+_TABLE = FileFormat("CSV/text", (".csv", ".tsv", ".txt", ".asc"), table.read, option_groups=_TABLE_OPTIONS)
+_OPENBCI_CARD = FileFormat("OpenBCI SD card", (), openbci_card.read)  # known by its content alone
 
+FORMATS = (
+    _EDF,
+    FileFormat("EEGLAB", (".set",), eeglab.read, eeglab.companions, (".fdt",)),
+    FileFormat("FIF", (".fif",), fif.read, fif.companions),
+    FileFormat("Persyst", (".lay",), persyst.read, persyst.companions, (".dat",)),
+    FileFormat(
+        "BrainVision", (".vhdr",), brainvision.read, brainvision.companions, (".eeg", ".vmrk", ".dat")
+    ),
+    FileFormat("BrainVision", (".ahdr",), brainvision.read, brainvision.companions, (".eeg", ".amrk")),
+    FileFormat(
+        "Nihon Kohden",
+        (".EEG",),
+        nihon_kohden.read,
+        nihon_kohden.companions,
+        (".21e", ".pnt", ".log"),
+        signatures=nihon_kohden.SIGNATURES,
+    ),
+    # A .data file with no header beside it may be a table.
+    FileFormat(
+        "Nicolet", (".data",), nicolet.read, nicolet.companions, (".head",), option_groups=_TABLE_OPTIONS
+    ),
+    FileFormat(
+        "Neuroelectrics", (".easy",), table.read, devices.info_file, (".info",), option_groups=_TABLE_OPTIONS
+    ),
+    _OPENBCI_CARD,
+    _TABLE,
+    FileFormat("MATLAB", (".mat",), matlab.read, option_groups=("matrix", "mat")),
+    FileFormat("NumPy", (".npy",), npy.read, option_groups=("matrix",)),
+)
 
-_EDF, _TABLE = _simple(read_edf), FileFormat(read_table)
-_NIHON_KOHDEN = _simple(nihon_kohden.read, nihon_kohden.files)
-_BY_SUFFIX = {
-    **dict.fromkeys((".edf", ".bdf", ".rec"), _EDF),
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".asc"), _TABLE),
-    ".easy": FileFormat(read_table, info_file),
-    **dict.fromkeys((".vhdr", ".ahdr"), _simple(brainvision.read, brainvision.files)),
-    ".set": _simple(eeglab.read, eeglab.files),
-    ".fif": _simple(fif.read, fif.files),
-    ".data": _simple(nicolet.read, nicolet.files),
-    ".lay": _simple(persyst.read, persyst.files),
-    ".npy": FileFormat(lambda path, options, cache_dir: read_npy(path, options)),
-    ".mat": FileFormat(lambda path, options, cache_dir: read_mat(path, options)),
-}
+_MAIN_SUFFIXES = [(suffix.lower(), entry) for entry in FORMATS for suffix in entry.suffixes]
+_BY_SUFFIX = {suffix: entry for suffix, entry in _MAIN_SUFFIXES if not entry.signatures}
 # A companion's suffix, and those of the main files that it may belong to.
 OWNERS = {
-    ".eeg": (".vhdr", ".ahdr"),
-    ".vmrk": (".vhdr",),
-    ".amrk": (".ahdr",),
-    ".info": (".easy",),
-    ".fdt": (".set",),
-    ".dat": (".lay", ".vhdr"),
-    ".head": (".data",),
-    ".21e": (".EEG",),
-    ".pnt": (".EEG",),
-    ".log": (".EEG",),
+    suffix: tuple(main for entry in FORMATS if suffix in entry.companion_suffixes for main in entry.suffixes)
+    for other in FORMATS
+    for suffix in other.companion_suffixes
 }
-SUFFIXES = (*_BY_SUFFIX, *OWNERS, ".zip", ".gz")
+SUFFIXES = (*dict.fromkeys([*dict(_MAIN_SUFFIXES), *OWNERS]), ".zip", ".gz")
+
+
+def option_groups(suffix: str) -> set[str]:
+    """The values of `Option.applies` that may concern a file with this suffix, given in lower case."""
+    entries = [entry for own, entry in _MAIN_SUFFIXES if own == suffix]
+    if (not entries and suffix != ".gz") or suffix in OWNERS:  # `format_of` may take such a file for a table
+        entries.append(_TABLE)
+    return {"all", *(group for entry in entries for group in entry.option_groups)}
 
 
 def owner_of(path: Path) -> Path | None:
-    """The main file of the same name, if this is a companion and that lies beside it."""
+    """The main file that this companion belongs to, if one of the same name lies beside it."""
     owners = OWNERS.get(path.suffix.lower(), ())
     return beside(path, *(path.stem + suffix for suffix in owners)) if owners and path.is_file() else None
 
 
 def format_of(path: Path) -> FileFormat:
-    """By content where that is unmistakable, and else by suffix."""
-    check_file(path)
+    """The format of a main file: by its content where that is unmistakable, and else by its suffix."""
+    check_readable(path)
     start, suffix = head(path, 256), path.suffix.lower()
+    for own, entry in _MAIN_SUFFIXES:
+        if own == suffix and start.startswith(entry.signatures):
+            return entry
+    check_content(path)
     if (
         looks_like_edf(start)
         and (suffix not in OWNERS or not owner_of(path))
         and _BY_SUFFIX.get(suffix) != _TABLE
     ):
         return _EDF
-    if suffix == ".eeg" and nihon_kohden.looks_like(start):
-        return _NIHON_KOHDEN
     text = start_of(path, 8192)
     if openbci_card.looks_like(text):
-        return FileFormat(lambda path, options, cache_dir: openbci_card.read(path, options))
+        return _OPENBCI_CARD
     is_text = not is_binary(text)
     if is_text and suffix in (".dat", ".data", ".eeg", "") and not beside(path, path.stem + ".head"):
         return _TABLE

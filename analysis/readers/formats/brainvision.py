@@ -15,14 +15,15 @@ from typing import IO
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers.files import companions
-from analysis.readers.files.binary import Flat, file_bytes
-from analysis.readers.files.companions import beside, needed, positive, sections, settings
+from analysis.readers.files.binary import BinaryMatrix, count_samples, file_bytes, truncation_warnings
+from analysis.readers.files.companions import beside, required_companion
+from analysis.readers.files.headers import key_values, positive_number, sections
 from analysis.readers.files.limits import limits
-from analysis.readers.files.text import open_text, skip
+from analysis.readers.files.text import open_text, skip_lines
 from analysis.readers.formats.tables import store
-from analysis.readers.formats.tables.columns import Parsed
-from analysis.readers.rules.timeline import break_at, on_true_time, seam_warnings
+from analysis.readers.formats.tables.store import ParsedTable
+from analysis.readers.options import ReadOptions
+from analysis.readers.rules.timeline import boundary_warnings, break_at, on_true_time
 from analysis.readers.signals import Channel, Signals, Stream
 from analysis.recording import Annotation, Samples
 
@@ -34,30 +35,30 @@ _LARGEST_TEXT_BYTES = 1 << 28
 _LINES_AT_ONCE = 4096
 
 
-def files(path: Path) -> list[Path]:
-    """The samples, and the markers if they are there."""
-    common = settings(sections(path)["common infos"])
+def companions(path: Path) -> list[Path]:
+    """The file of samples, and the marker file if it is there."""
+    common = key_values(sections(path)["common infos"])
     if not common:
         raise InputError(f"{path.name} is not a BrainVision header. Export the recording again.")
     data, marks = (common.get(key, "").replace("$b", path.stem) for key in ("datafile", "markerfile"))
     suffix = Path(data).suffix.lower()
-    found = [needed(path, data, suffix if suffix in (".dat", ".seg") else ".eeg")]
-    return found + [marker for marker in [beside(path, marks, _marker_name(path))] if marker]
+    paths = [required_companion(path, data, suffix if suffix in (".dat", ".seg") else ".eeg")]
+    return paths + [marker for marker in [beside(path, marks, _marker_name(path))] if marker]
 
 
 def _marker_name(path: Path) -> str:
     return path.stem + (".amrk" if path.suffix.lower() == ".ahdr" else ".vmrk")
 
 
-def read(path: Path) -> Signals:
-    header, (data, *marker) = sections(path), files(path)
-    common = settings(header["common infos"])
-    rate_hz = round(1e6 / positive(common, "SamplingInterval", path), 6)
+def read(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
+    header, (data, *marker) = sections(path), companions(path)
+    common = key_values(header["common infos"])
+    rate_hz = round(1e6 / positive_number(common, "SamplingInterval", path), 6)
     # Recorder rounds the interval, so that 512 Hz may be written as 1953.13 µs.
     rate_hz = round(rate_hz) if abs(round(rate_hz) / rate_hz - 1) < 1e-5 else rate_hz
-    count = int(positive(common, "NumberOfChannels", path))
+    count = int(positive_number(common, "NumberOfChannels", path))
     limits().check("channels", count, f"{path.name} has")
-    entries = settings(header["channel infos"])
+    entries = key_values(header["channel infos"])
     if any(f"ch{i + 1}" not in entries for i in range(count)):
         raise InputError(f"{path.name} describes fewer channels than it announces. Export it again.")
     fields = [[*entries[f"ch{i + 1}"].split(","), "", "", ""][:4] for i in range(count)]
@@ -67,21 +68,21 @@ def read(path: Path) -> Signals:
     _refuse_variants(header, data, path)
     warnings: list[str] = []
     if common.get("dataformat", "").upper() == "ASCII":
-        flat = _text(header, data, names)
+        matrix = _text_samples(header, data, names)
     else:
-        flat, warnings = _binary(header, data, count, path)
-    stated = int(common["datapoints"]) if common.get("datapoints", "").isdigit() else flat.n_samples
-    if not flat.interleaved and flat.n_channels > 1 and (warnings or stated != flat.n_samples):
-        raise _cannot_be_told_apart(data)
-    warnings = companions.cut_short(data.name, flat.n_samples, stated, rate_hz) or warnings
+        matrix, warnings = _binary_samples(header, data, count, path)
+    stated = int(common["datapoints"]) if common.get("datapoints", "").isdigit() else matrix.n_samples
+    if not matrix.interleaved and matrix.n_channels > 1 and (warnings or stated != matrix.n_samples):
+        raise _wrong_length_error(data)
+    warnings = truncation_warnings(data.name, matrix.n_samples, stated, rate_hz) or warnings
     gains = np.array([float(resolution or 1) for resolution in resolutions])
 
     def load(start: int, stop: int, picks: Sequence[int]) -> Samples:
-        return flat.load(start, stop, picks) * gains[list(picks), None]
+        return matrix.load(start, stop, picks) * gains[list(picks), None]
 
     labels = _labels(names, references)
     channels = [Channel(label, unit or "µV", rate_hz) for label, unit in zip(labels, units, strict=True)]
-    stream = Stream(flat.n_samples, load)
+    stream = Stream(matrix.n_samples, load)
     notes: list[Annotation] = []
     if marker:
         stream, notes = _with_markers(stream, marker[0], rate_hz)
@@ -91,16 +92,16 @@ def read(path: Path) -> Signals:
         )
     return Signals(
         channels,
-        lambda rate, kept: stream,
+        stream,
         notes,
         warnings,
         [path, data, *marker],
-        started_at=_start(marker[0]) if marker else None,
+        started_at=_start_time(marker[0]) if marker else None,
     )
 
 
 def _labels(names: Sequence[str], references: Sequence[str]) -> list[str]:
-    """A channel with a reference of its own is a pair, such as Fp1-F7. That of most channels is left out."""
+    """Name a channel with a reference of its own as a pair, such as Fp1-F7. A shared one is left out."""
     [(commonest, count)] = Counter(references).most_common(1)
     shared = commonest if count > max(len(names) / 2, 1) else ""
     return [
@@ -110,11 +111,11 @@ def _labels(names: Sequence[str], references: Sequence[str]) -> list[str]:
 
 
 def _is_multiplexed(header: Header) -> bool:
-    return settings(header["common infos"]).get("dataorientation", "").upper() != "VECTORIZED"
+    return key_values(header["common infos"]).get("dataorientation", "").upper() != "VECTORIZED"
 
 
 def _refuse_variants(header: Header, data: Path, path: Path) -> None:
-    common, binary = settings(header["common infos"]), settings(header["binary infos"])
+    common, binary = key_values(header["common infos"]), key_values(header["binary infos"])
     is_text = common.get("dataformat", "").upper() == "ASCII"
     variants = {
         "spectra, not samples": not common.get("datatype", "TIMEDOMAIN").upper().endswith("TIMEDOMAIN"),
@@ -131,24 +132,24 @@ def _refuse_variants(header: Header, data: Path, path: Path) -> None:
         raise InputError(f"{path.name} describes {variant}. Export it as multiplexed binary data, or as EDF.")
 
 
-def _cannot_be_told_apart(data: Path) -> InputError:
+def _wrong_length_error(data: Path) -> InputError:
     return InputError(
         f"{data.name} is cut short or too long. It stores one channel after another, so they cannot be "
         "told apart. Copy it again."
     )
 
 
-def _binary(header: Header, data: Path, count: int, path: Path) -> tuple[Flat, list[str]]:
-    binary = settings(header["binary infos"])
+def _binary_samples(header: Header, data: Path, count: int, path: Path) -> tuple[BinaryMatrix, list[str]]:
+    binary = key_values(header["binary infos"])
     dtype = np.dtype(_SAMPLE_TYPES[binary["binaryformat"].upper()])
     count += path.suffix.lower() == ".ahdr"  # the V-Amp stores one more channel than its header lists
-    found, warnings = companions.whole_samples(data, count * dtype.itemsize)
-    return Flat(file_bytes(data), dtype, count, found, _is_multiplexed(header)), warnings
+    n_samples, warnings = count_samples(data, count * dtype.itemsize)
+    return BinaryMatrix(file_bytes(data), dtype, count, n_samples, _is_multiplexed(header)), warnings
 
 
-def _text(header: Header, data: Path, names: Sequence[str]) -> Flat:
-    """A line holds one sample of every channel, or else one channel, often after its name."""
-    text, multiplexed = settings(header["ascii infos"]), _is_multiplexed(header)
+def _text_samples(header: Header, data: Path, names: Sequence[str]) -> BinaryMatrix:
+    """Parse ASCII data. A line holds one sample of every channel, or one channel, often after its name."""
+    text, multiplexed = key_values(header["ascii infos"]), _is_multiplexed(header)
     skipped, comma = int(text.get("skipcolumns") or 0), "." if text.get("decimalsymbol") == "," else " "
 
     def numbers(line: str, name: str) -> str:
@@ -156,10 +157,10 @@ def _text(header: Header, data: Path, names: Sequence[str]) -> Flat:
             line = "name" + line[len(name) :]
         return "".join(line.replace(",", comma).split(None, skipped)[skipped:])
 
-    def parse(out: IO[bytes]) -> Parsed:
+    def parse(out: IO[bytes]) -> ParsedTable:
         shapes = []
         with open_text(data, "utf-8-sig") as file:
-            skip(file, int(text.get("skiplines") or 0))
+            skip_lines(file, int(text.get("skiplines") or 0))
             lines, labels = filter(str.strip, file), iter(() if multiplexed else names)
             while batch := list(islice(lines, _LINES_AT_ONCE if multiplexed else 1)):
                 values = np.loadtxt([numbers(line, next(labels, "")) for line in batch], "<f8", ndmin=2)
@@ -171,17 +172,18 @@ def _text(header: Header, data: Path, names: Sequence[str]) -> Flat:
                 f"{data.name} does not have a number for each channel on each line. Export it again."
             )
         if not multiplexed and (rows != len(names) or len(widths) != 1):
-            raise _cannot_be_told_apart(data)
-        return Parsed(rows if multiplexed else widths.pop())
+            raise _wrong_length_error(data)
+        return ParsedTable(rows if multiplexed else widths.pop())
 
-    parsed, read = store.in_temporary_file(parse)
-    return Flat(read, np.dtype("<f8"), len(names), parsed.n_samples, multiplexed)
+    parsed, read_bytes = store.in_temporary_file(parse)
+    return BinaryMatrix(read_bytes, np.dtype("<f8"), len(names), parsed.n_samples, multiplexed)
 
 
 def _with_markers(stream: Stream, path: Path, rate_hz: float) -> tuple[Stream, list[Annotation]]:
-    notes, pauses, seams = [], [], []
+    """The stream with the pauses and boundaries of its "New Segment" markers, and the other markers."""
+    notes, pauses, boundaries = [], [], []
     last: tuple[int, datetime | None] = (0, None)
-    for entry in settings(sections(path)["marker infos"]).values():
+    for entry in key_values(sections(path)["marker infos"]).values():
         kind, text, position, size, _, date, *_ = (part.strip() for part in [*entry.split(","), *[""] * 5])
         if not position.isdecimal() or len(position) > 15:
             continue
@@ -199,21 +201,21 @@ def _with_markers(stream: Stream, path: Path, rate_hz: float) -> tuple[Stream, l
         if lost > 1:
             pauses.append((sample, lost))
         elif lost < -1:
-            seams.append(sample)
+            boundaries.append(sample)
         last = (sample, now)
-    warnings = seam_warnings(seams, stream.n_samples, rate_hz)
+    warnings = boundary_warnings(boundaries, stream.n_samples, rate_hz)
     if (latest_s := max((note.onset_s for note in notes), default=0)) > stream.n_samples / rate_hz:
         warnings.append(
             f"The markers go on for {latest_s - stream.n_samples / rate_hz:.6g} s after the samples end, so "
             "the recording is probably cut short."
         )
-    stream = break_at(replace(stream, pauses=pauses, warnings=warnings), seams)
+    stream = break_at(replace(stream, pauses=pauses, warnings=warnings), boundaries)
     return stream, on_true_time(notes, stream, rate_hz)
 
 
-def _start(path: Path) -> datetime | None:
+def _start_time(path: Path) -> datetime | None:
     """The date of the marker that opens the first segment."""
-    entries = (entry.split(",") for entry in settings(sections(path)["marker infos"]).values())
+    entries = (entry.split(",") for entry in key_values(sections(path)["marker infos"]).values())
     opening = (parts for parts in entries if parts[0] == "New Segment" and parts[2:3] in (["0"], ["1"]))
     return _date(next(opening, [""])[-1].strip())
 

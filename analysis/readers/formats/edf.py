@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.readers.files.disk import BLOCK_BYTES, opened, read_at
-from analysis.readers.formats.edf_annotations import read_notes
+from analysis.readers.formats.edf_annotations import read_annotations
 from analysis.readers.formats.edf_header import EdfHeader, EdfSignal, read_header
+from analysis.readers.options import ReadOptions
 from analysis.readers.signals import Channel, Signals, Stream
 from analysis.recording import Samples
 
@@ -28,9 +29,9 @@ _STAMP_ROUNDING_S = 0.0011
 _FILTER_REACH = 10
 
 
-def read_edf(path: Path) -> Signals:
+def read(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
     header = read_header(path)
-    notes = read_notes(path, header)
+    notes = read_annotations(path, header)
     signals = [signal for signal in header.signals if signal.count and not signal.holds_annotations]
     channels = [
         Channel(
@@ -56,7 +57,7 @@ def read_edf(path: Path) -> Signals:
 def _pauses(
     header: EdfHeader, starts_s: NDArray[np.float64] | None, count: int, path: Path
 ) -> list[tuple[int, int]]:
-    """Where records start later than the one before them ends."""
+    """The pauses, which lie wherever a record starts later than the one before it ends."""
     if starts_s is None or np.isnan(starts_s).any():
         if header.discontinuous:
             raise InputError(
@@ -85,7 +86,7 @@ def _pauses(
 
 @dataclass(frozen=True)
 class _Records:
-    """The signals at `count` samples a record."""
+    """A loader of the data records, which resamples every signal to `count` samples a record."""
 
     path: Path
     header: EdfHeader

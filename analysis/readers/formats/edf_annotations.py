@@ -22,7 +22,7 @@ _SMALL_RECORD_BYTES = 1 << 14
 
 
 @dataclass(frozen=True)
-class EdfNotes:
+class EdfAnnotations:
     """Times count from the first record. A record with no readable time stamp has NaN."""
 
     record_starts_s: NDArray[np.float64]
@@ -30,13 +30,13 @@ class EdfNotes:
     origin_s: float = 0.0  # of the first record, after the time in the header
 
 
-def read_notes(path: Path, header: EdfHeader) -> EdfNotes | None:
-    """None for plain EDF, which has no annotation signal."""
+def read_annotations(path: Path, header: EdfHeader) -> EdfAnnotations | None:
+    """The annotations, or None for plain EDF, which has no annotation signal."""
     signals = [signal for signal in header.signals if signal.holds_annotations and signal.count]
     if not signals:
         return None
     starts_s = np.full(header.n_records, np.nan)
-    found: list[tuple[float, float, str]] = []
+    entries: list[tuple[float, float, str]] = []
     for signal in signals:
         first, size = signal.first * header.sample_bytes, signal.count * header.sample_bytes
         for record, text in enumerate(_texts(path, header, first, min(size, 8 * BLOCK_BYTES))):
@@ -45,11 +45,11 @@ def read_notes(path: Path, header: EdfHeader) -> EdfNotes | None:
                 rest = text[stamp.end() :]
                 # Nihon Kohden leaves out the NUL that ends the time stamp's list.
                 text = rest if not rest or _LIST.match(rest) else text
-            if text and len(found) < _MOST_NOTES:
-                found += _notes(text)
+            if text and len(entries) < _MOST_NOTES:
+                entries += _notes(text)
     origin_s = float(starts_s[0]) if np.isfinite(starts_s[0]) else 0.0
-    notes = [Annotation(round(onset - origin_s, 9), duration, text) for onset, duration, text in found]
-    return EdfNotes(starts_s - origin_s, notes, origin_s)
+    notes = [Annotation(round(onset - origin_s, 9), duration, text) for onset, duration, text in entries]
+    return EdfAnnotations(starts_s - origin_s, notes, origin_s)
 
 
 def _texts(path: Path, header: EdfHeader, first: int, size: int) -> Iterator[bytes]:

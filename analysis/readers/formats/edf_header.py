@@ -45,7 +45,7 @@ class EdfSignal:
 
 @dataclass(frozen=True)
 class EdfHeader:
-    """`n_records` counts the whole records that are really there."""
+    """The fields that reading needs. `n_records` counts the whole records that the file really holds."""
 
     signals: tuple[EdfSignal, ...]
     sample_bytes: int
@@ -110,12 +110,12 @@ def read_header(path: Path) -> EdfHeader:
         n_records,
         discontinuous,
         warnings,
-        _start(fixed[168:176], fixed[176:184]),
+        _start_time(fixed[168:176], fixed[176:184]),
     )
 
 
-def _start(date: bytes, time: bytes) -> datetime | None:
-    """From dd.mm.yy and hh.mm.ss. The years run from 1985 to 2084."""
+def _start_time(date: bytes, time: bytes) -> datetime | None:
+    """The start, from dd.mm.yy and hh.mm.ss. The years run from 1985 to 2084."""
     try:
         day, month, year = map(int, re.findall(rb"\d+", date))
         midnight = datetime(1985 + (year - 85) % 100, month, day)
@@ -151,21 +151,22 @@ def _signals(block: bytes, count: int, path: Path) -> tuple[EdfSignal, ...]:
     return tuple(signals)
 
 
-def _length_warnings(stated: float, found: int, rest_bytes: int, record_s: float) -> tuple[str, ...]:
-    found_s = found * record_s
-    if stated > found:
+def _length_warnings(stated: float, n_records: int, rest_bytes: int, record_s: float) -> tuple[str, ...]:
+    present_s = n_records * record_s
+    if stated > n_records:
         return (
-            f"The file is cut short: {(stated - found) * record_s:.6g} s of the {stated * record_s:.6g} s "
-            f"that its header announces are missing. The first {found_s:.6g} s were read.",
+            f"The file is cut short: {(stated - n_records) * record_s:.6g} s of the "
+            f"{stated * record_s:.6g} s that its header announces are missing. "
+            f"The first {present_s:.6g} s were read.",
         )
-    if stated == found:
+    if stated == n_records:
         return ()
     if stated > 0:
         cause = f"The header announces {stated * record_s:.6g} s, but the file holds more."
     else:
         cause = "The header gives no record count, as when a recording was not closed properly."
     rest = " An unfinished last record was left out." if rest_bytes else ""
-    return (f"{cause} All {found_s:.6g} s were read.{rest}",)
+    return (f"{cause} All {present_s:.6g} s were read.{rest}",)
 
 
 def _number(field: bytes) -> float:

@@ -1,4 +1,4 @@
-"""FIF, read by MNE once its tags are known to be sound and its parts to lie beside it."""
+"""FIF, which MNE reads once its tags have been checked and its parts are known to lie in one folder."""
 
 import struct
 from dataclasses import replace
@@ -6,10 +6,11 @@ from inspect import signature
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.readers.files.companions import beside, staged
+from analysis.readers.files.companions import beside, staging_folder
 from analysis.readers.files.disk import opened
 from analysis.readers.files.limits import limits
 from analysis.readers.formats.mne_raw import open_raw, raw_signals
+from analysis.readers.options import ReadOptions
 from analysis.readers.signals import Signals
 
 _TAG = struct.Struct(">iiii")  # kind, type, size, place of the next
@@ -18,15 +19,15 @@ _RAW_BLOCKS = (102, 112, 119)
 _MOST_TAGS, _MOST_PARTS = 2_000_000, 100
 
 
-def looks_like(start: bytes) -> bool:
+def _looks_like_fif(start: bytes) -> bool:
     return start.startswith(_TAG.pack(100, 31, 20, 0)[:12])
 
 
-def files(path: Path) -> list[Path]:
+def companions(path: Path) -> list[Path]:
     """The later parts of a split recording."""
     parts = [path]
     while True:
-        _walk(parts[-1])
+        _check_tags(parts[-1])
         following = _next_part(parts[-1])
         if following is None:
             return parts[1:]
@@ -43,7 +44,7 @@ def files(path: Path) -> list[Path]:
 
 
 def _next_part(path: Path) -> Path | None:
-    """By MNE's private functions: a parser of our own might see another name than MNE will follow."""
+    """The next part's path, from MNE's private functions: our own parser might see another than MNE."""
     import mne
 
     try:
@@ -55,41 +56,48 @@ def _next_part(path: Path) -> Path | None:
             f"{path.name} cannot be read with MNE {mne.__version__}, which has changed how it finds the "
             "parts of a FIF file. Install MNE 1.13, or export the recording as EDF."
         ) from None
-    with staged({"clean.fif": path}) as folder:
+    with staging_folder({"clean.fif": path}) as folder:
         file, tree, _ = open_raw(fiff_open, folder / "clean.fif")
         with file:
             return _get_next_fname(file, path, tree)
 
 
-def read(path: Path) -> Signals:
+def read(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
     from mne.io import read_raw_fif
 
-    parts = [path, *files(path)]
-    walks = [_walk(part) for part in parts]
-    if not all(closed for closed, _ in walks[:-1]):
+    parts = [path, *companions(path)]
+    checks = [_check_tags(part) for part in parts]
+    if not all(closed for closed, _ in checks[:-1]):
         raise InputError(f"A part of {path.name} is cut short, so later times are unknown. Copy it again.")
     raw = open_raw(read_raw_fif, path, allow_maxshield="yes")
     signals = replace(raw_signals(raw, path.name), files=parts)
-    closed, torn_bytes = walks[-1]
+    closed, cut_buffer_bytes = checks[-1]
     if closed:
         return signals
     sample_bytes = {"short": 2, "double": 8}.get(raw.orig_format, 4)
-    stream = signals.stream(raw.info["sfreq"], ())
-    found = stream.n_samples - torn_bytes // (sample_bytes * len(raw.ch_names))
-    stream = replace(stream, n_samples=found, holes=[hole for hole in stream.holes if hole[1] <= found])
+    stream = signals.stream_at(raw.info["sfreq"], ())
+    n_samples = stream.n_samples - cut_buffer_bytes // (sample_bytes * len(raw.ch_names))
+    stream = replace(
+        stream,
+        n_samples=n_samples,
+        dropouts=[dropout for dropout in stream.dropouts if dropout[1] <= n_samples],
+    )
     warning = (
-        f"The file is cut short after {found / raw.info['sfreq']:.6g} s. FIF states no length, so how "
+        f"The file is cut short after {n_samples / raw.info['sfreq']:.6g} s. FIF states no length, so how "
         "much is missing is unknown."
     )
-    return replace(signals, stream=lambda rate, kept: stream, warnings=[*signals.warnings, warning])
+    return replace(signals, stream=stream, warnings=[*signals.warnings, warning])
 
 
-def _walk(path: Path) -> tuple[bool, int]:
-    """Whether the samples' block is closed, and the stated size of a last buffer that is not all there."""
-    size, place, has_samples, closed, torn_bytes = path.stat().st_size, 0, False, False, 0
+def _check_tags(path: Path) -> tuple[bool, int]:
+    """Refuse a file with damaged tags or without samples.
+
+    Returns whether the block of samples is closed, and the stated size of a last buffer that is cut short.
+    """
+    size, place, has_samples, closed, cut_buffer_bytes = path.stat().st_size, 0, False, False, 0
     damaged = InputError(f"{path.name} is damaged or is no FIF file. Copy or save it again.")
     with opened(path) as file:
-        if not looks_like(file.read(16)):
+        if not _looks_like_fif(file.read(16)):
             raise damaged
         for _ in range(_MOST_TAGS):
             file.seek(place)
@@ -101,7 +109,7 @@ def _walk(path: Path) -> tuple[bool, int]:
             if length < 0 or 0 < following <= place:
                 raise damaged
             if place + _TAG.size + length > size:
-                torn_bytes = length if kind == _BUFFER else 0
+                cut_buffer_bytes = length if kind == _BUFFER else 0
                 break
             if kind == _N_CHANNELS:
                 limits().check("channels", value, f"{path.name} has")
@@ -117,4 +125,4 @@ def _walk(path: Path) -> tuple[bool, int]:
             f"{path.name} holds no continuous samples: it is cut short, or holds epochs, averages or a "
             "model. Open the raw recording."
         )
-    return closed, torn_bytes
+    return closed, cut_buffer_bytes

@@ -1,4 +1,4 @@
-"""NumPy and MATLAB arrays. Neither is ever unpickled."""
+"""MATLAB files: the array that holds the EEG, with the rate, labels and unit that are saved beside it."""
 
 import math
 import re
@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers.files.binary import Flat, array_loader, file_bytes
+from analysis.readers.files.binary import array_loader
 from analysis.readers.files.limits import limits
 from analysis.readers.formats import eeglab, matlab_files
 from analysis.readers.matrices.matrix import Matrix, channels_in_rows, matrix_shape, matrix_signals
-from analysis.readers.matrices.timing import names_time, time_unit
+from analysis.readers.matrices.timing import is_time_label, time_unit
 from analysis.readers.options import ReadOptions, ask
 from analysis.readers.signals import Signals, short_list
 from analysis.readers.units import spell_unit
@@ -24,56 +24,27 @@ _RATE = re.compile(
     r"(i?eeg)?((in)?hz)?"
 )
 _LABELS = re.compile(r"(ch|chan|channel|electrode)?(labels?|names?)|channels|electrodes")
-_LARGEST_HEADER_BYTES = 10_000
 
 
-def read_npy(path: Path, options: ReadOptions) -> Signals:
-    with path.open("rb") as file:
-        if file.read(6) != b"\x93NUMPY":
-            raise InputError(f"{path.name} is not a NumPy array file. Save it with numpy.save.")
-        major = file.read(2)[0]
-        if int.from_bytes(file.read(2 if major == 1 else 4), "little") > _LARGEST_HEADER_BYTES:
-            raise InputError(f"The header of {path.name} is damaged. Save it again with numpy.save.")
-        file.seek(8)
-        header = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-        shape, fortran, dtype = header(file)
-        skip = file.tell()
-    rows, columns = matrix_shape(shape, dtype, path.name)
-    in_rows = channels_in_rows(rows, columns, options, path.name)
-    count, stated = (rows, columns) if in_rows else (columns, rows)
-    limits().check("channels", count, f"{path.name} has")
-    interleaved = in_rows == fortran or count == 1
-    found = min((path.stat().st_size - skip) // (dtype.itemsize * count), stated)
-    warnings = []
-    if found < stated:
-        if not interleaved or not found:
-            raise InputError(
-                f"{path.name} is cut short, and some of its channels are missing. Copy it again."
-            )
-        warnings.append(f"The file is cut short: {stated - found} of its {stated} samples are missing.")
-    load = Flat(file_bytes(path, skip), dtype, count, found, interleaved).load
-    return matrix_signals(Matrix(load, found, [""] * count, [""] * count, warnings=warnings), options, path)
-
-
-def read_mat(path: Path, options: ReadOptions) -> Signals:
+def read(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
     variables = matlab_files.load(path)
-    if not options.variable and (eeg := eeglab.structure(variables)):
-        return eeglab.signals(eeg, path)
+    if not options.variable and (eeg := eeglab.find_dataset(variables)):
+        return eeglab.dataset_signals(eeg, path)
     values = dict(_flattened(variables))
-    chosen = _choose(values, options, path.name)
+    chosen = _choose_variable(values, options, path.name)
     data = values[chosen].reshape(
         matrix_shape(values[chosen].shape, values[chosen].dtype, f"{chosen} in {path.name}")
     )
     # What describes the array lies beside it, or at the top of the file.
     scopes = ("", chosen.rpartition(".")[0])
-    near = {
+    neighbours = {
         key.rpartition(".")[2]: v
         for key, v in values.items()
         if key.rpartition(".")[0] in scopes and key != chosen
     }
-    plain = {re.sub(r"[\W_]", "", key).lower(): value for key, value in near.items()}
-    names = [_strings(value) for key, value in plain.items() if _LABELS.fullmatch(key)]
-    labels = next((found for found in names if len(found) in data.shape), [])
+    by_plain_name = {re.sub(r"[\W_]", "", key).lower(): value for key, value in neighbours.items()}
+    names = [_strings(value) for key, value in by_plain_name.items() if _LABELS.fullmatch(key)]
+    labels = next((names_here for names_here in names if len(names_here) in data.shape), [])
     if labels and not options.channels_in and data.shape[0] != data.shape[1]:
         data = data if len(labels) == len(data) else data.T
     elif not channels_in_rows(len(data), data.shape[1], options, path.name):
@@ -81,18 +52,24 @@ def read_mat(path: Path, options: ReadOptions) -> Signals:
     limits().check("channels", len(data), f"{path.name} has")
     labels = labels if len(labels) == len(data) else [""] * len(data)
     unit = next(
-        (v for k, v in plain.items() if k in ("unit", "units") and isinstance(v, str) and spell_unit(v)), ""
+        (
+            v
+            for k, v in by_plain_name.items()
+            if k in ("unit", "units") and isinstance(v, str) and spell_unit(v)
+        ),
+        "",
     )
     units, loader = [unit] * len(data), array_loader(data)
-    for key, value in near.items():
-        if names_time(key) and _is_numeric(value) and value.shape == data.shape[1:]:
+    for key, value in neighbours.items():
+        if is_time_label(key) and _is_numeric(value) and value.shape == data.shape[1:]:
             labels, units = [*labels, key], [*units, time_unit(key) or ""]
             loader = _with_row(loader, len(data), value)
             break
-    return matrix_signals(Matrix(loader, data.shape[1], labels, units, _rate(plain)), options, path)
+    return matrix_signals(Matrix(loader, data.shape[1], labels, units, _rate(by_plain_name)), options, path)
 
 
 def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every variable, field and cell under its MATLAB name, such as data.trial{1}."""
     for name, value in variables.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
@@ -106,27 +83,27 @@ def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield prefix + name, value
 
 
-def _is_numeric(value: Any) -> bool:
+def _is_numeric(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
 
 
-def _choose(values: dict[str, Any], options: ReadOptions, name: str) -> str:
+def _choose_variable(values: dict[str, Any], options: ReadOptions, name: str) -> str:
     """The array that the user names, or the only one of its size."""
     sizes = {key: v.size for key, v in values.items() if isinstance(v, np.ndarray) and v.dtype.kind in "iufc"}
     arrays = sorted((key for key, size in sizes.items() if size > 1), key=lambda key: -sizes[key])
     if options.variable in arrays:
         return options.variable
-    if not (arrays := [key for key in arrays if not names_time(key.rpartition(".")[2])]):
+    if not (arrays := [key for key in arrays if not is_time_label(key.rpartition(".")[2])]):
         raise InputError(f"{name} holds no array of numbers. Save the EEG as channels × samples.")
     # Labels, positions and events are short; any other array as long as the first may be the EEG.
     longest = max(values[arrays[0]].shape)
-    rivals = [
+    candidates = [
         key
         for key in arrays
         if 4 * sizes[key] >= sizes[arrays[0]] or (values[key].ndim > 1 and sizes[key] > 2 * longest)
     ]
-    if len(rivals) == 1 and not options.variable:
-        return rivals[0]
+    if len(candidates) == 1 and not options.variable:
+        return candidates[0]
     cause = (
         f"{name} has no array {options.variable!r}; it holds"
         if options.variable

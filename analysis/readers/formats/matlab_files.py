@@ -1,6 +1,6 @@
-"""Loading a MATLAB file, once it is known to be sound, self-contained and small enough.
+"""Loading a MATLAB file, once it is known to be intact, self-contained and small enough.
 
-SciPy and HDF5 believe what a file says of its own sizes, and HDF5 can name other files.
+SciPy and HDF5 trust the sizes that a file states, and HDF5 can refer to other files.
 """
 
 import math
@@ -71,7 +71,7 @@ def _check_hdf5(path: Path) -> None:
     total = 0
     outside = InputError(f"{path.name} refers to data in other files. Save it again with save -v7.")
     with h5py.File(path, "r") as file:
-        links: list[tuple[str, Any]] = []
+        links: list[tuple[str, object]] = []
         file.visititems_links(lambda name, link: links.append((name, link)))
         if not all(isinstance(link, h5py.HardLink) for _, link in links):
             raise outside
@@ -84,7 +84,7 @@ def _check_hdf5(path: Path) -> None:
 
 
 class _Elements:
-    """A walk over the elements of a version 5 to 7 file, which inflates but keeps nothing."""
+    """Checks the elements of a version 5 to 7 file. It inflates compressed ones, but keeps nothing."""
 
     def __init__(self, file: IO[bytes], order: str, path: Path) -> None:
         self._file, self._order, self._path = file, order, path

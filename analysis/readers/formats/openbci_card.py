@@ -9,11 +9,11 @@ from typing import IO
 
 import numpy as np
 
-from analysis.readers.files.binary import Flat
+from analysis.readers.files.binary import BinaryMatrix
 from analysis.readers.files.disk import head
 from analysis.readers.files.text import PIECE, find_encoding, open_text, start_of
 from analysis.readers.formats.tables import store
-from analysis.readers.formats.tables.columns import Parsed
+from analysis.readers.formats.tables.store import ParsedTable
 from analysis.readers.matrices.counters import PacketCounter, read_counter
 from analysis.readers.options import ReadOptions, hint
 from analysis.readers.signals import Channel, Signals, Stream
@@ -28,12 +28,12 @@ def looks_like(text: str) -> bool:
     return 2 * len(samples) > text.count("\n") and bool(re.search("[A-F]", "".join(samples)))
 
 
-def read(path: Path, options: ReadOptions) -> Signals:
+def read(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
     length = max(map(len, _SAMPLE.findall(start_of(path, 8192))))
     count, rate_hz = length // 7, options.rate_hz or _RATE_HZ
     paused_ms: dict[int, int] = {}
 
-    def parse(out: IO[bytes]) -> Parsed:
+    def parse(out: IO[bytes]) -> ParsedTable:
         n_samples, announced, stopped_ms = 0, "", None
         with open_text(path, find_encoding(head(path, 8192))[0]) as file:
             while lines := file.readlines(PIECE):
@@ -50,15 +50,15 @@ def read(path: Path, options: ReadOptions) -> Signals:
                         announced = line.strip()
                 out.write(_integers("".join(samples)))
                 n_samples += len(samples)
-        return Parsed(n_samples)
+        return ParsedTable(n_samples)
 
     parsed, stored = store.in_temporary_file(parse)
-    flat = Flat(stored, np.dtype(">i4"), count + 1, parsed.n_samples)
-    counter = read_counter(lambda a, b: flat.load(a, b, [0])[0] / 256, flat.n_samples) or PacketCounter()
+    matrix = BinaryMatrix(stored, np.dtype(">i4"), count + 1, parsed.n_samples)
+    counter = read_counter(lambda a, b: matrix.load(a, b, [0])[0] / 256, matrix.n_samples) or PacketCounter()
     pauses = counter.lost | {row: max(round(ms * rate_hz / 1000), 1) for row, ms in paused_ms.items()}
     stream = Stream(
-        flat.n_samples,
-        lambda a, b, picks: flat.load(a, b, [i + 1 for i in picks]) * (_UV_PER_COUNT / 256),
+        matrix.n_samples,
+        lambda a, b, picks: matrix.load(a, b, [i + 1 for i in picks]) * (_UV_PER_COUNT / 256),
         list(pauses.items()),
     )
     warning = (
@@ -66,7 +66,7 @@ def read(path: Path, options: ReadOptions) -> Signals:
         f"24. If the board was set to another rate, enter it {hint('rate_hz')}."
     )
     channels = [Channel(f"EXG Channel {i}", "µV", rate_hz) for i in range(count)]
-    return Signals(channels, lambda rate, kept: stream, (), [warning], [path])
+    return Signals(channels, stream, (), [warning], [path])
 
 
 def _integers(digits: str) -> bytes:

@@ -10,13 +10,13 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.readers.files.disk import BLOCK_BYTES
 from analysis.readers.files.limits import limits
-from analysis.readers.matrices.counters import Column, PacketCounter, names_counter, read_counter
+from analysis.readers.matrices.counters import Column, PacketCounter, is_counter_label, read_counter
 from analysis.readers.matrices.timing import (
     Timing,
     from_column,
     from_counter,
     is_epoch,
-    names_time,
+    is_time_label,
     time_unit,
 )
 from analysis.readers.options import ReadOptions, ask, hint
@@ -29,17 +29,18 @@ from analysis.utils.wording import counted
 # An unlabelled matrix must be this many times longer than wide for its long side to be surely time.
 _CLEARLY_LONGER = 3
 _WINDOWS, _WINDOW = 8, 512
-_UNREAD = ("text, not numbers", "empty")
+_NO_NUMBERS = ("text, not numbers", "empty")
 _CONSTANT = "constant or marker values"
 _LONGEST_STEP_S = 0.05  # 20 Hz
-_MOST_HOLES = 100_000
+_MOST_DROPOUTS = 100_000
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """`text` marks columns that hold no numbers, `clocks` those whose times were turned into seconds.
+    """A table or an array whose columns are yet to be told apart.
 
-    `faults` has a message for each column with a cell that is no number; it matters only if that is kept.
+    `text` lists the columns that hold no numbers, and `clocks` those whose times were turned into seconds.
+    `bad_cells` has a message for each column with a cell that is no number, which matters only if it is kept.
     """
 
     loader: Loader
@@ -49,7 +50,7 @@ class Matrix:
     rate_hz: float | None = None
     text: Sequence[int] = ()
     clocks: Sequence[int] = ()
-    faults: Mapping[int, str] = field(default_factory=dict)
+    bad_cells: Mapping[int, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()
 
     def column(self, i: int) -> Column:
@@ -75,7 +76,7 @@ def matrix_shape(shape: tuple[int, ...], dtype: np.dtype, name: str) -> tuple[in
 
 
 def channels_in_rows(n_rows: int, n_columns: int, options: ReadOptions, name: str) -> bool:
-    """For a matrix whose labels do not tell."""
+    """Whether each row is a channel, for a matrix whose labels do not tell. If unclear, the user is asked."""
     if options.channels_in:
         return options.channels_in == "rows"
     short, long = sorted((n_rows, n_columns))
@@ -86,19 +87,22 @@ def channels_in_rows(n_rows: int, n_columns: int, options: ReadOptions, name: st
 
 
 def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
+    """The matrix's channels, with the rate and the gaps that its time column or its counter gives."""
     name, count = path.name, len(matrix.labels)
     limits().check("channels", count, f"{name} has")
     labels = options.labels if len(options.labels) == count else matrix.labels
     windows = _windows(matrix)
-    reasons = _reasons(matrix, labels, windows)
+    reasons = _exclusion_reasons(matrix, labels, windows)
     time, guessed = _time_column(matrix, labels, reasons, windows, options, name)
     counter = _packet_counter(matrix, labels, reasons, time)
     evenly_spaced = (options.time_column or "").casefold() == "none"
     timing = Timing(matrix.rate_hz) if evenly_spaced else from_counter(counter, matrix.rate_hz)
     if time is not None:
         reasons[time] = "time"
-        if time in matrix.faults:
-            raise ask("time_column", matrix.faults[time], "Correct the cell, or set the time column to none")
+        if time in matrix.bad_cells:
+            raise ask(
+                "time_column", matrix.bad_cells[time], "Correct the cell, or set the time column to none"
+            )
         column, unit = _stamps(matrix, labels, windows, time)
         timing = from_column(column, matrix.n_samples, unit, counter, matrix.rate_hz, options, name)
         if guessed and timing.measured:
@@ -107,7 +111,9 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
                 f"set the time column to none {hint('time_column')}."
             )
     if empty := [
-        label for label, why in zip(labels, reasons, strict=True) if why in _UNREAD and is_electrode(label)
+        label
+        for label, why in zip(labels, reasons, strict=True)
+        if why in _NO_NUMBERS and is_electrode(label)
     ]:
         timing.warnings.append(f"Left out, because the file has no numbers for them: {short_list(empty)}.")
     names = list(matrix.labels)
@@ -124,9 +130,9 @@ def matrix_signals(matrix: Matrix, options: ReadOptions, path: Path) -> Signals:
     channels = [Channel(names[i], matrix.units[i], timing.rate_hz, reasons[i]) for i in range(count)]
 
     def stream(rate_hz: float, kept: Sequence[int]) -> Stream:
-        _refuse_faults(matrix, kept)
-        holes, warnings = find_missing(matrix.loader, matrix.n_samples, {i: names[i] for i in kept})
-        return Stream(matrix.n_samples, matrix.loader, timing.pauses, holes, warnings)
+        _refuse_bad_cells(matrix, kept)
+        dropouts, warnings = find_missing(matrix.loader, matrix.n_samples, {i: names[i] for i in kept})
+        return Stream(matrix.n_samples, matrix.loader, timing.pauses, dropouts, warnings)
 
     return Signals(channels, stream, (), [*matrix.warnings, *timing.warnings], [path], timing.measured)
 
@@ -136,32 +142,32 @@ def find_missing(
 ) -> tuple[list[tuple[int, int]], list[str]]:
     """The ranges that every channel lacks, and a warning if any sample is missing."""
     counts = np.zeros(len(channels), int)
-    holes: list[tuple[int, int]] = []
+    dropouts: list[tuple[int, int]] = []
     step = max(BLOCK_BYTES // 8 // len(channels), 4096)
     for start in range(0, n_samples, step):
         missing = np.isnan(loader(start, min(start + step, n_samples), list(channels)))
         if missing.any():
             counts += missing.sum(axis=1)
-            if len(holes) < _MOST_HOLES:
-                holes += map(tuple, (runs(missing.all(axis=0)) + start).tolist())
+            if len(dropouts) < _MOST_DROPOUTS:
+                dropouts += map(tuple, (runs(missing.all(axis=0)) + start).tolist())
     if not counts.any():
         return [], []
     total, names = int(counts.sum()), [name for name, n in zip(channels.values(), counts, strict=True) if n]
     share = total / (n_samples * len(channels))
-    return holes, [
+    return dropouts, [
         f"Missing (empty, NaN or infinite) in {short_list(names)}: {counted(total, 'value')}, "
         f"{100 * share:.2g}% of all. They are gaps, and nothing is computed across one."
     ]
 
 
-def _refuse_faults(matrix: Matrix, columns: Sequence[int]) -> None:
+def _refuse_bad_cells(matrix: Matrix, columns: Sequence[int]) -> None:
     for column in columns:
-        if column in matrix.faults:
-            raise ask("drop", matrix.faults[column], "Correct or empty the cell, or drop that channel")
+        if column in matrix.bad_cells:
+            raise ask("drop", matrix.bad_cells[column], "Correct or empty the cell, or drop that channel")
 
 
 def _windows(matrix: Matrix) -> Samples:
-    """Columns × windows × samples, from the start to the end."""
+    """Windows spread over the whole matrix, as columns × windows × samples."""
     length = min(_WINDOW, matrix.n_samples)
     count = min(_WINDOWS, -(-matrix.n_samples // length))
     starts = np.linspace(0, matrix.n_samples - length, count).astype(int).tolist()
@@ -174,8 +180,8 @@ def _steps(windows: Samples) -> Samples:
     return steps[np.abs(steps) < 1e30]
 
 
-def _reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[str]:
-    """What the values alone rule out. A label that names an electrode outweighs them."""
+def _exclusion_reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[str]:
+    """Why each column's values rule it out as EEG, or "". A label that names an electrode outweighs them."""
     reasons = [""] * len(labels)
     for i, label in enumerate(labels):
         steps, values = _steps(windows[i]), windows[i][np.isfinite(windows[i])]
@@ -185,7 +191,7 @@ def _reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[st
             reasons[i] = "time"
         elif not values.size and _is_empty(matrix, i):
             reasons[i] = "empty"
-        elif is_electrode(label) or names_time(label) or steps.size < 4:
+        elif is_electrode(label) or is_time_label(label) or steps.size < 4:
             continue
         elif ((steps >= 0).all() and (steps > 0).mean() > 0.1 and steps.size > 8) or (
             steps == 1
@@ -194,7 +200,7 @@ def _reasons(matrix: Matrix, labels: Sequence[str], windows: Samples) -> list[st
         elif values.size > 64 and len(np.unique(values)) <= 8 and (steps == 0).mean() > 0.9:
             reasons[i] = _CONSTANT
     if all(reasons):
-        return [why if why in (*_UNREAD, "time") else "" for why in reasons]
+        return [why if why in (*_NO_NUMBERS, "time") else "" for why in reasons]
     return reasons
 
 
@@ -203,14 +209,14 @@ def _is_empty(matrix: Matrix, column: int) -> bool:
     blocks = (
         matrix.loader(a, min(a + step, matrix.n_samples), [column]) for a in range(0, matrix.n_samples, step)
     )
-    return column not in matrix.faults and all(np.isnan(block).all() for block in blocks)
+    return column not in matrix.bad_cells and all(np.isnan(block).all() for block in blocks)
 
 
 def _packet_counter(
     matrix: Matrix, labels: Sequence[str], reasons: list[str], time: int | None
 ) -> PacketCounter:
     """A column that is named like one, or else a first column with no name that goes round like one."""
-    named = [i for i, label in enumerate(labels) if names_counter(label)]
+    named = [i for i, label in enumerate(labels) if is_counter_label(label)]
     counters = {}
     for i in named or ([0] if len(labels) > 1 and not labels[0] else []):
         counter = read_counter(matrix.column(i), matrix.n_samples) if i != time else None
@@ -228,7 +234,7 @@ def _stamps(matrix: Matrix, labels: Sequence[str], windows: Samples, time: int) 
     ]
     stamps = matrix.column(time)
     if units[time] == "ms" and (windows[time] < 1000).all() and (_steps(windows[time]) < 0).any():
-        whole = (i for i, label in enumerate(labels) if units[i] == "s" and names_time(label))
+        whole = (i for i, label in enumerate(labels) if units[i] == "s" and is_time_label(label))
         if seconds := next((matrix.column(i) for i in whole if not (windows[i] % 1).any()), None):
             return lambda start, stop: 1000 * seconds(start, stop) + stamps(start, stop), "ms"
     return stamps, units[time]
@@ -242,8 +248,8 @@ def _time_column(
     options: ReadOptions,
     name: str,
 ) -> tuple[int | None, bool]:
-    """The column, and whether only its values suggest it."""
-    named = [i for i, label in enumerate(labels) if names_time(label) or i in matrix.clocks]
+    """The time column, if any, and whether it was guessed from its values alone."""
+    named = [i for i, label in enumerate(labels) if is_time_label(label) or i in matrix.clocks]
     if wanted := (options.time_column or "").casefold():
         if wanted == "none":
             for i in named:

@@ -10,7 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.readers.matrices.counters import BLOCK_ROWS, Column, PacketCounter, overlapping, present
+from analysis.readers.matrices.counters import (
+    BLOCK_ROWS,
+    Column,
+    PacketCounter,
+    overlapping_blocks,
+    valid_rows,
+)
 from analysis.recording import Samples
 
 _MOST_JUMPS, _MOST_PASSES = 100_000, 4
@@ -21,11 +27,11 @@ _REGULAR_SHARE, _REGULAR_SPREAD = 0.8, 0.3
 _SHORTEST_STALL = 16
 # In samples: how uncertain a burst's arrival is at least, however well a few of them lie on a line.
 _ARRIVAL_ERROR = 4
-# In rows: the longest burst, the least that is judged on each side of a jump, and the longest catching up.
+# In rows: the longest burst, the least that is compared on each side of a jump, and the longest catching up.
 _LONGEST_BURST, _SHORTEST_REACH, _LONGEST_REACH = 512, 256, 1 << 14
 
 
-class DisorderError(Exception):
+class StampOrderError(Exception):
     """The stamps stop making sense at this row."""
 
     def __init__(self, row: int) -> None:
@@ -33,8 +39,8 @@ class DisorderError(Exception):
 
 
 @dataclass(frozen=True)
-class Stamps:
-    """In the column's own unit. `scatter` is how far stamps stray from an even grid."""
+class StampFit:
+    """The even grid that fits the stamps, in their own unit. `scatter` is how far they stray from it."""
 
     step: float
     step_error: float
@@ -63,28 +69,30 @@ class _Losses:
         return rows + totals[np.searchsorted(self.rows[inside], rows, side="right")]
 
 
-def study(
+def fit_stamps(
     column: Column, n_rows: int, counter: PacketCounter, stated_step: float = 0, shortest_step: float = 0
-) -> Stamps | None:
-    """None if the column does not advance at all.
+) -> StampFit | None:
+    """Fit an even grid with gaps to the column. Returns None if the column does not advance at all.
 
-    Stamps that come in bunches, closer than `shortest_step`, tell when samples arrived and not their rate.
+    Stamps that come in bursts, closer than `shortest_step`, tell when samples arrived and not their rate.
     """
-    rows, times = present(column, 0, min(n_rows, BLOCK_ROWS))
+    rows, times = valid_rows(column, 0, min(n_rows, BLOCK_ROWS))
     if len(rows) < 2 or np.ptp(times) == 0:
         return None
     counted = _Losses.of(counter.lost)
-    step, tolerance, in_bursts = _rhythm(rows, np.diff(times), np.diff(counted.places(rows)), shortest_step)
+    step, tolerance, in_bursts = _estimate_step(
+        rows, np.diff(times), np.diff(counted.places(rows)), shortest_step
+    )
     if math.isclose(step, stated_step, rel_tol=0.1):
         step = stated_step
     late, early = _jumps(column, n_rows, counted, step, tolerance)
-    # A repeated or swapped stamp is forgiven; a clock that starts again is not.
+    # A repeated or swapped stamp is tolerated; a clock that starts again is not.
     reach = 8 if tolerance < step else _reach(step, tolerance)
     for row in early:
         at, times = _around(column, row, reach, min(row + reach, n_rows))
         lag = times - times[0] - (at - row) * step
         if np.median(lag[at >= row]) - np.median(lag[at < row]) < -max(tolerance, 4 * step):
-            raise DisorderError(row)
+            raise StampOrderError(row)
     for _ in range(_MOST_PASSES):  # the gaps depend on the step, and the step on the gaps
         guess = step
         losses, timed = _gaps(column, n_rows, late, counter, guess, tolerance)
@@ -92,16 +100,16 @@ def study(
         if not losses.rows.size or math.isclose(step, guess, rel_tol=1e-7):
             break
     pauses = zip(losses.rows.tolist(), losses.samples.tolist(), strict=True)
-    return Stamps(step, error, scatter, [(row, max(round(lost), 1)) for row, lost in pauses if lost > 0])
+    return StampFit(step, error, scatter, [(row, max(round(lost), 1)) for row, lost in pauses if lost > 0])
 
 
-def _rhythm(
+def _estimate_step(
     rows: NDArray[np.intp], elapsed: Samples, samples: Samples, shortest_step: float
 ) -> tuple[float, float, bool]:
     """A first estimate of the step, how late a stamp may harmlessly be, and whether stamps come in bursts."""
     steps = elapsed / samples
     if not (steps > 0).any():
-        raise DisorderError(int(rows[1]))
+        raise StampOrderError(int(rows[1]))
     median = float(np.quantile(steps, 0.5, method="lower"))
     burst = 0.0
     if (length := min(_LONGEST_BURST, len(steps) // 4)) >= _SHORTEST_STALL:
@@ -116,32 +124,33 @@ def _rhythm(
     usual = 1.5 * max(float(np.quantile(steps[steps > 0], 0.9, method="lower")), burst)
     ordinary = np.abs(steps) <= 4 * usual
     if not (step := float(elapsed[ordinary].sum() / samples[ordinary].sum())) > 0:
-        raise DisorderError(int(rows[1:][steps < 0][0]))
+        raise StampOrderError(int(rows[1:][steps < 0][0]))
     return step, max(usual, _SHORTEST_STALL * step), burst > 0
 
 
 def _reach(step: float, tolerance: float) -> int:
+    """How many rows on each side of a jump are compared."""
     return min(max(round(4 * tolerance / step), _SHORTEST_REACH), BLOCK_ROWS)
 
 
 def _jumps(
     column: Column, n_rows: int, counted: _Losses, step: float, tolerance: float
 ) -> tuple[dict[int, float], list[int]]:
-    """The rows whose stamp comes later than the one before leads to expect, by how much; and earlier."""
+    """The rows whose stamp is later than the one before implies, with the excess, and the earlier rows."""
     late: dict[int, float] = {}
     early: list[int] = []
-    for rows, times in overlapping(column, n_rows):
+    for rows, times in overlapping_blocks(column, n_rows):
         excess = np.diff(times) - np.diff(counted.places(rows)) * step
         late.update(zip(rows[1:][excess > tolerance].tolist(), excess[excess > tolerance], strict=True))
         early += rows[1:][np.diff(times) - np.diff(rows) * step < -max(tolerance, 4 * step)].tolist()
         if len(late) + len(early) > _MOST_JUMPS:
-            raise DisorderError(min([*late, *early]))
+            raise StampOrderError(min([*late, *early]))
     return late, early
 
 
 def _around(column: Column, row: int, before: int, stop: int) -> tuple[NDArray[np.intp], Samples]:
-    at, times = present(column, max(row - before, 0), stop)
-    return (at, times) if (at < row).any() else present(column, max(row - BLOCK_ROWS, 0), stop)
+    at, times = valid_rows(column, max(row - before, 0), stop)
+    return (at, times) if (at < row).any() else valid_rows(column, max(row - BLOCK_ROWS, 0), stop)
 
 
 def _gaps(
@@ -169,7 +178,7 @@ def _gaps(
         at, times = _around(column, row, reach, stop)
         if not at.size or not at[0] < row <= at[-1]:
             continue
-        shift = _rise(at >= row, times, (times - times[0]) / step - losses.places(at))
+        shift = _lag_increase(at >= row, times, (times - times[0]) / step - losses.places(at))
         least = max(slack / 3, _SHORTEST_STALL) if counted else max(slack, counter.cycle / 2)
         if row + reach > n_rows:  # the file may have ended before late samples caught up
             least = max(least, slack, 1.5 * longest_delay)
@@ -183,7 +192,7 @@ def _gaps(
     return losses, timed
 
 
-def _rise(is_after: NDArray[np.bool_], times: Samples, lag: Samples) -> float:
+def _lag_increase(is_after: NDArray[np.bool_], times: Samples, lag: Samples) -> float:
     """How far the least lag after a row lies above that before it. Stamps out of order are passed over."""
     in_order = times >= np.maximum.accumulate(times)
     in_order[: np.count_nonzero(~is_after) // 8] = False  # too early to tell
@@ -199,7 +208,7 @@ def _fit(
     """The least-squares step within the pieces between `gaps`, its uncertainty, and the scatter."""
     stride = n_rows // BLOCK_ROWS + 1
     parts = []
-    for rows, times in overlapping(column, n_rows):
+    for rows, times in overlapping_blocks(column, n_rows):
         if in_bursts:  # only the last sample of a whole burst is stamped soon after it was taken
             ends = np.flatnonzero(
                 (np.diff(times) > guess) & ~np.isin(rows[1:], losses.rows[losses.samples > 0])

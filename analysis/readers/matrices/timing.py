@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from analysis.readers.matrices.counters import BLOCK_ROWS, Column, PacketCounter, present
-from analysis.readers.matrices.stamps import DisorderError, Stamps, study
+from analysis.readers.matrices.counters import BLOCK_ROWS, Column, PacketCounter, valid_rows
+from analysis.readers.matrices.stamps import StampFit, StampOrderError, fit_stamps
 from analysis.readers.options import ReadOptions, ask, hint
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
@@ -21,17 +21,19 @@ _SPELLINGS = {
 _TIME_WORD = re.compile(r"(date|unix)?time(stamp)?s?|elapsed|clock|zeit(stempel)?|temps|tiempo|tempo|время")
 _BEFORE_UNIT = ("t", "ts", "epoch", "unix")
 # With no unit stated, a unit is accepted only if it gives a rate in its range. No two ranges can both hold.
-_BELIEVABLE_HZ = {"s": (20, 20_000), "ms": (50, 2500), "us": (50, 2500), "ns": (50, 2500)}
+_PLAUSIBLE_HZ = {"s": (20, 20_000), "ms": (50, 2500), "us": (50, 2500), "ns": (50, 2500)}
 _EPOCH_S = (3e8, 5e9)  # 1979 to 2128
 # A computer's clock and an amplifier's differ by up to about this much; a wireless one may have no crystal.
 _CLOCK_DRIFT, _WIRELESS_DRIFT = 5e-4, 5e-3
-# Shares of the rate: beyond the first a difference matters, and beyond the second an estimate is worthless.
-_DISAGREEMENT, _HOPELESS = 0.02, 0.1
+# Shares of the rate: beyond the first a difference matters, and beyond the second an estimate is unusable.
+_RATE_TOLERANCE, _LARGEST_RATE_ERROR = 0.02, 0.1
 _USUAL_HZ = (100, 125, 128, 160, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
 
 
 @dataclass(frozen=True)
 class Timing:
+    """The rate, if known, and the pauses. `measured` says that the rate comes from time stamps."""
+
     rate_hz: float | None = None
     measured: bool = False
     pauses: Sequence[tuple[int, int]] = ()
@@ -48,7 +50,7 @@ def time_unit(text: str) -> str | None:
     return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, last)), None)
 
 
-def names_time(label: str) -> bool:
+def is_time_label(label: str) -> bool:
     words = _words(label)
     if any(map(_TIME_WORD.fullmatch, words)):
         return True
@@ -60,7 +62,7 @@ def names_time(label: str) -> bool:
 
 
 def from_counter(counter: PacketCounter, header_hz: float | None) -> Timing:
-    """For a file with no usable stamps."""
+    """The timing of a file with no usable stamps: the header's rate, and the counter's gaps."""
     warning = (
         "The packet counter skips, so samples were lost. It starts again every "
         f"{counter.cycle} samples, and with no time stamps a gap may be longer by a multiple of that."
@@ -79,18 +81,18 @@ def from_column(
     options: ReadOptions,
     name: str,
 ) -> Timing:
-    """`unit` is the one that the file states for the column."""
+    """The timing that a time column gives. `unit` is the one that the file states for the column."""
     given_hz = header_hz or options.true_rate_hz or options.rate_hz
-    first = next(iter(present(column, 0, min(n_rows, BLOCK_ROWS))[1]), 0.0)
+    first = next(iter(valid_rows(column, 0, min(n_rows, BLOCK_ROWS))[1]), 0.0)
     unit, epoch_unit = options.time_unit or unit, _epoch_unit(first)
     tick_s = _SECONDS.get(unit or epoch_unit or "")
     stated_step = 1 / (given_hz * tick_s) if given_hz and tick_s else 0.0
     shortest_step = stated_step / 2 or (math.inf if counter.cycle else 0.0)
     if epoch_unit and not shortest_step:
-        shortest_step = 1 / (_BELIEVABLE_HZ["ms"][1] * _SECONDS[epoch_unit])
+        shortest_step = 1 / (_PLAUSIBLE_HZ["ms"][1] * _SECONDS[epoch_unit])
     try:
-        stamps = study(column, n_rows, counter, stated_step, shortest_step)
-    except DisorderError as error:
+        stamps = fit_stamps(column, n_rows, counter, stated_step, shortest_step)
+    except StampOrderError as error:
         cause = f"The times in {name} go backwards or jump about at sample {error.row + 1}."
         if header_hz and counter.cycle:
             timing = from_counter(counter, header_hz)
@@ -122,27 +124,27 @@ def from_column(
             "evenly spaced, so times may be off by that much."
         )
     if header_hz:
-        if abs(rate_hz / header_hz - 1) > _DISAGREEMENT + 2 * error_share and not options.true_rate_hz:
+        if abs(rate_hz / header_hz - 1) > _RATE_TOLERANCE + 2 * error_share and not options.true_rate_hz:
             cause = (
                 f"The header of {name} states {header_hz:g} Hz, but its time column gives {rate_hz:.5g} Hz."
             )
             raise ask("true_rate_hz", cause, "Enter the true rate", (f"{header_hz:g}", f"{rate_hz:.5g}"))
         return Timing(header_hz, False, pauses, warnings)
     drift = _WIRELESS_DRIFT if counter.cycle else _CLOCK_DRIFT if unit == epoch_unit else 1e-9
-    slack = max(error_share, drift)
-    if options.rate_hz and math.isclose(options.rate_hz, rate_hz, rel_tol=slack):
+    tolerance = max(error_share, drift)
+    if options.rate_hz and math.isclose(options.rate_hz, rate_hz, rel_tol=tolerance):
         return Timing(options.rate_hz, True, pauses, warnings)
-    if error_share > _HOPELESS:
+    if error_share > _LARGEST_RATE_ERROR:
         if given_hz:
             return Timing(pauses=pauses, warnings=warnings)
         cause = f"The time stamps of {name} are too coarse or uneven to give a rate (about {rate_hz:.3g} Hz)."
         raise ask("rate_hz", cause, "If the samples are evenly spaced, enter the rate in Hz")
-    if error_share > _DISAGREEMENT:
+    if error_share > _RATE_TOLERANCE:
         warnings.append(
             f"The time stamps are too coarse or uneven to give the rate to better than {error_share:.0%}. "
             f"If you know it, enter it {hint('rate_hz')}."
         )
-    return Timing(_roundest(rate_hz, slack), True, pauses, warnings)
+    return Timing(_rounded_rate(rate_hz, tolerance), True, pauses, warnings)
 
 
 def is_epoch(stamp: float) -> bool:
@@ -151,21 +153,21 @@ def is_epoch(stamp: float) -> bool:
 
 
 def _epoch_unit(stamp: float) -> str | None:
-    return next((u for u in _BELIEVABLE_HZ if _EPOCH_S[0] < stamp * _SECONDS[u] < _EPOCH_S[1]), None)
+    return next((u for u in _PLAUSIBLE_HZ if _EPOCH_S[0] < stamp * _SECONDS[u] < _EPOCH_S[1]), None)
 
 
-def _likely_unit(stamps: Stamps, epoch_unit: str | None) -> str | None:
+def _likely_unit(stamps: StampFit, epoch_unit: str | None) -> str | None:
     if epoch_unit and 1e-5 < stamps.step * _SECONDS[epoch_unit] < 0.1:
         return epoch_unit
     if math.isclose(stamps.step, 1, rel_tol=1e-6):
         return None  # milliseconds, seconds, or just the sample's number
-    for unit, (low, high) in _BELIEVABLE_HZ.items():
+    for unit, (low, high) in _PLAUSIBLE_HZ.items():
         if low <= round(1 / (stamps.step * _SECONDS[unit]), 3) <= high:
             return unit
     return None
 
 
-def _roundest(rate_hz: float, slack: float) -> float:
+def _rounded_rate(rate_hz: float, tolerance: float) -> float:
     """The most usual, or else the shortest, rate that the stamps cannot tell from the measured one."""
     rates = [min(_USUAL_HZ, key=lambda usual: abs(usual - rate_hz)), *(round(rate_hz, n) for n in range(7))]
-    return next((rate for rate in rates if math.isclose(rate, rate_hz, rel_tol=slack)), rate_hz)
+    return next((rate for rate in rates if math.isclose(rate, rate_hz, rel_tol=tolerance)), rate_hz)

@@ -52,9 +52,9 @@ class EventsTable:
         corrections: Sequence[Correction] = (),
     ) -> Reference:
         """Its seizures, with a warning for each sign that it describes another recording than this one."""
-        found = reference_of_rows(self.rows, corrections)
-        misfit = _misfit(self.recording_duration_s, duration_s, gaps_s) if duration_s else []
-        return replace(found, warnings=(*self.warnings, *misfit, *found.warnings))
+        reference = reference_of_rows(self.rows, corrections)
+        mismatch = _duration_warnings(self.recording_duration_s, duration_s, gaps_s) if duration_s else []
+        return replace(reference, warnings=(*self.warnings, *mismatch, *reference.warnings))
 
 
 def read_events_table(source: str | PathLike[str] | bytes, name: str = "The reference") -> EventsTable:
@@ -115,7 +115,7 @@ def _records(lines: Sequence[str], name: str) -> list[dict[str, list[str]]]:
         for skipped, line in enumerate(lines[:_MOST_TITLE_LINES]):
             for delimiter in "\t,;|":
                 header = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-                places = _places(header)
+                places = _column_indices(header)
                 if places["onset"] and places["type"] and (places["duration"] or places["end"]):
                     body = (line for line in lines[skipped + 1 :] if not line.startswith("#"))
                     rows = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
@@ -129,7 +129,7 @@ def _records(lines: Sequence[str], name: str) -> list[dict[str, list[str]]]:
     )
 
 
-def _places(header: Sequence[str]) -> dict[str, list[int]]:
+def _column_indices(header: Sequence[str]) -> dict[str, list[int]]:
     names = [re.sub(r"[^a-z]+(in )?(s|secs?|seconds)\W*$|[^a-z]", "", cell.lower()) for cell in header]
     return {key: [names.index(a) for a in aliases if a in names] for key, aliases in _COLUMNS.items()}
 
@@ -143,7 +143,7 @@ def _record(
             "headings are, and use a decimal point if that is by commas."
         )
     cells = {key: [row[i].strip() for i in columns if i < len(row)] for key, columns in places.items()}
-    return {key: [cell for cell in found if cell.lower() not in _MISSING] for key, found in cells.items()}
+    return {key: [cell for cell in own if cell.lower() not in _MISSING] for key, own in cells.items()}
 
 
 def _seconds(cell: str, decimal_comma: bool) -> float:
@@ -159,7 +159,7 @@ def _seconds(cell: str, decimal_comma: bool) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def _misfit(stated_s: float | None, duration_s: float, gaps_s: Sequence[Interval]) -> list[str]:
+def _duration_warnings(stated_s: float | None, duration_s: float, gaps_s: Sequence[Interval]) -> list[str]:
     if stated_s is None or abs(stated_s - duration_s) <= _DURATION_TOLERANCE_S:
         return []
     recorded_s = duration_s - sum(end_s - start_s for start_s, end_s in gaps_s)

@@ -48,7 +48,9 @@ _OTHER_NOUN = re.compile(
     r"|monitor(?:ing)?|watch|threshold|burden|trend|count|frequency|prophylaxis|provocation|induction|clinic"
     r"|(?:onset )?zone|focus|inter ?ictal)\b"
 )
-_DOUBT = _words(r"possibl[ey]|poss|maybe|query|questionable|suspect(?:ed)?|suspicious|r o|rule out|vs|versus")
+_UNCERTAIN = _words(
+    r"possibl[ey]|poss|maybe|query|questionable|suspect(?:ed)?|suspicious|r o|rule out|vs|versus"
+)
 
 _STARTS = r"onset|start(?:s|ed|ing)?|begin(?:s|ning)?|began|anfallsbeginn|beginn|debut|inicio|inizio"
 _ENDS = r"end(?:s|ed|ing)?|offset|stop(?:s|ped)?|terminat\w+|cease[sd]|cessation|resolve[sd]|resolution"
@@ -77,11 +79,11 @@ _ORDINARY = _words(
 def read_wording(text: str) -> tuple[Role, str] | None:
     """The role that the words give a note and, for "none", why. None if they name no seizure."""
     words = _LIST_COMMA.sub("", plain_words(text))
-    verdicts = [
+    readings = [
         _read_mention(words[: mention.start()], mention[0], words[mention.end() :], "?" in text)
         for mention in _SEIZURE.finditer(words)
     ]
-    return next((verdict for verdict in verdicts if verdict[0] != "none"), verdicts[0] if verdicts else None)
+    return next((reading for reading in readings if reading[0] != "none"), readings[0] if readings else None)
 
 
 def is_bare_end(text: str) -> bool:
@@ -119,7 +121,7 @@ def _read_mention(before: str, term: str, after: str, questioned: bool) -> tuple
         "about equipment": _EQUIPMENT.search(f"{lead}{term}{' '.join(rest.split(' ')[:3])}")
         or "persyst" in note,
         "about something else": _OTHER_NOUN.search(after) or (lead + term).count("anti ") or "antis" in term,
-        "uncertain": questioned or _DOUBT.search(lead + term) or _DOUBT.match(after.lstrip(" ,")),
+        "uncertain": questioned or _UNCERTAIN.search(lead + term) or _UNCERTAIN.match(after.lstrip(" ,")),
     }
     if reason := next((reason for reason, holds in objections.items() if holds), None):
         return "none", reason

@@ -22,7 +22,7 @@ _SAME_SEIZURE_S = 300.0
 
 @dataclass(frozen=True)
 class Correction:
-    """A user's word on the notes with this text: on all, or on the one of this `number`, from 0."""
+    """A user's choice of role for the notes with this text: for all, or for the one of `number`, from 0."""
 
     text: str
     taken_as: Choice
@@ -31,6 +31,8 @@ class Correction:
 
 @dataclass(frozen=True)
 class TakenNote:
+    """A note, and the role that it was given."""
+
     note: Annotation
     number: int  # among the notes with this text
     taken_as: Role
@@ -40,7 +42,10 @@ class TakenNote:
 
 @dataclass(frozen=True)
 class Reference:
-    """`notes` are those that name a seizure, were corrected or are of an unknown type, in order of time."""
+    """The seizures to score against, and the notes behind them.
+
+    `notes` are those that name a seizure, were corrected or are of an unknown type, in order of time.
+    """
 
     seizures: tuple[Interval, ...]
     notes: tuple[TakenNote, ...] = ()
@@ -67,8 +72,8 @@ def reference_of_notes(
     notes: Iterable[Annotation], duration_s: float, corrections: Sequence[Correction] = ()
 ) -> Reference:
     """The seizures that a recording's notes mark, by a duration or by a start and an end mark."""
-    taken = tuple(_take(notes, corrections, typed=False))
-    spans, warnings = _pair(taken, _NOMINAL_S)
+    taken = tuple(_assign_roles(notes, corrections, from_table=False))
+    spans, warnings = _pair_marks(taken, _NOMINAL_S)
     inside = [
         (max(start, 0.0), min(end, duration_s)) for start, end in spans if start < duration_s and end > 0
     ]
@@ -76,9 +81,9 @@ def reference_of_notes(
 
 
 def reference_of_rows(rows: Iterable[Annotation], corrections: Sequence[Correction] = ()) -> Reference:
-    """The same from a table. Any of its rows may be meant as a seizure, so unknown types are reported."""
-    taken = tuple(_take(rows, corrections, typed=True))
-    spans, warnings = _pair(taken, 0.0)
+    """The seizures of a table. Any of its rows may be meant as one, so unknown types are reported."""
+    taken = tuple(_assign_roles(rows, corrections, from_table=True))
+    spans, warnings = _pair_marks(taken, 0.0)
     if unknown := Reference((), taken).unknown_types:
         names = listed([f"“{text[:40]}”" for text in unknown])
         warnings += (
@@ -88,11 +93,13 @@ def reference_of_rows(rows: Iterable[Annotation], corrections: Sequence[Correcti
 
 
 def normalised_text(text: str) -> str:
-    """What a correction compares."""
+    """The form in which a correction's text is compared with a note's."""
     return " ".join(text.casefold().split())
 
 
-def _take(notes: Iterable[Annotation], corrections: Sequence[Correction], typed: bool) -> Iterator[TakenNote]:
+def _assign_roles(
+    notes: Iterable[Annotation], corrections: Sequence[Correction], from_table: bool
+) -> Iterator[TakenNote]:
     chosen: Mapping[tuple[str, int | None], Choice] = {
         (normalised_text(correction.text), correction.number): correction.taken_as
         for correction in corrections
@@ -110,7 +117,7 @@ def _take(notes: Iterable[Annotation], corrections: Sequence[Correction], typed:
             taken = TakenNote(note, number, *wording)
         elif opened_s is not None and note.onset_s - opened_s <= _SAME_SEIZURE_S and is_bare_end(note.text):
             taken = TakenNote(note, number, "end")
-        elif typed and not is_ordinary(note.text):
+        elif from_table and not is_ordinary(note.text):
             taken = TakenNote(note, number, "none", UNKNOWN_TYPE)
         else:
             continue
@@ -119,7 +126,7 @@ def _take(notes: Iterable[Annotation], corrections: Sequence[Correction], typed:
         yield taken
 
 
-def _pair(notes: Sequence[TakenNote], nominal_s: float) -> tuple[list[Interval], tuple[str, ...]]:
+def _pair_marks(notes: Sequence[TakenNote], nominal_s: float) -> tuple[list[Interval], tuple[str, ...]]:
     """Each end mark closes the seizure that is open, whatever was noted in between."""
     spans: list[Interval] = []
     marks: list[TakenNote] = []  # since the last end
@@ -135,7 +142,7 @@ def _pair(notes: Sequence[TakenNote], nominal_s: float) -> tuple[list[Interval],
             marks.append(taken)
         elif taken.taken_as == "end":
             if marks:
-                first = _opening(marks)
+                first = _first_mark(marks)
                 spans.append((marks[first].note.onset_s, note.onset_s))
                 unended += marks[:first]
             elif ended_s is not None and note.onset_s - ended_s <= _UNENDED_S:  # the clinical end, say
@@ -147,12 +154,11 @@ def _pair(notes: Sequence[TakenNote], nominal_s: float) -> tuple[list[Interval],
     onsets_s = [taken.note.onset_s for taken in unended + marks if taken.note.duration_s <= nominal_s]
     spans += [(onset_s, onset_s + _UNENDED_S) for onset_s in onsets_s]
     times = listed([f"{time_s:g} s" for time_s in stray_s])
-    return merge_intervals(spans), (
-        f"A seizure's end is marked with no start, and was left out: {times}.",
-    ) * bool(times)
+    warning = f"A seizure's end is marked with no start, and was left out: {times}."
+    return merge_intervals(spans), (warning,) if times else ()
 
 
-def _opening(marks: Sequence[TakenNote]) -> int:
+def _first_mark(marks: Sequence[TakenNote]) -> int:
     """Which of the marks before an end began its seizure."""
     starts = [i for i, taken in enumerate(marks) if taken.taken_as == "start"]
     first = starts[-1] if starts else len(marks) - 1

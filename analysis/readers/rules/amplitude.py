@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from analysis.readers.options import hint
-from analysis.readers.rules.labels import Name
+from analysis.readers.rules.labels import ChannelName
 from analysis.readers.signals import Channel, Stream, short_list
 from analysis.readers.units import MICROVOLTS, PLAUSIBLE_UV, likelier_unit, spell_unit, spread
 from analysis.recording import Samples
@@ -15,11 +15,11 @@ _WINDOWS, _WINDOW_S, _WINDOW_SAMPLES = 7, 2.0, (256, 2048)
 # A series this slow is a map or a model, and no unit makes it EEG.
 _SLOWEST_EEG_HZ = 20.0
 # A channel this far from the rest is more likely in another unit than at a quiet or noisy electrode.
-_ODD_RATIO = 200.0
+_OUTLIER_RATIO = 200.0
 
 
 def settle_units(
-    stream: Stream, rate_hz: float, channels: Mapping[int, tuple[Channel, Name]], asked: str | None
+    stream: Stream, rate_hz: float, channels: Mapping[int, tuple[Channel, ChannelName]], asked: str | None
 ) -> tuple[list[str], list[str]]:
     """The unit of each channel, and warnings.
 
@@ -41,16 +41,20 @@ def settle_units(
             unit = likelier_unit(unit, typical)
         for place in places:
             units[place] = unit
-        whose = "" if len(groups) == 1 else f" for {short_list([names[place].text for place in places])}"
-        if warning := _warning(stated, unit, typical, whose):
+        suffix = "" if len(groups) == 1 else f" for {short_list([names[place].text for place in places])}"
+        if warning := _warning(stated, unit, typical, suffix):
             warnings.append(warning)
     spreads_uv = spreads * [MICROVOLTS[unit] for unit in units]
     ratios = spreads_uv / _median(spreads_uv)
-    odd = [name.text for name, r in zip(names, ratios, strict=True) if r > _ODD_RATIO or r < 1 / _ODD_RATIO]
-    if odd:
+    outliers = [
+        name.text
+        for name, r in zip(names, ratios, strict=True)
+        if r > _OUTLIER_RATIO or r < 1 / _OUTLIER_RATIO
+    ]
+    if outliers:
         warnings.append(
-            f"The amplitude of {short_list(odd)} is over {_ODD_RATIO:g} times larger or smaller than that "
-            f"of the other channels. Drop what is not EEG {hint('drop')}."
+            f"The amplitude of {short_list(outliers)} is over {_OUTLIER_RATIO:g} times larger or "
+            f"smaller than that of the other channels. Drop what is not EEG {hint('drop')}."
         )
     return units, warnings
 
@@ -70,18 +74,18 @@ def _median(values: Samples) -> float:
     return float(np.median(usable)) if usable.size else np.nan
 
 
-def _warning(stated: str | None, unit: str, typical: float, whose: str) -> str:
+def _warning(stated: str | None, unit: str, typical: float, suffix: str) -> str:
     amplitude_uv = typical * MICROVOLTS[unit]
     remedy = f"If that is wrong, set the unit {hint('unit')}."
     if stated and unit != stated:
         return (
-            f"The file states {stated}{whose}, which gives a typical amplitude of "
+            f"The file states {stated}{suffix}, which gives a typical amplitude of "
             f"{typical * MICROVOLTS[stated]:.3g} µV, impossible for EEG. The numbers were taken as {unit}, "
             f"which gives {amplitude_uv:.3g} µV. {remedy}"
         )
-    taken = f"The file states no unit of voltage{whose}. Its numbers were taken as {unit}"
+    taken = f"The file states no unit of voltage{suffix}. Its numbers were taken as {unit}"
     if np.isnan(typical):
-        flat = f"The signal is flat or missing wherever its amplitude was checked{whose}."
+        flat = f"The signal is flat or missing wherever its amplitude was checked{suffix}."
         return flat if stated else f"{flat} With no unit stated, it was taken as {unit}."
     if PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]:
         return (
@@ -89,7 +93,7 @@ def _warning(stated: str | None, unit: str, typical: float, whose: str) -> str:
         )
     size = "small" if amplitude_uv < PLAUSIBLE_UV[0] else "large"
     return (
-        f"{f'The numbers{whose} were read as {unit}' if stated else taken}, which gives a typical amplitude "
+        f"{f'The numbers{suffix} were read as {unit}' if stated else taken}, which gives a typical amplitude "
         f"of {amplitude_uv:.3g} µV: implausibly {size} for EEG, and detection depends on it. "
         f"Check the unit {hint('unit')}."
     )

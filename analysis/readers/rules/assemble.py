@@ -1,4 +1,4 @@
-"""From what a file says to a Recording: its channels, rate, unit and gaps, by the same rules for all."""
+"""From a file's `Signals` to a `Recording`: its channels, rate, unit and gaps, alike for every format."""
 
 import math
 from collections import Counter, defaultdict
@@ -15,8 +15,8 @@ from analysis.readers.files.limits import limits
 from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.rules.amplitude import settle_units
 from analysis.readers.rules.auxiliary import auxiliaries
-from analysis.readers.rules.labels import DOUBTFUL_REASONS, Name, name_channels, not_eeg
-from analysis.readers.rules.timeline import Timeline, skipped
+from analysis.readers.rules.labels import UNCERTAIN_REASONS, ChannelName, name_channels, not_eeg
+from analysis.readers.rules.timeline import Timeline, padded_ranges
 from analysis.readers.signals import Channel, Signals, short_list
 from analysis.readers.units import MICROVOLTS, spell_unit
 from analysis.recording import Annotation, DroppedChannel, Recording, Samples
@@ -34,21 +34,21 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
     limits().check("channels", len(signals.channels), f"{name} has")
     channels = _relabelled(signals.channels, options, name)
     names, warnings = name_channels([channel.label for channel in channels])
-    reasons = _reasons(channels, names, options, warnings)
+    reasons = _exclusion_reasons(channels, names, options, warnings)
     kept = [i for i, reason in enumerate(reasons) if not reason]
     if not kept:
-        found = short_list([f"{n.text} ({reason})" for n, reason in zip(names, reasons, strict=True)])
-        cause = f"{name} has no EEG channel left to analyse: it holds {found}."
+        contents = short_list([f"{n.text} ({reason})" for n, reason in zip(names, reasons, strict=True)])
+        cause = f"{name} has no EEG channel left to analyse: it holds {contents}."
         raise ask("keep", cause, "Name the channels to keep", tuple(n.text for n in names))
     stated_hz = _commonest([channels[i].rate_hz for i in kept])
     if not (stated_hz or options.rate_hz or options.true_rate_hz):
         rate_hz = _unstated_rate(signals, name, warnings)
     else:
-        rate_hz = _rate(stated_hz, signals.rate_is_measured, options, name, warnings)
+        rate_hz = _final_rate(stated_hz, signals.rate_is_measured, options, name, warnings)
     if other := [names[i].text for i in kept if channels[i].rate_hz != stated_hz]:
         warnings.append(f"Resampled to {rate_hz:g} Hz, the rate of the other channels: {short_list(other)}.")
 
-    stream = signals.stream(stated_hz or rate_hz, kept)
+    stream = signals.stream_at(stated_hz or rate_hz, kept)
     if not stream.n_samples:
         raise InputError(f"{name} holds no samples. Export the recording again.")
     timeline = Timeline(stream)
@@ -59,7 +59,7 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
             f"{sum(b - a for a, b in pauses) / rate_hz:.6g} s in all, the first at "
             f"{pauses[0][0] / rate_hz:.6g} s. Times include the gaps, and nothing is computed across one."
         )
-    if skips := skipped(signals.annotations, timeline.n_samples, stated_hz or rate_hz):
+    if skips := padded_ranges(signals.annotations, timeline.n_samples, stated_hz or rate_hz):
         skipped_s = sum(b - a for a, b in skips) / rate_hz
         warnings.append(f"The file marks {skipped_s:.6g} s as padding (BAD_ACQ_SKIP), which is a gap.")
         timeline = timeline.without(skips)
@@ -79,7 +79,7 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
         hashes = [content_hash(path) for path in signals.files]
         return repr((_VERSION, hashes, options.to_dict(), kept, units, *skips))
 
-    stretch = stated_hz / rate_hz if stated_hz else 1.0
+    time_scale = stated_hz / rate_hz if stated_hz else 1.0
     eeg = Recording(
         channels=tuple(names[i].text for i in kept),
         rate_hz=rate_hz,
@@ -87,21 +87,21 @@ def assemble(signals: Signals, options: ReadOptions, name: str) -> Recording:
         loader=load,
         name=name,
         gaps=timeline.gaps,
-        annotations=_annotations(signals.annotations, stretch, warnings),
+        annotations=_annotations(signals.annotations, time_scale, warnings),
         warnings=(*signals.warnings, *stream.warnings, *warnings, *unit_warnings),
         dropped=tuple(DroppedChannel(n.text, why) for n, why in zip(names, reasons, strict=True) if why),
         unit=Counter(units).most_common(1)[0][0],
         fingerprint=fingerprint if signals.files else None,
         pauses=tuple((int(start), int(stop)) for start, stop in pauses),
-        started_at=_start(signals.started_at),
+        started_at=_start_time(signals.started_at),
     )
     left_out = {i: (channels[i], names[i]) for i, reason in enumerate(reasons) if reason}
     settled = {channels[i].unit: unit for i, unit in zip(kept, units, strict=True)}
     return replace(eeg, auxiliary=auxiliaries(eeg, stored, left_out, settled))
 
 
-def _start(stated: datetime | None) -> datetime | None:
-    """Anonymisers write midnight, which is then no time of day."""
+def _start_time(stated: datetime | None) -> datetime | None:
+    """The stated start, unless it is exactly midnight, which is what anonymisers write."""
     return stated.replace(tzinfo=None) if stated and stated.time() != time() else None
 
 
@@ -119,10 +119,10 @@ def _relabelled(channels: Sequence[Channel], options: ReadOptions, name: str) ->
     return [replace(channel, label=labels.get(i, channel.label)) for i, channel in enumerate(channels)]
 
 
-def _reasons(
-    channels: Sequence[Channel], names: Sequence[Name], options: ReadOptions, warnings: list[str]
+def _exclusion_reasons(
+    channels: Sequence[Channel], names: Sequence[ChannelName], options: ReadOptions, warnings: list[str]
 ) -> list[str]:
-    """Why each channel stays out; "" for those that are kept."""
+    """Why each channel is left out, or "" for those that are kept."""
     reasons = []
     states_volts = any(spell_unit(channel.unit) for channel in channels)
     for channel, name in zip(channels, names, strict=True):
@@ -142,31 +142,31 @@ def _reasons(
                 warnings.append(f"There is no channel {text!r} to {field}. Check the name {hint(field)}.")
             for i in matches:
                 reasons[i] = reason
-    warnings += _doubts(channels, names, reasons, options)
+    warnings += _guess_warnings(channels, names, reasons, options)
     return reasons
 
 
-def _doubts(
-    channels: Sequence[Channel], names: Sequence[Name], reasons: Sequence[str], options: ReadOptions
+def _guess_warnings(
+    channels: Sequence[Channel], names: Sequence[ChannelName], reasons: Sequence[str], options: ReadOptions
 ) -> list[str]:
     """Warnings for the channels that were kept or left out on a guess."""
     warnings = []
-    if left_out := [name.text for name, why in zip(names, reasons, strict=True) if why in DOUBTFUL_REASONS]:
+    if left_out := [name.text for name, why in zip(names, reasons, strict=True) if why in UNCERTAIN_REASONS]:
         warnings.append(
             f"Left out, because their names are not those of the other electrodes: {short_list(left_out)}. "
             f"Keep those that are EEG {hint('keep')}."
         )
     kept = defaultdict(list)
     for channel, name, why in zip(channels, names, reasons, strict=True):
-        if name.doubt and not (why or channel.typed_eeg or name.text in options.keep):
-            kept[name.doubt].append(name.text)
+        if name.uncertainty and not (why or channel.typed_eeg or name.text in options.keep):
+            kept[name.uncertainty].append(name.text)
     return warnings + [
-        f"Kept, because {doubt}: {short_list(texts)}. Drop those that are not EEG {hint('drop')}."
-        for doubt, texts in kept.items()
+        f"Kept, because {uncertainty}: {short_list(texts)}. Drop those that are not EEG {hint('drop')}."
+        for uncertainty, texts in kept.items()
     ]
 
 
-def _matches(text: str, channels: Sequence[Channel], names: Sequence[Name]) -> list[int]:
+def _matches(text: str, channels: Sequence[Channel], names: Sequence[ChannelName]) -> list[int]:
     """The channel of that clean name, or else those whose name or label it is in another case."""
     if exact := [i for i, name in enumerate(names) if name.text == text]:
         return exact
@@ -181,15 +181,15 @@ def _commonest(rates_hz: Sequence[float | None]) -> float | None:
 
 def _unstated_rate(signals: Signals, name: str, warnings: list[str]) -> float:
     cause = f"{name} states no sampling rate and has no time column."
-    if record.has_its_shape(signals):
-        if record.has_its_name(name):
+    if record.has_bonn_shape(signals):
+        if record.has_bonn_name(name):
             warnings.append(record.WARNING)
             return record.RATE_HZ
         cause += f" It is as long as a Bonn record, and those have {record.RATE_HZ} Hz."
     raise ask("rate_hz", cause, "Enter the rate in Hz")
 
 
-def _rate(
+def _final_rate(
     stated_hz: float | None, measured: bool, options: ReadOptions, name: str, warnings: list[str]
 ) -> float:
     rate_hz = options.true_rate_hz or stated_hz or options.rate_hz
@@ -206,16 +206,18 @@ def _rate(
     return float(rate_hz)
 
 
-def _annotations(notes: Sequence[Annotation], stretch: float, warnings: list[str]) -> tuple[Annotation, ...]:
-    """In order of time. A corrected rate stretches their times, so that each stays on its sample."""
-    sound = [note for note in notes if math.isfinite(note.onset_s)]
-    if len(sound) > _MOST_ANNOTATIONS:
+def _annotations(
+    notes: Sequence[Annotation], time_scale: float, warnings: list[str]
+) -> tuple[Annotation, ...]:
+    """The annotations in order. A corrected rate scales their times, so that each stays on its sample."""
+    valid = [note for note in notes if math.isfinite(note.onset_s)]
+    if len(valid) > _MOST_ANNOTATIONS:
         warnings.append(f"Only the first {_MOST_ANNOTATIONS} annotations were read.")
     return tuple(
         Annotation(
-            float(note.onset_s * stretch),
-            float(note.duration_s * stretch) if 0 < note.duration_s < math.inf else 0.0,
+            float(note.onset_s * time_scale),
+            float(note.duration_s * time_scale) if 0 < note.duration_s < math.inf else 0.0,
             note.text,
         )
-        for note in sorted(sound[:_MOST_ANNOTATIONS], key=lambda note: note.onset_s)
+        for note in sorted(valid[:_MOST_ANNOTATIONS], key=lambda note: note.onset_s)
     )

@@ -41,36 +41,40 @@ _NOT_EEG = {
 }
 _NOT_EEG_WORDS = {reason: re.compile(pattern) for reason, pattern in _NOT_EEG.items()}
 # Short names of sensors that also name depth electrodes: ACC1 to ACC8 lie in the anterior cingulate.
-_SHAFT = re.compile(r"(ACC|CO|EM|EO|HR|ID|[LR]OC|MAG|MOT|PG|PM|POS|PR|TEMP)'?\d+")
+_DEPTH_CONTACT = re.compile(r"(ACC|CO|EM|EO|HR|ID|[LR]OC|MAG|MOT|PG|PM|POS|PR|TEMP)'?\d+")
 _BAND_POWER = re.compile(r"(DELTA|THETA|ALPHA|BETA|GAMMA)_[A-Z]{1,2}\d+")
 _COUNTER = re.compile(r"(SAMPLES?|ROW|FRAME)[ _]?(#|N[OR]\.?|NUM(BER)?)?|N[OR]\.?|#")
 # With this many 10–20 names a file is a scalp recording, whatever else it holds.
 SCALP_MONTAGE = 8
 # Reasons that rest on the other labels, so that the channel may be EEG after all.
-DOUBTFUL_REASONS = _STRANGER, _EXTERNAL = "not a 10–20 electrode", "external input"
+UNCERTAIN_REASONS = _UNKNOWN_SITE, _EXTERNAL = "not a 10–20 electrode", "external input"
 EAR_REASON = "ear or mastoid reference"
 
 
 @dataclass(frozen=True)
-class Name:
-    """`not_eeg` says why the channel stays out, and is empty for EEG. `doubt` says why a guess kept it."""
+class ChannelName:
+    """A channel's clean name, and what its label says of it.
+
+    `not_eeg` says why the channel is left out, and is empty for EEG. `uncertainty` says why it is a guess
+    that the channel is EEG.
+    """
 
     text: str
     not_eeg: str = ""
     on_scalp: bool = False
-    doubt: str = ""
+    uncertainty: str = ""
 
 
 @dataclass(frozen=True)
-class _Parts:
+class _ParsedLabel:
     label: str
     site: str = ""  # an electrode, spelled the usual way
     reference: str = ""
 
 
-def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
+def name_channels(labels: Sequence[str]) -> tuple[list[ChannelName], list[str]]:
     """A name for each label, and warnings. What a label means depends on the others beside it."""
-    parts = [_split(label) for label in _without_shared_prefix([_tidy(label) for label in labels])]
+    parts = [_parse_label(label) for label in _without_shared_prefix([_tidy(label) for label in labels])]
     warnings = []
     contacts = _contacts(parts)
     if any(standard_spelling(parts[i].site) for i in contacts):
@@ -80,24 +84,26 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
             f"not 10–20 positions. They are written {_as_contact(example)}."
         )
     for i in contacts:
-        parts[i] = _Parts(_as_contact(_bare(parts[i].label)) if parts[i].site else parts[i].label)
-    names = [_name(part, text) for part, text in zip(parts, _texts(parts), strict=True)]
+        parts[i] = _ParsedLabel(
+            _as_contact(_without_affixes(parts[i].label)) if parts[i].site else parts[i].label
+        )
+    names = [_name(part, text) for part, text in zip(parts, _display_names(parts), strict=True)]
     scalp = sum(name.on_scalp for name in names)
     for i in contacts:
-        names[i] = Name(_bare(parts[i].label))
+        names[i] = ChannelName(_without_affixes(parts[i].label))
     unknown = [i for i, name in enumerate(names) if not name.not_eeg and not parts[i].site]
     is_scalp = scalp >= SCALP_MONTAGE or scalp > len(unknown)
     for i in set(unknown) - contacts:
         if is_scalp:
-            names[i] = replace(names[i], not_eeg=_STRANGER)
+            names[i] = replace(names[i], not_eeg=_UNKNOWN_SITE)
         elif contacts and re.fullmatch(r"(?i)EXG? ?\d", names[i].text):  # BioSemi's, beside its cap
             names[i] = replace(names[i], not_eeg=_EXTERNAL)
         elif contacts:
-            names[i] = replace(names[i], doubt="nothing says what they record")
+            names[i] = replace(names[i], uncertainty="nothing says what they record")
     if is_scalp:
         for i in contacts:
             names[i] = replace(
-                names[i], doubt="they are numbered like the contacts of a depth electrode or strip"
+                names[i], uncertainty="they are numbered like the contacts of a depth electrode or strip"
             )
         for i, part in enumerate(parts):
             if _EAR.fullmatch(part.site) and not standard_spelling(part.reference):
@@ -107,7 +113,7 @@ def name_channels(labels: Sequence[str]) -> tuple[list[Name], list[str]]:
 
 
 def unique(names: Sequence[str]) -> list[str]:
-    """Repeats become "T8-P8 (2)"."""
+    """The names with each repeat numbered, as in "T8-P8 (2)"."""
     taken, result = set(names), []
     seen: Counter[str] = Counter()
     for name in names:
@@ -122,7 +128,7 @@ def unique(names: Sequence[str]) -> list[str]:
 
 
 def is_electrode(label: str) -> bool:
-    return bool(_split(_tidy(label)).site)
+    return bool(_parse_label(_tidy(label)).site)
 
 
 def not_eeg(label: str) -> str:
@@ -153,7 +159,7 @@ def _site(text: str) -> str:
     return standard_spelling(text) or (upper if _EAR.fullmatch(upper) else "")
 
 
-def _split(label: str) -> _Parts:
+def _parse_label(label: str) -> _ParsedLabel:
     core = _PREFIX.sub("", label)
     core = re.sub(r" \(\d+\)$|[ ._-]+EEG$", "", core, flags=re.IGNORECASE)
     core = _SPHENOIDAL.sub(lambda match: "SP1" if (match[1] or match[2])[0] in "1Ll" else "SP2", core)
@@ -163,14 +169,14 @@ def _split(label: str) -> _Parts:
     if len(pieces) == 3 and _REFERENCE.fullmatch("".join(pieces[1:]).upper()):
         pieces[1:] = ["".join(pieces[1:])]
     if not 1 <= len(pieces) <= 2 or not _site(pieces[0]):
-        return _Parts(label)
+        return _ParsedLabel(label)
     reference = pieces[1] if len(pieces) == 2 else ""
     if not_eeg(reference) or (reference.isdigit() and " " in core):
-        return _Parts(label)
-    return _Parts(label, _site(pieces[0]), _site(reference) or reference)
+        return _ParsedLabel(label)
+    return _ParsedLabel(label, _site(pieces[0]), _site(reference) or reference)
 
 
-def _bare(label: str) -> str:
+def _without_affixes(label: str) -> str:
     """A label that names no electrode, less its type and its reference."""
     core = _PREFIX.sub("", label)
     core = core if core[:1].isalpha() and not re.fullmatch(r"(?i)ch(an(nel)?)?\W*\d+", core) else label
@@ -178,14 +184,14 @@ def _bare(label: str) -> str:
 
 
 def _without_shared_prefix(labels: list[str]) -> list[str]:
-    """Less what hides the 10–20 names of most channels, such as "Amplifier 1_", or "Ch7_" with any number."""
+    """The labels without a prefix that hides most of their 10–20 names, such as "Amplifier 1_" or "Ch7_"."""
     signals = [label for label in labels if not not_eeg(label)]
-    hidden = [label for label in signals if not _split(label).site]
+    hidden = [label for label in signals if not _parse_label(label).site]
     for pattern in _BEFORE_NAME:
         revealed = defaultdict(list)
         for label in hidden:
             if (match := pattern.match(label)) and standard_spelling(
-                (part := _split(label[match.end() :])).site
+                (part := _parse_label(label[match.end() :])).site
             ):
                 revealed[re.sub(r"\d+", r"\\d+", re.escape(match[0]))].append((part.site, part.reference))
         for prefix, sites in revealed.items():
@@ -201,12 +207,14 @@ def _without_shared_prefix(labels: list[str]) -> list[str]:
     return labels
 
 
-def _contacts(parts: Sequence[_Parts]) -> set[int]:
-    labels = {i: _bare(part.label) for i, part in enumerate(parts)}
+def _contacts(parts: Sequence[_ParsedLabel]) -> set[int]:
+    labels = {i: _without_affixes(part.label) for i, part in enumerate(parts)}
     sites = [part.site for part in parts if standard_spelling(part.site)]
     contacts = numbered_contacts({i: label for i, label in labels.items() if not not_eeg(label)}, sites)
     if contacts or len(sites) < SCALP_MONTAGE:
-        stems = {i: match[1] for i, label in labels.items() if (match := _SHAFT.fullmatch(label.upper()))}
+        stems = {
+            i: match[1] for i, label in labels.items() if (match := _DEPTH_CONTACT.fullmatch(label.upper()))
+        }
         sizes = Counter(stems.values())
         contacts |= {i for i, stem in stems.items() if sizes[stem] > 4}
     return contacts
@@ -216,12 +224,12 @@ def _as_contact(label: str) -> str:
     return re.sub(r"(?<=[A-Za-z])(?=\d)", "_", label) if standard_spelling(label.partition("-")[0]) else label
 
 
-def _texts(parts: Sequence[_Parts]) -> list[str]:
+def _display_names(parts: Sequence[_ParsedLabel]) -> list[str]:
     """Each name, with its reference only where that is another electrode or tells two channels apart."""
     references = [part.reference for part in parts if standard_spelling(part.site) and part.reference]
     common = references[0] if len(references) > 2 and len(set(references)) == 1 else ""
 
-    def is_plain(part: _Parts) -> bool:
+    def is_plain(part: _ParsedLabel) -> bool:
         if _EAR.fullmatch(part.site) and _EAR.fullmatch(part.reference):
             return False
         return part.reference in ("", common) or bool(_REFERENCE.fullmatch(part.reference.upper()))
@@ -232,7 +240,7 @@ def _texts(parts: Sequence[_Parts]) -> list[str]:
     texts = []
     for part in parts:
         if not part.site:
-            texts.append(part.label if not_eeg(part.label) else _bare(part.label))
+            texts.append(part.label if not_eeg(part.label) else _without_affixes(part.label))
         elif not part.reference or (is_plain(part) and len(variants[part.site]) == 1):
             texts.append(part.site)
         else:
@@ -240,9 +248,9 @@ def _texts(parts: Sequence[_Parts]) -> list[str]:
     return texts
 
 
-def _name(part: _Parts, text: str) -> Name:
+def _name(part: _ParsedLabel, text: str) -> ChannelName:
     return (
-        Name(text, on_scalp=bool(standard_spelling(part.site)))
+        ChannelName(text, on_scalp=bool(standard_spelling(part.site)))
         if part.site
-        else Name(text, not_eeg(part.label))
+        else ChannelName(text, not_eeg(part.label))
     )

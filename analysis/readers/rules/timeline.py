@@ -1,4 +1,7 @@
-"""Stored samples laid out on the true time axis, with NaN where the recording paused."""
+"""Stored samples laid out on the true time axis, with NaN where the recording paused.
+
+A pause has a known length. A boundary is a cut or a pause of unknown length, and costs one sample.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -8,11 +11,12 @@ import numpy as np
 
 from analysis.readers.signals import Stream
 from analysis.recording import Annotation, Loader, Samples
+from analysis.utils.intervals import merge_intervals
 from analysis.utils.wording import counted
 
 
 class Timeline:
-    """The pieces of a stream between its pauses."""
+    """Maps a stream's stored samples to true ones, whose numbers include the pauses."""
 
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
@@ -37,23 +41,19 @@ class Timeline:
 
     @property
     def gaps(self) -> tuple[tuple[int, int], ...]:
-        """Pauses and holes, merged where they touch."""
-        holes = [(self.true_sample(a), self.true_sample(b - 1) + 1) for a, b in self._stream.holes if a < b]
-        merged: list[tuple[int, int]] = []
-        for start, stop in sorted(self.pauses + holes):
-            if merged and start <= merged[-1][1]:
-                start, end = merged.pop()
-                stop = max(stop, end)
-            merged.append((int(start), int(stop)))
-        return tuple(merged)
+        """Pauses and dropouts, merged where they touch."""
+        dropouts = [
+            (self.true_sample(a), self.true_sample(b - 1) + 1) for a, b in self._stream.dropouts if a < b
+        ]
+        return tuple((int(start), int(stop)) for start, stop in merge_intervals(self.pauses + dropouts))
 
     @property
     def loader(self) -> Loader:
         return self._stream.loader if len(self._true) == 1 else self._load
 
     def without(self, skips: Sequence[tuple[int, int]]) -> "Timeline":
-        """With these ranges of true samples missing too."""
-        return Timeline(break_at(Stream(self.n_samples, self.loader, holes=self.gaps), (), skips))
+        """The timeline with these ranges of true samples missing too."""
+        return Timeline(break_at(Stream(self.n_samples, self.loader, dropouts=self.gaps), (), skips))
 
     def _load(self, start: int, stop: int, picks: Sequence[int]) -> Samples:
         out = np.full((len(picks), stop - start), np.nan)
@@ -66,7 +66,7 @@ class Timeline:
 
 
 def on_true_time(notes: Sequence[Annotation], stream: Stream, rate_hz: float) -> list[Annotation]:
-    """For formats that time their notes by the stored samples."""
+    """The notes moved to true time, for formats whose times count only the stored samples."""
     timeline = Timeline(stream)
 
     def moved(note: Annotation) -> Annotation:
@@ -76,7 +76,7 @@ def on_true_time(notes: Sequence[Annotation], stream: Stream, rate_hz: float) ->
     return [moved(note) for note in notes if abs(note.onset_s) < 1e12]
 
 
-def skipped(notes: Sequence[Annotation], n_samples: int, rate_hz: float) -> list[tuple[int, int]]:
+def padded_ranges(notes: Sequence[Annotation], n_samples: int, rate_hz: float) -> list[tuple[int, int]]:
     """The ranges that MNE filled in and marked, in a recording of its own or in a file that it exported."""
     ranges = [
         (
@@ -89,8 +89,8 @@ def skipped(notes: Sequence[Annotation], n_samples: int, rate_hz: float) -> list
     return [(start, stop) for start, stop in ranges if start < stop]
 
 
-def seam_warnings(seams: Sequence[int], n_samples: int, rate_hz: float) -> list[str]:
-    if not (inside := sorted({seam for seam in seams if 1 < seam < n_samples - 1})):
+def boundary_warnings(boundaries: Sequence[int], n_samples: int, rate_hz: float) -> list[str]:
+    if not (inside := sorted({boundary for boundary in boundaries if 1 < boundary < n_samples - 1})):
         return []
     return [
         f"The recording was cut or paused in {counted(len(inside), 'place')}, the first at "
@@ -99,12 +99,17 @@ def seam_warnings(seams: Sequence[int], n_samples: int, rate_hz: float) -> list[
     ]
 
 
-def break_at(stream: Stream, seams: Sequence[int], skips: Sequence[tuple[int, int]] = ()) -> Stream:
-    """The stream with `skips` missing, and the sample at each seam too, so that no filter crosses it."""
-    holes = sorted({*((seam, seam + 1) for seam in seams if 1 < seam < stream.n_samples - 1), *skips})
-    if not holes:
+def break_at(stream: Stream, boundaries: Sequence[int], skips: Sequence[tuple[int, int]] = ()) -> Stream:
+    """The stream with `skips` missing, and the sample at each boundary too, so that no filter crosses it."""
+    dropouts = sorted(
+        {
+            *((boundary, boundary + 1) for boundary in boundaries if 1 < boundary < stream.n_samples - 1),
+            *skips,
+        }
+    )
+    if not dropouts:
         return stream
-    starts, stops = np.array(holes).T
+    starts, stops = np.array(dropouts).T
 
     def load(start: int, stop: int, picks: Sequence[int]) -> Samples:
         samples = stream.loader(start, stop, picks)
@@ -112,4 +117,4 @@ def break_at(stream: Stream, seams: Sequence[int], skips: Sequence[tuple[int, in
             samples[:, max(starts[i] - start, 0) : stops[i] - start] = np.nan
         return samples
 
-    return replace(stream, loader=load, holes=[*stream.holes, *holes])
+    return replace(stream, loader=load, dropouts=[*stream.dropouts, *dropouts])

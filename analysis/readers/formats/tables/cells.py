@@ -40,8 +40,8 @@ _DURATION = re.compile(rf"([-+]?\d{{1,15}}(?:[.,]\d+)?(?:e[-+]?\d\d?)?)\s?({'|'.
 _DAY_S = 86_400
 
 
-def bare(cell: str) -> str:
-    """Less spaces, and the quotes of PhysioNet and spreadsheets."""
+def unquoted(cell: str) -> str:
+    """The cell without surrounding spaces, or the quotes that PhysioNet and spreadsheets add."""
     cell = cell.strip()
     return cell.removeprefix("=").strip("'\"“”‘’").strip() if cell[:1] in "='\"“‘" else cell
 
@@ -51,7 +51,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    """In any of the usual spellings."""
+    """Whether the cell is a number in any of the usual spellings."""
     cell = cell if cell.isascii() else cell.translate(_LOOKALIKES)
     return len(cell) < 400 and bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
@@ -61,7 +61,7 @@ def is_clock(cell: str) -> bool:
 
 
 def may_be_thousands(cell: str) -> bool:
-    """As in 1,234 or 1.234."""
+    """Whether the number's one mark may separate either decimals or thousands, as in 1,234."""
     return bool(re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", cell))
 
 
@@ -75,14 +75,14 @@ def decimal_mark(cell: str) -> str:
 
 
 @dataclass(frozen=True)
-class Numbers:
-    """`marks` are the decimal marks in use: ".", "," or both."""
+class NumberParser:
+    """Turns cells into numbers. `marks` are the decimal marks in use: ".", "," or both."""
 
     marks: str = "."
 
-    def one(self, cell: str) -> float:
+    def parse_cell(self, cell: str) -> float:
         """NaN if the cell is missing; ValueError if it holds something else."""
-        cell = bare(cell).translate(_LOOKALIKES)
+        cell = unquoted(cell).translate(_LOOKALIKES)
         if is_missing(cell):
             return math.nan
         grouped = _GROUPED.fullmatch(cell)
@@ -92,7 +92,7 @@ class Numbers:
             raise ValueError(cell)
         return float(cell.replace(",", ".").lower().replace("d", "e"))
 
-    def many(self, cells: Sequence[str]) -> tuple[Samples, list[int]]:
+    def parse_cells(self, cells: Sequence[str]) -> tuple[Samples, list[int]]:
         """The values, and the places of the cells that are not numbers."""
         joined = "\n".join(cells)
         if "_" not in joined and ("." in self.marks or "." not in joined):
@@ -104,21 +104,21 @@ class Numbers:
         values, faults = np.full(len(cells), np.nan), []
         for i, cell in enumerate(cells):
             try:
-                values[i] = self.one(cell)
+                values[i] = self.parse_cell(cell)
             except ValueError:
                 faults.append(i)
         return values, faults
 
 
-class Clock:
+class ClockParser:
     """Turns a column of times into seconds, in order, counting the midnights that pass."""
 
     def __init__(self) -> None:
         self._last_s, self._days = -math.inf, 0
 
-    def many(self, cells: Sequence[str]) -> tuple[Samples, list[int]]:
+    def parse_cells(self, cells: Sequence[str]) -> tuple[Samples, list[int]]:
         values, faults = np.full(len(cells), np.nan), []
-        for i, cell in enumerate(map(bare, cells)):
+        for i, cell in enumerate(map(unquoted, cells)):
             if match := _CLOCK.fullmatch(cell):
                 values[i] = self._seconds(match)
             elif match := _DURATION.fullmatch(cell):

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import IO, TextIO
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers.files.text import PIECE, visible
-from analysis.readers.formats.tables.cells import Clock, Numbers, bare
+from analysis.readers.files.text import PIECE, strip_invisible
+from analysis.readers.formats.tables.cells import ClockParser, NumberParser, unquoted
 from analysis.readers.formats.tables.dialect import COMMENT, split
 from analysis.readers.formats.tables.layout import Layout
-from analysis.readers.matrices.timing import names_time
+from analysis.readers.formats.tables.store import ParsedTable
+from analysis.readers.matrices.timing import is_time_label
 from analysis.readers.options import ask
 from analysis.recording import Samples
 from analysis.utils.wording import counted
@@ -25,20 +25,9 @@ _LONGEST_NOTE = 10  # lines
 _BROKEN_SHARE = 0.01
 
 
-@dataclass
-class Parsed:
-    """What parsing found, beside the numbers. Plain values, so that it can be kept as JSON."""
-
-    n_samples: int = 0
-    labels: list[str] = field(default_factory=list)
-    units: list[str] = field(default_factory=list)
-    faults: list[tuple[int, str]] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def fault(name: str, place: str, cell: str) -> str:
-    """Only a cell that resembles a number is quoted: other text may name the patient."""
-    cell = bare(cell)
+def bad_cell_message(name: str, place: str, cell: str) -> str:
+    """Say where a cell is no number. It is quoted only if it resembles one: text may name the patient."""
+    cell = unquoted(cell)
     shown = (
         repr(cell) if len(cell) < 24 and not re.search(r"[^\W\d]{3}|\d[-/.]\d+[-/.]\d{2}", cell) else "text"
     )
@@ -47,32 +36,32 @@ def fault(name: str, place: str, cell: str) -> str:
 
 
 class ColumnParser:
-    """Writes rows of float64 to `out`."""
+    """Parses the table's lines, and writes them to `out` as rows of float64."""
 
     def __init__(self, layout: Layout, out: IO[bytes], name: str, use_time: bool) -> None:
         self._layout, self._out, self._name = layout, out, name
         self._width = len(layout.kinds)
-        numbers = Numbers(layout.marks)
-        self._readers = {
-            j: Clock() if kind == "clock" else numbers
+        numbers = NumberParser(layout.marks)
+        self._parsers = {
+            j: ClockParser() if kind == "clock" else numbers
             for j, kind in enumerate(layout.kinds)
             if kind != "text"
         }
-        self._timed = use_time and ("clock" in layout.kinds or any(map(names_time, layout.labels)))
-        self._n_rows = self._sound_rows = 0
+        self._has_time = use_time and ("clock" in layout.kinds or any(map(is_time_label, layout.labels)))
+        self._n_rows = self._valid_rows = 0
         self._empty_run = self._empty_skipped = self._repeats = 0
         self._n_broken = 0
         self._first_broken: tuple[int, int, int] | None = None  # row, line, width
-        self._faults: dict[int, tuple[int, str]] = {}  # column: row, message
+        self._bad_cells: dict[int, tuple[int, str]] = {}  # column: row, message
 
-    def parse(self, file: TextIO) -> Parsed:
+    def parse(self, file: TextIO) -> ParsedTable:
         line_number = self._layout.start + 1
         for lines in self._batches(file):
-            if self._empty_run or (values := self._regular(lines)) is None:
-                self._irregular(lines, line_number)
+            if self._empty_run or (values := self._parse_plain(lines)) is None:
+                self._parse_by_cell(lines, line_number)
             else:
                 self._write(values)
-                self._sound_rows = self._n_rows
+                self._valid_rows = self._n_rows
             line_number += len(lines)
         return self._finish()
 
@@ -82,10 +71,10 @@ class ColumnParser:
             rest = "" if text.endswith("\n") else file.readline(PIECE)
             if len(rest) == PIECE:
                 raise InputError(f"{self._name} has a line far longer than those above it. Check the file.")
-            yield visible(text + rest).removesuffix("\n").split("\n")
+            yield strip_invisible(text + rest).removesuffix("\n").split("\n")
 
-    def _regular(self, lines: list[str]) -> Samples | None:
-        """The common case at C speed: every cell is a plain number."""
+    def _parse_plain(self, lines: list[str]) -> Samples | None:
+        """Parse the lines at C speed if every cell is a plain number, or else return None."""
         delimiter, marks = self._layout.delimiter, self._layout.marks
         if any(kind != "number" for kind in self._layout.kinds) or not lines[0].strip():
             return None
@@ -100,21 +89,21 @@ class ColumnParser:
             return None
         return values if values.shape == (len(lines), self._width) else None
 
-    def _irregular(self, lines: list[str], first_line: int) -> None:
+    def _parse_by_cell(self, lines: list[str], first_line: int) -> None:
         rows: list[Sequence[str]] = []
-        numbers: list[int] = []
+        line_numbers: list[int] = []
         for number, line in self._records(lines, first_line):
             if not line.strip(' \t,;|"\xa0'):
                 if self._width == 1 or line.strip(" \xa0"):
                     self._empty_run += 1
             elif not COMMENT.match(line) and (row := self._row(line)) is not None:
                 if self._empty_run:
-                    self._convert(rows, numbers)
+                    self._convert(rows, line_numbers)
                     self._end_empty_run()
-                    rows, numbers = [], []
+                    rows, line_numbers = [], []
                 rows.append(row)
-                numbers.append(number)
-        self._convert(rows, numbers)
+                line_numbers.append(number)
+        self._convert(rows, line_numbers)
 
     def _records(self, lines: list[str], first_line: int) -> Iterator[tuple[int, str]]:
         """Numbered lines, joined where a quoted note holds line breaks."""
@@ -128,21 +117,25 @@ class ColumnParser:
             i = last + 1
 
     def _row(self, line: str) -> Sequence[str] | None:
-        """None for a line that is no sample."""
+        """The line's cells, or None for a line that is no sample."""
         cells = split(line, self._layout.delimiter)
         header = self._layout.header
-        if header and bare(cells[0]) == header[0] and list(map(bare, cells[: len(header)])) == list(header):
+        if (
+            header
+            and unquoted(cells[0]) == header[0]
+            and list(map(unquoted, cells[: len(header)])) == list(header)
+        ):
             self._repeats += 1
             return None
         if len(cells) > self._layout.least_width and cells[-1] and self._layout.kinds[-1] == "text":
-            others = [cells[j] for j in self._readers if j < len(cells) and self._layout.kinds[j] == "number"]
-            if not any(map(bare, others)):
+            others = [cells[j] for j in self._parsers if j < len(cells) and self._layout.kinds[j] == "number"]
+            if not any(map(unquoted, others)):
                 return None  # a note with a time stamp
         return cells
 
     def _end_empty_run(self) -> None:
         run, self._empty_run = self._empty_run, 0
-        if self._timed:
+        if self._has_time:
             return
         if run < _SHORTEST_EMPTY_GAP:
             self._empty_skipped += run
@@ -150,41 +143,44 @@ class ColumnParser:
         for start in range(0, run, 4096):
             self._write(np.full((min(4096, run - start), self._width), np.nan))
 
-    def _convert(self, rows: list[Sequence[str]], numbers: list[int]) -> None:
+    def _convert(self, rows: list[Sequence[str]], line_numbers: list[int]) -> None:
         if not rows:
             return
-        width, sound = self._width, np.ones(len(rows), bool)
+        width, valid = self._width, np.ones(len(rows), bool)
         for i, row in enumerate(rows):
             if len(row) != width:
-                if len(row) < self._layout.least_width or any(map(bare, row[width:])):
+                if len(row) < self._layout.least_width or any(map(unquoted, row[width:])):
                     self._n_broken += 1
-                    self._first_broken = self._first_broken or (self._n_rows + i, numbers[i], len(row))
-                    sound[i], row = False, ()
+                    self._first_broken = self._first_broken or (self._n_rows + i, line_numbers[i], len(row))
+                    valid[i], row = False, ()
                 rows[i] = [*row, *[""] * width][:width]
         values = np.full((len(rows), width), np.nan)
         columns = list(zip(*rows, strict=True))
         faulty = np.zeros(values.shape, bool)
-        for j, reader in self._readers.items():
-            values[:, j], faults = reader.many(columns[j])
+        for j, parser in self._parsers.items():
+            values[:, j], faults = parser.parse_cells(columns[j])
             faulty[faults, j] = True
-            if faults and j not in self._faults:
-                place = f"line {numbers[faults[0]]}, column {j + 1}"
-                self._faults[j] = (self._n_rows + faults[0], fault(self._name, place, columns[j][faults[0]]))
+            if faults and j not in self._bad_cells:
+                place = f"line {line_numbers[faults[0]]}, column {j + 1}"
+                self._bad_cells[j] = (
+                    self._n_rows + faults[0],
+                    bad_cell_message(self._name, place, columns[j][faults[0]]),
+                )
         # A footer starts with a word, such as Total; a row with a bad cell further on is still a sample.
-        sound &= ~faulty[:, 0]
-        if sound.any():
-            self._sound_rows = self._n_rows + int(np.flatnonzero(sound)[-1]) + 1
+        valid &= ~faulty[:, 0]
+        if valid.any():
+            self._valid_rows = self._n_rows + int(np.flatnonzero(valid)[-1]) + 1
         self._write(values)
 
     def _write(self, values: Samples) -> None:
         self._out.write(np.ascontiguousarray(values, "<f8").data)
         self._n_rows += len(values)
 
-    def _finish(self) -> Parsed:
+    def _finish(self) -> ParsedTable:
         layout, warnings = self._layout, []
-        n_rows, footer = self._n_rows, self._n_rows - self._sound_rows
-        if 0 < footer <= _LONGEST_FOOTER and self._sound_rows:
-            n_rows = self._sound_rows
+        n_rows, footer = self._n_rows, self._n_rows - self._valid_rows
+        if 0 < footer <= _LONGEST_FOOTER and self._valid_rows:
+            n_rows = self._valid_rows
             warnings.append(
                 f"Left out at the end of the file: {counted(footer, 'line')} of text or cut short."
             )
@@ -207,5 +203,5 @@ class ColumnParser:
                 f"Skipped as spacing: {counted(self._empty_skipped, 'empty row')}. "
                 "Write NaN where a sample is missing."
             )
-        faults = [(j, message) for j, (row, message) in self._faults.items() if row < n_rows]
-        return Parsed(n_rows, list(layout.labels), list(layout.units), faults, warnings)
+        faults = [(j, message) for j, (row, message) in self._bad_cells.items() if row < n_rows]
+        return ParsedTable(n_rows, list(layout.labels), list(layout.units), faults, warnings)

@@ -1,4 +1,4 @@
-"""The exports that name no columns, and what their columns are."""
+"""The exports of devices that name no columns, and what their columns are."""
 
 import math
 import re
@@ -7,8 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from analysis.readers.files.companions import beside, header_text
-from analysis.readers.formats.tables.cells import Numbers, is_clock
+from analysis.readers.files.companions import beside
+from analysis.readers.files.headers import header_text
+from analysis.readers.formats.tables.cells import NumberParser, is_clock
 from analysis.readers.matrices.timing import is_epoch
 from analysis.readers.options import hint
 
@@ -23,7 +24,7 @@ _BRAINFLOW = {
     23: ("Ganglion with WiFi", range(1, 5), 0),
     30: ("Cyton with Daisy", range(1, 17), 0),
 }
-_LARGEST_ACCELERATION_G, _ROWS_JUDGED = 16, 200
+_LARGEST_ACCELERATION_G, _ROWS_EXAMINED = 16, 200
 _OPENBCI_CHANNELS, _NEUROELECTRICS_CHANNELS = (4, 8, 16), (8, 20, 32)
 
 
@@ -38,10 +39,10 @@ class Device:
 
 
 def find_device(path: Path, above: Sequence[str], data: Rows) -> Device | None:
-    """`above` are the lines above the first rows, `data`."""
+    """The device that wrote the table, from its first rows of `data` and the lines `above` them."""
     if is_openbci(above):
         return _openbci(above, data[0])
-    width = max(map(_filled, data))
+    width = max(map(_filled_width, data))
     device = _neuroelectrics(path, width) if path.suffix.lower() == ".easy" else _brainflow(data, width)
     return device and replace(device, labels=[*device.labels, *[""] * (len(data[0]) - width)])
 
@@ -63,7 +64,7 @@ def is_filler(row: Sequence[str], next_row: Sequence[str], above: Sequence[str])
 
 def card_width(rows: Rows) -> int:
     """For what OpenBCI's Cyton wrote to its SD card, the width of the rows that lack acceleration; else 0."""
-    widths = list(map(_filled, rows))
+    widths = list(map(_filled_width, rows))
     for width in (9, 17):
         short, long = widths.count(width), widths.count(width + 3)
         counts = all(0 <= _value(row[0]) < 256 for row, n in zip(rows, widths, strict=True) if n == width)
@@ -74,17 +75,17 @@ def card_width(rows: Rows) -> int:
 
 def info_file(path: Path) -> list[Path]:
     """What Neuroelectrics keeps beside an .easy file, if it is there."""
-    return [found for found in [beside(path, path.stem + ".info")] if found]
+    return [info for info in [beside(path, path.stem + ".info")] if info]
 
 
 def _value(cell: str) -> float:
     for marks in (".,", ".", ","):  # 1,003 is a decimal here
         with suppress(ValueError):
-            return Numbers(marks).one(cell)
+            return NumberParser(marks).parse_cell(cell)
     return math.nan
 
 
-def _filled(row: Sequence[str]) -> int:
+def _filled_width(row: Sequence[str]) -> int:
     """The width less any empty cells at the end."""
     return max((j + 1 for j, cell in enumerate(row) if cell), default=0)
 
@@ -102,7 +103,7 @@ def _openbci(above: Sequence[str], row: Sequence[str]) -> Device:
 
 
 def _brainflow(data: Rows, width: int) -> Device | None:
-    rows = data[:_ROWS_JUDGED]
+    rows = data[:_ROWS_EXAMINED]
     for stamp, (board, eeg, counter) in _BRAINFLOW.items():
         motion = range(eeg.stop, eeg.stop + 3)
         if width - stamp in (1, 2) and 0.9 * len(rows) < sum(

@@ -5,13 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from analysis.readers.formats.tables.cells import bare, decimal_mark, is_clock, is_number, may_be_thousands
+from analysis.readers.formats.tables.cells import (
+    decimal_mark,
+    is_clock,
+    is_number,
+    may_be_thousands,
+    unquoted,
+)
 from analysis.readers.options import ReadOptions, ask
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+!?(\W|$))|%|//)")
 _SPACED_CELL = re.compile(r""""[^"]*"|'[^']*'(?!\S)|\[[^\]]*\]|\d{4}-\d\d-\d\d \d\d:\S+|[^ \t\n]+""")
-_LINES_JUDGED, _CHARACTERS_JUDGED = 60, 2000
+_LINES_EXAMINED, _CHARACTERS_EXAMINED = 60, 2000
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -26,25 +32,25 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
-    return [bare(cell) for cell in split(line, delimiter)]
+    return [unquoted(cell) for cell in split(line, delimiter)]
 
 
 def find_delimiter(lines: Sequence[str], options: ReadOptions, name: str) -> str:
-    """The one that leaves the most digits in cells that are numbers. `lines` are not blank or comments."""
+    """The delimiter that leaves the most digits in numeric cells. No line may be blank or a comment."""
     if options.delimiter:
         return DELIMITERS[options.delimiter]
-    judged = [line[:_CHARACTERS_JUDGED] for line in lines[-_LINES_JUDGED:]]
-    numeric = [line for line in judged if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line))]
+    examined = [line[:_CHARACTERS_EXAMINED] for line in lines[-_LINES_EXAMINED:]]
+    numeric = [line for line in examined if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line))]
     present = [
-        d for d in "\t;|," if 2 * sum(d in line for line in numeric or judged) > len(numeric or judged)
+        d for d in "\t;|," if 2 * sum(d in line for line in numeric or examined) > len(numeric or examined)
     ]
-    delimiter = max([*present, " "], key=lambda d: sum(_digits(line, d) for line in judged))
+    delimiter = max([*present, " "], key=lambda d: sum(_numeric_digits(line, d) for line in examined))
     if delimiter == "," and _is_one_column(lines, options, name):
         return " "
     return delimiter
 
 
-def _digits(line: str, delimiter: str) -> int:
+def _numeric_digits(line: str, delimiter: str) -> int:
     cells = cells_of(line, delimiter)
     if delimiter == "," and '"' not in line:
         cells = [cell for cell in cells if " " not in cell or is_clock(cell)]
@@ -70,7 +76,7 @@ def _is_one_column(lines: Sequence[str], options: ReadOptions, name: str) -> boo
     raise ask("decimal", cause, "Choose comma for one number and point for two")
 
 
-def find_marks(rows: Sequence[Sequence[str]], delimiter: str, options: ReadOptions, name: str) -> str:
+def find_decimal_marks(rows: Sequence[Sequence[str]], delimiter: str, options: ReadOptions, name: str) -> str:
     """The decimal marks of these rows of data."""
     if options.decimal:
         return "," if options.decimal == "comma" else "."

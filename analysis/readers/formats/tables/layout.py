@@ -1,4 +1,4 @@
-"""Where a table's data start, how they lie, and what its columns are called: judged from its first lines."""
+"""Where a table's data start, which way they lie and what the columns are called, from its first lines."""
 
 import re
 from collections import Counter, deque
@@ -9,11 +9,11 @@ from typing import Literal
 
 from analysis.errors import InputError
 from analysis.readers.files.limits import limits
-from analysis.readers.files.text import PIECE, line_pieces, open_text, skip, visible
+from analysis.readers.files.text import PIECE, line_pieces, open_text, skip_lines, strip_invisible
 from analysis.readers.formats.tables.cells import is_clock, is_missing, is_number
 from analysis.readers.formats.tables.devices import Device, card_width, is_filler
-from analysis.readers.formats.tables.dialect import COMMENT, cells_of, find_delimiter, find_marks
-from analysis.readers.formats.tables.names import find_names, is_known, is_numbering
+from analysis.readers.formats.tables.dialect import COMMENT, cells_of, find_decimal_marks, find_delimiter
+from analysis.readers.formats.tables.names import find_names, is_known_label, is_numbering
 from analysis.readers.formats.tables.preamble import stated_rates
 from analysis.readers.matrices.matrix import channels_in_rows
 from analysis.readers.options import ReadOptions, ask
@@ -21,15 +21,16 @@ from analysis.readers.rules.labels import is_electrode, not_eeg
 
 Kind = Literal["number", "clock", "text"]
 
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 1500, 1 << 21
-_ROWS_JUDGED = 200
+_PREVIEW_LINES, _PREVIEW_CHARACTERS = 1500, 1 << 21
+_ROWS_EXAMINED = 200
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`start` counts the lines before the data. Rows narrower than `least_width` are broken.
+    """How to parse a table. `start` counts the lines before the data, and `marks` are the decimal marks.
 
-    With channels in rows, the names come from the rows themselves, and `kinds` is of the first cell alone.
+    Rows narrower than `least_width` are broken. With channels in rows, the names come from the rows
+    themselves, and `kinds` describes the first cell alone.
     """
 
     delimiter: str
@@ -47,7 +48,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _Preview:
     """The first lines. `rows` has the cells of those with content, and `body` lists the typical ones.
 
     `least_width` is set where rows may rightly end before the last column.
@@ -66,40 +67,42 @@ class _Sample:
         return len(self.rows[self.body[0]])
 
     def marks(self, start: int, options: ReadOptions, name: str) -> str:
-        return find_marks([self.rows[i] for i in self.numeric if i >= start], self.delimiter, options, name)
+        return find_decimal_marks(
+            [self.rows[i] for i in self.numeric if i >= start], self.delimiter, options, name
+        )
 
 
 def find_layout(path: Path, encoding: str, options: ReadOptions) -> Layout:
-    name, sample = path.name, _sample(path, encoding, options)
-    rows, body, width = sample.rows, sample.body, sample.width
-    if options.channels_in == "rows" or (not options.channels_in and _plainly_in_rows(sample)):
-        return _row_layout(sample, options, name)
+    name, preview = path.name, _preview(path, encoding, options)
+    rows, body, width = preview.rows, preview.body, preview.width
+    if options.channels_in == "rows" or (not options.channels_in and _plainly_in_rows(preview)):
+        return _row_layout(preview, options, name)
     if width > limits().channels:
         raise limits().refusal("channels", f"{name} has too many channels")
-    kinds = [_kind([rows[i][j] for i in body[-_ROWS_JUDGED:]]) for j in range(width)]
-    if sample.delimiter == " " and 2 * kinds.count("text") > width:
+    kinds = [_column_kind([rows[i][j] for i in body[-_ROWS_EXAMINED:]]) for j in range(width)]
+    if preview.delimiter == " " and 2 * kinds.count("text") > width:
         raise _no_table(name, True)
-    start = _start(rows, kinds, body[0])
-    above = sample.lines[:start]
+    start = _first_data_line(rows, kinds, body[0])
+    above = preview.lines[:start]
     following = next((i for i in body if i > start), None)
     if following and is_filler(rows[start], rows[following], above):
         start = following
     data = [rows[i] for i in body if i >= start] or [rows[body[-1]]]
-    names = find_names(above, data, sample.delimiter, path)
+    names = find_names(above, data, preview.delimiter, path)
     count = sum(i >= start for i in rows)
     unnamed = not names.header or (width > count and _may_number_samples(names.header))
-    if sample.whole and unnamed and channels_in_rows(count, width, options, name):
-        return _row_layout(sample, options, name)
-    _check_shape(data, kinds, names.labels, sample.delimiter, options, name)
+    if preview.whole and unnamed and channels_in_rows(count, width, options, name):
+        return _row_layout(preview, options, name)
+    _check_shape(data, kinds, names.labels, preview.delimiter, options, name)
     # Empty rows between the names and the first numbers are the parser's to judge, like any others.
-    while names.header and width > 1 and re.fullmatch(r"[,;|\t]+", sample.lines[start - 1]):
+    while names.header and width > 1 and re.fullmatch(r"[,;|\t]+", preview.lines[start - 1]):
         start -= 1
     return Layout(
-        sample.delimiter,
-        sample.marks(start, options, name),
+        preview.delimiter,
+        preview.marks(start, options, name),
         (options.skip_lines or 0) + start,
         names.preamble,
-        least_width=sample.least_width or max(j + 1 for row in data for j, cell in enumerate(row) if cell),
+        least_width=preview.least_width or max(j + 1 for row in data for j, cell in enumerate(row) if cell),
         kinds=[*kinds, "text"] if len(names.labels) > width else kinds,
         labels=names.labels,
         units=names.units,
@@ -108,7 +111,7 @@ def find_layout(path: Path, encoding: str, options: ReadOptions) -> Layout:
     )
 
 
-def _sample(path: Path, encoding: str, options: ReadOptions) -> _Sample:
+def _preview(path: Path, encoding: str, options: ReadOptions) -> _Preview:
     lines, whole = _first_lines(path, encoding, options.skip_lines or 0)
     filled = [i for i, line in enumerate(lines) if line.strip(' \t,;|"') and not COMMENT.match(line)]
     delimiter = find_delimiter([lines[i] for i in filled], options, path.name)
@@ -120,10 +123,10 @@ def _sample(path: Path, encoding: str, options: ReadOptions) -> _Sample:
     if least := card_width([rows[i] for i in numeric]):
         rows |= {i: [*rows[i], "", "", ""][: least + 3] for i in numeric if len(rows[i]) >= least}
     # Weighting by width keeps a few lines of title from outvoting a few very long rows.
-    widths = Counter(len(rows[i]) for i in numeric[-_ROWS_JUDGED:])
+    widths = Counter(len(rows[i]) for i in numeric[-_ROWS_EXAMINED:])
     width = max(widths, key=lambda n: (widths[n] * n, n))
     body = [i for i in numeric if len(rows[i]) == width]
-    return _Sample(lines, whole, delimiter, rows, numeric, body, least)
+    return _Preview(lines, whole, delimiter, rows, numeric, body, least)
 
 
 def _no_table(name: str, whole: bool) -> InputError:
@@ -133,32 +136,32 @@ def _no_table(name: str, whole: bool) -> InputError:
     )
 
 
-def _plainly_in_rows(sample: _Sample) -> bool:
-    """Too wide for its columns to be channels, or with another electrode at the start of each row."""
-    firsts = [sample.rows[i][0] for i in sample.body]
-    if sample.width > limits().channels:
-        above = [row for i, row in sample.rows.items() if i < sample.body[0] and len(row) == sample.width]
+def _plainly_in_rows(preview: _Preview) -> bool:
+    """Whether the table is too wide for channels in columns, or each row starts with another electrode."""
+    firsts = [preview.rows[i][0] for i in preview.body]
+    if preview.width > limits().channels:
+        above = [row for i, row in preview.rows.items() if i < preview.body[0] and len(row) == preview.width]
         named = any(_has_names(row) and not _may_number_samples(row[:-1]) for row in above)
         return len(firsts) <= limits().channels and not named
-    return sample.width > 2 and 2 * sum(map(is_electrode, firsts)) >= len(firsts) < 2 * len(set(firsts))
+    return preview.width > 2 and 2 * sum(map(is_electrode, firsts)) >= len(firsts) < 2 * len(set(firsts))
 
 
 def _may_number_samples(header: Sequence[str]) -> bool:
-    """As 0, 1, 2 or t1, t2, t3 do, and ch1, ch2, ch3 do not."""
+    """Whether the header numbers samples, as 0, 1, 2 or t1, t2, t3 do, and ch1, ch2, ch3 do not."""
     return is_numbering([re.sub(r"(?i)^(t|s|x|v|time|sample)_?(?=\d)", "", cell) for cell in header])
 
 
-def _row_layout(sample: _Sample, options: ReadOptions, name: str) -> Layout:
-    rows, body = sample.rows, sample.body
-    start = next((i for i in sample.numeric if 2 * sum(map(_is_value, rows[i])) >= sample.width), body[0])
+def _row_layout(preview: _Preview, options: ReadOptions, name: str) -> Layout:
+    rows, body = preview.rows, preview.body
+    start = next((i for i in preview.numeric if 2 * sum(map(_is_value, rows[i])) >= preview.width), body[0])
     corner = not rows[start][0] and is_numbering(rows[start])
     return Layout(
-        sample.delimiter,
-        sample.marks(start, options, name),
+        preview.delimiter,
+        preview.marks(start, options, name),
         (options.skip_lines or 0) + start,
-        sample.lines[:start],
+        preview.lines[:start],
         in_rows=True,
-        ends_in_delimiter=all(sample.lines[i].rstrip(" ").endswith(sample.delimiter) for i in body),
+        ends_in_delimiter=all(preview.lines[i].rstrip(" ").endswith(preview.delimiter) for i in body),
         kinds=["text" if corner or any(not _is_value(rows[i][0]) for i in body) else "number"],
     )
 
@@ -175,7 +178,7 @@ def _check_shape(
     if _is_long_format(data, kinds, labels):
         raise InputError(f"{name} names a channel on each line. Reshape it to one column for each channel.")
     if delimiter == "," and len(kinds) % 2 == 0 and not any(labels) and options.decimal != "point":
-        pairs = [f"{row[j]},{row[j + 1]}" for row in data[:_ROWS_JUDGED] for j in range(0, len(row), 2)]
+        pairs = [f"{row[j]},{row[j + 1]}" for row in data[:_ROWS_EXAMINED] for j in range(0, len(row), 2)]
         if all(re.fullmatch(r"-?\d+,\d+", p) for p in pairs) and any(
             re.search(r",0\d|^-0,", p) for p in pairs
         ):
@@ -187,16 +190,16 @@ def _first_lines(path: Path, encoding: str, skipped: int) -> tuple[list[str], bo
     """The start of each of the first lines, and whether they are all that there is."""
     lines: list[str] = []
     with open_text(path, encoding) as file:
-        skip(file, skipped)
-        budget = _SAMPLE_CHARACTERS
-        while len(lines) < _SAMPLE_LINES and (budget > 0 or len(lines) < 4):
+        skip_lines(file, skipped)
+        budget = _PREVIEW_CHARACTERS
+        while len(lines) < _PREVIEW_LINES and (budget > 0 or len(lines) < 4):
             if not (line := file.readline(PIECE)):
                 return lines, True
             budget -= len(line)
             if len(line) == PIECE and not line.endswith("\n"):
                 *_, end = line, *deque(line_pieces(file), maxlen=1)
                 line += end[-2:]  # how the line ends matters too
-            lines.append(visible(line).rstrip("\n"))
+            lines.append(strip_invisible(line).rstrip("\n"))
     return lines, False
 
 
@@ -204,7 +207,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or is_missing(cell) or is_clock(cell)
 
 
-def _kind(cells: Sequence[str]) -> Kind:
+def _column_kind(cells: Sequence[str]) -> Kind:
     filled = [cell for cell in cells if not is_missing(cell)]
     if 2 * sum(map(is_number, filled)) >= len(filled):
         return "number"
@@ -214,7 +217,7 @@ def _kind(cells: Sequence[str]) -> Kind:
 def _is_long_format(data: Sequence[Sequence[str]], kinds: Sequence[Kind], labels: Sequence[str]) -> bool:
     """Whether a column says which channel each line belongs to, as in "time, channel, value"."""
     for j, (kind, label) in enumerate(zip(kinds, labels, strict=False)):
-        cells = [row[j] for row in data[:_ROWS_JUDGED]]
+        cells = [row[j] for row in data[:_ROWS_EXAMINED]]
         if kind == "text" and 2 * sum(map(is_electrode, cells)) > len(cells) and len(set(cells)) > 1:
             return True
         if label.lower() in ("channel", "electrode", "sensor") and kinds.count("number") > 1:
@@ -222,7 +225,7 @@ def _is_long_format(data: Sequence[Sequence[str]], kinds: Sequence[Kind], labels
     return False
 
 
-def _start(rows: dict[int, list[str]], kinds: Sequence[Kind], fallback: int) -> int:
+def _first_data_line(rows: dict[int, list[str]], kinds: Sequence[Kind], fallback: int) -> int:
     """The first line of data."""
     columns = [j for j, kind in enumerate(kinds) if kind != "text"]
 
@@ -253,7 +256,7 @@ def _start(rows: dict[int, list[str]], kinds: Sequence[Kind], fallback: int) -> 
 
 
 def _has_names(row: Sequence[str]) -> bool:
-    known = [is_known(cell) for cell in row]
+    known = [is_known_label(cell) for cell in row]
     return any(known) and 2 * sum(
         k or bool(not_eeg(cell)) for k, cell in zip(known, row, strict=True)
     ) >= len(row)

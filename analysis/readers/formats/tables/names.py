@@ -9,7 +9,7 @@ from analysis.readers.formats.tables.cells import is_clock, is_number
 from analysis.readers.formats.tables.devices import Device, find_device, is_openbci
 from analysis.readers.formats.tables.dialect import COMMENT, cells_of
 from analysis.readers.formats.tables.preamble import stated_labels, stated_rates
-from analysis.readers.matrices.timing import names_time, time_unit
+from analysis.readers.matrices.timing import is_time_label, time_unit
 from analysis.readers.options import ask
 from analysis.readers.rules.labels import is_electrode
 from analysis.readers.units import spell_unit
@@ -20,7 +20,7 @@ _GENERIC = re.compile(r"(?i)(ch(an(nel)?)?|eeg|exg|signal|value|amplitude|voltag
 
 
 @dataclass(frozen=True)
-class Names:
+class ColumnNames:
     """`header` is the row of names as written, if there is one; `preamble` is every other line."""
 
     labels: list[str]
@@ -31,7 +31,7 @@ class Names:
 
 
 def split_unit(cell: str) -> tuple[str, str]:
-    """ "Fp1 (uV)" gives the label and the unit."""
+    """The label and the unit of a cell such as "Fp1 (uV)"."""
     match = re.fullmatch(r"(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|(?: in |\s*[_ /,]\s*)([^\s_/,]+))", cell[:200])
     if match and spell_unit(unit := match[2] or match[3]):
         return match[1], unit
@@ -47,18 +47,20 @@ def is_numbering(row: Sequence[str]) -> bool:
     return len(row) > 2 and len(numbers) > 1 and numbers in counts
 
 
-def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: str, path: Path) -> Names:
-    """`data` are the first rows below `lines`, all of one width."""
+def find_names(
+    lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: str, path: Path
+) -> ColumnNames:
+    """The labels and units that `lines` give to `data`, which are the first rows below, all of one width."""
     width = len(data[0])
     filled = [i for i, line in enumerate(lines) if line.strip(' \t,;|"#%')][-_LINES_SEARCHED:]
     units, unit_line, header, header_line, best = [""] * width, None, [], None, -1
-    misfit, device = None, Device()
+    mismatch, device = None, Device()
     for i in reversed(filled):
-        readings = list(_readings(lines[i], delimiter))
-        row = next((row for cells in readings if (row := _fitted(cells, data))), None)
+        splits = list(_possible_splits(lines[i], delimiter))
+        row = next((row for cells in splits if (row := _fit_to_columns(cells, data))), None)
         if row is None:
-            if misfit is None and 2 * sum(map(is_known, readings[0])) > max(len(readings[0]), 2):
-                misfit = (i, len(readings[0]))
+            if mismatch is None and 2 * sum(map(is_known_label, splits[0])) > max(len(splits[0]), 2):
+                mismatch = (i, len(splits[0]))
         elif _is_units(row) and unit_line is None:
             units, unit_line = row, i
         elif (score := sum(map(_familiarity, row))) > best and (
@@ -66,17 +68,18 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
         ):
             header, header_line, best = row, i, score
     preamble = [line for i, line in enumerate(lines) if i not in (unit_line, header_line)]
-    listed = (_fitted(cells, data) for cells in stated_labels(lines))
+    listed = (_fit_to_columns(cells, data) for cells in stated_labels(lines))
     if best <= 0 and (stated := next((row for row in listed if row and len(row) == width), None)):
         header, preamble = stated, list(lines)
         header = [
             "Timestamp" if is_clock(cell) else label for label, cell in zip(header, data[0], strict=True)
         ]
-    elif best <= 0 and (not header or is_openbci(lines)) and (found := find_device(path, lines, data)):
-        device, header, preamble = found, list(found.labels), list(lines)
-    elif best <= 0 and misfit and not COMMENT.match(lines[misfit[0]]):
+    elif best <= 0 and (not header or is_openbci(lines)) and (known_device := find_device(path, lines, data)):
+        device, header, preamble = known_device, list(known_device.labels), list(lines)
+    elif best <= 0 and mismatch and not COMMENT.match(lines[mismatch[0]]):
         cause = (
-            f"{path.name} has {misfit[1]} names above {width} columns of numbers, so they cannot be matched."
+            f"{path.name} has {mismatch[1]} names above {width} columns of numbers, "
+            "so they cannot be matched."
         )
         raise ask(
             "skip_lines", cause, "Correct the row of names or the delimiter, or skip the lines above the data"
@@ -89,10 +92,10 @@ def find_names(lines: Sequence[str], data: Sequence[Sequence[str]], delimiter: s
         preamble.append(f"sample interval {units[0]}")
         labels[0] = "Sample index"
     preamble += [f"rate {match[1]}" for label in labels if (match := re.fullmatch(r"Time:(\d+Hz)", label))]
-    return Names(labels, units, header, preamble, device)
+    return ColumnNames(labels, units, header, preamble, device)
 
 
-def _readings(line: str, delimiter: str) -> Iterator[list[str]]:
+def _possible_splits(line: str, delimiter: str) -> Iterator[list[str]]:
     """Ways to split a line of names, the likeliest first."""
     line = line[:50_000].lstrip("#%/ ") if COMMENT.match(line) else line[:50_000]
     yield cells_of(line, delimiter)
@@ -100,12 +103,12 @@ def _readings(line: str, delimiter: str) -> Iterator[list[str]]:
         yield re.findall(r"(?:(?:EEG|POL|Elapsed|Channel) )?\S+(?: #| ?[(\[][^)\]]*[)\]])?", line)
         yield re.split(r"\s{2,}|\t", line.strip())
     for other in "\t;, ":
-        if other != delimiter and 2 * sum(map(is_known, cells := cells_of(line, other))) > len(cells):
+        if other != delimiter and 2 * sum(map(is_known_label, cells := cells_of(line, other))) > len(cells):
             yield cells
 
 
-def _fitted(cells: list[str], data: Sequence[Sequence[str]]) -> list[str] | None:
-    """The cells, one to a column."""
+def _fit_to_columns(cells: list[str], data: Sequence[Sequence[str]]) -> list[str] | None:
+    """The cells, one for each column, or None if they cannot be matched to the columns."""
     width = len(data[0])
     if len(cells) == width - 1 and not any(row[-1] for row in data):
         return [*cells, ""]  # each row ends in a delimiter
@@ -121,14 +124,17 @@ def _fitted(cells: list[str], data: Sequence[Sequence[str]]) -> list[str] | None
     return None
 
 
-def is_known(cell: str) -> bool:
+def is_known_label(cell: str) -> bool:
+    """Whether the cell names an electrode or time, or is a generic label such as "Ch 3"."""
     label = split_unit(cell)[0]
-    return is_electrode(label) or (len(label) < 30 and names_time(label)) or bool(_GENERIC.fullmatch(label))
+    return (
+        is_electrode(label) or (len(label) < 30 and is_time_label(label)) or bool(_GENERIC.fullmatch(label))
+    )
 
 
 def _familiarity(cell: str) -> int:
-    """Electrodes count double, so that a row of names beats one that says EEG above every column."""
-    return is_known(cell) + is_electrode(split_unit(cell)[0])
+    """How like a label the cell is. Electrodes count double, so that they beat a row that repeats "EEG"."""
+    return is_known_label(cell) + is_electrode(split_unit(cell)[0])
 
 
 def _is_units(row: Sequence[str]) -> bool:
@@ -142,7 +148,7 @@ def _is_units(row: Sequence[str]) -> bool:
 
 
 def _may_be_names(line: str, row: Sequence[str], delimiter: str) -> bool:
-    """For a row with no familiar name. A title, which may name the patient, must not pass for one."""
+    """Whether a row of unfamiliar words is a header. A title, which may name the patient, must not pass."""
     if COMMENT.match(line) or stated_rates([line]) or any(re.search(r"[:=]", cell) for cell in row):
         return False
     if re.search(r"(?i)patient|subject |\bname\b|record|export", line):

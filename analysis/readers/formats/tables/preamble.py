@@ -28,9 +28,9 @@ def stated_rates(lines: Sequence[str]) -> list[float]:
     """Each different rate that the lines state clearly."""
     rates = []
     for line in (line[:4000].lower() for line in lines):
-        found = [(number, before or after) for before, number, after in _RATE.findall(line)]
-        found += [(match[1], match[2]) for match in [_LONE_RATE.fullmatch(line)] if match]
-        for number, unit in found:
+        stated = [(number, before or after) for before, number, after in _RATE.findall(line)]
+        stated += [(match[1], match[2]) for match in [_LONE_RATE.fullmatch(line)] if match]
+        for number, unit in stated:
             if unit == "khz" or not re.fullmatch(r"1?\d[.,]\d{3}", number):  # 1,000 Hz may be 1 or 1000
                 rates.append(float(number.replace(",", ".")) * (1000 if unit == "khz" else 1))
         for before, number, after in _INTERVAL.findall(line):

@@ -9,20 +9,28 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.readers.files.limits import limits
 from analysis.readers.files.text import PIECE, line_pieces
-from analysis.readers.formats.tables.cells import Clock, Numbers, bare, is_clock, is_missing, is_number
-from analysis.readers.formats.tables.columns import Parsed, fault
+from analysis.readers.formats.tables.cells import (
+    ClockParser,
+    NumberParser,
+    is_clock,
+    is_missing,
+    is_number,
+    unquoted,
+)
+from analysis.readers.formats.tables.columns import bad_cell_message
 from analysis.readers.formats.tables.dialect import COMMENT, split
 from analysis.readers.formats.tables.layout import Layout
 from analysis.readers.formats.tables.names import split_unit
+from analysis.readers.formats.tables.store import ParsedTable
 from analysis.readers.units import spell_unit
 
 # A name, a type and a unit may come before the samples; a line with more words is text.
 _MOST_WORDS = 4
 
 
-def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parsed:
+def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> ParsedTable:
     """Writes one channel of float64 after another to `out`."""
-    parsed = Parsed()
+    parsed = ParsedTable()
     for line in count(layout.start + 1):
         pieces = line_pieces(file)
         if (first := next(pieces, None)) is None:
@@ -45,14 +53,14 @@ def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parse
         label, unit = split_unit(" ".join(word for word in words if not spell_unit(word) or word is words[0]))
         unit = unit or next((word for word in words[1:] if spell_unit(word)), "")
         cells = cells[len(words) + corner :]
-        is_time = bool(cells) and is_clock(bare(cells[0]))
-        reader = Clock() if is_time else Numbers(layout.marks)
+        is_time = bool(cells) and is_clock(unquoted(cells[0]))
+        parser = ClockParser() if is_time else NumberParser(layout.marks)
         length, row = 0, len(parsed.labels)
         for batch in chain([cells], batches):
-            values, faults = reader.many(batch)
+            values, faults = parser.parse_cells(batch)
             if faults and row not in dict(parsed.faults):
                 place = f"line {line}, sample {length + faults[0] + 1}"
-                parsed.faults.append((row, fault(name, place, batch[faults[0]])))
+                parsed.faults.append((row, bad_cell_message(name, place, batch[faults[0]])))
             out.write(np.ascontiguousarray(values, "<f8").data)
             length += len(values)
         if parsed.labels and length != parsed.n_samples:
@@ -69,7 +77,7 @@ def parse_rows(file: TextIO, layout: Layout, out: IO[bytes], name: str) -> Parse
 
 def _leading_words(cells: list[str]) -> list[str]:
     words: list[str] = []
-    for cell in map(bare, cells[:_MOST_WORDS]):
+    for cell in map(unquoted, cells[:_MOST_WORDS]):
         if is_number(cell) or is_clock(cell) or (is_missing(cell) and (words or cell != "-")):
             break
         words.append(cell)

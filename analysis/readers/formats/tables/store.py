@@ -8,44 +8,56 @@ import threading
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.readers.files.binary import Bytes
-from analysis.readers.formats.tables.columns import Parsed
+from analysis.readers.files.binary import ByteReader
 from analysis.utils.files import atomic_write
 
-Parse = Callable[[IO[bytes]], Parsed]
+
+@dataclass
+class ParsedTable:
+    """What parsing found besides the numbers, as plain values that can be kept as JSON."""
+
+    n_samples: int = 0
+    labels: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
-def in_memory(parse: Parse) -> tuple[Parsed, Bytes]:
+Parse = Callable[[IO[bytes]], ParsedTable]
+
+
+def in_memory(parse: Parse) -> tuple[ParsedTable, ByteReader]:
     out = io.BytesIO()
     parsed = parse(out)
     data = np.frombuffer(out.getbuffer(), np.uint8)
     return parsed, lambda offset, size: data[offset : offset + size]
 
 
-def in_temporary_file(parse: Parse) -> tuple[Parsed, Bytes]:
+def in_temporary_file(parse: Parse) -> tuple[ParsedTable, ByteReader]:
     """The file has no name, so no sample outlives the process even if that is killed."""
     file = tempfile.TemporaryFile()  # noqa: SIM115
-    read = _holding(file)
+    read = _byte_reader(file)
     parsed = parse(file)
     file.flush()
     return parsed, read
 
 
-def in_cache(parse: Parse, folder: Path, content_key: str, layout_key: str) -> tuple[Parsed, Bytes]:
-    """The file holds the numbers, then `Parsed` as JSON, then the length of the numbers in 8 bytes.
+def in_cache(parse: Parse, folder: Path, content_key: str, layout_key: str) -> tuple[ParsedTable, ByteReader]:
+    """Parse into a file in `folder`, unless it is already there.
 
-    It stays open, so the cache can be emptied at any time. A copy parsed with other options is removed.
+    The file holds the numbers, then `ParsedTable` as JSON, then the length of the numbers in 8 bytes. It
+    stays open, so the cache can be emptied at any time. A copy parsed with other options is removed.
     """
     path = folder / f"{content_key[:32]}-{layout_key[:16]}.table"
-    if found := _cached(path):
-        return found
+    if cached := _cached(path):
+        return cached
     with suppress(FileNotFoundError, PermissionError):  # emptied meanwhile, or in use on Windows
         folder.mkdir(parents=True, exist_ok=True)
         for older in set(folder.glob(f"{content_key[:32]}-*.table")) - {path}:
@@ -57,18 +69,18 @@ def in_cache(parse: Parse, folder: Path, content_key: str, layout_key: str) -> t
     return _cached(path) or in_temporary_file(parse)
 
 
-def _cached(path: Path) -> tuple[Parsed, Bytes] | None:
+def _cached(path: Path) -> tuple[ParsedTable, ByteReader] | None:
     try:
         file = path.open("rb")
-        read = _holding(file)
+        read = _byte_reader(file)
         file.seek(-8, os.SEEK_END)
         file.seek(int.from_bytes(file.read(8), "little"))
-        return Parsed(**json.loads(file.read(1 << 22)[:-8])), read
+        return ParsedTable(**json.loads(file.read(1 << 22)[:-8])), read
     except (OSError, ValueError, TypeError, OverflowError):
         return None
 
 
-def _holding(file: IO[bytes]) -> Bytes:
+def _byte_reader(file: IO[bytes]) -> ByteReader:
     """Reads from a file, which is closed once nothing can read from it any more."""
     lock = threading.Lock()
 

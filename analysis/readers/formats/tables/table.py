@@ -1,4 +1,4 @@
-"""A text table from end to end: its layout judged, its numbers parsed once, then read like an array."""
+"""Reading a text table: its layout is detected, and its numbers are parsed once and read like an array."""
 
 import hashlib
 import re
@@ -8,15 +8,16 @@ from typing import IO
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers.files.binary import Bytes, Flat
+from analysis.readers.files.binary import BinaryMatrix, ByteReader
 from analysis.readers.files.disk import content_hash, head
-from analysis.readers.files.text import find_encoding, open_text, skip
+from analysis.readers.files.text import find_encoding, open_text, skip_lines
 from analysis.readers.formats.tables import store
-from analysis.readers.formats.tables.columns import ColumnParser, Parsed
+from analysis.readers.formats.tables.columns import ColumnParser
 from analysis.readers.formats.tables.dialect import COMMENT
 from analysis.readers.formats.tables.layout import Layout, find_layout
 from analysis.readers.formats.tables.preamble import stated_rates, stated_unit
 from analysis.readers.formats.tables.rows import parse_rows
+from analysis.readers.formats.tables.store import ParsedTable
 from analysis.readers.matrices.matrix import Matrix, matrix_signals
 from analysis.readers.options import ReadOptions, ask, hint
 from analysis.readers.signals import Signals, short_list
@@ -27,11 +28,11 @@ _VERSION = 1
 _SMALL_BYTES = 1 << 21
 
 
-def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
+def read(path: Path, options: ReadOptions, cache_dir: Path | None) -> Signals:
     encoding, certain = (options.encoding, True) if options.encoding else find_encoding(head(path, 1 << 16))
     try:
         layout = find_layout(path, encoding, options)
-        parsed, read = _parse(path, encoding, layout, options, cache_dir)
+        parsed, read_bytes = _parse(path, encoding, layout, options, cache_dir)
     except UnicodeError:
         raise ask("encoding", f"{path.name} is not text in {encoding}.", "Name its encoding") from None
     if not parsed.n_samples:
@@ -56,17 +57,19 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
             choices,
         )
     unit = stated_unit(layout.preamble) or layout.device.unit
-    flat = Flat(read, np.dtype("<f8"), len(parsed.labels), parsed.n_samples, not layout.in_rows)
+    numbers = BinaryMatrix(
+        read_bytes, np.dtype("<f8"), len(parsed.labels), parsed.n_samples, not layout.in_rows
+    )
     kinds = () if layout.in_rows else layout.kinds
     matrix = Matrix(
-        flat.load,
+        numbers.load,
         parsed.n_samples,
         parsed.labels,
         [own or unit for own in parsed.units],
         rate_hz=rates_hz[0] if len(rates_hz) == 1 else layout.device.rate_hz,
         text=[j for j, kind in enumerate(kinds) if kind == "text"],
         clocks=[j for j, kind in enumerate(kinds) if kind == "clock"],
-        faults=dict(parsed.faults),
+        bad_cells=dict(parsed.faults),
         warnings=warnings,
     )
     return matrix_signals(matrix, options, path)
@@ -74,12 +77,12 @@ def read_table(path: Path, options: ReadOptions, cache_dir: Path | None) -> Sign
 
 def _parse(
     path: Path, encoding: str, layout: Layout, options: ReadOptions, cache_dir: Path | None
-) -> tuple[Parsed, Bytes]:
+) -> tuple[ParsedTable, ByteReader]:
     use_time = (options.time_column or "").lower() != "none"
 
-    def parse(out: IO[bytes]) -> Parsed:
+    def parse(out: IO[bytes]) -> ParsedTable:
         with open_text(path, encoding) as file:
-            skip(file, layout.start)
+            skip_lines(file, layout.start)
             if layout.in_rows:
                 return parse_rows(file, layout, out, path.name)
             return ColumnParser(layout, out, path.name, use_time).parse(file)

@@ -29,7 +29,7 @@ def test_a_file_with_another_checksum_is_discarded(host):
         download.download(f"{host}/bonn.zip", "0" * 64)
 
 
-def test_an_oversized_answer_is_cut_short(host, monkeypatch):
+def test_an_oversized_download_is_stopped(host, monkeypatch):
     monkeypatch.setattr(download, "_MOST_BYTES", 1000)
     with pytest.raises(InputError, match="discarded"):
         download.download(f"{host}/bonn.zip", SHA256)

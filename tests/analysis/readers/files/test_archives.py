@@ -24,7 +24,7 @@ def assert_refused_without_trace(archive, cause):
     assert [path for path in archive.parent.rglob("*") if path.is_file()] == [archive]
 
 
-def test_folders_are_kept_and_litter_is_left_out(tmp_path):
+def test_folders_are_kept_and_system_files_are_left_out(tmp_path):
     archive = zip_of(tmp_path / "a.zip", [("p1\\a.txt", "1"), ("p2/a.txt", "2"), ("p2/.DS_Store", "")])
     assert [path.read_text() for path in unpack(archive, tmp_path / "out")] == ["1", "2"]
     assert sorted(path.name for path in (tmp_path / "out").rglob("*")) == ["a.txt", "a.txt", "p1", "p2"]
@@ -105,7 +105,7 @@ def test_a_zip_of_several_recordings_is_not_one(tmp_path):
         read(zip_of(tmp_path / "a.zip", [("a.txt", "1\n2"), ("b.txt", "1\n2")]))
 
 
-def test_a_batch_lists_each_recording_and_each_stray_file_but_no_paperwork(tmp_path):
+def test_a_batch_lists_each_recording_and_each_stray_file_but_no_documentation(tmp_path):
     for name in ("a.edf", "a.vhdr", "b.set"):
         WRITERS[name](tmp_path / name, eeg())
     for name in ("README.txt", "sub-1_events.tsv", "a.json", "video.avi"):

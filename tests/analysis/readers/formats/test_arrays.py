@@ -149,6 +149,6 @@ def test_an_mne_recording_keeps_its_types_bad_channels_times_and_skips():
 
 
 @pytest.mark.parametrize("name", ["iEEGsamplingRate", "eeg_fs", "SamplingFrequency_Hz"])
-def test_the_rate_may_say_whose_it_is(tmp_path, name):
+def test_the_rate_variable_may_name_its_signal(tmp_path, name):
     savemat(tmp_path / "a.mat", {"dataStruct": {"data": eeg().T, name: 400, "audioSampleRate": 8000}})
     assert read(tmp_path / "a.mat").rate_hz == 400

@@ -27,7 +27,7 @@ def assert_is_the_recording(recording):
     np.testing.assert_allclose(recording.read(), DATA, atol=0.05)
 
 
-def test_it_gives_its_samples_quietly_and_never_the_patient(path, capsys):
+def test_each_format_gives_its_samples_silently_and_never_the_patients_name(path, capsys):
     recording = read(path, rate_hz=100)
     assert_is_the_recording(recording)
     assert PATIENT not in repr(recording)
@@ -64,7 +64,7 @@ def test_renamed_files_keep_their_key_and_other_content_or_options_change_it(pat
     assert read(path.with_name("ü 2" + path.name), rate_hz=100).key == key
 
 
-def test_it_is_found_once_with_its_companions_and_opens_from_a_zip(path, tmp_path):
+def test_each_format_is_found_once_with_its_companions_and_opens_from_a_zip(path, tmp_path):
     [found] = find_recordings(path.parent)
     assert (found.main, found.error) == (path, None)
     assert {found.main, *found.companions} == set(path.parent.iterdir())
@@ -97,7 +97,7 @@ def test_a_file_cut_short_warns_and_gives_a_true_beginning_or_is_refused(path):
     np.testing.assert_allclose(recording.read(), DATA[:, : recording.n_samples], atol=0.05)
 
 
-def test_damage_anywhere_gives_a_recording_or_a_discreet_error(path):
+def test_damage_anywhere_gives_a_recording_or_an_error_that_names_no_patient(path):
     random = np.random.default_rng(0)
     for file in sorted(path.parent.iterdir()):
         sound = file.read_bytes()

@@ -90,7 +90,7 @@ def test_a_rate_that_changes_is_not_averaged(open_timed):
         open_timed("time", np.cumsum([0.004] * 400 + [0.002] * 300))
 
 
-def test_bare_milliseconds_are_recognised_aloud(open_timed):
+def test_bare_milliseconds_are_recognised_with_a_warning(open_timed):
     recording = open_timed("time", range(0, 400, 4))
     assert recording.rate_hz == 250 and warned(recording, "taken as ms", "--time-unit")
 

@@ -21,7 +21,7 @@ def path(tmp_path):
 @pytest.mark.parametrize(
     ("unit", "gain"), [("uV", 1), ("UV", 1), ("µV", 1), ("microV", 1), ("mV", 1e-3), ("V", 1e-6), ("nV", 1e3)]
 )
-def test_a_stated_unit_is_converted_without_a_word(path, unit, gain):
+def test_a_stated_unit_is_converted_without_a_warning(path, unit, gain):
     recording = read(write_edf(path, DATA, units=unit, gain=gain))
     np.testing.assert_allclose(recording.read(), DATA, atol=1e-6)
     assert recording.warnings == ()
@@ -42,7 +42,7 @@ def test_each_stated_unit_applies_to_its_own_channels(path):
     assert warned(recording, "for c", "implausibly large")
 
 
-def test_the_users_unit_is_obeyed_and_doubted(path):
+def test_the_users_unit_is_obeyed_with_a_warning(path):
     recording = read(write_edf(path, DATA), unit="mV")
     np.testing.assert_array_equal(recording.read(), DATA * 1000)
     assert warned(recording, "implausibly large")

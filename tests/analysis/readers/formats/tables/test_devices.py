@@ -112,7 +112,7 @@ def test_a_counter_alone_shows_a_loss_over_its_wrap_and_ignores_a_garbled_number
     assert open_columns(["# fs=250"], [numbers, DATA[0, :1000]], time_column="none").gaps == ()
 
 
-def test_the_ganglions_leap_from_0_to_101_is_no_loss(open_columns):
+def test_the_ganglions_jump_from_0_to_101_is_no_loss(open_columns):
     numbers = np.where(GANGLION, GANGLION + 100, 0)[np.r_[:501, 505:1004] % 201]
     assert open_columns(["# fs=200", "Sample Index,Cz"], [numbers, DATA[0, :1000]]).gaps == ((501, 505),)
 

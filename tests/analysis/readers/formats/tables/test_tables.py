@@ -240,7 +240,7 @@ def test_rows_of_unequal_length_and_long_format_are_refused(open_table):
         )
 
 
-def test_a_legacy_code_page_is_guessed_aloud_and_can_be_named(open_table):
+def test_a_legacy_code_page_is_guessed_with_a_warning_and_can_be_named(open_table):
     lines = ["левый,правый,ЭКГ", *ROWS]
     recording = open_table(lines, "cp1251")
     assert recording.channels == ("левый", "правый") and warned(recording, "cp1251", "--encoding")
