@@ -31,7 +31,7 @@ _STAGE = "Known systems"
 
 
 def run(progress: Progress = no_progress) -> dict[str, Any]:
-    """Everything, ready for JSON: `exponents` has a row for each system, `five_part` one for each α."""
+    """Every experiment, ready for JSON: "exponents" has a row for each system, and "five_part" for each α."""
     progress(0.0, _STAGE)
     exponents = [henon_exponents(), lorenz_exponents()]
     five_part = []
@@ -105,7 +105,7 @@ def _five_part_parameters(window: int) -> Parameters:
 
 
 def _segments(lasts: Sequence[int], exponents: Sequence[float]) -> list[dict[str, Any]]:
-    """Points count from 1, as in the paper."""
+    """Each segment's first and last point and its exponent. Points count from 1, as in the paper."""
     return [
         {"first": before + 1, "last": last, "lyapunov": float(value) if np.isfinite(value) else None}
         for before, last, value in zip([0, *lasts], lasts, exponents, strict=False)

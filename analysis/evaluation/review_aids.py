@@ -41,7 +41,7 @@ class Foci:
 
 
 def with_foci(recording: Recording, seed: int) -> Foci:
-    """Each spike varies about its focus in place, width, size and slow wave."""
+    """Add spikes of two random foci. Each varies about its focus in place, width, size and slow wave."""
     rng, samples, rate_hz = np.random.default_rng(seed), recording.read(), recording.rate_hz
     places = np.array([position(name) or (9.0, 9.0) for name in recording.channels])
     waves = Waves(recording, averaged=False)
@@ -54,21 +54,53 @@ def with_foci(recording: Recording, seed: int) -> Foci:
     for peak_s, own, size_sd in zip(peaks_s, focus, sizes_sd, strict=True):
         span = np.arange(round((peak_s - 0.2) * rate_hz), round((peak_s + 0.6) * rate_hz))
         times_s, width_s = span / rate_hz - peak_s, widths_s[own] * rng.uniform(0.75, 1.3)
-        wave = _bump(times_s, np.where(times_s < 0, width_s, 1.4 * width_s))
-        wave -= 0.3 * _bump(times_s - 3.5 * width_s, 1.5 * width_s)
-        wave += slow_shares[own] * rng.uniform(0.5, 1.5) * _bump(times_s - 0.14 - 3 * width_s, 0.06)
-        field = _bump(np.linalg.norm(places - centres[own] - rng.normal(0, 0.08, 2), axis=1), reaches[own])
+        wave = _gaussian(times_s, np.where(times_s < 0, width_s, 1.4 * width_s))
+        wave -= 0.3 * _gaussian(times_s - 3.5 * width_s, 1.5 * width_s)
+        wave += slow_shares[own] * rng.uniform(0.5, 1.5) * _gaussian(times_s - 0.14 - 3 * width_s, 0.06)
+        field = _gaussian(
+            np.linalg.norm(places - centres[own] - rng.normal(0, 0.08, 2), axis=1), reaches[own]
+        )
         samples[:, span] -= size_sd * sd_uv * np.outer(field / field.max(), wave)
     return Foci(Recording.of(samples, rate_hz, recording.channels), peaks_s, focus, sizes_sd)
 
 
 def measure(folder: str | PathLike[str]) -> dict[str, Any]:
-    """Both trials, on every second recording of `SETS`. The constants were chosen on the other recordings."""
+    """Measure how well the ranking and the search work, on simulated spikes in real background EEG.
+
+    Spikes of two foci are added to the first 300 s of every second recording of `SETS`. The constants of the
+    ranking and the search were chosen on the other recordings. The result is the same on every run.
+
+    Parameters
+    ----------
+    folder : path
+        The folder of public data, with EDF files in the subfolders that `SETS` names.
+
+    Returns
+    -------
+    dict
+        Under "ranking": the number of "recordings" with enough true and false discharges, the mean area
+        under the ROC curve before reviews ("area_by_score") and after `REVIEWS` of them ("area_by_ranking"),
+        and in how many recordings the ranking was "better" and "worse".
+        Under "search": the "spikes" to find, how many were "found", the "false" matches, and the "hours"
+        that were searched.
+
+    Raises
+    ------
+    InputError
+        If the folder holds none of the sets.
+
+    Examples
+    --------
+    >>> from analysis.evaluation import review_aids
+    >>> search = review_aids.measure("data")["search"]  # doctest: +SKIP
+    >>> sensitivity = search["found"] / search["spikes"]  # doctest: +SKIP
+    """
     cases = list(cases_in(Path(folder), first=1))
     return {"ranking": ranking_trial(cases), "search": search_trial(cases)}
 
 
 def cases_in(folder: Path, first: int) -> Iterator[Foci]:
+    """Every second recording of `SETS`, from the one numbered `first`, with foci added."""
     paths = [path for name in SETS for path in sorted(folder.glob(f"{name}/*.edf"))]
     if not paths:
         raise InputError(f"{folder} holds none of {', '.join(SETS)}. Give the folder of docs/seizures.md.")
@@ -82,7 +114,7 @@ def ranking_trial(cases: Iterable[Foci]) -> dict[str, Any]:
 
     The figures are mean areas under the ROC curve, over the recordings that have enough events of both kinds.
     """
-    areas = [pair for case in cases if (pair := _areas(*_detected(case)))]
+    areas = [pair for case in cases if (pair := _roc_areas(*_detected_discharges(case)))]
     by_score, by_ranking = np.array(areas).reshape(-1, 2).T
     return {
         "recordings": len(areas),
@@ -94,7 +126,7 @@ def ranking_trial(cases: Iterable[Foci]) -> dict[str, Any]:
 
 
 def search_trial(cases: Iterable[Foci]) -> dict[str, Any]:
-    """A reader marks the largest spike of one focus. How many of its others are found, and what else is?"""
+    """A reviewer marks the largest spike of one focus. How many of its others are found, and what else is?"""
     wanted = found = false = 0
     hours = 0.0
     for case in cases:
@@ -108,16 +140,16 @@ def search_trial(cases: Iterable[Foci]) -> dict[str, Any]:
     return {"spikes": wanted, "found": found, "false": false, "hours": hours}
 
 
-def _detected(case: Foci) -> tuple[Samples, Samples, NDArray[np.bool_]]:
+def _detected_discharges(case: Foci) -> tuple[Samples, Samples, NDArray[np.bool_]]:
     """The features and scores of the detector's discharges, and which of them are simulated spikes."""
-    found = screening.events(screening.measure(case.recording), 0.999, _THRESHOLD)
-    events = [event for event in found if event.kind == "discharge"]
+    detected = screening.events(screening.measure(case.recording), 0.999, _THRESHOLD)
+    events = [event for event in detected if event.kind == "discharge"]
     true = [np.any((case.peaks_s > e.onset_s - _TOLERANCE_S) & (case.peaks_s < e.end_s)) for e in events]
     features = ranking.features_of(Waves.of(case.recording), events)
     return features, np.array([event.score for event in events]), np.array(true, bool)
 
 
-def _areas(features: Samples, scores: Samples, true: NDArray[np.bool_]) -> tuple[float, float] | None:
+def _roc_areas(features: Samples, scores: Samples, true: NDArray[np.bool_]) -> tuple[float, float] | None:
     from sklearn.metrics import roc_auc_score
 
     rng, areas = np.random.default_rng(0), []
@@ -130,5 +162,5 @@ def _areas(features: Samples, scores: Samples, true: NDArray[np.bool_]) -> tuple
     return (float(np.mean(areas, axis=0)[0]), float(np.mean(areas, axis=0)[1])) if areas else None
 
 
-def _bump(values: Samples, width: Samples | float) -> Samples:
+def _gaussian(values: Samples, width: Samples | float) -> Samples:
     return np.exp(-0.5 * np.square(values / width))

@@ -53,7 +53,7 @@ def read_szcore(source: str | PathLike[str] | bytes) -> tuple[Interval, ...]:
 
 
 def scorable(reference: Reference, remedy: str) -> tuple[Interval, ...]:
-    """The reference's seizures. It is refused where they may all be hiding under unknown event types."""
+    """The reference's seizures. With none, unknown event types are refused, since they may be seizures."""
     if not reference.seizures and (unknown := reference.unknown_types):
         names = listed([f"“{text[:40]}”" for text in unknown])
         raise InputError(
@@ -84,11 +84,11 @@ def score_intervals(
     recorded_s = max(duration_s - sum(end_s - start_s for start_s, end_s in gaps_s), _SHORTEST_S)
     reference = tuple(reference)
     check_fit(reference, duration_s)
-    detected = _tidy(detected, duration_s)
+    detected = _disjoint(detected, duration_s)
     length = round(duration_s * _SCORING_HZ)
     rules = EventScoring.Parameters()
     scored = EventScoring(
-        Mask(list(_tidy(reference, duration_s)), _SCORING_HZ, length),
+        Mask(list(_disjoint(reference, duration_s)), _SCORING_HZ, length),
         Mask(list(detected), _SCORING_HZ, length),
         rules,
     )
@@ -130,8 +130,8 @@ def _any_between(mask: NDArray[np.bool_], start_s: float, end_s: float) -> bool:
     return bool(mask[round(max(start_s, 0) * _SCORING_HZ) : round(end_s * _SCORING_HZ)].any())
 
 
-def _tidy(intervals: Iterable[Interval], duration_s: float) -> tuple[Interval, ...]:
-    """Sorted, disjoint and inside the recording, which timescoring assumes without checking."""
+def _disjoint(intervals: Iterable[Interval], duration_s: float) -> tuple[Interval, ...]:
+    """The intervals sorted, disjoint and inside the recording, as timescoring assumes without checking."""
     inside = []
     for start_s, end_s in intervals:
         if start_s < duration_s and end_s >= 0:

@@ -16,14 +16,14 @@ from analysis.export.contents import Contents
 from analysis.recording import Recording, Samples
 from analysis.utils.masks import runs
 
-_DIGITAL = 32767
+_DIGITAL_MAX = 32767
 _BLOCK_VALUES = 1 << 21
 _LONGEST_RECORD_S = 60
-_FIELD = 8  # characters for a number
+_NUMBER_WIDTH = 8  # characters for a number
 
 
 def edf(contents: Contents) -> Iterator[bytes]:
-    """All of the recording, or `contents.clip_s`. The samples are unfiltered, on the channels as read."""
+    """The recording, or `contents.clip_s` of it, as EDF+: unfiltered, and on the channels as read."""
     recording, start_s = contents.recording, 0.0
     if contents.clip_s:
         if not all(abs(time_s) < 1e12 for time_s in contents.clip_s):
@@ -32,12 +32,12 @@ def edf(contents: Contents) -> Iterator[bytes]:
         recording = recording.crop(*contents.clip_s)
     length, record_s = _record_shape(recording.rate_hz)
     count = math.ceil(recording.n_samples / length)
-    low_uv, high_uv, holes = _survey(recording, length, count)
-    marks = [*_events(contents, start_s, recording.duration_s), *holes]
+    low_uv, high_uv, gaps = _ranges_and_gaps(recording, length, count)
+    marks = [*_events(contents, start_s, recording.duration_s), *gaps]
     notes = _notes_by_record(marks, record_s, count)
     stamp_bytes = len(f"+{count * record_s:.0f}.000000\x14\x14\0")
     note_bytes = 2 * math.ceil((stamp_bytes + max(map(len, notes.values()), default=0)) / 2)
-    middle_uv, step_uv = (high_uv + low_uv)[:, None] / 2, (high_uv - low_uv)[:, None] / (2 * _DIGITAL)
+    middle_uv, step_uv = (high_uv + low_uv)[:, None] / 2, (high_uv - low_uv)[:, None] / (2 * _DIGITAL_MAX)
 
     def pieces() -> Iterator[bytes]:
         yield _header(recording, length, record_s, count, low_uv, high_uv, note_bytes)
@@ -68,19 +68,19 @@ def _blocks(recording: Recording, length: int, count: int) -> Iterator[tuple[int
 
 
 def _filled(block: Samples, middle_uv: Samples) -> Samples:
-    """EDF has no missing value. A channel's median there makes a smaller step than 0 under an offset."""
+    """Replace NaN, which EDF cannot hold, by the channel's median. With an offset, 0 would make a step."""
     for row, fallback_uv in zip(block, middle_uv[:, 0], strict=True):
         if not (present := np.isfinite(row)).all():
             row[~present] = np.median(row[present]) if present.any() else fallback_uv
     return block
 
 
-def _survey(
+def _ranges_and_gaps(
     recording: Recording, length: int, count: int
 ) -> tuple[Samples, Samples, list[tuple[float, float, str]]]:
     """Each channel's range, as the header can state it, and marks for the stretches that lack samples."""
     low_uv, high_uv = np.full((2, len(recording.channels)), np.nan)
-    holes: list[list[int]] = []
+    gaps: list[list[int]] = []
     for first, block in _blocks(recording, length, count):
         missing = ~np.isfinite(block)
         block[missing] = np.nan
@@ -89,10 +89,10 @@ def _survey(
             np.fmax(high_uv, np.fmax.reduce(block, 1)),
         )
         for start, stop in (runs(missing.all(axis=0)) + first * length).tolist():
-            if holes and holes[-1][1] == start:
-                holes[-1][1] = stop
+            if gaps and gaps[-1][1] == start:
+                gaps[-1][1] = stop
             else:
-                holes.append([start, stop])
+                gaps.append([start, stop])
     low_uv, high_uv = np.nan_to_num(low_uv), np.nan_to_num(high_uv)
     if max(-low_uv.min(), high_uv.max()) >= 9e6:
         raise InputError(f"{recording.name} has values beyond 9 V, which EDF cannot state. Check its unit.")
@@ -103,11 +103,11 @@ def _survey(
         for row in (low_uv - margin_uv, high_uv + margin_uv)
     )
     rate_hz = recording.rate_hz
-    return low_uv, high_uv, [(a / rate_hz, (b - a) / rate_hz, "BAD_ACQ_SKIP") for a, b in holes]
+    return low_uv, high_uv, [(a / rate_hz, (b - a) / rate_hz, "BAD_ACQ_SKIP") for a, b in gaps]
 
 
 def _events(contents: Contents, start_s: float, duration_s: float) -> Iterator[tuple[float, float, str]]:
-    """With its status, but no comment or reviewer, as those may name a person."""
+    """Each event's onset, duration and text. Comments and reviewers stay out, as they may name a person."""
     for event, note in contents.rows:
         onset_s, end_s = event.onset_s - start_s, event.end_s - start_s
         if note.stands and onset_s < duration_s and (end_s > 0 or onset_s >= 0):
@@ -133,10 +133,12 @@ def _header(
     note_bytes: int,
 ) -> bytes:
     signals = [
-        (label, "", "uV", _number(low), _number(high), -_DIGITAL, _DIGITAL, "", length, "")
+        (label, "", "uV", _number(low), _number(high), -_DIGITAL_MAX, _DIGITAL_MAX, "", length, "")
         for label, low, high in zip(_labels(recording), low_uv.tolist(), high_uv.tolist(), strict=True)
     ]
-    signals.append(("EDF Annotations", "", "", "-1", "1", -_DIGITAL - 1, _DIGITAL, "", note_bytes // 2, ""))
+    signals.append(
+        ("EDF Annotations", "", "", "-1", "1", -_DIGITAL_MAX - 1, _DIGITAL_MAX, "", note_bytes // 2, "")
+    )
     source = "Startdate X X X Ictoscope" + " synthetic" * recording.synthetic
     fields = [("0", 8), ("X X X X", 80), (source, 80), ("01.01.85", 8), ("00.00.00", 8)]
     fields += [(str(256 * (len(signals) + 1)), 8), ("EDF+C", 44), (str(count), 8), (_number(record_s), 8)]
@@ -153,8 +155,10 @@ def _labels(recording: Recording) -> list[str]:
 
 
 def _number(value: float) -> str:
-    texts = (np.format_float_positional(value, decimals, trim="-") for decimals in range(_FIELD - 2, -1, -1))
-    return next(text for text in texts if len(text) <= _FIELD)
+    texts = (
+        np.format_float_positional(value, decimals, trim="-") for decimals in range(_NUMBER_WIDTH - 2, -1, -1)
+    )
+    return next(text for text in texts if len(text) <= _NUMBER_WIDTH)
 
 
 def _seconds(value: float) -> str:

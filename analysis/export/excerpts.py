@@ -18,20 +18,22 @@ from analysis.utils.masks import runs
 from analysis.utils.wording import clock
 
 ROW_HEIGHT = 18
-FINENESS = 4  # a path's whole numbers count this many to the SVG's unit
+PATH_STEPS = 4  # a path's whole numbers count this many to the SVG's unit
 _FEWEST_SAMPLES = 200  # a slow series gets a longer excerpt
 _FURTHEST_ROWS = 3  # one wild channel must not cover the others
 
 
 @dataclass(frozen=True)
-class Shape:
+class ExcerptSize:
+    """An excerpt's width in SVG units, its number of channels, and its span around the event's onset."""
+
     width: int
     channels: int
     before_s: float
     after_s: float
 
 
-LONG, BRIEF = Shape(660, 21, 3.0, 12.0), Shape(170, 8, 0.8, 1.2)
+LONG, SHORT = ExcerptSize(660, 21, 3.0, 12.0), ExcerptSize(170, 8, 0.8, 1.2)
 
 
 @dataclass(frozen=True)
@@ -65,21 +67,21 @@ def ticks(start_s: float, end_s: float, width: int, most: int) -> list[Tick]:
     return [Tick(round((t - start_s) / span_s * width, 1), clock(t)) for t in times_s]
 
 
-def views_of(recording: Recording, parameters: Parameters) -> list[Recording]:
+def montages_of(recording: Recording, parameters: Parameters) -> list[Recording]:
     """The filtered montages that an event's channels may be named in."""
-    views = [recording]
+    montages = [recording]
     with suppress(InputError):  # no 10–20 names: as recorded is all there is
-        views.append(montage.double_banana(recording))
-    return [filtered(view, parameters.highpass_hz, parameters.lowpass_hz) for view in views]
+        montages.append(montage.double_banana(recording))
+    return [filtered(shown, parameters.highpass_hz, parameters.lowpass_hz) for shown in montages]
 
 
-def excerpt(views: list[Recording], event: Event, shape: Shape) -> Excerpt:
-    view = max(views, key=lambda v: len(set(v.channels) & set(event.channels)))
-    picks = neighbours(view.channels, event.channels, shape.channels)
-    whole_s = shape.before_s + shape.after_s
-    length = max(round(whole_s * view.rate_hz), _FEWEST_SAMPLES)
-    start = max(round(event.onset_s * view.rate_hz - length * shape.before_s / whole_s), 0)
-    samples = view.read(start, start + length, picks)
+def excerpt(montages: list[Recording], event: Event, size: ExcerptSize) -> Excerpt:
+    shown = max(montages, key=lambda v: len(set(v.channels) & set(event.channels)))
+    picks = neighbours(shown.channels, event.channels, size.channels)
+    whole_s = size.before_s + size.after_s
+    length = max(round(whole_s * shown.rate_hz), _FEWEST_SAMPLES)
+    start = max(round(event.onset_s * shown.rate_hz - length * size.before_s / whole_s), 0)
+    samples = shown.read(start, start + length, picks)
     for row in samples:
         row -= np.nanmedian(row) if np.isfinite(row).any() else 0
     peak = np.percentile(np.abs(np.nan_to_num(samples)), 99.5) or 1.0
@@ -87,13 +89,15 @@ def excerpt(views: list[Recording], event: Event, shape: Shape) -> Excerpt:
     row_uv = next(m * decade for m in (1, 1.5, 2, 3, 5, 7, 10) if m * decade >= 0.9 * peak)
     heights = (samples / row_uv).clip(-_FURTHEST_ROWS, _FURTHEST_ROWS)
     traces = [
-        Trace(name, side(name), name in event.channels, _path((i + row) * ROW_HEIGHT, shape.width))
-        for i, (name, row) in enumerate(zip((view.channels[pick] for pick in picks), heights, strict=True), 1)
+        Trace(name, side(name), name in event.channels, _path((i + row) * ROW_HEIGHT, size.width))
+        for i, (name, row) in enumerate(
+            zip((shown.channels[pick] for pick in picks), heights, strict=True), 1
+        )
     ]
-    start_s, span_s = start / view.rate_hz, length / view.rate_hz
-    left, right = (min((t - start_s) / span_s, 1) * shape.width for t in (event.onset_s, event.end_s))
-    marks = ticks(start_s, start_s + span_s, shape.width, shape.width // 42)
-    return Excerpt(shape.width, traces, marks, (left, right), row_uv)
+    start_s, span_s = start / shown.rate_hz, length / shown.rate_hz
+    left, right = (min((t - start_s) / span_s, 1) * size.width for t in (event.onset_s, event.end_s))
+    marks = ticks(start_s, start_s + span_s, size.width, size.width // 42)
+    return Excerpt(size.width, traces, marks, (left, right), row_uv)
 
 
 def neighbours(channels: tuple[str, ...], involved: tuple[str, ...], most: int) -> list[int]:
@@ -111,14 +115,14 @@ def neighbours(channels: tuple[str, ...], involved: tuple[str, ...], most: int) 
 
 
 def _path(ys: Samples, width: int) -> str:
-    """Each column's extremes, as steps in whole numbers. The pen lifts over gaps."""
+    """An SVG path through each column's extremes, in relative whole numbers. It is broken at gaps."""
     per_column = math.ceil(len(ys) / width)
     kept = np.arange(len(ys))
     if per_column > 2:
         columns = ys[: len(ys) // per_column * per_column].reshape(-1, per_column)
         firsts = np.arange(len(columns)) * per_column
         kept = np.union1d(firsts + columns.argmin(axis=1), firsts + columns.argmax(axis=1))
-    points = np.rint(FINENESS * np.column_stack([kept * width / len(ys), ys[kept]]))
+    points = np.rint(PATH_STEPS * np.column_stack([kept * width / len(ys), ys[kept]]))
     parts = []
     for start, stop in runs(np.isfinite(points[:, 1])).tolist():
         first, *steps = np.diff(points[start:stop].astype(int), axis=0, prepend=[[0, 0]]).tolist()

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from analysis.events import Event, Family, Pattern, families_of
 from analysis.export import drawings, excerpts
 from analysis.export.contents import Contents, NotedEvent
-from analysis.export.excerpts import BRIEF, LONG, excerpt
+from analysis.export.excerpts import LONG, SHORT, excerpt
 from analysis.parameters import SPECS
 from analysis.readers.reference.seizures import Interval
 from analysis.result import Result
@@ -30,7 +30,7 @@ from analysis.utils.intervals import merge_intervals
 from analysis.utils.masks import runs
 from analysis.utils.wording import clock, counted, duration, listed
 
-MOST = {
+LIMITS = {
     "warnings": 12,
     "first_warnings": 3,
     "first_seizures": 8,
@@ -67,23 +67,23 @@ def html(contents: Contents) -> bytes:
     }
     environment.globals |= {
         "counted": counted,
-        "most": MOST,
+        "most": LIMITS,
         "row_height": excerpts.ROW_HEIGHT,
-        "fineness": excerpts.FINENESS,
+        "path_steps": excerpts.PATH_STEPS,
     }
-    return environment.get_template("report.html").render(_findings(contents)).encode()
+    return environment.get_template("report.html").render(_template_values(contents)).encode()
 
 
-def _findings(contents: Contents) -> dict[str, Any]:
+def _template_values(contents: Contents) -> dict[str, Any]:
     result, standing, patterns = contents.result, contents.retained, contents.result.patterns
     bad = [*result.parameters.bad_channels, *(channel.name for channel in result.bad_channels)]
-    views = excerpts.views_of(contents.recording.without(bad), result.parameters)
+    montages = excerpts.montages_of(contents.recording.without(bad), result.parameters)
     seizures, discharges = (
         [row for row in contents.rows if row[1].stands and row[0].kind == kind]
         for kind in ("seizure", "discharge")
     )
-    drawn = sorted(sorted(enumerate(seizures, 1), key=lambda n: _priority(n[1]))[: MOST["seizure_traces"]])
-    longest = sorted(patterns, key=lambda pattern: -pattern.duration_s)[: MOST["patterns"]]
+    drawn = sorted(sorted(enumerate(seizures, 1), key=lambda n: _priority(n[1]))[: LIMITS["seizure_traces"]])
+    longest = sorted(patterns, key=lambda pattern: -pattern.duration_s)[: LIMITS["patterns"]]
     families = families_of(standing, result.recorded_s)
     return {
         "name": contents.recording.name,
@@ -92,18 +92,20 @@ def _findings(contents: Contents) -> dict[str, Any]:
         "seizure_s": sum(
             end - start for start, end in merge_intervals((e.onset_s, e.end_s) for e, _ in seizures)
         ),
-        "seizure_traces": [(number, *row, excerpt(views, row[0], LONG)) for number, row in drawn],
+        "seizure_traces": [(number, *row, excerpt(montages, row[0], LONG)) for number, row in drawn],
         "discharges": len(discharges),
         "discharge_traces": [
-            (*row, excerpt(views, row[0], BRIEF)) for row in _examples(discharges, patterns)
+            (*row, excerpt(montages, row[0], SHORT)) for row in _examples(discharges, patterns)
         ],
         "families": families,
-        "pictured": _pictured(contents, families, Waves.of(contents.recording, bad)),
+        "pictured": _family_pictures(contents, families, Waves.of(contents.recording, bad)),
         "sides": rates_by_side(standing, result.recorded_s),
         "electrodes": rates_by_electrode(standing, result.recorded_s),
         "pattern_count": len(patterns),
         "patterns": [(pattern, _verdicts(contents, pattern)) for pattern in longest],
-        "pattern_traces": [excerpt(views, _as_event(p), LONG) for p in longest[: MOST["pattern_traces"]]],
+        "pattern_traces": [
+            excerpt(montages, _as_event(p), LONG) for p in longest[: LIMITS["pattern_traces"]]
+        ],
         "overview": _overview(contents),
         "verdicts": Counter(note.verdict for _, note in (*seizures, *discharges)),
         "reviewers": _reviewers(contents.rows),
@@ -118,39 +120,39 @@ def _findings(contents: Contents) -> dict[str, Any]:
 
 
 def _priority(row: NotedEvent) -> tuple[bool, float]:
-    """What a reviewer confirmed comes first, and then the highest scores."""
+    """The sort key that puts what a reviewer confirmed first, and then the highest scores."""
     event, note = row
     return note.verdict == "unreviewed", -event.score if math.isfinite(event.score) else -1.0
 
 
 def _examples(discharges: Sequence[NotedEvent], patterns: Sequence[Pattern]) -> list[NotedEvent]:
-    """The best of each family in turn. A pattern's own trace stands for its discharges."""
+    """The best discharges of each family in turn. Those of a pattern are left to the pattern's own trace."""
     by_family: dict[str | None, list[NotedEvent]] = defaultdict(list)
     for row in sorted(discharges, key=_priority):
         own = by_family[row[0].family]
-        if len(own) < MOST["discharge_traces"] and not any(in_pattern(row[0], p) for p in patterns):
+        if len(own) < LIMITS["discharge_traces"] and not any(in_pattern(row[0], p) for p in patterns):
             own.append(row)
     sizes = Counter(event.family for event, _ in discharges)
     in_turn = chain.from_iterable(zip_longest(*(by_family[name] for name, _ in sizes.most_common())))
-    chosen = [row for row in in_turn if row][: MOST["discharge_traces"]]
+    chosen = [row for row in in_turn if row][: LIMITS["discharge_traces"]]
     return sorted(chosen, key=lambda row: (-sizes[row[0].family], row[0].family or "", row[0].onset_s))
 
 
-def _pictured(contents: Contents, families: Sequence[Family], waves: Waves) -> list[dict[str, Any]]:
+def _family_pictures(contents: Contents, families: Sequence[Family], waves: Waves) -> list[dict[str, Any]]:
     """The largest families, with their drawings as SVG. The ungrouped discharges have no common shape."""
     if not families or waves.rate_hz < SLOWEST_HZ:
         return []
     from analysis.detection.discharges.families import STRAYS  # it loads the compiled kernels
 
-    found = []
-    for family in [each for each in families if each.name != STRAYS][: MOST["family_pictures"]]:
+    pictures = []
+    for family in [each for each in families if each.name != STRAYS][: LIMITS["family_pictures"]]:
         members = [event for event in contents.retained if event.family == family.name]
         average = average_of(waves, members)
         fewer = replace(
             average, singles_uv=average.singles_uv[:: math.ceil(len(average.singles_uv) / _SINGLES)]
         )
         onsets_s = [event.onset_s for event in members]
-        found.append(
+        pictures.append(
             {
                 "family": family,
                 "average": drawings.average_drawing(fewer, up=-1, width=200, height=170, most=3),
@@ -158,7 +160,7 @@ def _pictured(contents: Contents, families: Sequence[Family], waves: Waves) -> l
                 "occurrence": drawings.occurrence_drawing(onsets_s, contents.result.duration_s),
             }
         )
-    return found
+    return pictures
 
 
 def _verdicts(contents: Contents, pattern: Pattern) -> str:
@@ -171,7 +173,7 @@ def _as_event(pattern: Pattern) -> Event:
 
 
 def _reviewers(rows: Iterable[NotedEvent]) -> list[tuple[str, int, float | None]]:
-    """Each one's name, the events on which they had the last word, and when that last was."""
+    """Each reviewer's name, the number of events that they reviewed last, and their latest time."""
     times: dict[str, list[float]] = defaultdict(list)
     for _, note in rows:
         if note.reviewer:

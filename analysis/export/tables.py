@@ -13,7 +13,7 @@ from analysis.network.segments import MergedSegment
 
 
 def szcore(contents: Contents) -> bytes:
-    """Seizures only: SzCORE has no type for a discharge. The date, which could identify, is on request."""
+    """SzCORE's events file, which has no type for a discharge. The date could identify, so is optional."""
     dated = contents.with_date and contents.recording.dated
     start = f"{contents.recording.started_at:%Y-%m-%d %H:%M:%S}" if dated else "n/a"
     duration = f"{contents.result.duration_s:.2f}"
@@ -51,7 +51,7 @@ def events(contents: Contents) -> bytes:
 
 
 def annotations(contents: Contents) -> bytes:
-    """For `mne.read_annotations`, in the three columns that every version of MNE reads."""
+    """A file for `mne.read_annotations`, in the three columns that every version of MNE reads."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "annotations.txt")
         reviewed = replace(contents.result, events=tuple(contents.retained))
@@ -60,7 +60,7 @@ def annotations(contents: Contents) -> bytes:
 
 
 def segments(contents: Contents) -> bytes:
-    """An undefined value is an empty cell. Merged segments also have their verdict."""
+    """Every segment, with an empty cell for an undefined value. Merged segments also have their verdict."""
     result = contents.result
     tracks = {source.name: track for source, track in zip(result.sources, result.tracks, strict=True)}
     header = "source start_s end_s lyapunov lyapunov_per_s error amplitude_uv tau dimension"

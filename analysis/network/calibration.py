@@ -17,7 +17,7 @@ from analysis.recording import Recording, Samples
 SCALE_SHARE = 0.6
 # Auto τ thins the samples to this, so that windows last alike at any rate. It holds a 40 Hz band.
 POINT_RATE_HZ = 100.0
-_MOST_PIECES, _WINDOWS_PER_PIECE = 64, 12  # so that a day costs no more than ten minutes
+_MOST_EPOCHS, _WINDOWS_PER_EPOCH = 64, 12  # so that a day costs no more than ten minutes
 
 
 def masked(source: Recording, unusable: Recording | None) -> Recording:
@@ -51,22 +51,22 @@ def scales_uv(
 def _levels_uv(signals: Recording, picks: Sequence[int], windows_s: Sequence[float]) -> Doubles:
     """The median standard deviation of each channel's windows. Events hardly move it until they fill half."""
     spans = [max(round(window_s * signals.rate_hz), 2) for window_s in windows_s]
-    found: dict[int, list[Doubles]] = {row: [np.empty(0)] for row in range(len(picks))}
+    deviations_by_row: dict[int, list[Doubles]] = {row: [np.empty(0)] for row in range(len(picks))}
     for span in set(spans):
-        rows = [row for row in found if spans[row] == span]
-        length = _WINDOWS_PER_PIECE * span
-        for start in _starts(signals, length):
-            piece = signals.read(start, start + length, [picks[row] for row in rows])
-            for row, deviations in zip(rows, piece.reshape(len(rows), -1, span).std(axis=2), strict=True):
-                found[row].append(deviations[deviations > 0])
-    joined = (np.concatenate(parts) for parts in found.values())
+        rows = [row for row in deviations_by_row if spans[row] == span]
+        length = _WINDOWS_PER_EPOCH * span
+        for start in _epoch_starts(signals, length):
+            epoch = signals.read(start, start + length, [picks[row] for row in rows])
+            for row, deviations in zip(rows, epoch.reshape(len(rows), -1, span).std(axis=2), strict=True):
+                deviations_by_row[row].append(deviations[deviations > 0])
+    joined = (np.concatenate(parts) for parts in deviations_by_row.values())
     return np.array([np.median(deviations) if len(deviations) else np.nan for deviations in joined])
 
 
-def _starts(signals: Recording, length: int) -> list[int]:
-    """Where pieces start that are spread evenly over the time outside gaps."""
+def _epoch_starts(signals: Recording, length: int) -> list[int]:
+    """The starts of epochs that are spread evenly over the time outside gaps."""
     present = signals.n_samples - sum(stop - start for start, stop in signals.gaps)
-    starts = np.arange(0, present, max(length, -(-present // _MOST_PIECES)))
+    starts = np.arange(0, present, max(length, -(-present // _MOST_EPOCHS)))
     for start, stop in sorted(signals.gaps):
         starts[starts >= start] += stop - start
     return starts.tolist()

@@ -1,6 +1,6 @@
 """The delay τ by mutual information and the dimension D by false nearest neighbours.
 
-Both are judged on a few stretches spread over the recording, so their cost does not grow with its length.
+Both are estimated on a few stretches of the recording, so their cost does not grow with its length.
 """
 
 import math
@@ -37,7 +37,7 @@ _FEW_FALSE = 0.1  # a share of false neighbours that is not worth another input
 
 @dataclass(frozen=True, eq=False)
 class Suggestion:
-    """Auto τ and D with the curves behind them. D is judged at the τ in use, be it set by hand or auto."""
+    """Auto τ and D with the curves behind them. D is estimated at the τ in use, be it set by hand or auto."""
 
     delays: NDArray[np.int64]
     information_bits: Doubles
@@ -55,11 +55,11 @@ def window_for(shortest_s: float, tau: int, rate_hz: float) -> int:
 
 def suggest(source: Recording, channel_index: int, parameters: Parameters) -> Suggestion:
     """What auto would choose for one channel, and why."""
-    series = _sample(source, [channel_index])[0]
-    tau = _delay(series, _longest_delay(source, parameters))
-    minimum = _delay(series, int(SPECS["tau"].high))
-    information = np.array(list(islice(_information(series), max(2 * minimum, 20))))
-    shares = _false_shares(series, parameters.tau or tau, parameters.window)
+    series = _excerpts(source, [channel_index])[0]
+    tau = _first_minimum(series, _longest_delay(source, parameters))
+    minimum = _first_minimum(series, int(SPECS["tau"].high))
+    information = np.array(list(islice(_mutual_information(series), max(2 * minimum, 20))))
+    shares = _false_neighbour_shares(series, parameters.tau or tau, parameters.window)
     delays, dimensions = np.arange(len(information)) + 1, np.arange(len(shares)) + 2
     note = ""
     if not len(information):
@@ -79,8 +79,8 @@ def suggest(source: Recording, channel_index: int, parameters: Parameters) -> Su
 
 def resolve(source: Recording, channel_index: int, parameters: Parameters) -> tuple[int, int]:
     """The τ and D that `segment` uses for this channel."""
-    (found,) = _uncalibrated(source, [channel_index], parameters)
-    return found.tau, found.dimension
+    (embedding,) = _uncalibrated(source, [channel_index], parameters)
+    return embedding.tau, embedding.dimension
 
 
 def embeddings(
@@ -91,31 +91,33 @@ def embeddings(
     background: Recording | None = None,
 ) -> list[Embedding]:
     """τ, D and the scale of each picked channel. `segment` describes the last two arguments."""
-    found = _uncalibrated(source, picks, parameters)
+    resolved = _uncalibrated(source, picks, parameters)
     if not parameters.calibrates:
-        return found
-    windows_s = [parameters.window * embedding.tau / source.rate_hz for embedding in found]
+        return resolved
+    windows_s = [parameters.window * embedding.tau / source.rate_hz for embedding in resolved]
     scales_uv = calibration.scales_uv(calibration.masked(source, unusable), picks, windows_s, background)
-    return [one._replace(scale_uv=scale_uv) for one, scale_uv in zip(found, scales_uv, strict=True)]
+    return [one._replace(scale_uv=scale_uv) for one, scale_uv in zip(resolved, scales_uv, strict=True)]
 
 
 def _uncalibrated(source: Recording, picks: Sequence[int], parameters: Parameters) -> list[Embedding]:
     fixed, scale_uv = parameters.scaling == "fixed", parameters.scale_uv or 1.0
     if fixed and parameters.tau and parameters.dimension:
         return [Embedding(parameters.tau, parameters.dimension, scale_uv)] * len(picks)
-    found = []
-    for series in _sample(source, picks):
-        tau = parameters.tau or _delay(series, _longest_delay(source, parameters))
-        dimension = parameters.dimension or _dimension(series, _false_shares(series, tau, parameters.window))
-        found.append(Embedding(tau, dimension, scale_uv if fixed else _deviation(series) or 1.0))
-    return found
+    resolved = []
+    for series in _excerpts(source, picks):
+        tau = parameters.tau or _first_minimum(series, _longest_delay(source, parameters))
+        dimension = parameters.dimension or _dimension(
+            series, _false_neighbour_shares(series, tau, parameters.window)
+        )
+        resolved.append(Embedding(tau, dimension, scale_uv if fixed else _deviation(series) or 1.0))
+    return resolved
 
 
 def _present_samples(source: Recording) -> int:
     return source.n_samples - sum(stop - start for start, stop in source.gaps)
 
 
-def _sample(source: Recording, picks: Sequence[int]) -> Doubles:
+def _excerpts(source: Recording, picks: Sequence[int]) -> Doubles:
     """Stretches spread evenly over the time outside gaps, joined by NaN so that no delay spans two."""
     length = max(round(_STRETCH_S * source.rate_hz), _STRETCH_SAMPLES)
     length, present = min(length, 16 * _STRETCH_SAMPLES), _present_samples(source)
@@ -137,7 +139,7 @@ def _deviation(series: Doubles) -> float:
 
 
 def _standardised(series: Doubles) -> Doubles:
-    """Rounded, so that a change of unit or offset cannot tip a tie. All NaN where nothing varies."""
+    """Z-scores, rounded so that a change of unit or offset cannot tip a tie. All NaN if nothing varies."""
     deviation = _deviation(series)
     return np.round((series - np.nanmean(series)) / deviation, 6) if deviation else series * np.nan
 
@@ -158,7 +160,7 @@ def _longest_delay(source: Recording, parameters: Parameters) -> int:
     return max(min(room, int(SPECS["tau"].high)), 1)
 
 
-def _information(series: Doubles) -> Iterator[float]:
+def _mutual_information(series: Doubles) -> Iterator[float]:
     """Mutual information in bits at delays 1, 2, …, from a histogram with equally filled bins."""
     series = _standardised(series)
     present = np.isfinite(series)
@@ -178,7 +180,7 @@ def _information(series: Doubles) -> Iterator[float]:
         yield float(joint[joint > 0] @ np.log2(joint[joint > 0] / independent[joint > 0]))
 
 
-def _delay(series: Doubles, longest: int) -> int:
+def _first_minimum(series: Doubles, longest: int) -> int:
     """The first minimum of mutual information.
 
     A map has none: its information only decays. So τ is 1 where successive samples are already unlike.
@@ -186,7 +188,7 @@ def _delay(series: Doubles, longest: int) -> int:
     if longest == 1 or not _is_smooth(series):
         return 1
     best, least = 1, math.inf
-    for delay, bits in enumerate(islice(_information(series), longest), 1):
+    for delay, bits in enumerate(islice(_mutual_information(series), longest), 1):
         if bits < least - _LEAST_FALL_BITS:
             best, least = delay, bits
         elif delay > 1.25 * best:  # looking a little further steps over the histogram's ripple
@@ -194,7 +196,7 @@ def _delay(series: Doubles, longest: int) -> int:
     return best
 
 
-def _false_shares(series: Doubles, tau: int, window: int) -> Doubles:
+def _false_neighbour_shares(series: Doubles, tau: int, window: int) -> Doubles:
     """For 1, 2, … coordinates, the share of nearest neighbours that the next value drives apart."""
     series = _standardised(series)
     most = min(_MOST_INPUTS, window // 2 - 2, (len(series) - 1) // (4 * tau))
@@ -205,15 +207,15 @@ def _false_shares(series: Doubles, tau: int, window: int) -> Doubles:
     if len(times) <= 2 * tau + 2:
         return np.empty(0)
     times = times[:: -(-len(times) // _NEIGHBOURS)]
-    asking = times[:: -(-len(times) // _QUERIES)]
-    known, asked = vectors[times].astype(np.float32), vectors[asking].astype(np.float32)
-    squares = np.where(np.abs(asking[:, None] - times) <= tau, np.float32(np.inf), np.float32(0))
+    query_times = times[:: -(-len(times) // _QUERIES)]
+    neighbours, queries = vectors[times].astype(np.float32), vectors[query_times].astype(np.float32)
+    squares = np.where(np.abs(query_times[:, None] - times) <= tau, np.float32(np.inf), np.float32(0))
     shares = []
     for inputs in range(1, most + 1):
-        squares += (asked[:, most - inputs, None] - known[:, most - inputs]) ** 2
+        squares += (queries[:, most - inputs, None] - neighbours[:, most - inputs]) ** 2
         nearest = squares.argmin(axis=1)
-        near = np.sqrt(squares[np.arange(len(asked)), nearest])
-        apart = np.abs(asked[:, most] - known[nearest, most])
+        near = np.sqrt(squares[np.arange(len(queries)), nearest])
+        apart = np.abs(queries[:, most] - neighbours[nearest, most])
         shares.append(np.mean((apart > _FALSE_RATIO * near + 1e-5) | (np.hypot(near, apart) > _FALSE_SIZE)))
     return np.array(shares)
 

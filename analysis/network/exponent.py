@@ -18,7 +18,7 @@ _LEAST_SQUARE = 1e-30  # keeps the logarithm finite where a saturated network er
 
 
 @kernel
-def follow(weights: Floats, hidden: int, series: Floats, first: int, ln_distance: Doubles) -> None:
+def trace_divergence(weights: Floats, hidden: int, series: Floats, first: int, ln_distance: Doubles) -> None:
     """Fill steps × 16 with ln d, for the orbits from series[first + lane : first + lane + k].
 
     The newest input is the perturbed one, and d is the distance in delay space.
@@ -33,13 +33,13 @@ def follow(weights: Floats, hidden: int, series: Floats, first: int, ln_distance
     for step in range(steps):
         value, change = full(orbit, weights[k + 2, 0]), full(orbit, 0.0)
         for unit in range(hidden):
-            drive, nudge = full(orbit, weights[k, unit]), full(orbit, 0.0)
+            net_input, net_change = full(orbit, weights[k, unit]), full(orbit, 0.0)
             for i in range(k):
-                drive = fma(load(orbit, (step + i, 0)), weights[i, unit], drive)
-                nudge = fma(load(tangent, (step + i, 0)), weights[i, unit], nudge)
-            output = tanh(drive)
+                net_input = fma(load(orbit, (step + i, 0)), weights[i, unit], net_input)
+                net_change = fma(load(tangent, (step + i, 0)), weights[i, unit], net_change)
+            output = tanh(net_input)
             value = fma(output, weights[k + 1, unit], value)
-            change = fma((1.0 - output * output) * weights[k + 1, unit], nudge, change)
+            change = fma((1.0 - output * output) * weights[k + 1, unit], net_change, change)
         store(orbit, (step + k, 0), value)
         store(tangent, (step + k, 0), change)
         square = full(orbit, _LEAST_SQUARE)
@@ -68,6 +68,7 @@ def fitted_steps(ln_distance: Doubles, lane: int) -> tuple[int, int]:
 
 @inner
 def _slope(ln_distance: Doubles, lane: int) -> float:
+    """The least-squares slope of ln d over the fitted steps, in nats per step."""
     first, stop = fitted_steps(ln_distance, lane)
     count, moment = stop - first, 0.0
     for step in range(count):
@@ -85,7 +86,7 @@ def point_exponents(weights: Floats, hidden: int, horizon: int, series: Floats, 
     count = min(len(out), len(series) - k + 1)
     lacking, mean, ln_distance = len(out) - count, 0.0, np.zeros((horizon, LANES))
     for done in range(0, count, LANES):
-        follow(weights, hidden, series, len(series) - k + 1 - count + done, ln_distance)
+        trace_divergence(weights, hidden, series, len(series) - k + 1 - count + done, ln_distance)
         for lane in range(min(LANES, count - done)):
             value = _slope(ln_distance, lane)
             value = LIMIT if value > LIMIT else -LIMIT if value < -LIMIT else value

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.network import acf
-from analysis.network.exponent import fitted_steps, follow
+from analysis.network.exponent import fitted_steps, trace_divergence
 from analysis.network.settings import ADAPTIVE, Doubles, Embedding, Floats, KernelSettings, starting_weights
 from analysis.network.simd import LANES
 from analysis.network.sliding_window import (
@@ -59,11 +59,11 @@ def inspect(
     points = source.read(first, min(start + (own + after) * tau, source.n_samples), [channel_index])[0, ::tau]
     shown = min(before + own + (0 if status else window // 7), len(points))
     forecast, ln_distance, line, gradient = np.full(len(points), np.nan), np.empty(0), np.empty(0), np.nan
-    live = points[: np.argmin(np.append(np.isfinite(points), False))].copy()
-    if not status and len(live) >= window:
+    unbroken = points[: np.argmin(np.append(np.isfinite(points), False))].copy()
+    if not status and len(unbroken) >= window:
         weights = starting_weights(settings.inputs, settings.hidden, parameters.seed)
-        _forecast(live, before + own, weights, settings, forecast)
-        ln_distance, line, gradient = _divergence(live[:window], weights, settings)
+        _forecast(unbroken, before + own, weights, settings, forecast)
+        ln_distance, line, gradient = _divergence(unbroken[:window], weights, settings)
     inside = points[before : before + own]
     return Inspection(
         start_s=start / source.rate_hz,
@@ -91,16 +91,16 @@ def _forecast(points: Doubles, stop: int, start: Floats, settings: KernelSetting
         origin = end - window
         weights, centre, scale = fit_window(points[origin:end], start, settings)
         series = scaled(points[origin : end + 2 * window], centre, scale)
-        made = np.full(len(series), np.nan, np.float32)
+        forecast = np.full(len(series), np.nan, np.float32)
         if settings.segmentation == ADAPTIVE:
-            forecast_on(weights, series, window, settings.tolerance_uv / scale, settings.iterated, made)
+            forecast_on(weights, series, window, settings.tolerance_uv / scale, settings.iterated, forecast)
         else:
-            forecast_on(weights, series, window, np.inf, False, made)
+            forecast_on(weights, series, window, np.inf, False, forecast)
         if origin == 0:
             for i in range(k, window):
-                forecast_on(weights, series[i - k : i + 1], k, np.inf, False, made[i - k :])
-        filled = np.flatnonzero(np.isfinite(made))
-        out[origin + filled] = centre + scale * made[filled].astype(float)
+                forecast_on(weights, series[i - k : i + 1], k, np.inf, False, forecast[i - k :])
+        filled = np.flatnonzero(np.isfinite(forecast))
+        out[origin + filled] = centre + scale * forecast[filled].astype(float)
 
 
 def _divergence(points: Doubles, start: Floats, settings: KernelSettings) -> tuple[Doubles, Doubles, float]:
@@ -108,7 +108,7 @@ def _divergence(points: Doubles, start: Floats, settings: KernelSettings) -> tup
     series, orbits = scaled(points, centre, scale), len(points) - settings.inputs + 1
     batches = np.zeros((-(-orbits // LANES), settings.horizon, LANES))
     for index, batch in enumerate(batches):
-        follow(weights, settings.hidden, series, index * LANES, batch)
+        trace_divergence(weights, settings.hidden, series, index * LANES, batch)
     mean = np.hstack(list(batches))[:, :orbits].mean(axis=1)
     steps = np.arange(*fitted_steps(mean.reshape(-1, 1), 0))
     gradient, intercept = np.polyfit(steps, mean[steps], 1)

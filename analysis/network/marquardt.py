@@ -1,7 +1,7 @@
 """Levenberg–Marquardt training of the perceptron, in float64.
 
-It minimises Σ miss² + decay · Σ weight². The weights are one vector here: for each hidden unit its k input
-weights and its bias, then the output weights, then the output bias.
+It minimises Σ residual² + decay · Σ weight². The weights are one vector here: for each hidden unit its k
+input weights and its bias, then the output weights, then the output bias.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from analysis.network.simd import WIDE_LANES, fma, full, load, store, tanh
 from analysis.utils.jit import inner
 
 _FIRST_DAMPING, _MOST_DAMPING = 1.0, 1e8
-_SETTLED = 1e-4  # training stops once a step lowers the cost by less than this share
+_CONVERGED = 1e-4  # training stops once a step lowers the cost by less than this share
 
 
 @inner
@@ -25,30 +25,30 @@ def _zeros(rows: int, columns: int) -> Doubles:
 
 @inner
 def _cost(theta: Doubles, series: Doubles, patterns: int, k: int, decay: float, units: Doubles) -> float:
-    """Also fills `units` with each hidden unit's outputs and, in its last row, the misses."""
+    """Also fills `units` with each hidden unit's outputs and, in its last row, the residuals."""
     hidden = len(units) - 1
     outgoing = hidden * (k + 1)
     for first in range(0, patterns, WIDE_LANES):
-        miss = load(series, first + k) - theta[outgoing + hidden]
+        residual = load(series, first + k) - theta[outgoing + hidden]
         for unit in range(hidden):
-            drive = full(theta, theta[unit * (k + 1) + k])
+            net_input = full(theta, theta[unit * (k + 1) + k])
             for i in range(k):
-                drive = fma(load(series, first + i), theta[unit * (k + 1) + i], drive)
-            output = tanh(drive)
+                net_input = fma(load(series, first + i), theta[unit * (k + 1) + i], net_input)
+            output = tanh(net_input)
             store(units, (unit, first), output)
-            miss = fma(output, -theta[outgoing + unit], miss)
-        store(units, (hidden, first), miss)
-    misses = size = 0.0
+            residual = fma(output, -theta[outgoing + unit], residual)
+        store(units, (hidden, first), residual)
+    squared_error = squared_weights = 0.0
     for first in range(patterns):
-        misses += units[hidden, first] * units[hidden, first]
+        squared_error += units[hidden, first] * units[hidden, first]
     for i in range(outgoing + hidden + 1):
-        size += theta[i] * theta[i]
-    return misses + decay * size
+        squared_weights += theta[i] * theta[i]
+    return squared_error + decay * squared_weights
 
 
 @inner
 def _differentiate(theta: Doubles, series: Doubles, k: int, units: Doubles, jacobian: Doubles) -> None:
-    """A row for each pattern: the output's derivative by each weight, and then the miss."""
+    """A row for each pattern: the output's derivative by each weight, and then the residual."""
     hidden = len(units) - 1
     outgoing = hidden * (k + 1)
     for first in range(len(jacobian)):
@@ -65,7 +65,7 @@ def _differentiate(theta: Doubles, series: Doubles, k: int, units: Doubles, jaco
 
 @inner
 def _gram(jacobian: Doubles, size: int, gram: Doubles) -> None:
-    """The upper triangle of JᵀJ, in tiles that stay in registers. Column `size` is Jᵀ·miss."""
+    """The upper triangle of JᵀJ, in tiles that stay in registers. Column `size` is Jᵀ·residual."""
     for row in range(0, size, 8):
         for column in range(row, size + 1, WIDE_LANES):
             a = b = c = d = e = f = g = h = full(gram, 0.0)
@@ -120,7 +120,7 @@ def _solve(gram: Doubles, size: int, ridge: float, work: Doubles, step: Doubles)
 
 
 @inner
-def _exchange(weights: Floats, theta: Doubles, hidden: int, into_theta: np.bool_) -> None:
+def _copy_weights(weights: Floats, theta: Doubles, hidden: int, into_theta: np.bool_) -> None:
     """Copy between the perceptron's table of weights and the vector."""
     k = len(weights) - 3
     outgoing = hidden * (k + 1)
@@ -143,7 +143,7 @@ def marquardt(weights: Floats, points: Floats, hidden: int, steps: int, decay: f
     series, theta = np.zeros(len(points) + 2 * WIDE_LANES), np.zeros(size)
     for i in range(len(points)):
         series[i] = points[i]
-    _exchange(weights, theta, hidden, np.bool_(True))
+    _copy_weights(weights, theta, hidden, np.bool_(True))
     units, jacobian = _zeros(hidden + 1, patterns), _zeros(patterns, size)
     gram, work = _zeros(size + 8, size), _zeros(size, size)
     step, trial = np.zeros(size), np.zeros(size)
@@ -155,21 +155,21 @@ def marquardt(weights: Floats, points: Floats, hidden: int, steps: int, decay: f
             _gram(jacobian, size, gram)
             for i in range(size):
                 gram[i, size] -= decay * theta[i]
-        gain = promised = 0.0
+        gain = predicted_gain = 0.0
         if _solve(gram, size, damping + decay, work, step):
             for i in range(size):
                 trial[i] = theta[i] + step[i]
-                promised += step[i] * (damping * step[i] + gram[i, size])
+                predicted_gain += step[i] * (damping * step[i] + gram[i, size])
             gain = cost - _cost(trial, series, patterns, k, decay, units)
         moved = gain > 0
         if moved:
             for i in range(size):
                 theta[i] = trial[i]
-            # Nielsen's rule: the better the linear model kept its promise, the less damping.
-            trust = 2 * gain / promised - 1
+            # Nielsen's rule: the better the linear model predicted the gain, the less damping.
+            trust = 2 * gain / predicted_gain - 1
             damping, growth, cost = damping * max(1 / 3, 1 - trust * trust * trust), 2.0, cost - gain
         else:
             damping, growth = damping * growth, 2 * growth
-        if damping > _MOST_DAMPING or (moved and gain < _SETTLED * cost):
+        if damping > _MOST_DAMPING or (moved and gain < _CONVERGED * cost):
             break
-    _exchange(weights, theta, hidden, np.bool_(False))
+    _copy_weights(weights, theta, hidden, np.bool_(False))

@@ -14,10 +14,10 @@ from analysis.utils.jit import inner
 def predict(weights: Floats, series: Floats, first: int) -> np.float32:
     """The value that follows series[first : first + k]."""
     k = len(weights) - 3
-    drive = load(weights, (k, 0))
+    net_input = load(weights, (k, 0))
     for i in range(k):
-        drive = fma(load(weights, (i, 0)), series[first + i], drive)
-    return total(tanh(drive) * load(weights, (k + 1, 0))) + weights[k + 2, 0]
+        net_input = fma(load(weights, (i, 0)), series[first + i], net_input)
+    return total(tanh(net_input) * load(weights, (k + 1, 0))) + weights[k + 2, 0]
 
 
 @inner
@@ -26,8 +26,8 @@ def training_error(weights: Floats, series: Floats) -> float:
     k = len(weights) - 3
     squares = 0.0
     for first in range(len(series) - k):
-        miss = float(predict(weights, series, first) - series[first + k])
-        squares += miss * miss
+        residual = float(predict(weights, series, first) - series[first + k])
+        squares += residual * residual
     return np.sqrt(squares / (len(series) - k))
 
 
@@ -37,8 +37,8 @@ def backpropagate(weights: Floats, series: Floats, epochs: int, learning_rate: f
     k = len(weights) - 3
     patterns = len(series) - k
     rate = np.float32(learning_rate)
-    # A step changes the next pattern's drive by step × (x·x′ + 1). With that product at hand, the next
-    # pattern need not wait for the weights to be written, which halves the time.
+    # A step changes the next pattern's net input by step × (x·x′ + 1). With that product at hand, the
+    # next pattern need not wait for the weights to be written, which halves the time.
     overlap = np.empty(patterns, np.float32)
     for first in range(patterns):
         following = first + 1 if first + 1 < patterns else 0
@@ -48,24 +48,24 @@ def backpropagate(weights: Floats, series: Floats, epochs: int, learning_rate: f
         overlap[first] = product
 
     bias, outgoing, offset = load(weights, (k, 0)), load(weights, (k + 1, 0)), weights[k + 2, 0]
-    drive = bias
+    net_input = bias
     for i in range(k):
-        drive = fma(load(weights, (i, 0)), series[i], drive)
+        net_input = fma(load(weights, (i, 0)), series[i], net_input)
     for _ in range(epochs):
         for first in range(patterns):
             following = first + 1 if first + 1 < patterns else 0
-            units = tanh(drive)
-            miss = (series[first + k] - offset) - total(units * outgoing)
-            step = (outgoing * rate) * (1.0 - units * units) * miss
-            drive = bias
+            units = tanh(net_input)
+            residual = (series[first + k] - offset) - total(units * outgoing)
+            step = (outgoing * rate) * (1.0 - units * units) * residual
+            net_input = bias
             for i in range(k):
                 row = load(weights, (i, 0))
-                drive = fma(row, series[following + i], drive)
+                net_input = fma(row, series[following + i], net_input)
                 store(weights, (i, 0), fma(step, series[first + i], row))
-            drive = fma(step, overlap[first], drive)
+            net_input = fma(step, overlap[first], net_input)
             bias = bias + step
-            outgoing = fma(units * rate, miss, outgoing)
-            offset += rate * miss
+            outgoing = fma(units * rate, residual, outgoing)
+            offset += rate * residual
     store(weights, (k, 0), bias)
     store(weights, (k + 1, 0), outgoing)
     weights[k + 2, 0] = offset

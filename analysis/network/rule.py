@@ -16,6 +16,7 @@ from analysis.utils.masks import runs
 SEIZURE_S = 10.0  # the usual least duration of an electrographic seizure; a briefer run is a discharge
 _HALF_SCORE_DEPTH = 0.5  # an event whose λ goes this far below the threshold scores 0.75
 
+# The columns of `_stretch_rows`.
 _SOURCE, _START, _STOP, _LOWEST, _AMPLITUDE, _SCALE = range(6)
 
 
@@ -25,12 +26,12 @@ def is_pointwise(parameters: Parameters) -> bool:
 
 
 def measure(parameters: Parameters) -> str:
-    """The name of what meets the threshold."""
+    """The name of the quantity that is compared with the threshold."""
     return "Smoothed λ" if is_pointwise(parameters) else "Pooled λ"
 
 
 def pooled(track: Track, parameters: Parameters) -> NDArray[np.float32]:
-    """For each segment, the λ that meets the threshold; NaN where undefined.
+    """For each segment, the λ that is compared with the threshold; NaN where undefined.
 
     It is the mean over `pooling` windows of defined time around the segment, or the segment's own if that is
     longer. Near an end the span shifts inwards rather than shrinks, and it never reaches across a gap.
@@ -51,7 +52,7 @@ def pooled(track: Track, parameters: Parameters) -> NDArray[np.float32]:
 
 
 def lowest(track: Track, parameters: Parameters, edges: NDArray) -> NDArray:
-    """Between each two edges, in samples, the lowest value of the λ that meets the threshold, or NaN."""
+    """The lowest λ, as compared with the threshold, between each two edges (in samples), or NaN."""
     if not is_pointwise(parameters):
         return -piecewise.peaks(track.bounds, -pooled(track, parameters), edges)
     first, last = np.floor(edges[:-1] / track.tau).astype(int), np.ceil(edges[1:] / track.tau).astype(int)
@@ -74,16 +75,18 @@ def events(
     parameters: Parameters,
 ) -> tuple[Event, ...]:
     """Flagged stretches, joined where those of different sources touch, earliest first."""
-    runs = np.vstack([np.empty((0, 6)), *(_runs(i, track, parameters) for i, track in enumerate(tracks))])
-    if not len(runs):
+    stretches = np.vstack(
+        [np.empty((0, 6)), *(_stretch_rows(i, track, parameters) for i, track in enumerate(tracks))]
+    )
+    if not len(stretches):
         return ()
-    runs = runs[np.argsort(runs[:, _START], kind="stable")]
-    apart = runs[1:, _START] > np.maximum.accumulate(runs[:, _STOP])[:-1]
-    rows, heads = runs.tolist(), [0, *(np.flatnonzero(apart) + 1).tolist(), len(runs)]
-    return tuple(_event(rows[a:b], channels_of_each_source, rate_hz, parameters) for a, b in pairwise(heads))
+    stretches = stretches[np.argsort(stretches[:, _START], kind="stable")]
+    apart = stretches[1:, _START] > np.maximum.accumulate(stretches[:, _STOP])[:-1]
+    rows, firsts = stretches.tolist(), [0, *(np.flatnonzero(apart) + 1).tolist(), len(stretches)]
+    return tuple(_event(rows[a:b], channels_of_each_source, rate_hz, parameters) for a, b in pairwise(firsts))
 
 
-def _runs(source: int, track: Track, parameters: Parameters) -> NDArray[np.float64]:
+def _stretch_rows(source: int, track: Track, parameters: Parameters) -> NDArray[np.float64]:
     stretches = flagged(track, parameters)
     if not len(stretches):
         return np.empty((0, 6))
@@ -94,26 +97,27 @@ def _runs(source: int, track: Track, parameters: Parameters) -> NDArray[np.float
 
 
 def _event(
-    runs: list[list[float]], channels: Sequence[Sequence[str]], rate_hz: float, parameters: Parameters
+    stretches: list[list[float]], channels: Sequence[Sequence[str]], rate_hz: float, parameters: Parameters
 ) -> Event:
     onsets_s: dict[str, float] = {}
-    for run in runs:
-        for name in channels[int(run[_SOURCE])]:
-            onsets_s.setdefault(name, run[_START] / rate_hz)
-    start, least = runs[0][_START], min(run[_LOWEST] for run in runs)
-    duration_s = (max(run[_STOP] for run in runs) - start) / rate_hz
+    for stretch in stretches:
+        for name in channels[int(stretch[_SOURCE])]:
+            onsets_s.setdefault(name, stretch[_START] / rate_hz)
+    start, least = stretches[0][_START], min(stretch[_LOWEST] for stretch in stretches)
+    duration_s = (max(stretch[_STOP] for stretch in stretches) - start) / rate_hz
     depth = max(parameters.threshold - least, 0.0)
     reasons = [f"λ falls to {least:.2f} per step, against a threshold of {parameters.threshold:g}."]
     if parameters.calibrates:
-        largest = max(runs, key=lambda run: run[_AMPLITUDE] / run[_SCALE])
+        largest = max(stretches, key=lambda stretch: stretch[_AMPLITUDE] / stretch[_SCALE])
         reasons.append(
             f"The signal's standard deviation reaches {largest[_AMPLITUDE]:.3g} µV, on a scale of "
             f"{largest[_SCALE]:.3g} µV from its background. This λ mostly follows amplitude, not chaos, so a "
             "large artefact looks the same."
         )
     elif parameters.scaling == "fixed":
+        amplitude_uv = max(stretch[_AMPLITUDE] for stretch in stretches)
         reasons.append(
-            f"The signal's standard deviation reaches {max(run[_AMPLITUDE] for run in runs):.0f} µV. On a "
+            f"The signal's standard deviation reaches {amplitude_uv:.0f} µV. On a "
             "fixed µV scale λ mostly follows amplitude, not chaos, so a large artefact looks the same."
         )
     else:

@@ -23,8 +23,8 @@ _MOST_CHANNELS_AT_ONCE = 8
 _STAGE = "Segments and exponents"
 
 _FLAT_STEP = 1e-9  # in units of the scale: what rounding in a filter leaves of a constant is smaller
-# A flat or clipped run of this many windows is cut out exactly. A shorter one only spoils its segment, so a
-# system that settles at a fixed point gains no border.
+# A flat or clipped run of this many windows is cut out exactly. A shorter one only makes its segment
+# undefined, so a system that settles at a fixed point gains no border.
 _CUT_WINDOWS = 2
 # A signal that comes this close, in units of its own scale, for this many samples before it stops changing
 # has converged to its last printed digit. An amplifier fails or clips abruptly.
@@ -32,13 +32,13 @@ _SETTLING_RANGE, _SETTLING_SAMPLES = 0.005, 5
 
 
 @dataclass(frozen=True)
-class _Piece:
-    """One block of some channels. Blocks are read side by side, but each channel takes them in turn."""
+class _Block:
+    """One block of some channels. Blocks are read in parallel, but each channel processes them in order."""
 
     start: int
     stop: int
     picks: list[int]
-    turns: list[Event]  # the `done` of the same channels' previous block
+    previous: list[Event]  # the `done` of the same channels' previous block
     done: list[Event]
 
 
@@ -54,37 +54,39 @@ def segment(
 
     Filters hide flat and clipped stretches: `unusable`, of the same shape, is non-zero where they were.
     An automatic scale comes from `background`, which has the same channels, or else from `source`.
-    `resolved` gives each channel's τ, D and scale, where they were judged on a longer recording.
+    `resolved` gives each channel's τ, D and scale, where they were chosen on a longer recording.
     """
     progress(0.0, _STAGE)
     channels = len(source.channels)
     size = min(-(-channels // thread_count()), _MOST_CHANNELS_AT_ONCE)
     groups = [list(range(first, min(first + size, channels))) for first in range(0, channels, size)]
-    each = map if len(groups) == 1 and source.n_samples <= BLOCK_SAMPLES else ordered_map
+    mapping = map if len(groups) == 1 and source.n_samples <= BLOCK_SAMPLES else ordered_map
     resolved = resolved or [
         embedding
-        for found in each(lambda picks: embeddings(source, picks, parameters, unusable, background), groups)
-        for embedding in found
+        for group in mapping(
+            lambda picks: embeddings(source, picks, parameters, unusable, background), groups
+        )
+        for embedding in group
     ]
-    trackers = [TrackBuilder(embedding, parameters, source.n_samples) for embedding in resolved]
+    builders = [TrackBuilder(embedding, parameters, source.n_samples) for embedding in resolved]
     failed = Event()
 
-    def work(piece: _Piece) -> _Piece:
+    def work(block: _Block) -> _Block:
         try:
-            _take(piece, source, unusable, trackers, failed)
+            _process(block, source, unusable, builders, failed)
         except BaseException:
             failed.set()
             raise
         finally:
-            for event in piece.done:
+            for event in block.done:
                 event.set()
-        return piece
+        return block
 
     share = 0.0
-    for piece in each(work, _pieces(source, groups)):
-        share += (piece.stop - piece.start) * len(piece.picks) / (source.n_samples * channels)
+    for block in mapping(work, _blocks(source, groups)):
+        share += (block.stop - block.start) * len(block.picks) / (source.n_samples * channels)
         progress(min(share, 1.0), _STAGE)
-    return tuple(each(TrackBuilder.finish, trackers))
+    return tuple(mapping(TrackBuilder.finish, builders))
 
 
 def segment_series(x: ArrayLike, rate_hz: float, parameters: Parameters) -> Track:
@@ -100,73 +102,76 @@ def warm_up() -> None:
     inspect(source, 0, segment(source, parameters)[0], 0, parameters)
 
 
-def _pieces(source: Recording, groups: list[list[int]]) -> Iterator[_Piece]:
-    """Blocks in the order of time. A gap longer than a block is one piece, which is never read."""
+def _blocks(source: Recording, groups: list[list[int]]) -> Iterator[_Block]:
+    """Blocks in order of time. A gap longer than a block is one block of its own, which is never read."""
     long_gaps = [gap for gap in sorted(source.gaps) if gap[1] - gap[0] > BLOCK_SAMPLES]
     edges = [0, *(edge for gap in long_gaps for edge in gap), source.n_samples]
-    turns: list[list[Event]] = [[] for _ in groups]
+    previous: list[list[Event]] = [[] for _ in groups]
     for first, last in pairwise(edges):
         step = last - first if (first, last) in long_gaps else BLOCK_SAMPLES
         for start in range(first, last, step):
             for index, picks in enumerate(groups):
-                piece = _Piece(start, min(start + step, last), picks, turns[index], [Event() for _ in picks])
-                turns[index] = piece.done
-                yield piece
+                block = _Block(
+                    start, min(start + step, last), picks, previous[index], [Event() for _ in picks]
+                )
+                previous[index] = block.done
+                yield block
 
 
-def _take(
-    piece: _Piece, source: Recording, unusable: Recording | None, trackers: list[TrackBuilder], failed: Event
+def _process(
+    block: _Block, source: Recording, unusable: Recording | None, builders: list[TrackBuilder], failed: Event
 ) -> None:
-    count = piece.stop - piece.start
-    in_gap = (piece.start, piece.stop) in source.gaps
+    """Read the block, and give each channel to its builder once that has had the previous block."""
+    count = block.stop - block.start
+    in_gap = (block.start, block.stop) in source.gaps
     if not in_gap:
-        margin = (_CUT_WINDOWS + 1) * max(trackers[pick].span for pick in piece.picks)
-        first, last = max(piece.start - margin, 0), min(piece.stop + margin, source.n_samples)
-        block = source.read(first, last, piece.picks)
-        dead = unusable.read(first, last, piece.picks) > 0 if unusable else np.zeros(block.shape, bool)
-        own = slice(piece.start - first, piece.stop - first)
-    for row, pick in enumerate(piece.picks):
-        tracker = trackers[pick]
-        if piece.turns:
-            piece.turns[row].wait()
+        margin = (_CUT_WINDOWS + 1) * max(builders[pick].span for pick in block.picks)
+        first, last = max(block.start - margin, 0), min(block.stop + margin, source.n_samples)
+        samples = source.read(first, last, block.picks)
+        clipped = unusable.read(first, last, block.picks) > 0 if unusable else np.zeros(samples.shape, bool)
+        own = slice(block.start - first, block.stop - first)
+    for row, pick in enumerate(block.picks):
+        builder = builders[pick]
+        if block.previous:
+            block.previous[row].wait()
         if failed.is_set():
             return
         if in_gap:
-            tracker.skip(count, Status.MISSING)
+            builder.skip(count, Status.MISSING)
         else:
-            cuts, marks = _classify(block[row], dead[row], tracker)
-            _feed(tracker, block[row, own], cuts[own], marks[own])
-        piece.done[row].set()
+            cuts, marks = _classify(samples[row], clipped[row], builder)
+            _feed(builder, samples[row, own], cuts[own], marks[own])
+        block.done[row].set()
 
 
 def _classify(
-    samples: Doubles, dead: NDArray[np.bool_], tracker: TrackBuilder
+    samples: Doubles, clipped: NDArray[np.bool_], builder: TrackBuilder
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
-    """For each sample, the Status under which it is cut out, and the one that spoils its segment."""
+    """For each sample, the Status under which it is cut out, and the one that makes its segment undefined."""
     marks, cuts = np.zeros(len(samples), np.uint8), np.zeros(len(samples), np.uint8)
     with np.errstate(invalid="ignore", over="ignore"):
-        still = runs(np.abs(np.diff(samples)) <= _FLAT_STEP * tracker.embedding.scale_uv) + np.array([0, 1])
-    for start, stop in still[still[:, 1] - still[:, 0] >= tracker.span]:
+        still = runs(np.abs(np.diff(samples)) <= _FLAT_STEP * builder.embedding.scale_uv) + np.array([0, 1])
+    for start, stop in still[still[:, 1] - still[:, 0] >= builder.span]:
         marks[start:stop] = Status.FLAT
-    marks[dead] = Status.CLIPPED
-    spoilt = runs(marks > 0)
-    for start, stop in spoilt[spoilt[:, 1] - spoilt[:, 0] >= _CUT_WINDOWS * tracker.span]:
+    marks[clipped] = Status.CLIPPED
+    marked = runs(marks > 0)
+    for start, stop in marked[marked[:, 1] - marked[:, 0] >= _CUT_WINDOWS * builder.span]:
         cuts[start:stop] = marks[start:stop]
-    if tracker.settings.standardise:
-        brief = (spoilt[:, 1] - spoilt[:, 0] < tracker.span) & (spoilt[:, 0] >= _SETTLING_SAMPLES)
-        for start, stop in spoilt[brief]:
+    if builder.settings.standardise:
+        short = (marked[:, 1] - marked[:, 0] < builder.span) & (marked[:, 0] >= _SETTLING_SAMPLES)
+        for start, stop in marked[short]:
             if (
                 np.ptp(samples[start - _SETTLING_SAMPLES : stop])
-                <= _SETTLING_RANGE * tracker.embedding.scale_uv
+                <= _SETTLING_RANGE * builder.embedding.scale_uv
             ):
                 marks[start:stop] = 0
     cuts[~np.isfinite(samples)] = Status.MISSING
     return cuts, marks
 
 
-def _feed(tracker: TrackBuilder, samples: Doubles, cuts: NDArray[np.uint8], marks: NDArray[np.uint8]) -> None:
+def _feed(builder: TrackBuilder, samples: Doubles, cuts: NDArray[np.uint8], marks: NDArray[np.uint8]) -> None:
     for start, stop in pairwise([0, *(np.flatnonzero(cuts[1:] != cuts[:-1]) + 1).tolist(), len(cuts)]):
         if cuts[start]:
-            tracker.skip(stop - start, Status(cuts[start]))
+            builder.skip(stop - start, Status(cuts[start]))
         else:
-            tracker.extend(samples[start:stop], marks[start:stop])
+            builder.extend(samples[start:stop], marks[start:stop])

@@ -49,10 +49,10 @@ def columns(track: Track, rate_hz: float, first: int = 0, stop: int | None = Non
         "amplitude_uv": _significant(track.amplitude_uv[part]),
     }
     times = {"start_s": track.bounds[:-1][part] / rate_hz, "end_s": track.bounds[1:][part] / rate_hz}
-    return {name: _listed(row) for name, row in (times | measures).items()}
+    return {name: _with_none(row) for name, row in (times | measures).items()}
 
 
-def _listed(values: NDArray) -> list[Any]:
+def _with_none(values: NDArray) -> list[Any]:
     boxed = values.astype(object)
     boxed[~np.isfinite(values)] = None
     return boxed.tolist()

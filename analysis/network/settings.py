@@ -16,7 +16,7 @@ MOST_HIDDEN = 16  # the hidden layer is one vector
 
 
 class Embedding(NamedTuple):
-    """What may be left to auto, once it is resolved for a source."""
+    """A source's τ, D and scale, once any that were left to auto have been chosen."""
 
     tau: int
     dimension: int
@@ -24,6 +24,8 @@ class Embedding(NamedTuple):
 
 
 class KernelSettings(NamedTuple):
+    """The `Parameters` of one source, in a form that numba can take."""
+
     inputs: int  # k = D − 1
     hidden: int
     window: int
@@ -42,7 +44,9 @@ class KernelSettings(NamedTuple):
     def of(cls, parameters: Parameters, embedding: Embedding, n_samples: int) -> "KernelSettings":
         tau, dimension, scale_uv = embedding
         points = -(-n_samples // tau)
-        one_segment = parameters.window <= points < 1.5 * parameters.window  # then all its points teach
+        one_segment = (
+            parameters.window <= points < 1.5 * parameters.window
+        )  # then it trains on all its points
         return cls(
             inputs=dimension - 1,
             hidden=parameters.hidden,

@@ -13,6 +13,8 @@ from typing import Any
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 16
@@ -32,7 +34,7 @@ class Vector(types.Type):
 
 
 @register_model(Vector)
-class _Model(models.PrimitiveModel):
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Vector) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(element, kind.lanes))
@@ -42,11 +44,11 @@ def _vector_among(*kinds: Any) -> Vector | None:
     return next((kind for kind in kinds if isinstance(kind, Vector)), None)
 
 
-def _shuffled(builder: Any, value: Any, lanes: list[int]) -> Any:
+def _shuffled(builder: ir.IRBuilder, value: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
+def _broadcast(context: BaseContext, builder: ir.IRBuilder, value: Any, kind: Any, vector: Vector) -> Any:
     """A vector as it is, or a number in every lane."""
     if kind == vector:
         return value
@@ -56,9 +58,9 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Any) -> Any:
         pairs = zip(values, signature.args, strict=True)
-        return emit(builder, *(_spread(context, builder, *pair, signature.return_type) for pair in pairs))
+        return emit(builder, *(_broadcast(context, builder, *pair, signature.return_type) for pair in pairs))
 
     return generate
 
@@ -75,7 +77,7 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
-def _call(builder: Any, name: str, *values: Any) -> Any:
+def _call(builder: ir.IRBuilder, name: str, *values: Any) -> Any:
     kind = values[0].type
     suffix = f"v{kind.count}f{512 // kind.count}"
     signature = ir.FunctionType(kind, [kind] * len(values))
@@ -90,7 +92,7 @@ def _lacks_fma() -> bool:
     return "+fma" not in (binding.get_host_cpu_features().flatten() if chosen is None else chosen).split(",")
 
 
-def _muladd(builder: Any, a: Any, b: Any, c: Any) -> Any:
+def _muladd(builder: ir.IRBuilder, a: Any, b: Any, c: Any) -> Any:
     """a·b + c. Float32 lanes round once; float64 lanes twice, since once has no quick emulation there."""
     if a.type.count == WIDE_LANES:
         return builder.fadd(builder.fmul(a, b), c)
@@ -106,7 +108,7 @@ def _constant(kind: Any, number: float) -> Any:
     return ir.Constant(kind, [kind.element(number)] * kind.count)
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _address(context: BaseContext, builder: ir.IRBuilder, kinds: Any, values: Any) -> Any:
     array = context.make_array(kinds[0])(context, builder, values[0])
     index = cgutils.unpack_tuple(builder, values[1]) if kinds[0].ndim > 1 else [values[1]]
     pointer = cgutils.get_item_pointer(context, builder, kinds[0], array, index)
@@ -114,52 +116,52 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 
 
 @_primitive
-def load(_: Any, array: Any, index: Any) -> Any:
+def load(_: object, array: Any, index: Any) -> Any:
     """The vector that starts at array[index]. The caller leaves room for all its lanes."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Any) -> Any:
         return builder.load(_address(context, builder, signature.args, values), align=4)
 
     return Vector(array.dtype)(array, types.unliteral(index)), generate
 
 
 @_primitive
-def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+def store(_: object, array: Any, index: Any, value: Any) -> Any:
     """Write a vector from array[index] on."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature.args, values), align=4)
 
     return types.none(array, types.unliteral(index), Vector(array.dtype)), generate
 
 
 @_primitive
-def full(_: Any, array: Any, value: Any) -> Any:
+def full(_: object, array: Any, value: Any) -> Any:
     """A number in every lane of a vector of the array's type."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _spread(context, builder, values[1], signature.args[1], signature.return_type)
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Any) -> Any:
+        return _broadcast(context, builder, values[1], signature.args[1], signature.return_type)
 
     return Vector(array.dtype)(array, value), generate
 
 
 @_primitive
-def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+def fma(_: object, a: Any, b: Any, c: Any) -> Any:
     """a·b + c."""
     vector: Any = _vector_among(a, b, c)
     return vector(a, b, c), _lanewise(_muladd)
 
 
 @_primitive
-def sqrt(_: Any, value: Any) -> Any:
+def sqrt(_: object, value: Any) -> Any:
     return value(value), _lanewise(lambda builder, x: _call(builder, "llvm.sqrt", x))
 
 
 @_primitive
-def total(_: Any, value: Any) -> Any:
+def total(_: object, value: Any) -> Any:
     """The sum of the lanes."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Any) -> Any:
         vector, half = values[0], value.lanes // 2
         while half:
             low, high = (_shuffled(builder, vector, list(range(i, i + half))) for i in (0, half))
@@ -170,10 +172,10 @@ def total(_: Any, value: Any) -> Any:
 
 
 @_primitive
-def log(_: Any, value: Any) -> Any:
+def log(_: object, value: Any) -> Any:
     """ln of positive, normal float32 lanes, within 2e-6. NaN and infinity give NaN."""
 
-    def emit(builder: Any, x: Any) -> Any:
+    def emit(builder: ir.IRBuilder, x: Any) -> Any:
         whole = ir.VectorType(_INDEX, LANES)
         # x = 2^power · mantissa, with the mantissa between √½ and √2.
         bits = builder.bitcast(x, whole)
@@ -193,13 +195,13 @@ def log(_: Any, value: Any) -> Any:
 # Lambert's continued fraction for tanh, cut at ninth order: within 1e-5 of it, and at 1 from x = 6.3 on.
 # A saturated unit must reach ±1 exactly, or large weights would turn its leftover slope into false chaos.
 _TANH_LIMIT = 7.0
-_TANH_ABOVE = (34459425, 4729725, 135135, 990, 1)
-_TANH_BELOW = (34459425, 16216200, 945945, 13860, 45)
+_TANH_NUMERATOR = (34459425, 4729725, 135135, 990, 1)
+_TANH_DENOMINATOR = (34459425, 16216200, 945945, 13860, 45)
 
 
 @_primitive
-def tanh(_: Any, value: Any) -> Any:
-    def emit(builder: Any, x: Any) -> Any:
+def tanh(_: object, value: Any) -> Any:
+    def emit(builder: ir.IRBuilder, x: Any) -> Any:
         def polynomial(coefficients: tuple[int, ...]) -> Any:
             a, b, c, d, e = (_constant(x.type, number / coefficients[0]) for number in coefficients)
             high = _muladd(builder, e, fourth, _muladd(builder, d, square, c))
@@ -213,6 +215,8 @@ def tanh(_: Any, value: Any) -> Any:
         x = within(_TANH_LIMIT, x)
         square = builder.fmul(x, x)
         fourth = builder.fmul(square, square)
-        return within(1, builder.fdiv(builder.fmul(x, polynomial(_TANH_ABOVE)), polynomial(_TANH_BELOW)))
+        return within(
+            1, builder.fdiv(builder.fmul(x, polynomial(_TANH_NUMERATOR)), polynomial(_TANH_DENOMINATOR))
+        )
 
     return value(value), _lanewise(emit)

@@ -1,7 +1,7 @@
-"""The walk along one unbroken stretch: train, look for a border, take exponents, move on.
+"""A window slides along one unbroken stretch: train, look for a border, take exponents, move on.
 
-Positions count points, which lie τ samples apart. The walk can pause and resume anywhere between two
-networks, so that blocks leave no trace.
+Positions count points, which lie τ samples apart. It can pause and resume between any two networks, so the
+result does not depend on how the samples are cut into blocks.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from analysis.network.perceptron import backpropagate, predict, training_error
 from analysis.network.settings import ACF, ADAPTIVE, Doubles, Floats, KernelSettings
 from analysis.utils.jit import inner, kernel
 
-# A network serves until its window has slid this share of N. That bounds the work at two fits a window.
+# A network is used until its window has slid this share of N. That bounds the work at two fits a window.
 _SLIDES_PER_WINDOW = 2
 # A point in a corner of the attractor that the window never visited costs up to three misses; a change of
 # dynamics costs more. Set on five-part Hénon signals, seeds 1000 to 1049.
@@ -52,6 +52,7 @@ def scaled(points: Doubles, centre: float, scale: float) -> Floats:
 
 @inner
 def _keeps_missing(weights: Floats, series: Floats, first: int, tolerance: float) -> bool:
+    """Whether enough of the next one-step forecasts miss by more than `tolerance` to confirm a border."""
     k, misses = len(weights) - 3, 0
     for i in range(first, min(first + _CONFIRMING_POINTS, len(series))):
         misses += not abs(predict(weights, series, i - k) - series[i]) <= tolerance
@@ -96,7 +97,7 @@ def slide_window(
 ) -> tuple[NDArray[np.int64], Doubles]:
     """Go on from `state` as far as the points allow, or to their end if they are `final`.
 
-    `state` is the row of the network that comes next: the first point that it answers for, its window's end,
+    `state` is the row of the network that comes next: the first point that it covers, its window's end,
     and whether it opens a segment. Fills `exponents` for the points passed, and returns each network's row
     and its RMS error in µV.
     """

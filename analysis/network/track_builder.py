@@ -1,4 +1,4 @@
-"""Builds one source's Track from its samples, which arrive in pieces."""
+"""Building one source's Track from its samples, which arrive in blocks."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ _START, _STATUS, _POINTS, _LYAPUNOV, _SQUARED_ERROR, _LEVEL, _SQUARED_LEVEL = ra
 class TrackBuilder:
     """Give it every sample once and in order, through `extend` and `skip`; then call `finish`."""
 
-    _samples: Doubles  # what the walk still needs of the current stretch
+    _samples: Doubles  # what the sliding window still needs of the current stretch
     _marks: NDArray[np.uint8]
 
     def __init__(self, embedding: Embedding, parameters: Parameters, n_samples: int) -> None:
@@ -39,11 +39,11 @@ class TrackBuilder:
         self._begin_stretch()
 
     def extend(self, samples: Doubles, marks: NDArray[np.uint8]) -> None:
-        """Continue the unbroken stretch. A non-zero mark is a Status that spoils the segment it falls in."""
+        """Continue the unbroken stretch. A non-zero mark is a Status that makes its segment undefined."""
         self._samples = np.concatenate([self._samples, samples])
         self._marks = np.concatenate([self._marks, marks])
         self._position += len(samples)
-        self._walk(final=False)
+        self._advance(final=False)
 
     def skip(self, count: int, status: Status) -> None:
         """End the stretch, and pass over samples that have no exponent."""
@@ -86,7 +86,7 @@ class TrackBuilder:
 
     def _end_stretch(self) -> None:
         if len(self._samples) > self.span - self.embedding.tau:
-            self._walk(final=True)
+            self._advance(final=True)
         elif len(self._samples):
             self._undefined(self._position - len(self._samples), Status(self._marks.max() or Status.SHORT))
         self._begin_stretch()
@@ -96,7 +96,7 @@ class TrackBuilder:
         if not (len(last) and last[-1, _STATUS] == status and last[-1, _POINTS] == 0):
             self._segments.append(np.array([[start, status, 0, 0, 0, 0, 0]], float))
 
-    def _walk(self, final: bool) -> None:
+    def _advance(self, final: bool) -> None:
         tau = self.embedding.tau
         points = np.ascontiguousarray(self._samples[::tau])
         exponents = np.empty(len(points), np.float32)
@@ -129,10 +129,10 @@ class TrackBuilder:
                 np.add.reduceat(levels * levels, firsts * tau),
             ]
         )
-        heads = np.union1d(0, np.flatnonzero(table[:, OPENS]))
-        starts = firsts[heads] * tau
+        openers = np.union1d(0, np.flatnonzero(table[:, OPENS]))
+        starts = firsts[openers] * tau
         rows = np.column_stack(
-            [origin + starts, np.maximum.reduceat(marks, starts), np.add.reduceat(networks, heads)]
+            [origin + starts, np.maximum.reduceat(marks, starts), np.add.reduceat(networks, openers)]
         )
         if not table[0, OPENS]:
             last = self._segments[-1][-1]
@@ -160,7 +160,7 @@ class TrackBuilder:
         return _moving_average(self._curve_sums, self._curve_counts, shown, width).astype(np.float32)
 
     def _point_curve(self, bounds: NDArray[np.int64], defined: NDArray[np.bool_]) -> NDArray[np.int16]:
-        """The same at every point. It is smoothed in parts, since a day has many millions."""
+        """The same average at every point. It is computed in parts, since a day has many millions."""
         curve, width = np.empty_like(self._points), self._smoothing
         for start in range(0, len(curve), _MOST_CURVE_VALUES):
             first = max(start - width, 0)

@@ -61,7 +61,7 @@ def electrodes_of(channel: str) -> tuple[str, ...]:
 
 
 def _grid(electrode: str) -> tuple[int, int]:
-    """Row 0–8, and column: 0 on the midline, 4 on the outer ring, negative on the left."""
+    """The electrode's row, 0–8, and column: 0 on the midline, 4 on the outer ring, negative on the left."""
     prefix = electrode.rstrip("z0123456789")
     row, suffix = _ROWS[prefix], electrode[len(prefix) :]
     if suffix == "z":
@@ -87,7 +87,7 @@ def position(channel: str) -> tuple[float, float] | None:
 
 
 def crosses_midline(channel: str) -> bool:
-    """Whether it is a pair such as FT9-FT10, whose midway `position` is the last place that it records."""
+    """Whether the channel joins both hemispheres, as FT9-FT10 does. Its midway `position` then misleads."""
     return {side(electrode) for electrode in electrodes_of(channel)} == {"left", "right"}
 
 

@@ -7,7 +7,7 @@ from analysis.utils.jit import inner, kernel
 
 
 @inner
-def _sweep(series: Samples, first: int, stop: int, step: int, sections: Samples) -> None:
+def _filter_pass(series: Samples, first: int, stop: int, step: int, sections: Samples) -> None:
     """Filter in place from `first` towards `stop`, as if the first value had always been there."""
     state, level = np.empty((len(sections), 2)), series[first]
     for k in range(len(sections)):
@@ -31,8 +31,8 @@ def _filter_run(run: Samples, sections: Samples, pad: int) -> None:
     padded = np.empty(len(run) + 2 * pad)
     for i in range(len(padded)):
         padded[i] = run[last - abs(last - abs(i - pad))]
-    _sweep(padded, 0, len(padded), 1, sections)
-    _sweep(padded, len(padded) - 1, -1, -1, sections)
+    _filter_pass(padded, 0, len(padded), 1, sections)
+    _filter_pass(padded, len(padded) - 1, -1, -1, sections)
     for i in range(len(run)):
         run[i] = padded[pad + i]
 

@@ -38,9 +38,9 @@ def _butterworth(order: int, share_of_rate: float, highpass: bool) -> list[list[
     warped, sections = math.tan(math.pi * share_of_rate), []
     for pair in range(order // 2):
         damping = 2 * warped * math.cos(math.pi * (2 * pair + 1) / (2 * order))
-        above = [1, -2, 1] if highpass else [warped**2, 2 * warped**2, warped**2]
-        below = [1 + damping + warped**2, 2 * (warped**2 - 1), 1 - damping + warped**2]
-        sections.append([value / below[0] for value in (*above, *below)])
+        numerator = [1, -2, 1] if highpass else [warped**2, 2 * warped**2, warped**2]
+        denominator = [1 + damping + warped**2, 2 * (warped**2 - 1), 1 - damping + warped**2]
+        sections.append([value / denominator[0] for value in (*numerator, *denominator)])
     return sections
 
 
@@ -51,7 +51,7 @@ def _notch(share_of_rate: float) -> list[float]:
 
 
 def settling_samples(sections: Samples) -> int:
-    """How far the filter's memory reaches."""
+    """The number of samples after which the filter's impulse response has died away."""
     radius = max(np.abs(np.roots(section[3:])).max() for section in sections)
     return math.ceil(math.log(_SETTLED) / math.log(max(radius, 0.5)))
 
@@ -71,7 +71,7 @@ def apply(samples: Samples, sections: Samples, reach: int) -> Samples:
 def filtered(
     recording: Recording, highpass_hz: float | None, lowpass_hz: float | None, notch_hz: float | None = None
 ) -> Recording:
-    """The recording, filtered as it is read. Pieces are padded, so that they join without a seam."""
+    """The recording, filtered as it is read. Each read is padded, so that adjacent reads join exactly."""
     sections = design(recording.rate_hz, highpass_hz, lowpass_hz, notch_hz)
     if not len(sections):
         return recording

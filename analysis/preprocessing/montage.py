@@ -61,66 +61,69 @@ def double_banana(recording: Recording, extras: bool = False) -> Recording:
     With `extras`, the channels that lie on no chain follow: an electrode against its neighbours, and any
     other as recorded.
     """
-    wiring = _Wiring(recording)
-    rows = wiring.chains(BANANA_CHAINS)
+    lookup = _ChannelIndex(recording)
+    rows = lookup.chains(BANANA_CHAINS)
     if rows and extras:
-        rows |= _off_the_chains(wiring, rows)
-    return _built(recording, rows, "has no neighbouring 10–20 electrodes for a double banana")
+        rows |= _extra_rows(lookup, rows)
+    return _from_rows(recording, rows, "has no neighbouring 10–20 electrodes for a double banana")
 
 
-def _off_the_chains(wiring: "_Wiring", chained: Rows) -> Rows:
+def _extra_rows(lookup: "_ChannelIndex", chained: Rows) -> Rows:
+    """A derivation for each channel that the `chained` rows do not use."""
     rows: Rows = {}
     used = np.any(list(chained.values()), axis=0)
-    anchors = [name for name in _BANANA_ORDER if (name,) in wiring.index]
-    for sites, i in wiring.index.items():
+    anchors = [name for name in _BANANA_ORDER if (name,) in lookup.index]
+    for sites, i in lookup.index.items():
         if used[i]:
             continue
         if len(sites) == 1 and sites[0] in _ANTERIOR_TEMPORAL:
             before, after = _ANTERIOR_TEMPORAL[sites[0]]
-            own = wiring.chains([(before, sites[0], after)])
+            own = lookup.chains([(before, sites[0], after)])
         elif len(sites) == 1 and anchors and position(sites[0]):
-            own = wiring.chains([(sites[0], min(anchors, key=lambda name: _distance(name, sites[0])))])
+            own = lookup.chains([(sites[0], min(anchors, key=lambda name: _distance(name, sites[0])))])
         else:
             own = {}
-        rows |= own or {wiring.channels[i]: wiring.identity[i]}
+        rows |= own or {lookup.channels[i]: lookup.identity[i]}
     return rows
 
 
 def transverse(recording: Recording) -> Recording:
     """Bipolar chains from left to right, with the ears at the ends of the central one."""
     source = _with_ears(recording)
-    wiring = _Wiring(source)
-    rows = wiring.chains(_TRANSVERSE_CHAINS)
+    lookup = _ChannelIndex(source)
+    rows = lookup.chains(_TRANSVERSE_CHAINS)
     enough = len(rows) > 2  # a longitudinal recording has a few of these pairs too
-    lack = "has too few 10–20 electrodes with a common reference for a transverse montage"
-    return _built(source, rows if enough and not _is_bipolar(recording) else {}, lack)
+    reason = "has too few 10–20 electrodes with a common reference for a transverse montage"
+    return _from_rows(source, rows if enough and not _is_bipolar(recording) else {}, reason)
 
 
 def ear_reference(recording: Recording) -> Recording:
     """Each electrode against the ear of its side, and the midline against the mean of both."""
     source = _with_ears(recording)
-    wiring, rows = _Wiring(source), {}
-    if len(ears := wiring.ears) == 2:
+    lookup, rows = _ChannelIndex(source), {}
+    if len(ears := lookup.ears) == 2:
         order = {name: i for i, name in enumerate(_BANANA_ORDER)}
-        for name, i in sorted(wiring.scalp.items(), key=lambda item: order.get(item[0], len(order))):
+        for name, i in sorted(lookup.scalp.items(), key=lambda item: order.get(item[0], len(order))):
             x = (position(name) or (0, 0))[0]
             own = ears if abs(x) < 0.01 else [ears[x > 0]]
-            label = f"{wiring.label(i)}-{wiring.label(own[0]) if len(own) == 1 else 'ears'}"
-            rows[label] = wiring.identity[i] - wiring.identity[own].mean(axis=0)
-    return _built(source, rows, "lacks the ear electrodes A1 and A2")
+            label = f"{lookup.label(i)}-{lookup.label(own[0]) if len(own) == 1 else 'ears'}"
+            rows[label] = lookup.identity[i] - lookup.identity[own].mean(axis=0)
+    return _from_rows(source, rows, "lacks the ear electrodes A1 and A2")
 
 
 def laplacian(recording: Recording) -> Recording:
     """Hjorth's source derivation: each electrode less its four nearest, weighted by 1 / distance."""
-    wiring, rows = _Wiring(recording), {}
-    for name, i in wiring.scalp.items() if len(wiring.scalp) >= _FEWEST_FOR_LAPLACIAN else ():
-        distances = {k: _distance(name, other) for other, k in wiring.scalp.items() if k != i}
+    lookup, rows = _ChannelIndex(recording), {}
+    for name, i in lookup.scalp.items() if len(lookup.scalp) >= _FEWEST_FOR_LAPLACIAN else ():
+        distances = {k: _distance(name, other) for other, k in lookup.scalp.items() if k != i}
         reach = sorted(distances.values())[_NEIGHBOURS - 1]  # a tie is kept, so that the sides stay alike
         near = [k for k, distance in distances.items() if distance <= reach]
         weights = [1 / max(distances[k], 0.01) for k in near]
-        rows[wiring.channels[i]] = wiring.identity[i] - np.average(wiring.identity[near], 0, weights)
-    lack = f"has fewer than {_FEWEST_FOR_LAPLACIAN} scalp electrodes with a common reference for a Laplacian"
-    return _built(recording, rows, lack)
+        rows[lookup.channels[i]] = lookup.identity[i] - np.average(lookup.identity[near], 0, weights)
+    reason = (
+        f"has fewer than {_FEWEST_FOR_LAPLACIAN} scalp electrodes with a common reference for a Laplacian"
+    )
+    return _from_rows(recording, rows, reason)
 
 
 def custom(recording: Recording, derivations: Iterable[str], bad: Iterable[str] = ()) -> Recording:
@@ -129,26 +132,26 @@ def custom(recording: Recording, derivations: Iterable[str], bad: Iterable[str] 
     The average leaves out the `bad` channels. Old and new names, such as T3 and T7, are the same electrode.
     """
     source = _with_ears(recording)
-    wiring, rows = _Wiring(source), {}
-    ears = wiring.ears
+    lookup, rows = _ChannelIndex(source), {}
+    ears = lookup.ears
     good = np.isin(source.channels, list(set(recording.channels) - set(bad)))
     for text in derivations:
         first, _, second = (part.strip() for part in text.rpartition("-"))
-        whole, plus, minus = map(wiring.find, (text, first, second))
+        whole, plus, minus = map(lookup.find, (text, first, second))
         if whole is not None and second.upper() not in _AVERAGE:
-            rows[source.channels[whole]] = wiring.identity[whole]
+            rows[source.channels[whole]] = lookup.identity[whole]
         elif plus is not None and second.upper() in _AVERAGE and not _is_bipolar(recording):
-            rows[f"{wiring.label(plus)}-avg"] = wiring.identity[plus] - good / good.sum()
+            rows[f"{lookup.label(plus)}-avg"] = lookup.identity[plus] - good / good.sum()
         elif plus is not None and second.lower() == "ears" and len(ears) == 2:
-            rows[f"{wiring.label(plus)}-ears"] = wiring.identity[plus] - wiring.identity[ears].mean(axis=0)
+            rows[f"{lookup.label(plus)}-ears"] = lookup.identity[plus] - lookup.identity[ears].mean(axis=0)
         elif plus is not None and minus not in (None, plus):
-            rows[f"{wiring.label(plus)}-{wiring.label(minus)}"] = (
-                wiring.identity[plus] - wiring.identity[minus]
+            rows[f"{lookup.label(plus)}-{lookup.label(minus)}"] = (
+                lookup.identity[plus] - lookup.identity[minus]
             )
-    return _built(source, rows, "has the electrodes of none of this montage's rows")
+    return _from_rows(source, rows, "has the electrodes of none of this montage's rows")
 
 
-class _Wiring:
+class _ChannelIndex:
     """The channels of a recording, found by their electrodes."""
 
     def __init__(self, recording: Recording) -> None:
@@ -207,9 +210,10 @@ def _with_ears(recording: Recording) -> Recording:
     return with_ears if ears else recording
 
 
-def _built(recording: Recording, rows: Rows, lack: str) -> Recording:
+def _from_rows(recording: Recording, rows: Rows, reason: str) -> Recording:
+    """The montage of these rows. With none, it is an error whose `reason` follows the recording's name."""
     if not rows:
-        raise InputError(f"{recording.name} {lack}. View it as recorded.")
+        raise InputError(f"{recording.name} {reason}. View it as recorded.")
     return combine(recording, list(rows), np.array(list(rows.values())))
 
 

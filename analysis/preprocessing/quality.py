@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from analysis.recording import Recording, Samples
 from analysis.utils.masks import runs
 
-# Living EEG never repeats one value for this long, even when coarsely quantised.
+# Real EEG never repeats one value for this long, even when coarsely quantised.
 _FLAT_S, _FLAT_SAMPLES = 0.25, 12
 # A shorter plateau is clipping if nothing nearby goes beyond it.
 _CLIPPED_S, _CLIPPED_SAMPLES = 0.03, 5
@@ -17,9 +17,9 @@ _NEARBY_S = 2.0
 
 
 def mains_lines_hz(rate_hz: float) -> dict[int, float]:
-    """Where 50 and 60 Hz mains appear, if above the EEG. A recorder with no filter folds them down."""
-    seen_hz = {mains_hz: min(mains_hz, abs(rate_hz - mains_hz)) for mains_hz in (50, 60)}
-    return {mains_hz: hz for mains_hz, hz in seen_hz.items() if hz >= 35}
+    """The frequencies at which 50 and 60 Hz mains appear, aliased if need be, where above the EEG band."""
+    aliased_hz = {mains_hz: min(mains_hz, abs(rate_hz - mains_hz)) for mains_hz in (50, 60)}
+    return {mains_hz: hz for mains_hz, hz in aliased_hz.items() if hz >= 35}
 
 
 def _reach(rate_hz: float) -> int:
@@ -27,7 +27,7 @@ def _reach(rate_hz: float) -> int:
 
 
 def flat_or_clipped(samples: Samples, rate_hz: float) -> NDArray[np.bool_]:
-    """A mask over one channel's samples."""
+    """Whether each of one channel's samples lies in a flat or a clipped stretch."""
     mask = np.zeros(len(samples), dtype=bool)
     same = samples[1:] == samples[:-1]
     if not (same[3:] & same[2:-1] & same[1:-2] & same[:-3]).any():  # no five alike, as nearly always

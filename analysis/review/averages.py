@@ -32,12 +32,12 @@ class Average:
 
     @property
     def voltages_uv(self) -> dict[str, float]:
-        """At the peak."""
+        """Each electrode's voltage at the peak."""
         return voltages_uv(self.channels, self.mean_uv[:, self.peak])
 
 
 def voltages_uv(channels: Sequence[str], values_uv: Samples) -> dict[str, float]:
-    """For each scalp electrode, from a value for each channel; empty where they are too few for a map.
+    """Each scalp electrode's voltage, from a value for each channel; empty if too few for a map.
 
     Bipolar channels give the least-squares potentials, with a mean of zero in each connected chain.
     """
@@ -45,19 +45,19 @@ def voltages_uv(channels: Sequence[str], values_uv: Samples) -> dict[str, float]
     electrodes = list(dict.fromkeys(name for pair in pairs for name in pair))
     if len(electrodes) < _FEWEST_MAPPED:
         return {}
-    wiring = np.zeros((len(pairs), len(electrodes)))
-    for row, pair in zip(wiring, pairs, strict=True):
+    incidence = np.zeros((len(pairs), len(electrodes)))
+    for row, pair in zip(incidence, pairs, strict=True):
         for name, sign in zip(pair, (1, -1), strict=False):
             row[electrodes.index(name)] += sign
-    found_uv = np.linalg.pinv(wiring) @ values_uv
+    potentials_uv = np.linalg.pinv(incidence) @ values_uv
     # In the recording's own spelling, which may be the old T3 for T7.
     own = {electrodes_of(part): part for name in channels for part in name.split(" ")[0].split("-")}
-    return {own.get((name,), name): uv for name, uv in zip(electrodes, found_uv.tolist(), strict=True)}
+    return {own.get((name,), name): uv for name, uv in zip(electrodes, potentials_uv.tolist(), strict=True)}
 
 
 def average_of(waves: Waves, events: Sequence[Event], most: int = MOST_AVERAGED) -> Average:
-    """Of up to `most` events spread over the list, each shifted to fit the mean of all (Woody's method)."""
-    chosen = [events[i] for i in _spread(len(events), most)]
+    """The average of up to `most` events spread over the list, aligned by Woody's method (1967)."""
+    chosen = [events[i] for i in _evenly_spaced(len(events), most)]
     singles, peaks = waves.around(chosen)
     sharp, centre = waves.sharp_part(singles), waves.centre
     jitter, half = round(_JITTER_S * waves.rate_hz), round(_COMPARED_S * waves.rate_hz)
@@ -74,9 +74,9 @@ def average_of(waves: Waves, events: Sequence[Event], most: int = MOST_AVERAGED)
     leading = tuple(np.argsort(-near[:, peak]).tolist())
     peak += centre - jitter
     times_s = waves.times_s - waves.times_s[peak]
-    kept = singles[_spread(len(chosen), _SINGLES)].astype(np.float32)
+    kept = singles[_evenly_spaced(len(chosen), _SINGLES)].astype(np.float32)
     return Average(waves.channels, times_s, mean, kept, len(chosen), leading, peak)
 
 
-def _spread(count: int, most: int) -> list[int]:
+def _evenly_spaced(count: int, most: int) -> list[int]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()

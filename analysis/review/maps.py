@@ -45,7 +45,7 @@ class Curve:
 def region_map(
     result: Result, start_s: float, end_s: float, columns: int, measure: Measure = "verdict"
 ) -> RegionMap:
-    """A column of the verdict shows its most abnormal moment, so that nothing flagged is averaged away."""
+    """The map from `start_s` to `end_s`. A column of the verdict shows its most abnormal moment."""
     edges_s = np.linspace(start_s, end_s, columns + 1)
     parameters, shades = result.parameters, None
     borders_s = [track.bounds / result.rate_hz for track in result.tracks]

@@ -17,7 +17,7 @@ _MOST_EXAMPLES = 200  # of each verdict: a family decided at once adds thousands
 _SHAPE_S = np.linspace(-0.1, 0.3, 33)
 _SIZE_WEIGHT = 0.5
 _SIGMA = 0.65  # chosen on the recordings that `evaluation.review_aids.measure` leaves out
-_SUREST = 1e-4  # keeps the log-odds finite
+_EPSILON = 1e-4  # keeps the log-odds finite
 _VALUES_AT_ONCE = 1 << 20
 
 
@@ -29,9 +29,11 @@ def features_of(waves: Waves, events: Sequence[Event]) -> Samples:
     for first in range(0, len(events), step):
         singles, _ = waves.around(events[first : first + step])
         field = waves.sharp_part(singles)[..., waves.centre]
-        shape = np.einsum("ec,ect->et", _unit(field), singles[..., shape_at])
+        shape = np.einsum("ec,ect->et", _unit_length(field), singles[..., shape_at])
         size = _SIZE_WEIGHT * np.log(np.linalg.norm(field, axis=1, keepdims=True) + 1e-6)
-        parts.append(np.hstack([_unit(field), _unit(shape - shape.mean(axis=1, keepdims=True)), size]))
+        parts.append(
+            np.hstack([_unit_length(field), _unit_length(shape - shape.mean(axis=1, keepdims=True)), size])
+        )
     return np.vstack(parts)
 
 
@@ -48,13 +50,13 @@ def suggestions(features: Samples, scores: Samples, verdicts: NDArray[np.int_]) 
 
     from analysis.review.pnn import ProbabilisticNetwork  # scikit-learn is slow to import
 
-    taught = np.concatenate([some[:: -(-len(some) // _MOST_EXAMPLES)] for some in examples])
-    network = ProbabilisticNetwork(_SIGMA).fit(features[taught], verdicts[taught])
+    training = np.concatenate([some[:: -(-len(some) // _MOST_EXAMPLES)] for some in examples])
+    network = ProbabilisticNetwork(_SIGMA).fit(features[training], verdicts[training])
     votes = network.predict_proba(features)[:, 1]
     return expit(
-        sum(logit(np.clip(p, _SUREST, 1 - _SUREST)) for p in (votes, np.nan_to_num(scores, nan=0.5)))
+        sum(logit(np.clip(p, _EPSILON, 1 - _EPSILON)) for p in (votes, np.nan_to_num(scores, nan=0.5)))
     )
 
 
-def _unit(rows: Samples) -> Samples:
+def _unit_length(rows: Samples) -> Samples:
     return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-12)

@@ -20,13 +20,13 @@ class Rate:
 
 
 def rates_by_electrode(events: Iterable[Event], recorded_s: float) -> list[Rate]:
-    """Each discharge counts once, for its leading channel. The commonest come first."""
+    """The rate of each leading channel, the highest first. Each discharge counts once."""
     counts = Counter(event.channels[0] for event in events if event.kind == "discharge" and event.channels)
     return [Rate(name, count, 3600 * count / recorded_s) for name, count in counts.most_common()]
 
 
 def rates_by_side(events: Iterable[Event], recorded_s: float) -> list[Rate]:
-    """In the order of `SIDES`. Left and right are both listed if either is: a zero there is a finding."""
+    """Rates in the order of `SIDES`. Left and right are both listed if either is, as zero is a finding."""
     counts: Counter[str] = Counter()
     for channels, count in Counter(e.channels for e in events if e.kind == "discharge").items():
         counts[_side_of(channels)] += count
@@ -40,7 +40,7 @@ def in_pattern(event: Event, pattern: Pattern) -> bool:
 
 
 def _side_of(channels: tuple[str, ...]) -> str:
-    """The leading channel's, unless each side has two or more of the channels, and a third of them."""
+    """The leading channel's side, or both if each side has two or more channels, and a third of all."""
     # A pair such as FT9-FT10 cannot tell which of its ends a wave comes from.
     channels = tuple(name for name in channels if not crosses_midline(name))
     sides = Counter(map(side, channels))

@@ -27,7 +27,7 @@ _SHARP_S = 0.05  # what a Gaussian of this SD smooths away is the sharp part of 
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """A recording as review sees it: without its bad channels, and against their average if it has one."""
+    """A recording as the review aids use it: without bad channels, and in average reference if possible."""
 
     signals: Recording
     averaged: bool
@@ -63,7 +63,7 @@ class Waves:
 
     @property
     def times_s(self) -> Samples:
-        """Of a wave's samples, from its peak."""
+        """The times of a wave's samples, from its peak."""
         return np.arange(-self.centre, round(AFTER_S * self.rate_hz) + 1) / self.rate_hz
 
     @cached_property
@@ -106,7 +106,7 @@ class Waves:
         return waves, peaks
 
     def sharp_part(self, samples: Samples) -> Samples:
-        """The samples less their slow course."""
+        """The samples with their slow part removed, by subtracting a Gaussian smoothing."""
         from scipy.ndimage import gaussian_filter1d
 
         return samples - gaussian_filter1d(samples, _SHARP_S * self.rate_hz, truncate=2.5)
@@ -117,7 +117,7 @@ class Waves:
         return tuple(self.channels[i] for i in np.argsort(-heights) if heights[i] >= heights.max() / 2)
 
     def sharpest(self, onset_s: float, duration_s: float) -> tuple[Samples, int]:
-        """The sharpest wave of a stretch that a reader marked, and its peak's sample."""
+        """The sharpest wave of a stretch that a reviewer marked, and its peak's sample."""
         starts_s = np.arange(0, np.clip(duration_s, 0.001, _LONGEST_MARK_S), PEAK_SEARCH_S).tolist()
         waves, peaks = self.around([Event(onset_s + s, duration_s - s, "discharge", (), 0) for s in starts_s])
         best = int(np.square(self.sharp_part(waves)[..., self.centre]).sum(axis=1).argmax())

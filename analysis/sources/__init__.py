@@ -1,4 +1,8 @@
-"""Sources: the signals that the network sees, one per electrode group or per channel."""
+"""Sources: the signals that the network sees, one for each electrode group or channel.
+
+`selection` groups the channels, `ica` separates each group into the components of a `source`, and `selection`
+picks one of them. `signals` then gives the sources' samples.
+"""
 
 from analysis.sources.selection import choose, find_sources, plan_groups
 from analysis.sources.signals import component_signals, source_signals

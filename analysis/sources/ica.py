@@ -13,13 +13,13 @@ from analysis.sources.source import Component, Source
 from analysis.utils.parallel import ordered_map
 
 # The fit sees this much, so its cost does not grow with the recording.
-_PIECES, _PIECE_S, _SHORTEST_PIECE_SAMPLES = 40, 4.0, 256
+_EPOCHS, _EPOCH_S, _SHORTEST_EPOCH_SAMPLES = 40, 4.0, 256
 _FIT_SAMPLES = 12_000
 _MOST_STEPS, _CONVERGED = 60, 1e-3
-# On real EEG a nudge to the start stays about as small as it was. In a few steps it cannot grow much.
-_FEW_STEPS, _NUDGE, _STABLE, _DECIMALS = 8, 1e-14, 1e-10, 5
+# On real EEG a perturbation of the start stays about as small as it was. In a few steps it cannot grow much.
+_FEW_STEPS, _PERTURBATION, _STABLE, _DECIMALS = 8, 1e-14, 1e-10, 5
 _SAMPLES_PER_CHANNEL = 20  # with fewer, the unmixing would be noise
-_WILD_PIECE = 10.0  # times the median piece's SD: movement, which would otherwise own every component
+_OUTLIER_RATIO = 10.0  # times the median epoch's SD: movement, which would dominate every component
 _RANK_TOLERANCE = 1e-3  # of the largest singular value: above 16-bit rounding, below any real source
 # Seizures and brain rhythms lie here; blinks lie mostly below, muscle mostly above.
 _BRAIN_BAND_HZ = (2.5, 20.0)
@@ -28,13 +28,13 @@ _BRAIN_BAND_HZ = (2.5, 20.0)
 def separate(
     recording: Recording, groups: Mapping[str, Sequence[str]], parameters: Parameters
 ) -> tuple[Source, ...]:
-    """One source per group, its components ordered by (power in the brain band) × (share of it there)."""
+    """One source for each group, with its components ranked by (power in 2.5–20 Hz) × (share of it there)."""
     names = list(dict.fromkeys(name for members in groups.values() for name in members))
-    pieces = _survey(recording, [recording.channels.index(name) for name in names], parameters)
+    epochs = _read_epochs(recording, [recording.channels.index(name) for name in names], parameters)
 
     def fit(group: str) -> Source:
         rows = [names.index(name) for name in groups[group]]
-        return _fit_group(group, groups[group], pieces[:, rows], recording.rate_hz)
+        return _fit_group(group, groups[group], epochs[:, rows], recording.rate_hz)
 
     with threadpool_limits(1):  # one BLAS thread keeps the sums in one order
         return tuple(ordered_map(fit, groups))
@@ -49,7 +49,7 @@ def fast_ica(whitened: Samples) -> Samples:
     rotation, steps = _iterate(whitened, start)
     # Between nearly Gaussian sources the steps wander chaotically, and any rotation is as good as another.
     # Rounding each step then keeps the processor's last bits from choosing it.
-    if steps > _FEW_STEPS and np.abs(_iterate(whitened, start + _NUDGE)[0] - rotation).max() > _STABLE:
+    if steps > _FEW_STEPS and np.abs(_iterate(whitened, start + _PERTURBATION)[0] - rotation).max() > _STABLE:
         rotation, _ = _iterate(whitened, start, _DECIMALS)
     return rotation
 
@@ -58,9 +58,9 @@ def _iterate(whitened: Samples, start: Samples, decimals: int | None = None) -> 
     rotation, length = _orthonormal(start), whitened.shape[1]
     for step in range(1, _MOST_STEPS + 1):
         before = rotation if decimals is None else rotation.round(decimals)
-        squashed = np.tanh(before @ whitened)
-        slopes = 1 - np.einsum("ij,ij->i", squashed, squashed) / length
-        rotation = _orthonormal(squashed @ whitened.T / length - slopes[:, None] * before)
+        nonlinear = np.tanh(before @ whitened)
+        slopes = 1 - np.einsum("ij,ij->i", nonlinear, nonlinear) / length
+        rotation = _orthonormal(nonlinear @ whitened.T / length - slopes[:, None] * before)
         if np.abs(np.abs((rotation * before).sum(axis=1)) - 1).max() < _CONVERGED:
             return rotation, step
     return rotation, _MOST_STEPS
@@ -72,46 +72,46 @@ def _orthonormal(rows: Samples) -> Samples:
     return left @ right
 
 
-def _survey(recording: Recording, picks: Sequence[int], parameters: Parameters) -> Samples:
-    """Filtered pieces × channels × samples, spread evenly between the gaps; NaN where there is no signal."""
+def _read_epochs(recording: Recording, picks: Sequence[int], parameters: Parameters) -> Samples:
+    """Filtered epochs × channels × samples, spread evenly between the gaps; NaN where there is no signal."""
     present = round(recording.recorded_s * recording.rate_hz)
-    length = max(min(max(round(_PIECE_S * recording.rate_hz), _SHORTEST_PIECE_SAMPLES), present), 1)
+    length = max(min(max(round(_EPOCH_S * recording.rate_hz), _SHORTEST_EPOCH_SAMPLES), present), 1)
     clean = filtered(recording, parameters.highpass_hz, parameters.lowpass_hz)
 
-    def piece(start: int) -> Samples:
-        dead = [
+    def epoch(start: int) -> Samples:
+        unusable = [
             flat_or_clipped(raw, recording.rate_hz) for raw in recording.read(start, start + length, picks)
         ]
-        return np.where(dead, np.nan, clean.read(start, start + length, picks))
+        return np.where(unusable, np.nan, clean.read(start, start + length, picks))
 
-    return np.array(list(ordered_map(piece, recording.spread_starts(length, _PIECES))))
+    return np.array(list(ordered_map(epoch, recording.spread_starts(length, _EPOCHS))))
 
 
-def _fit_group(name: str, members: Sequence[str], pieces: Samples, rate_hz: float) -> Source:
-    alive_share = np.isfinite(pieces).mean(axis=(0, 2))
-    alive = alive_share > alive_share.max() / 2
-    channels = tuple(channel for channel, keep in zip(members, alive, strict=True) if keep)
+def _fit_group(name: str, members: Sequence[str], epochs: Samples, rate_hz: float) -> Source:
+    usable_share = np.isfinite(epochs).mean(axis=(0, 2))
+    usable = usable_share > usable_share.max() / 2
+    channels = tuple(channel for channel, keep in zip(members, usable, strict=True) if keep)
     left_out = tuple(channel for channel in members if channel not in channels)
-    pieces = _without_wild(pieces[:, alive]) if channels else pieces
-    points = pieces.transpose(0, 2, 1).reshape(-1, pieces.shape[1])
-    points = points[np.isfinite(points).all(axis=1)]
-    if len(channels) < 2 or len(points) < _SAMPLES_PER_CHANNEL * len(channels):
-        return Source.of_channel(name, members[int(alive_share.argmax())], left_out)
+    epochs = _without_outliers(epochs[:, usable]) if channels else epochs
+    samples = epochs.transpose(0, 2, 1).reshape(-1, epochs.shape[1])
+    samples = samples[np.isfinite(samples).all(axis=1)]
+    if len(channels) < 2 or len(samples) < _SAMPLES_PER_CHANNEL * len(channels):
+        return Source.of_channel(name, members[int(usable_share.argmax())], left_out)
 
-    points = points[:: -(-len(points) // _FIT_SAMPLES)]
-    points = points - points.mean(axis=0)
+    samples = samples[:: -(-len(samples) // _FIT_SAMPLES)]
+    samples = samples - samples.mean(axis=0)
     # Whitened here, so that FastICA never divides by the zero singular values of a rank-deficient group.
-    _, singular, axes = np.linalg.svd(points, full_matrices=False)
+    _, singular, axes = np.linalg.svd(samples, full_matrices=False)
     rank = int((singular > _RANK_TOLERANCE * singular[0]).sum())
     if rank == 0:
         return Source.of_channel(name, channels[0], left_out)
-    whitening = axes[:rank] / singular[:rank, None] * np.sqrt(len(points))
-    unmixing = fast_ica(whitening @ points.T) @ whitening
+    whitening = axes[:rank] / singular[:rank, None] * np.sqrt(len(samples))
+    unmixing = fast_ica(whitening @ samples.T) @ whitening
     mixing = np.linalg.pinv(unmixing)
 
     variance_shares = (mixing**2).sum(axis=0) / (mixing**2).sum()
-    band_shares = _band_shares(unmixing @ np.nan_to_num(pieces), rate_hz)
-    kurtoses = np.square(np.square(points @ unmixing.T)).mean(axis=0) - 3
+    band_shares = _band_shares(unmixing @ np.nan_to_num(epochs), rate_hz)
+    kurtoses = np.square(np.square(samples @ unmixing.T)).mean(axis=0) - 3
     components = []
     for k in np.argsort(-variance_shares * band_shares**2, kind="stable"):
         peak = mixing[np.abs(mixing[:, k]).argmax(), k]
@@ -122,19 +122,20 @@ def _fit_group(name: str, members: Sequence[str], pieces: Samples, rate_hz: floa
     return Source(name, channels, tuple(components), left_out=left_out)
 
 
-def _without_wild(pieces: Samples) -> Samples:
-    sizes = np.sqrt(np.square(np.nan_to_num(pieces)).mean(axis=(1, 2)))
+def _without_outliers(epochs: Samples) -> Samples:
+    sizes = np.sqrt(np.square(np.nan_to_num(epochs)).mean(axis=(1, 2)))
     if not sizes.any():
-        return pieces
-    wild = sizes > _WILD_PIECE * np.median(sizes[sizes > 0])
-    beside_wild = np.convolve(wild, np.ones(3))[1:-1] > 0  # the filter rings into the neighbours
-    return pieces[~wild if beside_wild.all() else ~beside_wild]
+        return epochs
+    outlier = sizes > _OUTLIER_RATIO * np.median(sizes[sizes > 0])
+    near_outlier = np.convolve(outlier, np.ones(3))[1:-1] > 0  # the filter rings into the neighbours
+    return epochs[~outlier if near_outlier.all() else ~near_outlier]
 
 
-def _band_shares(pieces: Samples, rate_hz: float) -> Samples:
-    centred = pieces - pieces.mean(axis=2, keepdims=True)
-    power = np.square(np.abs(np.fft.rfft(centred * np.hanning(pieces.shape[2])))).sum(axis=0)
-    frequencies_hz = np.fft.rfftfreq(pieces.shape[2], 1 / rate_hz)
+def _band_shares(epochs: Samples, rate_hz: float) -> Samples:
+    """The share of each component's power that lies in the brain band."""
+    centred = epochs - epochs.mean(axis=2, keepdims=True)
+    power = np.square(np.abs(np.fft.rfft(centred * np.hanning(epochs.shape[2])))).sum(axis=0)
+    frequencies_hz = np.fft.rfftfreq(epochs.shape[2], 1 / rate_hz)
     inside = (frequencies_hz >= _BRAIN_BAND_HZ[0]) & (frequencies_hz <= _BRAIN_BAND_HZ[1])
     if not inside.any():  # too slow a series to be EEG: variance alone decides
         return np.ones(len(power))

@@ -16,7 +16,7 @@ Progress = Callable[[float, str], None]
 
 
 def no_progress(share: float, stage: str) -> None:
-    """The `Progress` of a caller that does not watch."""
+    """The `Progress` that reports nothing."""
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

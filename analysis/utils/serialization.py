@@ -18,11 +18,11 @@ class NewerFormatError(ValueError):
     """The archive was written in a later format than the reader knows."""
 
 
-def write(value: Any, file: IO[bytes], format_version: int = 1) -> None:
+def write(value: object, file: IO[bytes], format_version: int = 1) -> None:
     """Write a tree of dataclasses, tuples, string-keyed dictionaries, arrays and scalars."""
     arrays: dict[str, Any] = {}
 
-    def encode(node: Any) -> Any:
+    def encode(node: object) -> object:
         if isinstance(node, np.ndarray):
             name = f"array{len(arrays)}"
             arrays[name] = node
@@ -65,7 +65,7 @@ def read(file: IO[bytes], classes: Iterable[type], format_version: int = 1) -> A
         return decode(tree["value"])
 
 
-def to_bytes(value: Any) -> bytes:
+def to_bytes(value: object) -> bytes:
     buffer = io.BytesIO()
     write(value, buffer)
     return buffer.getvalue()

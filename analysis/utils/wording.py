@@ -31,7 +31,7 @@ def duration(seconds: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """1 event, or 3 events."""
+    """The count with its noun, as in "1 event" or "3 events"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -40,18 +40,21 @@ _FEATURES_START, _TASKS_START, _PAPERS_START = 0.1, 0.3, 0.75
 def evaluate(
     dataset: Dataset,
     progress: Progress = no_progress,
-    runs: ResultCache | None = None,
+    cache: ResultCache | None = None,
     shuffle_seed: int | None = None,
 ) -> dict[str, Any]:
-    """With `shuffle_seed` the labels are dealt at random, and every classifier should fall to chance."""
-    obstacles = {task: _obstacle(task, dataset) for task in TASKS}
-    tasks = [task for task in TASKS if not obstacles[task]]
-    found: dict[str, Any] = {
+    """Cross-validate every classifier on every task, ready for JSON.
+
+    With `shuffle_seed` the labels are permuted at random, and every classifier should fall to chance.
+    """
+    skip_reasons = {task: _skip_reason(task, dataset) for task in TASKS}
+    tasks = [task for task in TASKS if not skip_reasons[task]]
+    document: dict[str, Any] = {
         "classifiers": [],
         "classifier_caution": CLASSIFIER_CAUTION,
         "classifier_parameters": NETWORK_PARAMETERS.to_dict(),
         "labels_shuffled": shuffle_seed is not None,
-        "skipped_tasks": {task: obstacle for task, obstacle in obstacles.items() if obstacle},
+        "skipped_tasks": {task: reason for task, reason in skip_reasons.items() if reason},
         "pnn_sweep": [],
         "tdnn_table": [],
         "goshvarpour_records": [],
@@ -60,10 +63,10 @@ def evaluate(
         "goshvarpour": GOSHVARPOUR,
     }
     if not tasks:
-        return found
+        return document
     # The matrices are small: more BLAS threads would only wait for each other, and change the rounding.
     with threadpool_limits(1):
-        results = (runs or ResultCache(dataset)).results(
+        results = (cache or ResultCache(dataset)).results(
             NETWORK_PARAMETERS, part_of(progress, 0, _FEATURES_START), "Exponents"
         )
         tracks = [result.tracks[0] for result in results]
@@ -73,28 +76,30 @@ def evaluate(
             part_of(progress, _FEATURES_START, _TASKS_START)(len(inputs) / len(dataset), "Features")
         for index, task in enumerate(tasks):
             part_of(progress, _TASKS_START, _PAPERS_START)(index / len(tasks), f"Classifying {task}")
-            found["classifiers"] += _ours(task, dataset.records, shuffle_seed, inputs)
+            document["classifiers"] += _our_rows(task, dataset.records, shuffle_seed, inputs)
             if task in _GALA_TASKS:
-                trial = CrossValidation.thirds(task, dataset.records, shuffle_seed)
-                score, curve = paper_networks.gala(trial, [inputs[row].spectra for row in trial.rows])
-                found["classifiers"].append(_row(GALA, score, _amplitude(trial, inputs)))
-                found["gala_training"] += curve
+                validation = CrossValidation.thirds(task, dataset.records, shuffle_seed)
+                score, curve = paper_networks.gala(
+                    validation, [inputs[row].spectra for row in validation.rows]
+                )
+                document["classifiers"].append(_row(GALA, score, _amplitude_baseline(validation, inputs)))
+                document["gala_training"] += curve
         if _PAPERS_TASK in tasks:
-            trial = CrossValidation.thirds(_PAPERS_TASK, dataset.records, shuffle_seed)
-            rows = trial.rows.tolist()
+            validation = CrossValidation.thirds(_PAPERS_TASK, dataset.records, shuffle_seed)
+            rows = validation.rows.tolist()
             scores, tables = paper_networks.goshvarpour(
-                trial,
+                validation,
                 [dataset.records[row] for row in rows],
                 [tracks[row] for row in rows],
                 part_of(progress, _PAPERS_START, 1),
             )
-            baseline = _amplitude(trial, inputs)
-            found["classifiers"] += [_row(name, score, baseline) for name, score in scores.items()]
-            found |= tables
-    return found
+            baseline = _amplitude_baseline(validation, inputs)
+            document["classifiers"] += [_row(name, score, baseline) for name, score in scores.items()]
+            document |= tables
+    return document
 
 
-def _obstacle(task: str, dataset: Dataset) -> str:
+def _skip_reason(task: str, dataset: Dataset) -> str:
     sets = [name for name in SETS if name in task]
     if short := [name for name in sets if dataset.counts[name] < FOLDS]:
         return f"There are fewer than {FOLDS} records of set {' and of '.join(short)}."
@@ -105,13 +110,13 @@ def _obstacle(task: str, dataset: Dataset) -> str:
 
 
 def scaled(estimator: BaseEstimator) -> Pipeline:
-    """Imputing and scaling are steps of the model, so they too are fitted on training records only."""
+    """The estimator after imputing and scaling, which are thus fitted on training records only."""
     return make_pipeline(SimpleImputer(keep_empty_features=True), StandardScaler(), estimator)
 
 
-def _amplitude(trial: CrossValidation, inputs: Sequence[ClassifierInputs]) -> dict[str, Any]:
+def _amplitude_baseline(validation: CrossValidation, inputs: Sequence[ClassifierInputs]) -> dict[str, Any]:
     model = make_pipeline(StandardScaler(), LogisticRegression(C=100, solver="newton-cholesky"))
-    return trial.run(model, np.array([[inputs[row].log_sd] for row in trial.rows]))
+    return validation.run(model, np.array([[inputs[row].log_sd] for row in validation.rows]))
 
 
 def _row(name: str, score: dict[str, Any], baseline: dict[str, Any]) -> dict[str, Any]:
@@ -119,20 +124,20 @@ def _row(name: str, score: dict[str, Any], baseline: dict[str, Any]) -> dict[str
     return {"name": name, **score, **beside}
 
 
-def _ours(
+def _our_rows(
     task: str, records: Sequence[Record], shuffle_seed: int | None, inputs: Sequence[ClassifierInputs]
 ) -> list[dict[str, Any]]:
-    trial, model = CrossValidation.folds(task, records, shuffle_seed), scaled(KernelRidgeClassifier())
-    signal = np.array([inputs[row].signal for row in trial.rows])
-    network = np.array([inputs[row].network for row in trial.rows])
+    validation, model = CrossValidation.folds(task, records, shuffle_seed), scaled(KernelRidgeClassifier())
+    signal = np.array([inputs[row].signal for row in validation.rows])
+    network = np.array([inputs[row].network for row in validation.rows])
     tables = {OURS: np.hstack([signal, network]), WITHOUT_NETWORK: signal, NETWORK_ONLY: network}
     scores = dict(
-        zip(tables, ordered_map(lambda table: trial.run(model, table), tables.values()), strict=True)
+        zip(tables, ordered_map(lambda table: validation.run(model, table), tables.values()), strict=True)
     )
     # The usual split by record, to measure what its leak is worth.
     leaking = CrossValidation.folds(
         task, [replace(record, relations=None) for record in records], shuffle_seed
     )
     scores[OURS]["accuracy_with_leak"] = leaking.run(model, tables[OURS])["accuracy"]
-    baseline = _amplitude(trial, inputs)
+    baseline = _amplitude_baseline(validation, inputs)
     return [_row(name, score, baseline) for name, score in (scores | {AMPLITUDE: baseline}).items()]

@@ -30,7 +30,7 @@ def group_folds(labels: Indices, groups: Indices, folds: int, seed: int = 0) -> 
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """A task's records and labels, and the splits that every classifier of it meets.
+    """A task's records and labels, and the splits on which each of its classifiers is tested.
 
     Each repeat tests every record once, with a model that has seen no record of its group.
     """
@@ -85,21 +85,24 @@ class CrossValidation:
         return [clone(estimator).fit(inputs[train], self.labels[train]) for train, _ in self.splits]
 
     def score(self, models: Sequence[Any], inputs: NDArray) -> dict[str, Any]:
-        """Each model on the test records of its split."""
-        answers = np.concatenate(
+        """The accuracies of the models, each on the test records of its split."""
+        predicted = np.concatenate(
             [model.predict(inputs[test]) for model, (_, test) in zip(models, self.splits, strict=True)]
         )
         tested = np.concatenate([test for _, test in self.splits])
-        right, sizes = answers == self.labels[tested], np.bincount(self.groups)
+        correct, sizes = predicted == self.labels[tested], np.bincount(self.groups)
         parts = {"accuracy_on_test_half": self.test_half, "accuracy_on_even_records": self.even}
         return {
             "task": self.task,
             "validation": self.description,
             "related_groups": len(sizes),
             **summary(
-                confusion_matrix(self.labels[tested], answers), self.repeats, sizes[self.groups].mean()
+                confusion_matrix(self.labels[tested], predicted), self.repeats, sizes[self.groups].mean()
             ),
-            **{key: float(right[part[tested]].mean()) if part.any() else None for key, part in parts.items()},
+            **{
+                key: float(correct[part[tested]].mean()) if part.any() else None
+                for key, part in parts.items()
+            },
         }
 
     def held_out(
@@ -116,7 +119,7 @@ class CrossValidation:
 
 
 def summary(matrix: NDArray[np.int64], repeats: int, group_size: float = 1.0) -> dict[str, Any]:
-    """Accuracies from a confusion matrix (true × answered) that sums several repeats.
+    """Accuracies from a confusion matrix (true × predicted) that sums several repeats.
 
     Repeats reuse the records and related records err together, so the intervals count one repeat's records
     divided by `group_size`, the mean size of a record's group. That is Kish's effective sample size.

@@ -27,7 +27,7 @@ class ResultCache:
 
     @staticmethod
     def key(parameters: Parameters) -> str:
-        """Equal for parameters that differ only in how events are decided."""
+        """A key that is equal for parameters that differ only in how events are decided."""
         return make_key(parameters.to_dict() | {"threshold": None, "pooling": None})
 
     def results(
@@ -36,11 +36,11 @@ class ResultCache:
         """What `detect` gives for each record."""
         key = self.key(parameters)
         if key not in self._results:
-            found = []
+            results = []
             for result in ordered_map(lambda record: detect(record.recording(), parameters), self.records):
-                found.append(result)
-                progress(len(found) / len(self.records), stage)
-            self._results[key] = found
+                results.append(result)
+                progress(len(results) / len(self.records), stage)
+            self._results[key] = results
         return [
             r
             if r.parameters == parameters
@@ -72,12 +72,12 @@ def _lowest_lyapunov(result: Result) -> float:
 
 
 def _highest_threshold(result: Result) -> float:
-    """Bisect on `with_threshold` itself, outwards from the verdict at the result's own threshold."""
+    """The highest threshold at which screening reports a seizure, by bisection; NaN if there is none."""
     own = result.parameters.threshold
     levels = sorted({*SCREENING_THRESHOLDS, own})
     low, high = (levels.index(own) + 1, len(levels)) if is_flagged(result) else (0, levels.index(own))
-    quiet = bisect_left(levels, True, low, high, key=lambda t: not is_flagged(result.with_threshold(t)))
-    return levels[quiet - 1] if quiet else np.nan
+    unflagged = bisect_left(levels, True, low, high, key=lambda t: not is_flagged(result.with_threshold(t)))
+    return levels[unflagged - 1] if unflagged else np.nan
 
 
 def _mean_lyapunov(result: Result) -> float:
@@ -88,7 +88,7 @@ def _mean_lyapunov(result: Result) -> float:
     return round(float(np.average(track.lyapunov[defined], weights=np.diff(track.bounds)[defined])), 5)
 
 
-def _listed(values: Iterable[float]) -> list[float | None]:
+def _with_none(values: Iterable[float]) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]
 
 
@@ -97,9 +97,9 @@ def _entry(scores: DetectorScores, threshold: float, results: Sequence[Result] =
         "rule": scores.rule,
         "parameters": results[0].parameters.to_dict() if results else None,
         **scores.at(threshold),
-        "scores": _listed(scores.values),
+        "scores": _with_none(scores.values),
         "calibrates": scores.calibrates.tolist(),
-        "mean_lyapunov": _listed(map(_mean_lyapunov, results)) if results else None,
+        "mean_lyapunov": _with_none(map(_mean_lyapunov, results)) if results else None,
     }
 
 
@@ -113,25 +113,25 @@ def evaluate(
     dataset: Dataset,
     plan: Mapping[str, Parameters],
     progress: Progress = no_progress,
-    runs: ResultCache | None = None,
+    cache: ResultCache | None = None,
 ) -> dict[str, Any]:
     """Golovko's tables for each named set of parameters, and for the amplitude baseline."""
-    runs = runs or ResultCache(dataset)
+    cache = cache or ResultCache(dataset)
     stages = list(dict.fromkeys(map(ResultCache.key, plan.values())))
     entries: dict[Parameters, dict[str, Any]] = {}
-    for settings in dict.fromkeys(plan.values()):
-        index = stages.index(ResultCache.key(settings))
+    for parameters in dict.fromkeys(plan.values()):
+        index = stages.index(ResultCache.key(parameters))
         part = part_of(progress, index / len(stages), (index + 1) / len(stages))
-        results = runs.results(settings, part, f"Detecting with {settings.preset_name}")
-        entries[settings] = _entry(runs.scores(results), settings.threshold, results)
-    detectors = [{"name": name, **entries[settings]} for name, settings in plan.items()]
-    amplitudes = runs.amplitudes()
+        results = cache.results(parameters, part, f"Detecting with {parameters.preset_name}")
+        entries[parameters] = _entry(cache.scores(results), parameters.threshold, results)
+    detectors = [{"name": name, **entries[parameters]} for name, parameters in plan.items()]
+    amplitudes = cache.amplitudes()
     if (threshold_uv := amplitudes.calibrated()) is not None:
         detectors.append({"name": "amplitude", **_entry(amplitudes, threshold_uv)})
     return {
         "detectors": detectors,
         "golovko": GOLOVKO,
         "records": list(amplitudes.names),
-        "groups": [record.group for record in runs.records],
-        "sd_uv": _listed(amplitudes.values),
+        "groups": [record.group for record in cache.records],
+        "sd_uv": _with_none(amplitudes.values),
     }

@@ -34,7 +34,7 @@ def heading(dataset: Dataset | None) -> dict[str, Any]:
 
 
 def headline(detector: Document) -> dict[str, Any]:
-    """The current parameters and their counts, where a script finds them first."""
+    """The current parameters and their counts, which stand at the top of the JSON."""
     return {
         "parameters": detector["parameters"],
         "flagged": detector["all"]["flagged"],
@@ -111,10 +111,10 @@ def _classifiers(document: Document) -> Rows:
             row |= {key: entry[key], f"{key}_low": low, f"{key}_high": high}
             row[f"amplitude_{key}"] = entry[f"amplitude_{key}"]
         row |= {key: entry.get(key) for key in ("related_groups", "accuracy_on_test_half")}
-        yield row | _of_classifiers(document)
+        yield row | _classifier_columns(document)
 
 
-def _of_classifiers(document: Document) -> dict[str, Any]:
+def _classifier_columns(document: Document) -> dict[str, Any]:
     return {
         "labels_shuffled": int(document["labels_shuffled"]),
         **_parameters(document["classifier_parameters"]),
@@ -122,8 +122,8 @@ def _of_classifiers(document: Document) -> dict[str, Any]:
     }
 
 
-def _listed(key: str) -> Callable[[Document], Rows]:
-    return lambda document: (row | _of_classifiers(document) for row in document[key])
+def _stored_rows(key: str) -> Callable[[Document], Rows]:
+    return lambda document: (row | _classifier_columns(document) for row in document[key])
 
 
 def _sweep(document: Document) -> Rows:
@@ -165,10 +165,10 @@ _TABLES: dict[str, tuple[str, Callable[[Document], Rows]]] = {
     "detectors": ("detectors", _detectors),
     "records": ("detectors", _records),
     "classifiers": ("classifiers", _classifiers),
-    "pnn-sweep": ("pnn_sweep", _listed("pnn_sweep")),
-    "tdnn": ("tdnn_table", _listed("tdnn_table")),
-    "goshvarpour-records": ("goshvarpour_records", _listed("goshvarpour_records")),
-    "gala-training": ("gala_training", _listed("gala_training")),
+    "pnn-sweep": ("pnn_sweep", _stored_rows("pnn_sweep")),
+    "tdnn": ("tdnn_table", _stored_rows("tdnn_table")),
+    "goshvarpour-records": ("goshvarpour_records", _stored_rows("goshvarpour_records")),
+    "gala-training": ("gala_training", _stored_rows("gala_training")),
     "sweep": ("sweep", _sweep),
     "exponents": ("known_systems", _exponents),
     "five-part": ("known_systems", _five_part),

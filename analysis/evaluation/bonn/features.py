@@ -1,4 +1,4 @@
-"""What our classifier knows of a record. Each value comes from that record alone, so none can leak."""
+"""The features of our classifier. Each comes from one record alone, so none can leak between records."""
 
 from itertools import combinations, pairwise
 
@@ -93,10 +93,10 @@ def _envelopes(unit: Vector, rate_hz: float) -> Vector:
 
 
 def _shape(unit: Vector) -> Vector:
-    """Moments of the signal, its slopes and its bends: sharp waves rise and fall unevenly."""
+    """Moments of the signal and its first and second differences: sharp waves rise and fall unevenly."""
     slopes = [unit[lag:] - unit[:-lag] for lag in _LAGS]
-    bends = [slope[lag:] - slope[:-lag] for slope, lag in zip(slopes, _LAGS, strict=True)]
-    return np.ravel([_moments(series) for series in (unit, *slopes, *bends)])
+    curvatures = [slope[lag:] - slope[:-lag] for slope, lag in zip(slopes, _LAGS, strict=True)]
+    return np.ravel([_moments(series) for series in (unit, *slopes, *curvatures)])
 
 
 def _ordinal_patterns(unit: Vector) -> Vector:
@@ -111,10 +111,10 @@ def _ordinal_patterns(unit: Vector) -> Vector:
 
 
 def _predictability(centred: Vector) -> Vector:
-    """The size and shape of what a linear forecast misses."""
+    """The size and the moments of the residuals of an autoregressive model."""
     windows = sliding_window_view(centred, _AUTOREGRESSION_ORDER + 1).copy()
     past, present = windows[:, :-1], windows[:, -1]
-    missed = present - past @ np.linalg.lstsq(past.T @ past, past.T @ present)[0]
-    size = missed.std() + _TINY
-    sizes = [size, size / (centred.std() + _TINY), np.median(np.abs(missed)) / size]
-    return np.concatenate([_moments(missed), _log(sizes)])
+    residuals = present - past @ np.linalg.lstsq(past.T @ past, past.T @ present)[0]
+    size = residuals.std() + _TINY
+    sizes = [size, size / (centred.std() + _TINY), np.median(np.abs(residuals)) / size]
+    return np.concatenate([_moments(residuals), _log(sizes)])

@@ -21,55 +21,57 @@ from analysis.network.track import Track
 from analysis.readers.bonn.dataset import Record
 from analysis.utils.parallel import Progress, ordered_map
 
-Score = dict[str, Any]
+Entry = dict[str, Any]
 Rows = list[dict[str, Any]]
 
 HIDDEN_UNITS = (3, 5, 8, 12, 14)
 _CURVE_ITERATIONS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, SpectrumNetwork().max_iter)
 
 
-def gala(trial: CrossValidation, spectra: Sequence[NDArray]) -> tuple[Score, Rows]:
+def gala(validation: CrossValidation, spectra: Sequence[NDArray]) -> tuple[Entry, Rows]:
     """The network's score, and its training curve on the first split (Gála's Figure 10)."""
     inputs, curve = np.fromiter(spectra, dtype=object), []
-    train, test = trial.splits[0]
+    train, test = validation.splits[0]
     # scikit-learn's L-BFGS keeps no history, but from one start a shorter training is a part of a longer one.
     for iterations in _CURVE_ITERATIONS:
-        model = SpectrumNetwork(max_iter=iterations).fit(list(inputs[train]), trial.labels[train])
-        squares = (model.predict_proba(list(inputs))[:, 1] - trial.labels) ** 2
+        model = SpectrumNetwork(max_iter=iterations).fit(list(inputs[train]), validation.labels[train])
+        squares = (model.predict_proba(list(inputs))[:, 1] - validation.labels) ** 2
         errors = {"training_mse": float(squares[train].mean()), "test_mse": float(squares[test].mean())}
-        curve.append({"task": trial.task, "iteration": iterations, **errors})
-    return trial.run(SpectrumNetwork(), inputs), curve
+        curve.append({"task": validation.task, "iteration": iterations, **errors})
+    return validation.run(SpectrumNetwork(), inputs), curve
 
 
 def goshvarpour(
-    trial: CrossValidation, records: Sequence[Record], tracks: Sequence[Track], progress: Progress
-) -> tuple[dict[str, Score], dict[str, Any]]:
+    validation: CrossValidation, records: Sequence[Record], tracks: Sequence[Track], progress: Progress
+) -> tuple[dict[str, Entry], dict[str, Any]]:
     """Each network's score by its name, and the tables behind the paper's Table I and Figures 6 to 10.
 
-    `records` and `tracks` follow the trial's rows.
+    `records` and `tracks` follow the validation's rows.
     """
     progress(0, "Rosenstein's exponents")
     pairs = {
         "network": [ExponentAndEntropy.from_network(*both) for both in zip(records, tracks, strict=True)],
         "Rosenstein": list(ordered_map(ExponentAndEntropy.from_rosenstein, records)),
     }
-    scores: dict[str, Score] = {}
-    found: dict[str, Any] = {"pnn_sweep": [], "tdnn_table": [], "goshvarpour_records": []}
+    scores: dict[str, Entry] = {}
+    tables: dict[str, Any] = {"pnn_sweep": [], "tdnn_table": [], "goshvarpour_records": []}
     for index, (exponent, each) in enumerate(pairs.items()):
         progress((index + 1) / 3, f"PNN and TDNN on the {exponent} exponent")
         table, series = np.array([pair.whole for pair in each]), np.array([pair.windows for pair in each])
-        scores[f"PNN, {exponent} exponent"], pnn_outputs = _pnn(trial, table)
-        scores[f"TDNN, {exponent} exponent"], tdnn_outputs = _tdnn(trial, series)
-        found["pnn_sweep"] += [{"exponent": exponent, **_fixed_sigma(trial, table, s)} for s in SIGMAS]
-        found["tdnn_table"] += [{"exponent": exponent, **_fixed_size(trial, series, n)} for n in HIDDEN_UNITS]
-        found["goshvarpour_records"] += [
+        scores[f"PNN, {exponent} exponent"], pnn_outputs = _pnn(validation, table)
+        scores[f"TDNN, {exponent} exponent"], tdnn_outputs = _tdnn(validation, series)
+        tables["pnn_sweep"] += [{"exponent": exponent, **_fixed_sigma(validation, table, s)} for s in SIGMAS]
+        tables["tdnn_table"] += [
+            {"exponent": exponent, **_fixed_size(validation, series, n)} for n in HIDDEN_UNITS
+        ]
+        tables["goshvarpour_records"] += [
             {
                 "exponent": exponent,
                 "record": record.name,
                 "set": record.set,
                 "lyapunov": float(table[row, 0]),
                 "entropy": float(table[row, 1]),
-                "target": int(trial.labels[row]),
+                "target": int(validation.labels[row]),
                 "pnn_output": float(pnn_outputs[row]),
                 "tdnn_output": float(tdnn_outputs[row]),
             }
@@ -79,53 +81,53 @@ def goshvarpour(
         [pair.whole[0], scale_free_entropy(record.samples)]
         for pair, record in zip(pairs["Rosenstein"], records, strict=True)
     ]
-    found["pnn_without_amplitude"] = _pnn(trial, np.array(scale_free))[0]
-    return scores, found
+    tables["pnn_without_amplitude"] = _pnn(validation, np.array(scale_free))[0]
+    return scores, tables
 
 
-def _pnn(trial: CrossValidation, table: NDArray) -> tuple[Score, NDArray]:
+def _pnn(validation: CrossValidation, table: NDArray) -> tuple[Entry, NDArray]:
     """The score with σ chosen in training, and each record's output for the seizure class."""
     models = [
         make_pipeline(StandardScaler(), ProbabilisticNetwork()).fit(
-            table[train], trial.labels[train], probabilisticnetwork__groups=trial.groups[train]
+            table[train], validation.labels[train], probabilisticnetwork__groups=validation.groups[train]
         )
-        for train, _ in trial.splits
+        for train, _ in validation.splits
     ]
-    score = trial.score(models, table) | {"chosen": {"sigma": [model[-1].sigma_ for model in models]}}
-    return score, trial.held_out(models, table, lambda model, X: model.predict_proba(X)[:, 1])
+    score = validation.score(models, table) | {"chosen": {"sigma": [model[-1].sigma_ for model in models]}}
+    return score, validation.held_out(models, table, lambda model, X: model.predict_proba(X)[:, 1])
 
 
-def _fixed_sigma(trial: CrossValidation, table: NDArray, sigma: float) -> dict[str, Any]:
+def _fixed_sigma(validation: CrossValidation, table: NDArray, sigma: float) -> dict[str, Any]:
     model = make_pipeline(StandardScaler(), ProbabilisticNetwork(sigma))
-    return {"sigma": sigma, "accuracy": trial.run(model, table)["accuracy"]}
+    return {"sigma": sigma, "accuracy": validation.run(model, table)["accuracy"]}
 
 
-def _tdnn(trial: CrossValidation, series: NDArray) -> tuple[Score, NDArray]:
+def _tdnn(validation: CrossValidation, series: NDArray) -> tuple[Entry, NDArray]:
     """The score with the size chosen on a third of the training groups, and each record's seizure output."""
     searches = [
         GridSearchCV(
             TimeDelayNetwork(),
             {"hidden": HIDDEN_UNITS},
             scoring=lambda model, X, y: -model.squared_error(X, y),
-            cv=group_folds(trial.labels[train], trial.groups[train], THIRDS)[:1],
-        ).fit(series[train], trial.labels[train])
-        for train, _ in trial.splits
+            cv=group_folds(validation.labels[train], validation.groups[train], THIRDS)[:1],
+        ).fit(series[train], validation.labels[train])
+        for train, _ in validation.splits
     ]
     models = [search.best_estimator_ for search in searches]
-    score = trial.score(models, series) | {"chosen": {"hidden": [model.hidden for model in models]}}
-    return score, trial.held_out(models, series, lambda model, X: model.outputs(X).mean(axis=0)[:, 1])
+    score = validation.score(models, series) | {"chosen": {"hidden": [model.hidden for model in models]}}
+    return score, validation.held_out(models, series, lambda model, X: model.outputs(X).mean(axis=0)[:, 1])
 
 
-def _fixed_size(trial: CrossValidation, series: NDArray, hidden: int) -> dict[str, Any]:
-    models = trial.fitted(TimeDelayNetwork(hidden), series)
+def _fixed_size(validation: CrossValidation, series: NDArray, hidden: int) -> dict[str, Any]:
+    models = validation.fitted(TimeDelayNetwork(hidden), series)
     errors = [
-        [model.squared_error(series[part], trial.labels[part]) for part in split]
-        for model, split in zip(models, trial.splits, strict=True)
+        [model.squared_error(series[part], validation.labels[part]) for part in split]
+        for model, split in zip(models, validation.splits, strict=True)
     ]
     training_mse, test_mse = np.mean(errors, axis=0).tolist()
     return {
         "hidden": hidden,
-        "accuracy": trial.score(models, series)["accuracy"],
+        "accuracy": validation.score(models, series)["accuracy"],
         "training_mse": training_mse,
         "test_mse": test_mse,
         "training_s": float(np.mean([model.training_s_ for model in models])),

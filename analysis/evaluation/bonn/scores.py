@@ -58,7 +58,7 @@ def _share(right: int, wrong: int) -> float | None:
 
 @dataclass(frozen=True, eq=False)
 class DetectorScores:
-    """For each named record, the value that meets the threshold; NaN where no threshold flags it.
+    """For each named record, the value that is compared with the threshold; NaN if none flags it.
 
     That is the lowest pooled λ, the highest threshold at which screening reports a seizure, or the SD in µV.
     """
@@ -70,7 +70,7 @@ class DetectorScores:
 
     @classmethod
     def of(cls, detector: Mapping[str, Any], names: list[str]) -> "DetectorScores":
-        """From an entry of an evaluation's "detectors", and its "records"."""
+        """The scores in an entry of an evaluation's "detectors". `names` are the evaluation's "records"."""
         values = np.array(detector["scores"], dtype=float)
         return cls(detector["rule"], tuple(names), values, detector.get("calibrates"))
 
@@ -80,7 +80,7 @@ class DetectorScores:
 
     @cached_property
     def calibrates(self) -> Mask:
-        """An evaluation that lists no halves calibrated on the odd-numbered records."""
+        """Whether each record calibrates. In an evaluation that lists no halves, the odd-numbered ones do."""
         return np.array(self.halves or [int(name[1:]) % 2 == 1 for name in self.names])
 
     def among(self, sets: str, half: Half = "all") -> Mask:

@@ -41,7 +41,7 @@ SUGGESTED: dict[str, tuple[Any, ...]] = {
 
 
 def number_or_word(text: str) -> float | str:
-    """Words such as "auto" go on to the parameter's own check, which explains what is allowed."""
+    """The text as a number if it is one. A word such as "auto" is left to the parameter's own check."""
     try:
         return float(text.replace("−", "-"))
     except ValueError:
@@ -74,7 +74,7 @@ def parameter_grid(base: Parameters, axes: Axes) -> list[Parameters]:
 
 
 def run(dataset: Dataset, base: Parameters, axes: Axes, progress: Progress = no_progress) -> dict[str, Any]:
-    """Each setting's result. Unless it is swept, the threshold is calibrated anew: λ's range moves."""
+    """Each setting's result. Unless swept, the threshold is calibrated for each, since λ's range moves."""
     from analysis.evaluation.bonn.detectors import ResultCache  # the pipeline is slow to import
 
     plan = parameter_grid(base, axes)
@@ -84,10 +84,10 @@ def run(dataset: Dataset, base: Parameters, axes: Axes, progress: Progress = no_
         raise InputError("A sweep needs calibration records of set E and of set A or B. Add those sets.")
     cells: dict[Parameters, dict[str, Any]] = {}
     for _, alike in groupby(sorted(plan, key=ResultCache.key), ResultCache.key):
-        runs = ResultCache(records)
+        cache = ResultCache(records)
         for setting in alike:
             part = part_of(progress, len(cells) / len(plan), (len(cells) + 1) / len(plan))
-            cells[setting] = _cell(runs, setting, axes, part, f"Setting {len(cells) + 1} of {len(plan)}")
+            cells[setting] = _cell(cache, setting, axes, part, f"Setting {len(cells) + 1} of {len(plan)}")
     baseline = ResultCache(records).amplitudes()
     confusion = baseline.confusion(baseline.calibrated() or 0, "calibration", NO_SEIZURE)
     return {
@@ -99,11 +99,11 @@ def run(dataset: Dataset, base: Parameters, axes: Axes, progress: Progress = no_
 
 
 def _cell(
-    runs: "ResultCache", setting: Parameters, axes: Axes, progress: Progress, stage: str
+    cache: "ResultCache", setting: Parameters, axes: Axes, progress: Progress, stage: str
 ) -> dict[str, Any]:
     cell: dict[str, Any] = {"values": {name: getattr(setting, name) for name in axes}}
     try:
-        scores = runs.scores(runs.results(setting, progress, stage))
+        scores = cache.scores(cache.results(setting, progress, stage))
     except ParameterError as error:  # such as a window longer than a record
         return cell | {"problem": str(error)}
     threshold = setting.threshold if "threshold" in axes else scores.calibrated()

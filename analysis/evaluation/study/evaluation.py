@@ -18,7 +18,7 @@ _COUNTS = ("reference", "found", "false_alarms", "recorded_s")
 
 @dataclass(frozen=True)
 class ScoredRecording:
-    """One recording. `about` goes into its row as it is. Without `scores` it counts for nothing."""
+    """One recording's scores. `about` is copied into its row. Without `scores` it is in no total."""
 
     person: str
     about: Mapping[str, Any]
@@ -27,7 +27,7 @@ class ScoredRecording:
 
 
 def thresholds_for(parameters: Parameters) -> list[float]:
-    """Those of the curve, with the parameters' own among them."""
+    """The thresholds of the curve, with the parameters' own among them."""
     own = parameters.threshold
     if parameters.screens:
         return sorted({own, *_SCREENING_THRESHOLDS})
@@ -51,8 +51,8 @@ def summarise(recordings: Sequence[ScoredRecording], thresholds: Iterable[float]
     people = by_person((each.person, scores) for each, scores in scored)
     curve = []
     for threshold in thresholds:
-        there = total(by_person((e.person, e.by_threshold.get(threshold, scores)) for e, scores in scored))
-        curve.append({"threshold": threshold} | {name: there[name] for name in (*FIGURES, *_COUNTS)})
+        totals = total(by_person((e.person, e.by_threshold.get(threshold, scores)) for e, scores in scored))
+        curve.append({"threshold": threshold} | {name: totals[name] for name in (*FIGURES, *_COUNTS)})
     return {
         "recordings": [_row(each) for each in recordings],
         "people": [{"person": person} | scores.to_dict() for person, scores in people.items()],

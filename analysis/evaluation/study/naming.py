@@ -49,7 +49,7 @@ def propose(paths: Iterable[str]) -> list[Proposal]:
     a code; the code that starts the name; the folder inside the study; the name. So
     `siena/PN00-1_ictal.edf` is of person PN00 in the study siena.
     """
-    proposals = [_place(path) for path in paths]
+    proposals = [_proposal(path) for path in paths]
     baselines = defaultdict(list)
     for proposal in proposals:
         if proposal.is_baseline:
@@ -57,21 +57,21 @@ def propose(paths: Iterable[str]) -> list[Proposal]:
     return [
         each
         if each.is_baseline
-        else replace(each, baseline=_likest(each.path, baselines[each.study, each.person]))
+        else replace(each, baseline=_most_similar(each.path, baselines[each.study, each.person]))
         for each in proposals
     ]
 
 
 def person_baselines(proposals: Iterable[Proposal]) -> dict[tuple[str, str], str]:
     """By study and person, the path of the first baseline, for those who have one."""
-    found: dict[tuple[str, str], str] = {}
+    baselines: dict[tuple[str, str], str] = {}
     for proposal in sorted(proposals, key=lambda proposal: proposal.path):
         if proposal.is_baseline:
-            found.setdefault((proposal.study, proposal.person), proposal.path)
-    return found
+            baselines.setdefault((proposal.study, proposal.person), proposal.path)
+    return baselines
 
 
-def _place(path: str) -> Proposal:
+def _proposal(path: str) -> Proposal:
     *folders, name = PurePosixPath(path).parts
     stem = PurePosixPath(name.removesuffix(".gz")).stem
     is_baseline = bool(re.search(rf"(?i)(?<![a-z])(?:{_BASELINE})(?![a-z])", stem))
@@ -107,7 +107,7 @@ def _without_counters(name: str) -> str:
     return _NOT_A_PERSON.sub("", name).strip(_SEPARATORS)
 
 
-def _likest(path: str, others: Sequence[str]) -> str | None:
+def _most_similar(path: str, others: Sequence[str]) -> str | None:
     def shared(other: str) -> int:
         return next((i for i, (a, b) in enumerate(zip(path, other, strict=False)) if a != b), len(other))
 

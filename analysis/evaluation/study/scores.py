@@ -21,7 +21,7 @@ _DAY_S = 86400
 
 @dataclass(frozen=True)
 class Counts:
-    """Of events, or of seconds for the sample scores. They add up. An undefined figure is None."""
+    """Counts of events, or of seconds for sample scores. They can be added. An undefined figure is None."""
 
     reference: int = 0
     found: int = 0
@@ -58,7 +58,7 @@ class Counts:
 
 @dataclass(frozen=True)
 class SzcoreScores:
-    """Of one recording, or the sum over several, which keeps no times of misses and false alarms."""
+    """The scores of one recording, or their sum over several, which keeps no times of errors."""
 
     event: Counts = Counts()
     sample: Counts = Counts()

@@ -3,7 +3,7 @@ import pytest
 
 from analysis import network
 from analysis.network import simd
-from analysis.network.exponent import LIMIT, fitted_steps, follow
+from analysis.network.exponent import LIMIT, fitted_steps, trace_divergence
 from analysis.network.settings import Embedding, KernelSettings, starting_weights
 from analysis.network.sliding_window import fit_window, forecast_on, scaled, slide_window
 from analysis.parameters import Parameters
@@ -59,7 +59,7 @@ def test_marquardt_matches_its_twin(dimension, hidden):
 def test_the_tangent_vector_matches_two_explicit_orbits(dimension):
     _, weights, series = trained(HENON[:70], dimension, hidden=5)
     ln_distance = np.empty((10, simd.LANES))
-    follow(weights, 5, series, 20, ln_distance)
+    trace_divergence(weights, 5, series, 20, ln_distance)
     explicit = [twins.two_orbits(weights, series[i : i + dimension - 1], 10) for i in range(20, 36)]
     assert np.median(np.abs(ln_distance.T - explicit).max(axis=1)) < 0.005
     np.testing.assert_allclose(ln_distance.T, explicit, atol=0.1)

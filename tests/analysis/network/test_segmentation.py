@@ -143,7 +143,7 @@ def test_dynamics_is_scale_free(gain, offset):
 
 @pytest.mark.parametrize("method", ["adaptive", "fixed", "acf"])
 @pytest.mark.parametrize(("block", "threads"), [(97, 1), (1000, 2), (1 << 17, 3)])
-def test_blocks_and_threads_leave_no_trace(monkeypatch, method, block, threads):
+def test_blocks_and_threads_do_not_change_the_track(monkeypatch, method, block, threads):
     x = np.array([rhythm(6000, seed=seed) for seed in range(3)])
     dead = np.zeros(x.shape)
     x[:, 1990:3100], x[1, 3900:4400], dead[2, 900:1300], dead[2, 4999:5003] = np.nan, 2, 1, 1

@@ -29,7 +29,7 @@ def load(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
 
     def hits():
-        kernel_cache._stamp.cache_clear()
+        kernel_cache._source_hash.cache_clear()
         spec = importlib.util.spec_from_file_location("example", tmp_path / "package/example.py")
         module = importlib.util.module_from_spec(spec)
         monkeypatch.setitem(sys.modules, "example", module)

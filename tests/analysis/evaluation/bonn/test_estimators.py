@@ -73,7 +73,7 @@ def test_galas_network_is_40_20_1_and_answers_once_for_each_record():
     assert model.predict(records[8:]).tolist() == labels[8:].tolist()
 
 
-def test_twins_do_not_talk_the_pnn_into_a_narrow_sigma():
+def test_related_records_do_not_make_the_pnn_choose_a_narrow_sigma():
     groups = np.arange(100).repeat(2)
     rng = np.random.default_rng(0)
     x, noise = rng.normal(size=(100, 2))[groups], rng.integers(2, size=100)[groups]

@@ -36,7 +36,7 @@ def test_study_and_person_come_from_the_path(path, study, person):
     assert (proposal.study, proposal.person) == (study, person)
 
 
-def test_a_recording_is_offered_its_own_persons_likest_baseline():
+def test_a_recording_is_offered_its_own_persons_most_similar_baseline():
     names = ["PN00-1_baseline", "PN00-2_baseline", "PN00-2_ictal", "PN00-3_ictal", "PN03-1_ictal"]
     proposals = propose(f"s/{name}.edf" for name in names)
     assert [each.is_baseline for each in proposals] == [True, True, False, False, False]
