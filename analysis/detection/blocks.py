@@ -1,4 +1,4 @@
-"""A stretch of the recording as spectra, from which any band comes back at one fixed rate."""
+"""Reading a recording in blocks, each held as spectra from which any band can be made at a fixed rate."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _PADDED_S = (256, 128, 64)  # lengths to choose from, all quick to transform
 _MOST_VALUES = 1 << 21  # raw samples in a block, which bounds memory
 _TOP_HZ = 128
 _NOTCH_HZ = 1.0  # half the width of each notch
-_DEAD_UV = 0.02  # a mean step between samples below any amplifier's noise
+_FLAT_STEP_UV = 0.02  # a mean step between samples below any amplifier's noise
 _HUGE_UV = 1e7  # beyond any amplifier's range; keeps squares finite in float32
 
 
@@ -52,7 +52,7 @@ class Block:
         return slice(MARGIN_S, MARGIN_S + self.seconds)
 
     def waves(self, spectra: NDArray, gain: Floats, rate_hz: int) -> Floats:
-        """Rows of spectra back in time, through a zero-phase filter."""
+        """Filter rows of spectra by `gain`, and return them as signals at `rate_hz`, margins included."""
         bins = self.padded_s * rate_hz // 2 + 1
         return fft.irfft(spectra[:, :bins] * gain[..., :bins], norm="forward")
 
@@ -65,7 +65,8 @@ def band_gain(hz: Floats, low_hz: float, high_hz: float, order: int = 3) -> Floa
     return np.where(gain > 1e-9, gain, 0).astype(np.float32)  # denormal numbers are slow
 
 
-def step_count(recording: Recording) -> int:
+def second_count(recording: Recording) -> int:
+    """The number of seconds that screening scores: the rounded duration, and at least 1."""
     return max(round(recording.duration_s), 1)
 
 
@@ -73,11 +74,12 @@ def plan(recording: Recording) -> list[tuple[int, int]]:
     """(start, length) of each block in seconds. It never depends on the number of threads."""
     per_second = len(recording.channels) * recording.rate_hz
     padded_s = next((s for s in _PADDED_S if s * per_second <= _MOST_VALUES), _PADDED_S[-1])
-    total, length = step_count(recording), padded_s - 2 * MARGIN_S
+    total, length = second_count(recording), padded_s - 2 * MARGIN_S
     return [(start, min(length, total - start)) for start in range(0, total, length)]
 
 
 def read_block(recording: Recording, start_s: int, seconds: int) -> Block:
+    """Read a block with its margins, mark its faulty samples, and remove mains interference."""
     padded_s = fft.next_fast_len(seconds + 2 * MARGIN_S, real=True)
     first = round((start_s - MARGIN_S) * recording.rate_hz)
     edges = np.round(np.arange(padded_s + 1) * recording.rate_hz).astype(int)
@@ -88,14 +90,14 @@ def read_block(recording: Recording, start_s: int, seconds: int) -> Block:
             return mask.reshape(len(mask), padded_s, -1).mean(axis=2, dtype=np.float32)
         return np.add.reduceat(mask, edges[:-1], axis=1, dtype=np.float32) / np.diff(edges).astype(np.float32)
 
-    # Working on steps joins the two sides of a gap without a jump, and drops any offset.
+    # Working on first differences joins the two sides of a gap without a jump, and drops any offset.
     with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(samples, prepend=samples[:, :1]).astype(np.float32)
     absent = ~(np.abs(steps) < _HUGE_UV)
     steps[absent] = 0
     missing = share(absent)
     stuck = share(np.array([flat_or_clipped(row, recording.rate_hz) for row in samples]))
-    dead = share(np.abs(steps)) < _DEAD_UV * 128 / recording.rate_hz * (1 - missing)
+    dead = share(np.abs(steps)) < _FLAT_STEP_UV * 128 / recording.rate_hz * (1 - missing)
     flat, clipped = _flat_and_clipped(stuck, dead)
     spectra = _spectra(steps, padded_s)
     mains_uv = _remove_mains(spectra, padded_s, recording.rate_hz)
@@ -115,7 +117,7 @@ def _flat_and_clipped(stuck: Floats, dead: NDArray[np.bool_]) -> tuple[Floats, F
 
 
 def _spectra(steps: Floats, padded_s: int) -> NDArray[np.complex64]:
-    """The spectra of the signals whose steps these are."""
+    """The spectra of the signals whose first differences are `steps`."""
     length = steps.shape[1]
     spectra = np.zeros((len(steps), padded_s * _TOP_HZ + 1), np.complex64)
     bins = min(spectra.shape[1], length // 2)

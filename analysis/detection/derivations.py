@@ -1,4 +1,4 @@
-"""The signals that screening looks at: differences of neighbouring electrodes, whatever the reference."""
+"""The derivations that screening measures: differences of neighbouring electrodes, whatever the reference."""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ class Derivation:
     name: str
     plus: int
     minus: int | None
-    # The contacts that it depends on: electrodes where the names tell them, else the channel itself.
+    # The contacts that it depends on: electrodes if the name identifies them, else the channel itself.
     contacts: tuple[str, ...]
 
     @property
@@ -35,11 +35,15 @@ class Derivation:
 
 
 def contacts_of(channel: str) -> tuple[str, ...]:
+    """The electrodes that a channel's name identifies, or else the name itself."""
     return electrodes_of(channel) or (channel,)
 
 
 def derive(channels: Sequence[str]) -> tuple[Derivation, ...]:
-    """The double banana as far as it goes. Other electrodes join their neighbours; the rest stay as is."""
+    """The derivations of the double banana that these channels can form.
+
+    Other known electrodes are paired with their neighbours, and the remaining channels stay as recorded.
+    """
     single: dict[str, int] = {}
     recorded: dict[frozenset[str], Derivation] = {}
     for i, name in enumerate(channels):
@@ -67,7 +71,7 @@ def _pairs(electrodes: tuple[str, ...]) -> list[tuple[str, str]]:
     chained = {electrode for pair in pairs for electrode in pair}
     lacking = {electrode: 0 if electrode in chained else 2 for electrode in electrodes}
     front_first = sorted(electrodes, key=lambda electrode: (-_place(electrode)[1], electrode))
-    for a, b in sorted(combinations(front_first, 2), key=lambda pair: _misfit(*pair)):
+    for a, b in sorted(combinations(front_first, 2), key=lambda pair: _pairing_cost(*pair)):
         if lacking[a] > 0 or lacking[b] > 0:
             pairs.append((a, b))
             lacking[a] -= 1
@@ -80,14 +84,14 @@ def _place(channel: str) -> tuple[float, float]:
     return position(channel) or (math.nan, math.nan)
 
 
-def _misfit(a: str, b: str) -> float:
-    """How far a pair is from the usual length. One across the midline tells no side, and comes later."""
+def _pairing_cost(a: str, b: str) -> float:
+    """How far a pair is from the usual length. One across the midline shows no side, and costs more."""
     crosses = _place(a)[0] * _place(b)[0] < -1e-6
     return round(abs(math.dist(_place(a), _place(b)) - _PAIR_DISTANCE) + crosses * _PAIR_DISTANCE, 6)
 
 
 def match(derivations: Sequence[Derivation], channels: Sequence[str]) -> dict[int, Derivation]:
-    """The same derivations from other channels, by row, as far as those can give them. Sign is not kept."""
+    """The same derivations formed from other channels, by row, where possible. The sign may differ."""
     index = {frozenset(contacts_of(name)): i for i, name in reversed(list(enumerate(channels)))}
     matched = {}
     for row, derivation in enumerate(derivations):
@@ -100,7 +104,7 @@ def match(derivations: Sequence[Derivation], channels: Sequence[str]) -> dict[in
 
 
 def places(derivations: Sequence[Derivation]) -> NDArray[np.float64]:
-    """Derivations × (x, y) on the head, as `electrodes.position` gives it; NaN where the name tells none."""
+    """Derivations × (x, y) on the head, as `electrodes.position` gives it. NaN for an unknown name."""
     return np.array([_place(derivation.name) for derivation in derivations])
 
 
@@ -112,7 +116,10 @@ def mirrors(derivations: Sequence[Derivation]) -> NDArray[np.intp]:
 
 
 def neighbours(derivations: Sequence[Derivation], sharing: bool) -> NDArray[np.intp]:
-    """For each derivation, the nearest that shares an electrode with it, or that does not; else itself."""
+    """For each derivation, the row of the nearest other one, or its own row if none is near.
+
+    `sharing` chooses between those that share an electrode with it and those that do not.
+    """
     own = places(derivations)
     distances = np.linalg.norm(own[:, None] - own, axis=2).round(6) + 1e-7 * own[:, 1]
     wanted = [

@@ -4,9 +4,9 @@
 costs milliseconds, and they import nothing but NumPy.
 """
 
-from analysis.detection.discharges.reports import patterns
+from analysis.detection.discharges.events import patterns
 from analysis.detection.evidence import Evidence
-from analysis.detection.reports import artefacts, events, explain, region_scores, warnings
+from analysis.detection.readout import artefacts, events, explain, region_scores, warnings
 from analysis.recording import Recording
 from analysis.utils.parallel import Progress, no_progress
 

@@ -1,4 +1,4 @@
-"""Trends of a whole recording: a spectrogram for each side of the head, and what follows from it.
+"""Trends of a whole recording: each side's spectrogram, and the aEEG and asymmetry computed from it.
 
 Screening measures the spectrogram along with its own evidence. For any other result, `measure` does.
 """
@@ -80,6 +80,7 @@ class Trends:
         return 100 * total / np.where(count, count, np.nan)
 
     def _steps(self, edges_s: NDArray) -> tuple[NDArray, NDArray]:
+        """The first step of each stretch, and the step after its last."""
         count = self.codes.shape[1]
         first = np.clip(edges_s[:-1] // STEP_S, 0, count).astype(int)
         return first, np.minimum(np.maximum(edges_s[1:] // STEP_S, first + 1), count).astype(int)
@@ -101,9 +102,9 @@ class Trends:
 
 
 def sides_of(derivations: Sequence[Derivation]) -> list[list[Derivation]]:
-    """Left and right, of those that have a counterpart, so that a lost channel makes no asymmetry.
+    """The derivations of the left side and of the right, or one list of all if none has a counterpart.
 
-    Where none has, all make one side.
+    Only those with a counterpart are used, so that a lost channel causes no asymmetry.
     """
     paired = [(d, derivations[i]) for d, i in zip(derivations, mirrors(derivations), strict=True)]
     pairs = [(a, b) for a, b in paired if (side(a.name), side(b.name)) == ("left", "right")]
@@ -134,6 +135,7 @@ def of_block(block: "Block", sides: Sequence[Sequence[Derivation]]) -> Codes:
 
 
 def joined(parts: Sequence[Codes]) -> Codes:
+    """The codes of consecutive blocks as one array."""
     return np.concatenate(parts, axis=1) if parts else np.zeros((1, 0, len(HZ)), np.uint8)
 
 

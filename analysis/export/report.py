@@ -142,10 +142,10 @@ def _family_pictures(contents: Contents, families: Sequence[Family], waves: Wave
     """The largest families, with their drawings as SVG. The ungrouped discharges have no common shape."""
     if not families or waves.rate_hz < SLOWEST_HZ:
         return []
-    from analysis.detection.discharges.families import STRAYS  # it loads the compiled kernels
+    from analysis.detection.discharges.families import UNGROUPED  # it loads the compiled kernels
 
     pictures = []
-    for family in [each for each in families if each.name != STRAYS][: LIMITS["family_pictures"]]:
+    for family in [each for each in families if each.name != UNGROUPED][: LIMITS["family_pictures"]]:
         members = [event for event in contents.retained if event.family == family.name]
         average = average_of(waves, members)
         fewer = replace(

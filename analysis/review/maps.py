@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.detection.evidence import to_score
-from analysis.detection.seizures.reports import head_points
+from analysis.detection.seizures.events import head_log_odds
 from analysis.network import rule
 from analysis.result import Result
 from analysis.utils.piecewise import means, peaks
@@ -70,7 +70,7 @@ def region_map(
 
 def seizure_scores(result: Result, edges_s: NDArray) -> NDArray:
     """Screening's highest seizure score between each two edges. Discharges play no part."""
-    scores = to_score(head_points(result.evidence))
+    scores = to_score(head_log_odds(result.evidence))
     return peaks(np.arange(len(scores) + 1), scores, edges_s)
 
 

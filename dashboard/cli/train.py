@@ -23,9 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     folder, out = folder_from(arguments), arguments.out and Path(arguments.out)
 
-    from analysis.detection.discharges import candidates
+    from analysis.detection.discharges import model as discharge_model
     from analysis.detection.seizures import model
-    from analysis.training.discharges import model as discharges
+    from analysis.training.discharges import fitting as discharges
     from analysis.training.seizures import folds
 
     if out:
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
                 path = out / "seizures.npz" if out else model.SHIPPED
                 folds.train(folder, path, out / folds.STORED.name if out else folds.STORED, progress)
             else:
-                path = out / "discharges.npz" if out else candidates.MODEL_PATH
+                path = out / "discharges.npz" if out else discharge_model.SHIPPED
                 discharges.train(folder, path, progress)
         print(f"wrote {path}")
     return 0

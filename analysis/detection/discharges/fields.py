@@ -1,15 +1,18 @@
-"""How each transient is spread over the head, and whether a source in the brain could spread so."""
+"""The measures of a transient's field: how it spreads over the head, and whether a brain source could cause
+it.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.detection.blocks import Floats
-from analysis.detection.discharges.head import EYES, Head
+from analysis.detection.discharges.head import EYES, HeadModel
+from analysis.detection.discharges.loops import FLOOR_UV
 from analysis.detection.discharges.measures import UNKNOWN
-from analysis.detection.discharges.traces import FLOOR_UV, MIDDLE, TRACE, Traces
+from analysis.detection.discharges.traces import MIDDLE, TRACE, Traces
 
 _AROUND, _SLOW_AROUND = np.arange(-8, 9, 2), np.arange(-24, 57, 10)  # samples
-_OF_PLACES = (
+_NEED_PLACES = (
     *("neighbours", "dipole_fit", "roughness", "roughness_around", "slow_roughness", "usual_roughness"),
     *("blink_fit", "glance_fit", "forehead", "symmetry"),
 )
@@ -17,18 +20,20 @@ _OF_PLACES = (
 # Products are by einsum, not BLAS, whose own threads would compete with ours and may change the last digits.
 
 
-def add_field(traces: Traces, found: NDArray, measures: NDArray) -> Floats:
-    """Fills in the measures of the field. Returns transients × sites: the principal field of the 130 ms
-    around each, which depends little on the phase that was caught. It is positive at its own site.
+def add_field_measures(traces: Traces, peaks: NDArray, measures: NDArray) -> Floats:
+    """Fill in these measures for each row of PEAK, and return the fields as transients × sites.
+
+    The field returned is the first principal component of the 130 ms around the peak, which depends little on
+    the phase that was caught. It is positive at the transient's own site.
     """
-    head, rows, site = traces.head, np.arange(len(found)), found["site"]
-    around = traces.waves[found["layer"][:, None], :, found["at"][:, None] + _AROUND]
+    head, rows, site = traces.head, np.arange(len(peaks)), peaks["site"]
+    around = traces.waves[peaks["layer"][:, None], :, peaks["at"][:, None] + _AROUND]
     response = around[:, len(_AROUND) // 2]
-    field = response / (found["sign"] * np.maximum(np.abs(response[rows, site]), FLOOR_UV))[:, None]
+    field = response / (peaks["sign"] * np.maximum(np.abs(response[rows, site]), FLOOR_UV))[:, None]
     others = field.copy()
     others[rows, site] = 0
     measures["sites"] = min(len(head.sites), 12)
-    measures["polarity"] = found["sign"] * head.single[site]
+    measures["polarity"] = peaks["sign"] * head.single[site]
     measures["front"], measures["lateral"] = head.positions[site, 1], np.abs(head.positions[site, 0])
     measures["second_site"], measures["opposite_site"] = others.max(axis=1), -others.min(axis=1)
     measures["extent"] = _power(field) ** 2 / _power(field**2) / len(head.sites)
@@ -36,12 +41,14 @@ def add_field(traces: Traces, found: NDArray, measures: NDArray) -> Floats:
     measures["steadiness"] = _power(along) / _power(field) / _power(around)
 
     if head.placed:
-        slow = traces.waves[TRACE].T[found["at"][:, None] + _SLOW_AROUND]
+        slow = traces.waves[TRACE].T[peaks["at"][:, None] + _SLOW_AROUND]
         measures["roughness_around"] = _roughness(head, around)
         measures["slow_roughness"] = _roughness(head, slow - slow.mean(axis=1, keepdims=True))
         measures["usual_roughness"] = _usual_roughness(head, traces.covariance[MIDDLE])
-        _add_source(head, field[:, : head.placed], np.minimum(site, head.placed - 1), found["sign"], measures)
-    for name in _OF_PLACES:
+        _add_source_fits(
+            head, field[:, : head.placed], np.minimum(site, head.placed - 1), peaks["sign"], measures
+        )
+    for name in _NEED_PLACES:
         measures[name][site >= head.placed] = UNKNOWN
     for _ in range(3):  # power iteration
         field = np.einsum("ijk,ij->ik", around, np.einsum("ijk,ik->ij", around, field))
@@ -50,22 +57,25 @@ def add_field(traces: Traces, found: NDArray, measures: NDArray) -> Floats:
 
 
 def _power(values: Floats) -> Floats:
+    """The sum of squares of each row, kept above 0."""
     rows = values.reshape(len(values), -1)
     return np.einsum("ij,ij->i", rows, rows) + np.float32(1e-12)
 
 
-def _roughness(head: Head, fields: Floats) -> Floats:
-    """For transients × moments × sites, the share of the power that the neighbours do not imply."""
+def _roughness(head: HeadModel, fields: Floats) -> Floats:
+    """For transients × moments × sites, the share of the power that the neighbours do not predict."""
     fields = np.ascontiguousarray(fields[..., : head.placed])
     return _power(fields - np.einsum("ijk,lk->ijl", fields, head.interpolation)) / _power(fields)
 
 
-def _usual_roughness(head: Head, covariance: NDArray) -> float:
+def _usual_roughness(head: HeadModel, covariance: NDArray) -> float:
+    """The same share for the background, from its covariance."""
     own, residual = covariance[: head.placed, : head.placed], np.eye(head.placed) - head.interpolation
     return float((np.einsum("ij,jk->ik", residual, own) * residual).sum() / (np.trace(own) + 1e-12))
 
 
-def _add_source(head: Head, field: Floats, site: NDArray, sign: Floats, measures: NDArray) -> None:
+def _add_source_fits(head: HeadModel, field: Floats, site: NDArray, sign: Floats, measures: NDArray) -> None:
+    """Fill in how well each field fits a dipole in the brain, a blink and a lateral eye movement."""
     power, (x, y, _) = _power(field), head.places.T
     measures["neighbours"] = np.einsum("ij,ij->i", field, head.interpolation[site])
     measures["roughness"] = _roughness(head, field[:, None])

@@ -1,5 +1,6 @@
-"""The electrodes behind a recording's channels, and the fields that a source in the brain can give them."""
+"""A spherical head model: the electrodes behind the channels, and the fields of sources in the brain."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,13 +15,13 @@ _SPHENOIDAL = {"SP1": "FT9", "SP2": "FT10"}  # the nearest places on the scalp
 _EQUATOR = 0.8  # the radius at which `position` puts the ring through Fp1, T7 and O1
 # Of the sphere's radius. A skull blurs a field much as a deeper source would, so cortex lies at about 0.7.
 _SOURCE_RADII = ((0.3, 12), (0.55, 40), (0.72, 90))  # and how many sources lie at each
-_SMOOTH_RADII, _ROUGH_SHARE = 0.9, 0.05  # the reach of a typical field, and the part that no neighbour shares
-_NEAREST_RADII = 0.4  # closer electrodes are no neighbours, so that a dense cap is judged as a 10–20 one is
+_SMOOTH_RADII, _ROUGH_SHARE = 0.9, 0.05  # a typical field's reach, and the part no neighbour shares
+_NEAREST_RADII = 0.4  # closer electrodes are no neighbours, so that a dense cap is measured like a 10–20 one
 EYES = np.array([[-0.35, 0.85, -0.45], [0.35, 0.85, -0.45]])
 
 
 @dataclass(frozen=True, eq=False)
-class Head:
+class HeadModel:
     """The sites at which waves are measured.
 
     The first `placed` are electrodes against their average, whatever the montage. The others are channels as
@@ -40,7 +41,7 @@ class Head:
 
 
 def place(name: str) -> NDArray:
-    """On the unit sphere, with x to the right, y to the nose and z up. NaN for an unknown name."""
+    """An electrode's place on the unit sphere: x to the right, y to the nose, z up. NaN if unknown."""
     x, y = position(_SPHENOIDAL.get(name.upper(), name)) or (np.nan, np.nan)
     polar, azimuth = np.hypot(x, y) / _EQUATOR * np.pi / 2, np.arctan2(y, x)
     return np.array([np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)])
@@ -55,7 +56,8 @@ def lead_field(places: NDArray, sources: NDArray) -> NDArray:
 
 
 @lru_cache(maxsize=32)
-def of(channels: tuple[str, ...]) -> Head:
+def of(channels: tuple[str, ...]) -> HeadModel:
+    """The head model for these channels, whatever their montage."""
     ends = [(name,) if name.upper() in _SPHENOIDAL else electrodes_of(name) for name in channels]
     electrodes = list(dict.fromkeys(electrode for pair in ends for electrode in pair))
     if len(electrodes) < FEWEST_TO_PAIR or sum(map(bool, ends)) < FEWEST_TO_PAIR:
@@ -80,7 +82,7 @@ def of(channels: tuple[str, ...]) -> Head:
         for electrode, label in zip(pair, name.split(" (")[0].split("-"), strict=False)
     }
     sites = (*(labels[electrode] for electrode in electrodes), *(channels[i] for i in others))
-    return Head(
+    return HeadModel(
         channels,
         sites,
         placed,
@@ -94,7 +96,15 @@ def of(channels: tuple[str, ...]) -> Head:
     )
 
 
+def largest_first(sizes: NDArray, names: Sequence[str]) -> list[tuple[str, ...]]:
+    """For each row of sizes, the names that have at least half the largest."""
+    counts = (sizes >= sizes.max(axis=1, keepdims=True) / 2).sum(axis=1).tolist()
+    orders = np.argsort(-sizes, axis=1, kind="stable").tolist()
+    return [tuple(names[i] for i in order[:count]) for order, count in zip(orders, counts, strict=True)]
+
+
 def _dipoles(places: NDArray) -> NDArray[np.float32]:
+    """The `dipoles` of a HeadModel, for sources on three shells inside the sphere."""
     if not len(places):
         return np.zeros((0, 1, 3), np.float32)
     shells = []
@@ -108,6 +118,7 @@ def _dipoles(places: NDArray) -> NDArray[np.float32]:
 
 
 def _interpolation(covariance: NDArray, distances: NDArray) -> NDArray[np.float32]:
+    """The weights that predict each electrode from up to 24 others, by simple kriging."""
     weights = np.zeros(covariance.shape, np.float32)
     for row, apart in enumerate(distances):
         near = [i for i in np.argsort(apart, kind="stable") if apart[i] > _NEAREST_RADII][:24]

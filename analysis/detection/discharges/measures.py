@@ -1,8 +1,12 @@
-"""What is measured of each candidate, by the criterion that it serves. The model sees nothing else.
+"""What is measured of each candidate, by the criterion that it serves. The model has no other input.
 
 "The site" is the electrode, or channel, at which the wave is largest. "The response" is that of the matched
 filter in which it stands out most. "Filtered" measures are of the spatial filter that best cancels the
 background. A measure that a montage cannot give is UNKNOWN.
+
+To add a measure, name it under its criterion below, fill it in within `waveform`, `fields` or `recurrence`,
+and train the model again. The names are stored with the model, which refuses to load if they differ. Saved
+results hold a number for each criterion, so the criteria themselves and their order must stay.
 """
 
 import numpy as np
@@ -123,6 +127,6 @@ MEASURES = np.dtype([(name, "f4") for name in NAMES])
 
 
 def as_rows(measures: NDArray) -> NDArray[np.float32]:
-    """Candidates × NAMES."""
+    """Rows of MEASURES as a plain array of candidates × NAMES, with no NaN or infinity."""
     rows = np.ascontiguousarray(measures).view(np.float32).reshape(-1, len(NAMES))
     return np.nan_to_num(rows, nan=UNKNOWN, posinf=1e6, neginf=-1e6)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.detection.discharges.reports import FEWEST_PERIODIC
+from analysis.detection.discharges.events import FEWEST_PERIODIC
 
 _BURST_GAP_S = 0.5  # spike-wave repeats at 2 Hz or faster
 _WIDEST_IN_BURST_S = 0.045  # at half height. Blunter waves are one event only as phases of one complex
@@ -24,17 +24,17 @@ def bursts(
 ) -> tuple[NDArray, NDArray, NDArray, NDArray]:
     """For each event, the rows of its best, first and last candidates, and how many spikes it has.
 
-    Sure candidates in a brief train are one event. A doubtful one beside a better one is part of that.
+    Candidates in a short train are one event. One with negative log-odds is absorbed by a better neighbour.
     """
     rows, z, narrow = np.arange(len(peak_s)), measures["z"], measures["width_s"] <= _WIDEST_IN_BURST_S
-    hidden = np.zeros(len(rows), bool)
+    absorbed = np.zeros(len(rows), bool)
     for step in (1, 2):
         gaps_s = peak_s[step:] - peak_s[:-step]
         earlier, later, close = log_odds[:-step], log_odds[step:], gaps_s <= _BURST_GAP_S
-        hidden[:-step] |= close & (earlier < np.minimum(later, 0))
-        hidden[step:] |= close & (later < 0) & (later <= earlier)
-        hidden[step:] |= (gaps_s <= _SLOW_WAVE_S) & (z[step:] < _MUCH_WEAKER * z[:-step]) & (earlier >= 0)
-    rows, events = rows[~hidden], []
+        absorbed[:-step] |= close & (earlier < np.minimum(later, 0))
+        absorbed[step:] |= close & (later < 0) & (later <= earlier)
+        absorbed[step:] |= (gaps_s <= _SLOW_WAVE_S) & (z[step:] < _MUCH_WEAKER * z[:-step]) & (earlier >= 0)
+    rows, events = rows[~absorbed], []
     gaps_s = np.diff(peak_s[rows])
     linked = gaps_s <= np.where(narrow[rows[:-1]] & narrow[rows[1:]], _BURST_GAP_S, _SLOW_WAVE_S)
     for train in np.split(rows, np.flatnonzero(~linked) + 1):
@@ -53,13 +53,14 @@ def periodic(times_s: NDArray, families: NDArray) -> tuple[NDArray, NDArray[np.f
     """
     numbers, rates_hz = np.full(len(times_s), -1), list[float]()
     for chosen in (np.ones(len(times_s), bool), *(families == family for family in np.unique(families))):
-        for rows, period_s in _steady(np.flatnonzero(chosen & (numbers < 0)), times_s):
+        for rows, period_s in _steady_runs(np.flatnonzero(chosen & (numbers < 0)), times_s):
             numbers[rows] = len(rates_hz)
             rates_hz.append(1 / period_s)
     return numbers, np.array(rates_hz, np.float32)
 
 
-def _steady(rows: NDArray, times_s: NDArray) -> Iterator[tuple[NDArray, float]]:
+def _steady_runs(rows: NDArray, times_s: NDArray) -> Iterator[tuple[NDArray, float]]:
+    """The rows and the period in seconds of each run among `rows` that keeps a steady rate."""
     for train in _split(rows, times_s, _LONGEST_PAUSE * _LONGEST_PERIOD_S):
         if len(train) < FEWEST_PERIODIC:
             continue
@@ -78,4 +79,5 @@ def _steady(rows: NDArray, times_s: NDArray) -> Iterator[tuple[NDArray, float]]:
 
 
 def _split(rows: NDArray, times_s: NDArray, gap_s: float) -> list[NDArray]:
+    """The rows, split wherever two lie more than `gap_s` apart."""
     return np.split(rows, np.flatnonzero(np.diff(times_s[rows]) > gap_s) + 1) if len(rows) else []

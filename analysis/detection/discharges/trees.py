@@ -3,12 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.utils.files import atomic_write
 from analysis.utils.jit import kernel
 
 
@@ -27,25 +25,16 @@ class Trees:
     offset: NDArray[np.float32]
 
     def log_odds(self, rows: NDArray) -> NDArray[np.float32]:
-        """One for each row of a rows × features array."""
+        """The log-odds of each row of a rows × features array."""
         columns = np.ascontiguousarray(rows.T, np.float32)
         return _log_odds(columns, self.feature, self.split, self.value) + self.offset
 
     def contributions(self, rows: NDArray) -> NDArray[np.float32]:
         """Rows × features: how far the splits on each feature moved the row's log-odds (Saabas's method).
 
-        They add up to `log_odds` less `expected`.
+        They add up to `log_odds` less the mean log-odds of the training rows.
         """
         return _contributions(np.ascontiguousarray(rows, np.float32), self.feature, self.split, self.value)
-
-    @property
-    def expected(self) -> float:
-        """The mean log-odds of the training rows."""
-        return float(self.value[:, 0].sum() + self.offset)
-
-    def save(self, path: Path) -> None:
-        with atomic_write(path) as file:
-            np.savez_compressed(file, **{field.name: getattr(self, field.name) for field in fields(self)})
 
     @classmethod
     def load(cls, path: Path) -> "Trees":
@@ -61,10 +50,11 @@ def fit(
     *,
     depth: int,
     monotonic: Mapping[str, int] | None = None,
-    **settings: Any,
+    **settings: float,
 ) -> Trees:
-    """`monotonic` holds +1 or −1 for a feature that may only raise, or only lower, the log-odds.
+    """Fit boosted trees of at most `depth` levels.
 
+    `monotonic` holds +1 or −1 for a feature that may only raise, or only lower, the log-odds.
     `settings` go to scikit-learn's HistGradientBoostingClassifier. The fit is seeded.
     """
     from sklearn.ensemble import HistGradientBoostingClassifier
@@ -101,7 +91,7 @@ def fit(
 
 @kernel
 def _log_odds(columns: NDArray, feature: NDArray, split: NDArray, value: NDArray) -> NDArray[np.float32]:
-    """A level at a time for a batch of rows, so that no row waits for its own previous comparison."""
+    """Descend each tree a level at a time for a batch of rows, so that the comparisons can overlap."""
     count, depth = columns.shape[1], int(np.log2(feature.shape[1] + 1))
     out, nodes = np.zeros(count, np.float32), np.zeros(128, np.uint32)
     for first in range(0, count, len(nodes)):

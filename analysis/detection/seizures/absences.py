@@ -1,51 +1,53 @@
-"""Absences: runs of generalised spike-wave. They are too brief for a seizure's persistence, and too abrupt
-for borders in whole seconds, so the model finds them with an output of their own and the waves time them.
+"""Absences: runs of generalised spike-wave.
+
+They are too short for a seizure's persistence, and too abrupt for borders in whole seconds. So the model has
+a separate output for them, and the amplitude of the slow waves gives their borders.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from analysis.detection.evidence import ABSENCE, ABSENCE_SPILL_S, absence_seconds
 from analysis.detection.seizures.features import FINE_HZ
-from analysis.detection.seizures.stored import ABSENCE, SMEAR_S, seconds_in
 from analysis.utils.masks import runs
 
 SHORTEST_S = 3.0  # a briefer burst is a discharge
-_FAINTEST_POINTS = -1.0
-_CYCLE = round(FINE_HZ / 3)
+_LEAST_LOG_ODDS = -1.0
+_CYCLE_SAMPLES = round(FINE_HZ / 3)  # one cycle of 3 Hz
 _SEARCH_S = 2  # how far a border may lie from where the model puts it
-_FLANK_S = 6
-_CALM_LOG_ODDS = -6.0
+_FLANK_S = 6  # the stretch on either side with which an absence is compared
+_INTERICTAL_LOG_ODDS = -6.0  # stands in for a flank beyond the recording, or in another absence
 
 
-def find(points: NDArray, slow_uv: NDArray) -> NDArray:
-    """Rows of ABSENCE, from each second's points and the size of the head's slow waves at FINE_HZ."""
+def find(log_odds: NDArray, slow_uv: NDArray) -> NDArray:
+    """Rows of ABSENCE, from each second's log-odds and the amplitude of the head's slow waves at FINE_HZ."""
     rows: list[tuple[float, float, float]] = []
-    likely = points >= _FAINTEST_POINTS
+    likely = log_odds >= _LEAST_LOG_ODDS
     likely[1:-1] |= likely[:-2] & likely[2:]
     for start, stop in runs(likely).tolist():
         onset_s, end_s = _borders(slow_uv, start, stop)
-        within = points[round(onset_s) : round(end_s)]
+        within = log_odds[round(onset_s) : round(end_s)]
         if end_s - onset_s < SHORTEST_S or len(within) < SHORTEST_S:
             continue
-        best = float(held(within)[1:-1].max())
+        best = float(smoothed(within)[1:-1].max())
         if rows and onset_s <= rows[-1][1]:
             rows[-1] = rows[-1][0], max(end_s, rows[-1][1]), max(best, rows[-1][2])
-        elif best >= _FAINTEST_POINTS:
+        elif best >= _LEAST_LOG_ODDS:
             rows.append((onset_s, end_s, best))
     return np.array(rows, ABSENCE)
 
 
-def held(values: NDArray) -> NDArray:
-    """The mean over the shortest absence, around each second."""
+def smoothed(values: NDArray) -> NDArray:
+    """The moving mean over the length of the shortest absence."""
     return ndimage.uniform_filter1d(values, round(SHORTEST_S))
 
 
 def _borders(slow_uv: NDArray, start_s: int, stop_s: int) -> tuple[float, float]:
-    """Where the slow waves pass half of the size that they have in the run."""
+    """The times in seconds at which the slow waves cross half of the amplitude that they have in the run."""
     first = max((start_s - _SEARCH_S) * FINE_HZ, 0)
-    size_uv = ndimage.uniform_filter1d(slow_uv[first : (stop_s + _SEARCH_S) * FINE_HZ], _CYCLE)
-    inside, bridge = slice(start_s * FINE_HZ - first, stop_s * FINE_HZ - first), 2 * _CYCLE
+    size_uv = ndimage.uniform_filter1d(slow_uv[first : (stop_s + _SEARCH_S) * FINE_HZ], _CYCLE_SAMPLES)
+    inside, bridge = slice(start_s * FINE_HZ - first, stop_s * FINE_HZ - first), 2 * _CYCLE_SAMPLES
     large = np.pad(size_uv >= np.quantile(size_uv[inside], 0.8) / 2, bridge)
     large = ndimage.binary_closing(large, np.ones(bridge))[bridge:-bridge]
     begin, end = max(
@@ -54,15 +56,16 @@ def _borders(slow_uv: NDArray, start_s: int, stop_s: int) -> tuple[float, float]
     return (first + begin) / FINE_HZ, (first + end) / FINE_HZ
 
 
-def hidden(log_odds: NDArray, found: NDArray) -> NDArray:
-    """A seizure's log-odds, lowered in each absence to those of the lower flank.
+def suppressed(log_odds: NDArray, absences: NDArray) -> NDArray:
+    """The model's seizure log-odds, lowered within each absence to the median of its lower flank.
 
-    An absence by itself then raises no other seizure, while one that goes on around it stays whole.
+    An absence by itself is then not reported a second time, while a seizure that goes on around it stays
+    whole.
     """
-    spans = [seconds_in(absence, SMEAR_S) for absence in found]
-    out, around = log_odds.copy(), np.pad(log_odds, _FLANK_S, constant_values=_CALM_LOG_ODDS)
+    spans = [absence_seconds(absence, ABSENCE_SPILL_S) for absence in absences]
+    out, around = log_odds.copy(), np.pad(log_odds, _FLANK_S, constant_values=_INTERICTAL_LOG_ODDS)
     for span in spans:
-        around[_FLANK_S:][span] = _CALM_LOG_ODDS
+        around[_FLANK_S:][span] = _INTERICTAL_LOG_ODDS
     for span in spans:
         before, after = (
             around[span.start :][:_FLANK_S],

@@ -1,4 +1,4 @@
-"""What each derivation does in each second: amplitude by band, rhythm, and the shape of its waves.
+"""The features of each derivation in each second: amplitude by band, rhythm, and the shape of its waves.
 
 No feature depends on the signal's sign, since a bipolar pair may be recorded either way round.
 """
@@ -26,7 +26,7 @@ BANDS = {
     "beta": 18.0,
     "muscle": 25.0,
 }
-_MEASURES = (
+_NAMES = (
     *BANDS,  # log2 of the RMS in µV, over 2 s
     *("slow_rhythm", "slow_hz"),  # the highest autocorrelation peak at 1.3–7.5 Hz over 3 s, and its frequency
     *("theta_rhythm", "theta_hz"),  # likewise at 3–11 Hz over 5 s, which blinks hardly reach
@@ -41,10 +41,10 @@ _MEASURES = (
     # the chain, and with the nearest that shares no electrode. 0 where there is none.
     *("synchrony", "chain", "neighbour"),
 )
-FEATURES = np.dtype([*((name, "f2") for name in _MEASURES), ("usable", "?")])
+FEATURES = np.dtype([*((name, "f2") for name in _NAMES), ("usable", "?")])
 
 RATE_HZ = 64
-FINE_HZ = 16
+FINE_HZ = 16  # the rate of the slow waves' amplitude, which times the borders of absences
 _FLOOR_UV = 0.05  # under any amplifier's noise
 _MOST_MISSING = 0.1  # a wireless headset drops a few samples in many seconds
 _MOST_CLIPPED = 0.6  # large seizures do clip
@@ -59,29 +59,31 @@ def of_block(block: Block, derivations: Sequence[Derivation]) -> tuple[NDArray, 
     slow = block.waves(spectra, band_gain(hz, 1.3, 7.5), RATE_HZ // 2)
     spikes = _envelope(block.waves(spectra, band_gain(hz, 10, 30), RATE_HZ))
 
-    found = _levels(block, spectra)
-    found["slow_rhythm"], found["slow_hz"] = _rhythm(slow, RATE_HZ // 2, 1.1, 3)
-    found["fast_rhythm"], found["fast_hz"] = _rhythm(
+    values = _levels(block, spectra)
+    values["slow_rhythm"], values["slow_hz"] = _rhythm(slow, RATE_HZ // 2, 1.1, 3)
+    values["fast_rhythm"], values["fast_hz"] = _rhythm(
         block.waves(spectra, band_gain(hz, 7, 24), RATE_HZ), RATE_HZ, 6.0, 3
     )
-    found["theta_rhythm"], found["theta_hz"] = _rhythm(
+    values["theta_rhythm"], values["theta_hz"] = _rhythm(
         block.waves(spectra, band_gain(hz, 3, 11, 2) * (hz < 15), RATE_HZ // 2), RATE_HZ // 2, 2.2, 5
     )
-    found["sharp_rhythm"], found["sharp_hz"] = _rhythm(sharp, RATE_HZ, 1.1, 5)
-    found["spike_rhythm"], found["spike_hz"] = _rhythm(spikes, RATE_HZ // 2, 1.1, 3)
-    found["locking"] = np.abs(_correlations(spikes, slow, RATE_HZ // 2, -4, 9, 3)).max(axis=2)
-    found["steadiness"] = _correlations(sharp, sharp, RATE_HZ, 2 * RATE_HZ, RATE_HZ, 7).max(axis=2)
-    found["skew"], found["kurtosis"] = _shape(block.waves(spectra, band_gain(hz, 1, 26), RATE_HZ))
-    found["slope_skew"], found["slope_kurtosis"] = _shape(
+    values["sharp_rhythm"], values["sharp_hz"] = _rhythm(sharp, RATE_HZ, 1.1, 5)
+    values["spike_rhythm"], values["spike_hz"] = _rhythm(spikes, RATE_HZ // 2, 1.1, 3)
+    values["locking"] = np.abs(_correlations(spikes, slow, RATE_HZ // 2, -4, 9, 3)).max(axis=2)
+    values["steadiness"] = _correlations(sharp, sharp, RATE_HZ, 2 * RATE_HZ, RATE_HZ, 7).max(axis=2)
+    values["skew"], values["kurtosis"] = _skew_and_kurtosis(
+        block.waves(spectra, band_gain(hz, 1, 26), RATE_HZ)
+    )
+    values["slope_skew"], values["slope_kurtosis"] = _skew_and_kurtosis(
         block.waves(spectra, 1j * hz * band_gain(hz, 1, 24), RATE_HZ)
     )
-    found["synchrony"] = _likeness(sharp, mirrors(derivations))
-    found["chain"] = _likeness(sharp, neighbours(derivations, sharing=True))
-    found["neighbour"] = _likeness(sharp, neighbours(derivations, sharing=False))
+    values["synchrony"] = _correlation_with(sharp, mirrors(derivations))
+    values["chain"] = _correlation_with(sharp, neighbours(derivations, sharing=True))
+    values["neighbour"] = _correlation_with(sharp, neighbours(derivations, sharing=False))
 
     out = np.zeros((len(derivations), block.seconds), FEATURES)
-    for name, values in found.items():
-        out[name] = values[:, : block.seconds]
+    for name, feature in values.items():
+        out[name] = feature[:, : block.seconds]
     bad = (block.missing > _MOST_MISSING) | (block.flat > _MOST_MISSING) | (block.clipped > _MOST_CLIPPED)
     out["usable"] = [~bad[list(d.members), block.inner].any(axis=0) for d in derivations]
     size_uv = np.abs(slow).mean(axis=0).reshape(block.padded_s, FINE_HZ, -1).mean(axis=2)
@@ -183,6 +185,7 @@ def _rhythm(waves: Floats, rate_hz: int, lowest_hz: float, span_s: int) -> tuple
 
 @kernel
 def _peaks(acf: Floats) -> NDArray[np.float32]:
+    """The heights and the lags that `_peak` gives for rows × seconds of autocorrelations."""
     out = np.zeros((2, acf.shape[0], acf.shape[1]), np.float32)
     for row in range(acf.shape[0]):
         for second in range(acf.shape[1]):
@@ -199,32 +202,34 @@ def _peak(acf: Floats) -> tuple[float, float]:
         if crossed and acf[k - 1] < acf[k] >= acf[k + 1]:
             shift = (acf[k - 1] - acf[k + 1]) / (2 * (acf[k - 1] - 2 * acf[k] + acf[k + 1]))
             top = min(acf[k] - (acf[k - 1] - acf[k + 1]) * shift / 4, 1.0)
-            preferred = top * (k + shift) ** -0.2  # a period over its multiples
+            preferred = top * (k + shift) ** -0.2  # favours a period over its multiples
             if preferred > best:
                 best, height, lag = preferred, top, k + shift
     return height, lag
 
 
-def _likeness(waves: Floats, others: NDArray[np.intp]) -> Floats:
+def _correlation_with(waves: Floats, others: NDArray[np.intp]) -> Floats:
+    """The absolute correlation over 3 s of each row with its row in `others`, or 0 if that is itself."""
     seconds = waves.reshape(len(waves), -1, RATE_HZ)
     norms = np.sqrt(np.einsum("ijk,ijk->ij", seconds, seconds)) + np.float32(1e-6)
     correlation = np.einsum("ijk,ijk->ij", seconds, seconds[others]) / (norms * norms[others])
-    return np.abs(_over_three(correlation)) * (others != np.arange(len(others)))[:, None]
+    return np.abs(_mean_over_3_s(correlation)) * (others != np.arange(len(others)))[:, None]
 
 
-def _over_three(values: Floats) -> Floats:
+def _mean_over_3_s(values: Floats) -> Floats:
     """The mean of each second and its two neighbours, from the block's first second on."""
     return (values[:, MARGIN_S - 1 : -2] + values[:, MARGIN_S:-1] + values[:, MARGIN_S + 1 :]) / 3
 
 
-def _shape(waves: Floats) -> tuple[Floats, Floats]:
+def _skew_and_kurtosis(waves: Floats) -> tuple[Floats, Floats]:
     """The size of the skew and log2 of the kurtosis: each second's own, averaged over three."""
     skew, kurtosis = _moments(waves.reshape(len(waves), -1, RATE_HZ))
-    return np.abs(_over_three(skew)), _over_three(np.log2(kurtosis + 0.1))
+    return np.abs(_mean_over_3_s(skew)), _mean_over_3_s(np.log2(kurtosis + 0.1))
 
 
 @kernel
 def _moments(seconds: Floats) -> NDArray[np.float32]:
+    """The skew and the kurtosis of rows × seconds × samples, about a mean of 0."""
     out = np.zeros((2, seconds.shape[0], seconds.shape[1]), np.float32)
     for row in range(seconds.shape[0]):
         for second in range(seconds.shape[1]):

@@ -1,7 +1,7 @@
 """The trained seizure model: a small network that scores each derivation in each second.
 
-The first layer describes one second of one derivation. The second sees that description, its means over 5 s
-and 13 s, and the mean over the head. Every derivation shares the weights, so any number of them will do.
+The first layer encodes one second of one derivation. The second takes that encoding, its means over 5 s and
+13 s, and the mean over the head. Every derivation shares the weights, so any number of them will do.
 """
 
 from collections.abc import Sequence
@@ -16,19 +16,20 @@ from numpy.typing import NDArray
 from analysis.utils.files import atomic_write
 from analysis.utils.jit import kernel
 
-Array = NDArray[Any]  # float32 throughout, which halves the time
+Array = NDArray[Any]  # float32, which halves the time. NumPy's stubs lose that type in arithmetic
 Weights = dict[str, Array]
 
 SHIPPED = Path(__file__).with_name("model.npz")
+_SCALE_KEYS = ("mean", "sd", "ordinary")  # how a model's file names mean, sd and interictal_median
 SEIZURE, ABSENCE = range(2)  # the outputs
 NEAR_S, FAR_S = 5, 13
 PERSISTENCE_S = 11  # a seizure's score is the mean over this long
-UNSEEN = -2.0  # the log-odds that stand in for a second with no signal, in that mean
-_LIMIT_SD = 5.0  # no input counts for more
+_MISSING_LOG_ODDS = -2.0  # these stand in for a second with no signal, in that mean
+_LIMIT_SD = 5.0  # standardised inputs are clipped here
 
 
-class Activations(NamedTuple):
-    """Derivations × seconds × units; `head` has a row for each recording instead."""
+class ForwardPass(NamedTuple):
+    """Each layer's activations, as derivations × seconds × units. `head` has a row for each recording."""
 
     own: Array
     near: Array
@@ -38,12 +39,15 @@ class Activations(NamedTuple):
     log_odds: Array
 
 
-class Heads:
-    """Which derivations belong to which recording, and which of their seconds hold a signal."""
+class Pooling:
+    """The sums and means over time and over the head, which leave out seconds with no signal.
+
+    `usable` is derivations × seconds. In training its rows belong to several recordings, and `sizes` gives
+    the number of derivations of each.
+    """
 
     def __init__(self, usable: NDArray[np.bool_], sizes: Sequence[int] | None = None) -> None:
         self.sizes = np.array(sizes or [len(usable)])
-        self.firsts = np.cumsum(self.sizes) - self.sizes
         self._members = np.repeat(np.eye(len(self.sizes), dtype=np.float32), self.sizes, axis=1)
         self.usable = usable.astype(np.float32)[..., None]
         self.count = self.sum(self.usable)
@@ -54,6 +58,7 @@ class Heads:
         self.head = 1 / np.maximum(self.count, 1)
 
     def sum(self, values: Array) -> Array:
+        """The sum over each recording's derivations."""
         return (self._members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
     def spread(self, values: Array) -> Array:
@@ -62,60 +67,62 @@ class Heads:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """Networks that differ in their random start. Their log-odds are averaged."""
+class SeizureModel:
+    """An ensemble of networks that differ in their random start. Their log-odds are averaged."""
 
     mean: Array  # of each input, and its SD, over the training data
     sd: Array
-    ordinary: Array  # its median away from seizures
+    interictal_median: Array  # its median away from seizures
     networks: tuple[Weights, ...]
 
     def standardised(self, inputs: NDArray) -> Array:
         return np.clip((inputs - self.mean) / self.sd, -_LIMIT_SD, _LIMIT_SD)
 
-    def log_odds(self, inputs: NDArray, heads: Heads) -> Array:
+    def log_odds(self, inputs: NDArray, pooling: Pooling) -> Array:
         """Derivations × seconds × outputs."""
         x = np.ascontiguousarray(self.standardised(inputs))
-        return np.mean([forward(weights, x, heads).log_odds for weights in self.networks], axis=0)
+        return np.mean([forward(weights, x, pooling).log_odds for weights in self.networks], axis=0)
 
     def save(self, path: Path) -> None:
         stacked = {name: np.array([weights[name] for weights in self.networks]) for name in self.networks[0]}
+        scales = dict(zip(_SCALE_KEYS, (self.mean, self.sd, self.interictal_median), strict=True))
         with atomic_write(path) as file:
-            np.savez(file, mean=self.mean, sd=self.sd, ordinary=self.ordinary, allow_pickle=False, **stacked)
+            np.savez(file, allow_pickle=False, **scales, **stacked)
 
     @classmethod
-    def load(cls, path: Path) -> "Model":
+    def load(cls, path: Path) -> "SeizureModel":
         with np.load(path, allow_pickle=False) as file:
             arrays = dict(file)
-        mean, sd, ordinary = (arrays.pop(name) for name in ("mean", "sd", "ordinary"))
+        mean, sd, median = (arrays.pop(key) for key in _SCALE_KEYS)
         networks = zip(*arrays.values(), strict=True)
-        return cls(mean, sd, ordinary, tuple(dict(zip(arrays, weights, strict=True)) for weights in networks))
+        return cls(mean, sd, median, tuple(dict(zip(arrays, weights, strict=True)) for weights in networks))
 
 
 @cache
-def shipped() -> Model:
-    return Model.load(SHIPPED)
+def shipped() -> SeizureModel:
+    return SeizureModel.load(SHIPPED)
 
 
-def forward(weights: Weights, x: Array, heads: Heads) -> Activations:
-    own = _rectified(times(x, weights["first"]), weights["first_bias"], heads.usable)
-    near, far = moving_sum(own, NEAR_S, heads.near), moving_sum(own, FAR_S, heads.far)
-    head = heads.sum(near) * heads.head
-    hidden = times(own, weights["own"])
-    hidden += times(near, weights["near"])
-    hidden += times(far, weights["far"])
-    hidden += heads.spread(times(head, weights["head"]))
-    hidden = _rectified(hidden, weights["hidden_bias"], heads.usable)
-    return Activations(own, near, far, head, hidden, times(hidden, weights["last"]) + weights["last_bias"])
+def forward(weights: Weights, x: Array, pooling: Pooling) -> ForwardPass:
+    """Run one network on standardised inputs `x`, which are derivations × seconds × inputs."""
+    own = _rectified(matmul(x, weights["first"]), weights["first_bias"], pooling.usable)
+    near, far = moving_sum(own, NEAR_S, pooling.near), moving_sum(own, FAR_S, pooling.far)
+    head = pooling.sum(near) * pooling.head
+    hidden = matmul(own, weights["own"])
+    hidden += matmul(near, weights["near"])
+    hidden += matmul(far, weights["far"])
+    hidden += pooling.spread(matmul(head, weights["head"]))
+    hidden = _rectified(hidden, weights["hidden_bias"], pooling.usable)
+    return ForwardPass(own, near, far, head, hidden, matmul(hidden, weights["last"]) + weights["last_bias"])
 
 
-def pooled(log_odds: Array, heads: Heads) -> Array:
+def pooled(log_odds: Array, pooling: Pooling) -> Array:
     """Recordings × seconds × outputs: the log of the derivations' mean odds.
 
-    The clearest derivations decide, and a lone one among many counts for less than several do.
+    The highest derivations dominate, and a lone one among many counts for less than several do.
     """
-    mean_odds = heads.sum(odds(log_odds) * heads.usable) * heads.head
-    return np.where(heads.count > 0, np.log(np.maximum(mean_odds, 1e-20)), np.float32(UNSEEN))
+    mean_odds = pooling.sum(odds(log_odds) * pooling.usable) * pooling.head
+    return np.where(pooling.count > 0, np.log(np.maximum(mean_odds, 1e-20)), np.float32(_MISSING_LOG_ODDS))
 
 
 def odds(log_odds: Array) -> Array:
@@ -124,16 +131,17 @@ def odds(log_odds: Array) -> Array:
 
 def persistent(log_odds: Array) -> Array:
     """The mean over PERSISTENCE_S, along the second axis."""
-    return moving_sum(log_odds - np.float32(UNSEEN), PERSISTENCE_S) / PERSISTENCE_S + np.float32(UNSEEN)
+    missing = np.float32(_MISSING_LOG_ODDS)
+    return moving_sum(log_odds - missing, PERSISTENCE_S) / PERSISTENCE_S + missing
 
 
-def times(values: Array, matrix: Array) -> Array:
-    """One matrix product for all rows and seconds."""
+def matmul(values: Array, matrix: Array) -> Array:
+    """values @ matrix, as a single matrix product for all rows and seconds."""
     return (values.reshape(-1, values.shape[-1]) @ matrix).reshape(*values.shape[:-1], -1)
 
 
 def moving_sum(values: Array, length: int, factor: Array | None = None) -> Array:
-    """Of rows × seconds × units, centred on each second, times that second's `factor`."""
+    """The centred sum over `length` seconds of rows × seconds × units, times each second's `factor`."""
     factor = np.ones((*values.shape[:2], 1), np.float32) if factor is None else factor
     return _moving_sum(np.ascontiguousarray(values), length // 2, factor)
 

@@ -1,39 +1,44 @@
-"""Fields that `evaluate scalp --json` has had since it also evaluated discharges, and that scripts may read.
+"""The fields on discharges in `evaluate scalp --json`, which are kept because released scripts may read them.
 
 The shipped model gives them, so they are in sample. `evaluate discharges` has the held-out figures.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from analysis.detection import screening
 from analysis.evaluation import discharges
-from analysis.evaluation.seizures.trials import Trial
+from analysis.evaluation.seizures.figures import Figures
+from analysis.evaluation.seizures.trials import SeizureTrial
 from analysis.events import Event
 from analysis.recording import Recording
-from analysis.synthetic.simulation import with_spikes
+from analysis.synthetic.injection import with_spikes
 from analysis.training.corpus import Collection
 
 _FIRST_SEED = 100
-_SPIKE_S = 0.07
+_SPIKE_S = 0.07  # a wider wave is a sharp wave
 
 
-def add(evaluation: dict[str, Any], trials: Sequence[Trial]) -> None:
+def add(evaluation: Figures, trials: Sequence[SeizureTrial]) -> None:
+    """Add the fields to `evaluation`, in place."""
     scores: dict[str, list[float]] = {}
     for trial in trials:
         if trial.group != Collection.BONN:
-            found = _discharges(trial.recording)
-            scores.setdefault(trial.group, []).extend(event.score for event in found)
+            events = _discharges(trial.recording)
+            scores.setdefault(trial.group, []).extend(event.score for event in events)
     added: list[tuple[bool, float]] = []
     for seed, trial in enumerate(trial for trial in trials if trial.group == Collection.EEGMAT):
         spiked, truth = with_spikes(trial.recording, _FIRST_SEED + seed)
-        found = _discharges(spiked)
-        added += [(s.width_s < _SPIKE_S, e.score if (e := discharges.at(s, found)) else 0.0) for s in truth]
+        events = _discharges(spiked)
+        added += [
+            (s.width_s < _SPIKE_S, e.score if (e := discharges.event_at(s, events)) else 0.0) for s in truth
+        ]
     for figures in (evaluation["figures"], *evaluation["trade_off"]):
         least = figures["threshold"]
         for group, own in scores.items():
             figures[group]["discharges"] = sum(score >= least for score in own)
-        narrow, wide = ([score >= least for brief, score in added if brief == side] for side in (True, False))
+        narrow, wide = (
+            [score >= least for is_narrow, score in added if is_narrow == side] for side in (True, False)
+        )
         figures["spikes"] = _count(narrow + wide) | {
             "under_70_ms": _count(narrow),
             "from_70_ms": _count(wide),
@@ -47,5 +52,5 @@ def _discharges(recording: Recording) -> list[Event]:
     return [e for e in screening.events(screening.measure(recording), 0.5, 0.1) if e.kind == "discharge"]
 
 
-def _count(hits: Sequence[bool]) -> dict[str, Any]:
+def _count(hits: Sequence[bool]) -> Figures:
     return {"count": len(hits), "found": sum(hits)}

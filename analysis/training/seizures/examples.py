@@ -1,4 +1,4 @@
-"""Scenes as the model sees them, and the batches that training draws from them."""
+"""The training examples: the model's inputs and the labels of each augmented clip."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,20 +10,19 @@ from analysis.detection import background, blocks
 from analysis.detection.derivations import Derivation, derive
 from analysis.detection.seizures import features, inputs
 from analysis.recording import Recording
-from analysis.training.corpus import Clip, Collection
-from analysis.training.seizures.scenes import Scene, Scenes
+from analysis.training.corpus import Clip
+from analysis.training.seizures.augmentation import AugmentedClip, Augmenter
 from analysis.utils.parallel import Progress, no_progress, ordered_map
 
-# Further inputs on trial: (recording, its derivations) -> derivations × seconds × inputs.
-Extra = Callable[[Recording, Sequence[Derivation]], NDArray]
+# Further inputs, for the ablation study: (recording, its derivations) -> derivations × seconds × inputs.
+ExtraInputs = Callable[[Recording, Sequence[Derivation]], NDArray]
 
 
 @dataclass(frozen=True, eq=False)
-class Example:
+class SeizureExample:
     kind: str
-    person: str
-    people: frozenset[str]
-    collections: frozenset[Collection]
+    person: str  # whose clip it is made from; empty for a simulation or a Bonn record
+    people: frozenset[str]  # all whose signal it holds, if only as a background
     inputs: NDArray[np.float16]  # derivations × seconds × inputs
     usable: NDArray[np.bool_]
     labels: NDArray[np.int8]  # of each second
@@ -32,41 +31,42 @@ class Example:
 
 def make(
     clips: Sequence[Clip],
-    seed: int = 0,
     share: float = 1.0,
-    extra: Extra | None = None,
+    extra: ExtraInputs | None = None,
     progress: Progress = no_progress,
-) -> list[Example]:
-    makers, examples = list(Scenes(clips, seed, share)), []
+) -> list[SeizureExample]:
+    """The examples from the clips that may be trained on. `share` scales their number."""
+    makers, examples = list(Augmenter(clips, share)), []
     for example in ordered_map(lambda maker: _example(maker(), extra), makers):
         examples.append(example)
         progress(len(examples) / len(makers), "Making examples")
     return examples
 
 
-def measured(recording: Recording, derivations: Sequence[Derivation]) -> NDArray:
+def _features_of(recording: Recording, derivations: Sequence[Derivation]) -> NDArray:
     return np.hstack(
         [features.of_block(blocks.read_block(recording, *s), derivations)[0] for s in blocks.plan(recording)]
     )
 
 
-def _example(scene: Scene, extra: Extra | None) -> Example:
-    recording = scene.tape.recording(scene.rate_hz)
+def _example(augmented: AugmentedClip, extra: ExtraInputs | None) -> SeizureExample:
+    recording = augmented.eeg.recording(augmented.rate_hz)
     derivations = derive(recording.channels)
-    found = measured(recording, derivations)
-    named = background.typical(measured(scene.baseline.cut(0, 40).recording(scene.rate_hz), derivations))
-    values = inputs.of(found, derivations, background.Backgrounds.of(found, named))
+    measured = _features_of(recording, derivations)
+    baseline_levels = background.quiet_levels(
+        _features_of(augmented.baseline.crop(0, 40).recording(augmented.rate_hz), derivations)
+    )
+    values = inputs.of(measured, derivations, background.Backgrounds.of(measured, baseline_levels))
     if extra:
         values = np.concatenate([values, extra(recording, derivations)], axis=2)
-    centres = ((np.arange(found.shape[1]) + 0.5) * scene.rate_hz).astype(int)
-    clips = scene.tape.clips | scene.baseline.clips
-    return Example(
-        str(scene.kind),
-        scene.person,
+    centres = ((np.arange(measured.shape[1]) + 0.5) * augmented.rate_hz).astype(int)
+    clips = augmented.eeg.clips | augmented.baseline.clips
+    return SeizureExample(
+        str(augmented.kind),
+        augmented.person,
         frozenset(clip.person for clip in clips),
-        frozenset(clip.collection for clip in clips),
         np.ascontiguousarray(values, np.float16),
-        found["usable"].copy(),
-        scene.tape.labels[np.minimum(centres, len(scene.tape.labels) - 1)],
-        np.array([derivation.name in scene.tape.spared for derivation in derivations]),
+        measured["usable"].copy(),
+        augmented.eeg.labels[np.minimum(centres, len(augmented.eeg.labels) - 1)],
+        np.array([derivation.name in augmented.eeg.spared for derivation in derivations]),
     )

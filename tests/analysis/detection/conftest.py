@@ -9,7 +9,7 @@ from analysis.synthetic.eeg_simulator import CHANNELS, simulate_eeg
 RATE_HZ = 128
 
 
-class Scene:
+class RestingEeg:
     """Simulated resting EEG with posterior alpha, to which a test adds things."""
 
     def __init__(self, duration_s=40, seed=0):
@@ -60,8 +60,8 @@ class Scene:
 
 
 @pytest.fixture
-def scene():
-    return Scene
+def resting_eeg():
+    return RestingEeg
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from analysis import BadChannel, Event, Result, detect
-from analysis.detection.discharges.families import STRAYS
+from analysis.detection.discharges.families import UNGROUPED
 from analysis.events import Pattern
 from analysis.export import render
 from analysis.synthetic.eeg_simulator import simulate_eeg
@@ -72,12 +72,12 @@ def test_a_verdict_on_a_family_spares_single_verdicts_and_each_undo_takes_one_ac
 
 
 def test_the_largest_family_comes_first_and_the_detectors_strays_last(reader_of):
-    strays = [replace(event, family=STRAYS) for event in LEFT[1:]]
+    strays = [replace(event, family=UNGROUPED) for event in LEFT[1:]]
     groups = scene_of(reader_of(events=(LEFT[0], *strays, *RIGHT))).groups
     assert [(group.key, group.mixed) for group in groups] == [
         ("<right>", False),
         ("left", False),
-        (STRAYS, True),
+        (UNGROUPED, True),
     ]
 
 

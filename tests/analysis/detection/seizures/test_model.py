@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+
+from analysis.detection.evidence import ABLATED_GROUPS
+from analysis.detection.seizures import inputs, model
+
+
+def test_the_moving_sum_equals_a_convolution():
+    values = np.random.default_rng(0).standard_normal((1, 9, 1)).astype(np.float32)
+    expected = np.convolve(values.ravel(), np.ones(5), "same")
+    assert model.moving_sum(values, 5).ravel() == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_shipped_model_has_a_scale_for_every_input_and_reasons_can_name_every_group():
+    assert len(model.shipped().mean) == len(inputs.NAMES)
+    assert (*ABLATED_GROUPS, "setting") == tuple(inputs.GROUPS)
