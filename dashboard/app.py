@@ -12,7 +12,7 @@ from dashboard.pages import hosting
 from dashboard.server import create_server
 from dashboard.storage import Workspace
 from dashboard.ui import shell
-from dashboard.ui.background import call_again
+from dashboard.ui.background import rerun_background_callbacks
 from dashboard.ui.errors import show_error
 
 _INDEX = """<!DOCTYPE html>
@@ -57,7 +57,9 @@ def create_app(workspace: Workspace, **server_options: Any) -> Dash:
         update_title=None,
         suppress_callback_exceptions=True,  # pages come and go, and their components with them
         on_error=show_error,
-        background_callback_manager=QueueManager(server.extensions["ictoscope"].jobs, call_again),
+        background_callback_manager=QueueManager(
+            server.extensions["ictoscope"].jobs, rerun_background_callbacks
+        ),
         add_log_handler=False,
         # Said outright, since environment variables could otherwise switch these on.
         serve_locally=True,

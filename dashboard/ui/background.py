@@ -14,13 +14,13 @@ from dashboard.server import current_jobs, current_person
 from dashboard.ui.callbacks import callback
 from dashboard.ui.errors import show_error
 from dashboard.ui.ids import Shell
-from dashboard.ui.jobs import job_view, watch
+from dashboard.ui.jobs import job_view, poll_jobs_now
 
 _POLL_MS = 300
 
 
 @dataclass(frozen=True)
-class Follow:
+class FollowedJobs:
     """The jobs to show, and what comes once none of them is active.
 
     `then` is given those jobs. It returns the panel's content, or a tuple of that and the other outputs.
@@ -30,7 +30,7 @@ class Follow:
     then: Callable[[list[Job]], Any]
 
 
-def views(jobs: Sequence[Job]) -> list[Any]:
+def job_views(jobs: Sequence[Job]) -> list[Any]:
     """The progress of each job, or the cause of its failure. Those that are done are left out."""
     return [job_view(job, cancels=Shell.CANCEL) for job in jobs if job.state != "done"]
 
@@ -40,8 +40,8 @@ def background_callback(
     inputs: Sequence[Any],
     outputs: Sequence[Output] = (),
     running: Sequence[tuple[Output, Any, Any]] = (),
-    show: Callable[[Sequence[Job]], Any] = views,
-) -> Callable[[Callable[..., Follow]], Callable[..., Follow]]:
+    show: Callable[[Sequence[Job]], Any] = job_views,
+) -> Callable[[Callable[..., FollowedJobs]], Callable[..., FollowedJobs]]:
     """Declare a `background=True` callback. `panel` is the id of a Div, which `show` fills as jobs progress.
 
     The function is called with `inputs`, which may hold States. It is also called when the page opens and
@@ -49,7 +49,7 @@ def background_callback(
     other people. So it queues a job only if `was_triggered` says so, and always returns the page's jobs.
     """
 
-    def declare(function: Callable[..., Follow]) -> Callable[..., Follow]:
+    def declare(function: Callable[..., FollowedJobs]) -> Callable[..., FollowedJobs]:
         @callback(
             output=[Output(panel, "children"), *outputs],
             inputs=[Input(Shell.QUEUE, "data"), *inputs],
@@ -67,14 +67,14 @@ def background_callback(
                 show_error(error)
                 # After a refused click, the page's earlier jobs must still be followed.
                 if ctx.triggered_prop_ids.keys() - {f"{Shell.QUEUE}.data"}:
-                    call_again()
+                    rerun_background_callbacks()
                 return Wait([], lambda jobs: [], lambda jobs: no_update, _cancel)
             if follow.jobs and ctx.triggered_id != Shell.QUEUE:
-                watch()
+                poll_jobs_now()
 
             def finish(jobs: list[Job]) -> list[Any]:
                 if any(job.active for job in follow.jobs):
-                    watch()
+                    poll_jobs_now()
                 try:
                     return list(follow.then(jobs)) if outputs else [follow.then(jobs)]
                 except Exception as error:  # Dash would drop the message of the app's own handler here
@@ -97,7 +97,7 @@ def was_triggered(component: str, prop: str = "n_clicks") -> bool:
     return name in ctx.triggered_prop_ids and bool(ctx.inputs[name])
 
 
-def call_again() -> None:
+def rerun_background_callbacks() -> None:
     """Have the page's background callbacks look for their jobs anew."""
     set_props(Shell.QUEUE, {"data": uuid4().hex})
 
@@ -108,4 +108,4 @@ def _cancel(jobs: list[Job]) -> None:
     for job in reversed(jobs):
         if job.id in job_ids:
             current_jobs().cancel(job.id, current_person())
-    watch()
+    poll_jobs_now()

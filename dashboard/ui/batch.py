@@ -11,7 +11,7 @@ from analysis.utils.wording import counted
 from dashboard.jobs import Job
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import StoredRecording
-from dashboard.ui.background import views
+from dashboard.ui.background import job_views
 from dashboard.ui.controls import button, card, field, progress_bar, select, sends
 from dashboard.ui.ids import Shell
 
@@ -61,7 +61,7 @@ def summary(jobs: Sequence[Job]) -> list[Any]:
     """One line for all that are active, however many, and the causes of the first failures."""
     active = [job for job in jobs if job.active]
     failed = [job for job in jobs if job.state == "failed"]
-    parts = [*([_progress(active)] if active else []), *views(failed[:_MOST_FAILURES])]
+    parts = [*([_progress(active)] if active else []), *job_views(failed[:_MOST_FAILURES])]
     if (more := len(failed) - _MOST_FAILURES) > 0:
         parts.append(html.P(f"{more:,} more failed. Each one's status gives the cause.", className="muted"))
     return [card(None, *parts)] if parts else []

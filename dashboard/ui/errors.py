@@ -11,10 +11,10 @@ _log = logging.getLogger(__name__)
 
 def show_error(error: Exception) -> None:
     """Put the cause of a callback's failure on the page."""
-    toast(cause(error), "error")
+    toast(error_message(error), "error")
 
 
-def cause(error: Exception) -> str:
+def error_message(error: Exception) -> str:
     if isinstance(error, InputError):
         return without_flags(str(error))
     _log.error("A page failed", exc_info=error)

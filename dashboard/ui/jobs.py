@@ -41,7 +41,7 @@ def queue() -> html.Details:
     )
 
 
-def watch() -> None:
+def poll_jobs_now() -> None:
     """From a callback that has changed the queue: show that now, and not at the next poll."""
     set_props(Shell.POLL, {"data": uuid4().hex})
 
@@ -160,7 +160,7 @@ def _list(_shown: float) -> list[Any]:
 @callback(Input(Shell.JOB_ACTION, "data"), prevent_initial_call=True)
 def _act(click: dict[str, Any]) -> None:
     verb, *job_ids = click["value"]
-    watch()
+    poll_jobs_now()
     for job_id in reversed(job_ids):  # the last first, or cancelling one would start the next
         if verb == "Cancel":
             current_jobs().cancel(job_id, current_person())

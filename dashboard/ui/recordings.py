@@ -11,17 +11,17 @@ from dashboard.storage.database import NotFoundError
 REGULAR = "regular"
 
 
-def facts(stored: StoredRecording) -> str:
+def dimensions_text(stored: StoredRecording) -> str:
     """19 channels · 256 Hz · 1 h."""
     return (
         f"{counted(len(stored.channels), 'channel')} · {stored.rate_hz:g} Hz · {duration(stored.duration_s)}"
     )
 
 
-def findings(run: Run, reviewed: Tally | None = None) -> str:
+def findings_text(run: Run, reviewed: Tally | None = None) -> str:
     """The run's events after review, given its `workspace.tallies.of(run)`, or else as detected."""
     counts = reviewed or run
-    return tally(counts.seizures, counts.discharges, run.parameters)
+    return event_counts_text(counts.seizures, counts.discharges, run.parameters)
 
 
 def finds_regularity(parameters: Parameters) -> bool:
@@ -36,7 +36,7 @@ def kind_names(parameters: Parameters | None) -> dict[str, str]:
     return {"seizure": "seizure", "discharge": "discharge"}
 
 
-def tally(seizures: int, discharges: int, parameters: Parameters) -> str:
+def event_counts_text(seizures: int, discharges: int, parameters: Parameters) -> str:
     """1 seizure, 12 discharges."""
     counts = {"seizure": seizures, "discharge": discharges}
     if finds_regularity(parameters):
@@ -51,13 +51,13 @@ def baseline_name(workspace: Workspace, baseline_id: str) -> str:
         return "a deleted recording"
 
 
-def method(workspace: Workspace, run: Run) -> str:
+def method_text(workspace: Workspace, run: Run) -> str:
     """screening, or screening against quiet.edf."""
     against = f" against {baseline_name(workspace, run.baseline_id)}" if run.baseline_id else ""
     return run.parameters.preset_name + against
 
 
-def baseline_doubts(workspace: Workspace, stored: StoredRecording, baseline_id: str | None) -> list[str]:
+def baseline_warnings(workspace: Workspace, stored: StoredRecording, baseline_id: str | None) -> list[str]:
     """Signs of a wrongly chosen baseline, against which a seizure can pass for normal."""
     try:
         baseline = workspace.recordings.get(baseline_id or "")

@@ -13,7 +13,7 @@ from dashboard.server import current_jobs, current_person, uses_accounts
 from dashboard.server.manual_pages import INDEX, page_url
 from dashboard.ui import jobs
 from dashboard.ui.controls import empty_state, link
-from dashboard.ui.errors import cause
+from dashboard.ui.errors import error_message
 from dashboard.ui.ids import Shell
 
 _PAGES_OF_A_RECORDING = ("/tune", "/explore")
@@ -69,7 +69,7 @@ def render(pages: Mapping[str, Page], path: str, search: str) -> Any:
     try:
         return page.layout(**query)
     except Exception as error:
-        return empty_state(f"{page.title} cannot show this", cause(error), home)
+        return empty_state(f"{page.title} cannot show this", error_message(error), home)
 
 
 def _layout(pages: Mapping[str, Page]) -> list[Any]:

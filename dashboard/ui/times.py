@@ -22,7 +22,7 @@ _STRETCH = re.compile(rf"\b(from|stretch) {_SECONDS}( to |–){_SECONDS} s\b")
 
 
 @dataclass(frozen=True)
-class Times:
+class TimeFormat:
     """Writes a time as the clock showed it (23:15:04.2), from the start (5:50.2), or for a series as 350 s.
 
     `start_s` is the time of day of the first sample. With `days`, the day's number comes first, as in
@@ -34,7 +34,7 @@ class Times:
     plain: bool = False
 
     @classmethod
-    def of(cls, recording: Recording, elapsed: bool = False) -> "Times":
+    def of(cls, recording: Recording, elapsed: bool = False) -> "TimeFormat":
         """Clock time where the file has it, unless `elapsed` time is asked for."""
         plain, at = recording.rate_hz < SLOWEST_EEG_HZ, recording.started_at
         if at is None or elapsed or plain:
@@ -83,7 +83,7 @@ class Times:
         }
         return figure
 
-    def within(self, text: str) -> str:
+    def reformat(self, text: str) -> str:
         """A reason or a message with its times, such as "near 5866 s", in this format."""
 
         def written(seconds: str) -> str:

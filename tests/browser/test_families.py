@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import analysis
 from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.storage import LOCAL, Workspace
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 from tests.browser.test_explore import address, column, open_explore, point, press
 
 HOURS = 4
@@ -114,7 +114,7 @@ def test_a_wave_that_the_detector_missed_finds_its_like(page, server, analysed):
     expect(page.locator("#explore-families h2")).to_have_text("Similar waves")
 
     page.reload()
-    page.get_by_role("button", name=f"Go to the wave at {Times()(spikes_s[-1], 0)}").click()
+    page.get_by_role("button", name=f"Go to the wave at {TimeFormat()(spikes_s[-1], 0)}").click()
     expect(page.locator(".gallery [aria-current=true]")).to_have_count(1)
     assert 0 < spikes_s[-1] - float(address(page)["t"]) < 10
     page.get_by_role("button", name="Accept all").click()

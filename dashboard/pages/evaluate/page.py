@@ -29,7 +29,7 @@ from dashboard.pages.evaluate.parts import note
 from dashboard.pages.evaluate.results import Results
 from dashboard.pages.evaluate.tasks import DOWNLOAD, JobSpec
 from dashboard.server import current_jobs, current_person
-from dashboard.ui.background import Follow, background_callback, views, was_triggered
+from dashboard.ui.background import FollowedJobs, background_callback, job_views, was_triggered
 from dashboard.ui.ids import Shell
 
 _BODIES = {
@@ -129,7 +129,7 @@ def _pending_jobs(results: Results, missing: list[JobSpec]) -> list[Job]:
 
 
 def _card(jobs: Sequence[Job]) -> list[Component]:
-    return [ui.card(None, *views(jobs))] if jobs else []
+    return [ui.card(None, *job_views(jobs))] if jobs else []
 
 
 def status(results: Results) -> list[Component]:
@@ -149,7 +149,7 @@ def status(results: Results) -> list[Component]:
 
 
 @background_callback(Id.STATUS, [Input(Id.RUN, "data"), State(Id.VIEW, "data")], show=_card)
-def _run(click: dict[str, Any], query: dict[str, str]) -> Follow:
+def _run(click: dict[str, Any], query: dict[str, str]) -> FollowedJobs:
     results = Results.of(query)
     if was_triggered(Id.RUN, "data"):
         if click["value"] == DOWNLOAD.kind:
@@ -157,7 +157,7 @@ def _run(click: dict[str, Any], query: dict[str, str]) -> Follow:
             current_jobs().evaluate(DOWNLOAD.kind, DOWNLOAD.request, DOWNLOAD.title, person, again=True)
         else:
             results.start()
-    return Follow(_pending_jobs(results, results.missing()), lambda _: status(Results.of(query)))
+    return FollowedJobs(_pending_jobs(results, results.missing()), lambda _: status(Results.of(query)))
 
 
 @ui.callback(

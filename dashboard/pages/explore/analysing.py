@@ -6,10 +6,10 @@ from dash import ClientsideFunction, Input, Output, State, html, no_update
 
 from dashboard import ui
 from dashboard.jobs import Job
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.ids import Id
-from dashboard.pages.explore.scene import Scene
 from dashboard.server import current_jobs, current_person, current_workspace
-from dashboard.ui.background import Follow, background_callback, views, was_triggered
+from dashboard.ui.background import FollowedJobs, background_callback, job_views, was_triggered
 from dashboard.ui.recordings import starting_parameters
 
 
@@ -30,7 +30,7 @@ def analyse(scene: Scene) -> str:
 @background_callback(
     Id.JOB, [Input(Id.WATCHED, "data"), State(Id.START, "data")], [Output(Id.FINISHED, "data")]
 )
-def _follow(watched: Any, start: dict[str, Any]) -> Follow:
+def _follow(watched: Any, start: dict[str, Any]) -> FollowedJobs:
     """`watched` is a job's id, or else the click on the button of `_offer`."""
     workspace, recording_id, has_run = current_workspace(), start["view"]["recording"], start["view"]["run"]
     if isinstance(watched, dict) and was_triggered(Id.WATCHED, "data"):
@@ -42,12 +42,12 @@ def _follow(watched: Any, start: dict[str, Any]) -> Follow:
 
     def outcome(jobs: list[Job]) -> tuple[Any, Any]:
         if has_run:
-            return views(jobs) or None, next((job.run_id for job in jobs if job.run_id), no_update)
+            return job_views(jobs) or None, next((job.run_id for job in jobs if job.run_id), no_update)
         if run := workspace.runs.choose(recording_id):
             return None, run.id
-        return [*views(jobs), *_offer(recording_id)], no_update
+        return [*job_views(jobs), *_offer(recording_id)], no_update
 
-    return Follow(followed, outcome)
+    return FollowedJobs(followed, outcome)
 
 
 def _offer(recording_id: str) -> list[Any]:

@@ -14,11 +14,11 @@ from plotly.io.json import to_json_plotly
 
 from analysis.errors import InputError
 from dashboard.pages.explore import cards, chart, commands, measuring, notes, overview, strips, study, tables
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.families_tab import families_tab, pattern_lines
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.inspector import inspector
 from dashboard.pages.explore.request import form_of
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.score_card import score_card
 from dashboard.pages.explore.traces import traces_chart
 from dashboard.pages.explore.view import View, number
@@ -122,7 +122,7 @@ def _measurement(scene: Scene, view: View, question: Question) -> Answer:
 def _command(scene: Scene, view: View, question: Question) -> Answer:
     answer = commands.perform(scene, view, current_person(), question)
     if "error" in answer:
-        answer["error"] = scene.times.within(answer["error"])
+        answer["error"] = scene.times.reformat(answer["error"])
     return answer | {"view": answer.get("view", {}) | {"stamp": scene.stamp()}}
 
 

@@ -8,9 +8,9 @@ from dash import html
 
 from analysis.utils.wording import listed
 from dashboard import ui
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.controls import action
 from dashboard.pages.explore.head import delays_s, head_figure
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.tables import length_text
 from dashboard.pages.explore.view import MONTAGES, TEAM, View
 from dashboard.storage import EventRow, Tally
@@ -52,7 +52,7 @@ def event_details(scene: Scene, row: EventRow | None) -> list[Any]:
     return [
         html.Div([html.H3(title, className="grow"), *badges], className="row"),
         html.Div([*diagram, html.Div(lines, className="facts")], className="spread"),
-        html.Ul([html.Li(scene.times.within(reason)) for reason in event.reasons], className="reasons"),
+        html.Ul([html.Li(scene.times.reformat(reason)) for reason in event.reasons], className="reasons"),
     ]
 
 

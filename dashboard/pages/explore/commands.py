@@ -13,8 +13,8 @@ from analysis.utils.wording import listed
 from dashboard import ui
 from dashboard.pages.explore import deciding, notes, study, team_montages
 from dashboard.pages.explore.analysing import analyse
+from dashboard.pages.explore.context import Scene, event_id
 from dashboard.pages.explore.request import Answer, Request, selecting
-from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.tables import RANKED, Listing
 from dashboard.pages.explore.view import View, is_eeg, number, start_showing
 from dashboard.storage import EventRow, Person, ReviewConflictError

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from analysis.errors import InputError
 from dashboard import ui
+from dashboard.pages.explore.context import event_id
 from dashboard.pages.explore.discharges import SIMILAR, matches_of, to_decide
 from dashboard.pages.explore.request import Answer, Request, selecting
-from dashboard.pages.explore.scene import event_id
 from dashboard.pages.explore.view import number, start_showing
 from dashboard.storage import EventRow
 

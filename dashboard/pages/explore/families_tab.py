@@ -17,9 +17,9 @@ from analysis.review.rates import Rate, rates_by_electrode, rates_by_side
 from analysis.review.waves import BAND_HZ, SLOWEST_HZ, Waves
 from analysis.utils.wording import listed
 from dashboard import ui
+from dashboard.pages.explore.context import Scene, event_id
 from dashboard.pages.explore.controls import action, does, named, view_select
 from dashboard.pages.explore.discharges import SIMILAR, Group, or_lowest, to_decide, verdict_of
-from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.traces import STATUS_SIGNS
 from dashboard.pages.explore.view import LIKENESSES, View
 from dashboard.storage import EventRow

@@ -12,7 +12,7 @@ from analysis.sources import source_signals
 from dashboard import ui
 from dashboard.pages.explore.chart import tint
 from dashboard.ui.figures import Figure
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 if TYPE_CHECKING:
     from analysis.network.inspection import Inspection
@@ -23,7 +23,7 @@ _HIGHEST_HZ = 45
 _VERDICTS = {True: ("▲", "for", "Speaks for an event"), False: ("▽", "against", "Speaks against an event")}
 
 
-def inspector(recording: Recording, result: Result, source: int, index: int, times: Times) -> list[Any]:
+def inspector(recording: Recording, result: Result, source: int, index: int, times: TimeFormat) -> list[Any]:
     segment, track = result.segment(source, index), result.tracks[source]
     signals = source_signals(recording, result.sources, result.parameters)
     inside = network.inspect(signals, source, track, index, result.parameters)
@@ -38,7 +38,7 @@ def inspector(recording: Recording, result: Result, source: int, index: int, tim
         html.P(_summary(segment, track.tau, track.dimension), className="small"),
         *([ui.notice(inside.undefined, "warning")] if inside.undefined else []),
         html.Ul(
-            [_finding(f.name, times.within(f.text), f.supports) for f in result.explain(source, index)],
+            [_finding(f.name, times.reformat(f.text), f.supports) for f in result.explain(source, index)],
             className="findings",
         ),
         _captioned(

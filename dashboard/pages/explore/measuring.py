@@ -14,9 +14,9 @@ from analysis.preprocessing.filters import filtered
 from analysis.review.averages import voltages_uv
 from dashboard import ui
 from dashboard.pages.explore import chart
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.inspector import spectrum
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.view import View
 
 _FEWEST_CYCLES = 1.5  # in the stretch, of the lowest frequency that can be named as its peak

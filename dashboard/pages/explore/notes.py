@@ -4,8 +4,8 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.recording import Annotation
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.request import Answer, Request
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.tables import BLOCK, Listing, length_text
 from dashboard.pages.explore.view import number
 from dashboard.storage.notes import NoteStore, TeamNote

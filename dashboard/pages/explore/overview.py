@@ -15,7 +15,7 @@ from analysis.review import maps
 from dashboard import ui
 from dashboard.pages.explore import chart
 from dashboard.pages.explore.chart import NOTE_COLOUR, SIDE_COLOURS, Chart, Lane, tint
-from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.signals import side_of
 from dashboard.pages.explore.strips import (
     coverage,

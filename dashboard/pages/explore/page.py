@@ -11,15 +11,15 @@ from analysis.review.search import USUAL_LIKENESS
 from dashboard import ui
 from dashboard.pages.explore import overview, signals
 from dashboard.pages.explore.analysing import job_to_watch
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.controls import action, does, menu, named, view_select
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.panel import side_panel
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.toolbar import display_bar, title_bar
 from dashboard.pages.explore.view import MEASURES, MOST_ROWS, TRENDS, View, is_eeg, start_showing
 from dashboard.server import current_person, current_workspace
 from dashboard.ui.messages import without_flags
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 _suitable_scale_uv = lru_cache(12)(signals.suitable_scale_uv)
 
@@ -91,7 +91,7 @@ def _start(scene: Scene, view: View, usual: View) -> dict[str, Any]:
         {name: source and getattr(source.parameters, name) for name in ("threshold", "discharge_threshold")}
         for source in (scene.run, scene.result)
     )
-    times = Times.of(scene.recording)
+    times = TimeFormat.of(scene.recording)
     own |= {"like": "", "likeness": USUAL_LIKENESS, "times": "elapsed" if times.start_s is None else "clock"}
     now |= {"like": "", "likeness": USUAL_LIKENESS, "times": "elapsed" if scene.elapsed else own["times"]}
     if search := scene.search:

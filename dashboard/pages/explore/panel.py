@@ -6,9 +6,9 @@ from dash import dcc, html
 
 from dashboard import ui
 from dashboard.pages.explore import notes, tables
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.controls import action, does, filter_select, named, native_select
 from dashboard.pages.explore.ids import Id
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.view import TABS, View
 
 _FOLLOWS_FAMILY: dict[str, Any] = {"data-view": "family"}

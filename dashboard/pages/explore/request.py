@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dashboard.pages.explore.scene import Scene, event_id
+from dashboard.pages.explore.context import Scene, event_id
 from dashboard.pages.explore.tables import Listing
 from dashboard.pages.explore.view import View, start_showing
 from dashboard.storage import EventRow, Person

@@ -9,11 +9,11 @@ from analysis.errors import InputError
 from analysis.evaluation import scoring
 from analysis.readers.reference.seizures import UNKNOWN_TYPE, TakenNote
 from dashboard import ui
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.controls import action, chooses, named, native_select
 from dashboard.pages.explore.inspector import shown
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.tables import length_text
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 _CHOICES = {"seizure": "Seizure", "end": "Seizure's end", "none": "Not a seizure"}
 _MOST_NOTES = 60  # beyond this, notes of one wording share a line
@@ -95,7 +95,7 @@ def _notes(scene: Scene) -> list[Any]:
     return parts
 
 
-def _note_line(taken: TakenNote, number: int | None, count: int, times: Times) -> list[Any]:
+def _note_line(taken: TakenNote, number: int | None, count: int, times: TimeFormat) -> list[Any]:
     note = taken.note
     remarks = [
         f"{count:,} times" if count > 1 else length_text(note.duration_s) if note.duration_s else "",

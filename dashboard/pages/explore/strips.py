@@ -21,7 +21,7 @@ from dashboard.pages.explore.signals import side_of
 from dashboard.pages.explore.view import View
 from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES
 from dashboard.ui.recordings import kind_names
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 _MAP_VALUES, _CURVE_VALUES = 2400, 3600  # on one page, over all sources
 _MOST_NAMES, _MOST_MAP_ROWS = 6, 24
@@ -29,7 +29,9 @@ _TAIL_PERCENT = 0.2  # left out of a scale's range at each end, so that one outl
 _CURVE_TAIL_PERCENT = 2  # more, since λ(t)'s axis widens on a page that needs it
 
 
-def strips_chart(result: Result, view: View, times: Times, on_page: Collection[int | None] = ()) -> Chart:
+def strips_chart(
+    result: Result, view: View, times: TimeFormat, on_page: Collection[int | None] = ()
+) -> Chart:
     """Of many sources, only those `on_page` get a curve."""
     count, colours = len(result.sources), source_colours(result)
     curves = maps.lyapunov_curves(result, view.t, view.end_s, min(max(_CURVE_VALUES // count, 150), 1000))

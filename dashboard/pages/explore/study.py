@@ -6,13 +6,13 @@ from dash import html
 
 from analysis.errors import InputError
 from dashboard import ui
+from dashboard.pages.explore.context import Scene, event_id
 from dashboard.pages.explore.controls import action, does, named, native_select
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.request import Answer, Request, selecting
-from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.view import start_showing
 from dashboard.storage import Run
-from dashboard.ui.recordings import findings, method
+from dashboard.ui.recordings import findings_text, method_text
 
 
 def recordings(scene: Scene) -> list[tuple[str, str]]:
@@ -32,8 +32,8 @@ def run_menu(scene: Scene) -> list[Any]:
     runs = sorted(workspace.runs.of(scene.stored.id), key=lambda run: run.created_at)
     tallies = workspace.tallies.of_runs(runs)
     names = {
-        run.id: f"{'★ ' * run.pinned}{run.name or f'{i + 1}. {method(workspace, run)}'}: "
-        + findings(run, tallies[run.id]).lower()
+        run.id: f"{'★ ' * run.pinned}{run.name or f'{i + 1}. {method_text(workspace, run)}'}: "
+        + findings_text(run, tallies[run.id]).lower()
         for i, run in enumerate(runs)
     }
     props: dict[str, Any] = {"data-run": "true", "aria-label": "Run", "key": str(names)}

@@ -10,12 +10,12 @@ import numpy as np
 from analysis.result import Result
 from analysis.review.ranking import FEWEST_EXAMPLES
 from analysis.utils.wording import listed
+from dashboard.pages.explore.context import Scene, event_id
 from dashboard.pages.explore.discharges import or_lowest
 from dashboard.pages.explore.inspector import shown
-from dashboard.pages.explore.scene import Scene, event_id
 from dashboard.pages.explore.view import View, number
 from dashboard.storage import EventRow
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 BLOCK = 40  # rows
 RANKED = "ranked"  # as a status: the unreviewed events, the likeliest first
@@ -153,7 +153,9 @@ def segment_block(scene: Scene, view: View, listing: Listing, first: int) -> dic
 
 def fitted(columns: list[dict[str, Any]], scene: Scene) -> list[dict[str, Any]]:
     """With the column of times wide enough for the recording's last, in either format."""
-    written = [Times.of(scene.recording, elapsed)(scene.recording.duration_s) for elapsed in (True, False)]
+    written = [
+        TimeFormat.of(scene.recording, elapsed)(scene.recording.duration_s) for elapsed in (True, False)
+    ]
     width_px = max(_CHARACTER_PX * max(map(len, written)) + 10, 54)
     size = {"flex": 0, "width": width_px, "minWidth": width_px}
     return [column | size if column["field"] in ("onset", "start") else column for column in columns]
@@ -185,7 +187,7 @@ def _event_cells(row: EventRow, scene: Scene, suggestion: float | None) -> dict[
     }
 
 
-def _segment_cells(result: Result, source: int, index: int, times: Times) -> dict[str, Any]:
+def _segment_cells(result: Result, source: int, index: int, times: TimeFormat) -> dict[str, Any]:
     segment = result.segment(source, index)
     return {
         "id": f"{source}:{index}",

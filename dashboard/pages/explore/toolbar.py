@@ -9,16 +9,16 @@ from analysis.export import FORMATS
 from analysis.result import Result
 from dashboard import ui
 from dashboard.pages.explore import study, team_montages
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.controls import action, menu, named, native_select, view_select
 from dashboard.pages.explore.ids import Id
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.strips import value_range
 from dashboard.pages.explore.view import SCALES_UV, View, filter_choices, spans
 from dashboard.server import download_url
 from dashboard.storage import Run
 from dashboard.ui.messages import with_remedy, without_flags
-from dashboard.ui.recordings import baseline_doubts, facts
-from dashboard.ui.times import Times
+from dashboard.ui.recordings import baseline_warnings, dimensions_text
+from dashboard.ui.times import TimeFormat
 
 _FILTERS = {"highpass": "High-pass", "lowpass": "Low-pass", "notch": "Notch"}
 _GAIN_RANGE = 100  # the gain goes this many times up and down from where it starts
@@ -67,7 +67,7 @@ def title_bar(scene: Scene) -> html.Div:
     picker = html.Select(**named("Open another recording (> and <)"))
     parts: list[Any] = [html.Div([html.H1(stored.name), picker], className="picker")]
     parts += [ui.badge("Synthetic", "warning", title="A simulation, not a person's EEG")] * stored.synthetic
-    parts += [html.Span(facts(stored), className="muted small facts"), _warnings(scene)]
+    parts += [html.Span(dimensions_text(stored), className="muted small facts"), _warnings(scene)]
     if scene.run and result:
         parts += [html.Div(id=Id.RUN), _thresholds(result, scene.run), _exports(scene, scene.run, result)]
     parts.append(ui.button("?", small=True, **ui.opens(Id.HELP), **named("Keys and help (?)")))
@@ -128,7 +128,7 @@ def _view_menu(scene: Scene, view: View) -> html.Details:
         return html.Label([html.Span(label), select], className="explore-field")
 
     formats = {"clock": "Clock time", "elapsed": "From the start"}
-    has_clock = Times.of(scene.recording).start_s is not None
+    has_clock = TimeFormat.of(scene.recording).start_s is not None
     lacking = {} if has_clock else {"clock": "The file states no time of day."}
     return menu(
         "View",
@@ -145,10 +145,10 @@ def _warnings(scene: Scene) -> html.Div:
         text for text in said if not text.startswith("This recording is synthetic")
     ]  # the badge says so
     if scene.run:
-        warnings[:0] = baseline_doubts(scene.workspace, scene.stored, scene.run.baseline_id)
+        warnings[:0] = baseline_warnings(scene.workspace, scene.stored, scene.run.baseline_id)
     if not warnings:
         return html.Div(className="grow")
-    texts = [scene.times.within(text) for text in warnings]
+    texts = [scene.times.reformat(text) for text in warnings]
     notices = [
         ui.notice(with_remedy(text, scene.stored.id, scene.run.id if scene.run else None), "warning")
         for text in texts

@@ -10,7 +10,7 @@ from analysis.review.rates import in_pattern
 from dashboard import ui
 from dashboard.pages.explore import chart
 from dashboard.pages.explore.chart import NOTE_COLOUR, SIDE_COLOURS, Box, Chart, Label, Mark, boxes, tint
-from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.signals import Page, Row
 from dashboard.pages.explore.view import SCALES_UV, View
 from dashboard.storage import EventRow

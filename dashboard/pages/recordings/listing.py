@@ -15,7 +15,7 @@ from dashboard.pages.recordings.ids import Id
 from dashboard.pages.studies import organise
 from dashboard.server import current_person, current_workspace
 from dashboard.ui import batch, cells, jobs
-from dashboard.ui.background import Follow, background_callback, was_triggered
+from dashboard.ui.background import FollowedJobs, background_callback, was_triggered
 from dashboard.ui.ids import Shell
 
 Selection = Sequence[dict[str, Any]] | None
@@ -162,10 +162,12 @@ def _for_each(selected: Selection, act: Callable[[str], object]) -> list[str]:
     ],
     show=batch.summary,
 )
-def _run(_clicks: int | None, selected: Selection, choice: str, rate: str | None, pin: list[str]) -> Follow:
+def _run(
+    _clicks: int | None, selected: Selection, choice: str, rate: str | None, pin: list[str]
+) -> FollowedJobs:
     if was_triggered(Id.ANALYSE):
         _analyse(selected, choice, rate, bool(pin))
-    return Follow(batch.unfinished(), batch.summary)
+    return FollowedJobs(batch.unfinished(), batch.summary)
 
 
 def _analyse(selected: Selection, choice: str, rate: str | None, pin: bool) -> None:
@@ -193,5 +195,5 @@ def _organise(_clicks: int, selected: Selection) -> None:
 def _delete(_clicks: int, selected: Selection) -> None:
     if deleted := _for_each(selected, lambda id: current_workspace().recordings.delete(id, current_person())):
         set_props(Id.DELETED, {"data": deleted})
-        jobs.watch()
+        jobs.poll_jobs_now()
         ui.toast(f"Deleted {ui.counted(len(deleted), 'recording')}.")

@@ -7,7 +7,7 @@ from dashboard.jobs import Job
 from dashboard.storage import Run, Tally
 from dashboard.storage.worklist import WorklistEntry
 from dashboard.ui.cells import Cell, column, name_cell, status_cell
-from dashboard.ui.recordings import findings
+from dashboard.ui.recordings import findings_text
 
 COLUMNS = [
     column("name", "Recording", 150, 4),
@@ -67,7 +67,7 @@ def row(entry: WorklistEntry, latest: Run | None, job: Job | None) -> dict[str, 
 
 
 def _result(run: Run, tally: Tally, latest: Run | None) -> Cell:
-    text, name = findings(run, tally), run.name or run.parameters.preset_name
+    text, name = findings_text(run, tally), run.name or run.parameters.preset_name
     note = f"{name}, {tally.reviewed:,} reviewed" if tally.reviewed else name
     cell = {
         "text": text,

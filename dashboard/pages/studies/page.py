@@ -12,7 +12,7 @@ from dashboard.server import current_person, current_workspace
 from dashboard.storage import Study
 from dashboard.storage.cohort import cohort
 from dashboard.ui import batch, cells
-from dashboard.ui.background import Follow, background_callback, was_triggered
+from dashboard.ui.background import FollowedJobs, background_callback, was_triggered
 
 _BUSY_MS, _IDLE_MS = 1000, 10_000  # between refreshes; when idle, for what others review
 _HEADER = {"headerHeight": 40, "tooltipShowDelay": 300}
@@ -153,19 +153,19 @@ ui.clientside_callback(
     [Input(Id.ANALYSE, "n_clicks"), State(Id.PARAMETERS, "value"), State(Id.STUDY, "data")],
     show=batch.summary,
 )
-def _run(clicks: int | None, choice: str, study_id: str) -> Follow:
+def _run(clicks: int | None, choice: str, study_id: str) -> FollowedJobs:
     if was_triggered(Id.ANALYSE):
         organise.analyse_study(study_id, batch.chosen_parameters(choice))
         set_props(Id.OUTCOME, {"data": clicks})  # as an output, it would hold the table back until the end
     if jobs := batch.unfinished():
         members = {stored.id for stored in current_workspace().recordings.of_study(study_id)}
         jobs = [job for job in jobs if job.recording_id in members]
-    return Follow(jobs, batch.summary)
+    return FollowedJobs(jobs, batch.summary)
 
 
 @ui.callback(Input(Id.REVIEW, "n_clicks"), State(Id.STUDY, "data"), prevent_initial_call=True)
 def _review(_clicks: int, study_id: str) -> None:
-    from dashboard.pages.explore.scene import event_id
+    from dashboard.pages.explore.context import event_id
 
     workspace = current_workspace()
     for last in workspace.recordings.of_study(study_id)[-1:]:  # the search goes round to the first

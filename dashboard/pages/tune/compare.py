@@ -18,8 +18,8 @@ from dashboard.server import current_workspace
 from dashboard.storage import Run
 from dashboard.ui.figures import VERDICT_SHADES
 from dashboard.ui.ids import Shell
-from dashboard.ui.recordings import REGULAR, baseline_name, findings, finds_regularity, kind_names
-from dashboard.ui.times import Times
+from dashboard.ui.recordings import REGULAR, baseline_name, findings_text, finds_regularity, kind_names
+from dashboard.ui.times import TimeFormat
 
 if TYPE_CHECKING:
     from analysis.result import Result
@@ -130,7 +130,7 @@ def _run_column(run: Run, result: "Result", other: "Result", other_name: str) ->
     from analysis.review.maps import region_map
 
     shared = overlapped(result.events, other.events)
-    times = Times.of(current_workspace().open_recording(run.recording_id))
+    times = TimeFormat.of(current_workspace().open_recording(run.recording_id))
     figure = times.on_axis(
         verdict_figure(region_map(result, 0, result.duration_s, _MAP_COLUMNS), result.events)
     )
@@ -140,7 +140,7 @@ def _run_column(run: Run, result: "Result", other: "Result", other_name: str) ->
         segments += f", merged into {len(result.merged_segments):,}"
     return html.Div(
         [
-            html.Div([html.H3(findings(run)), explore], className="card-head"),
+            html.Div([html.H3(findings_text(run)), explore], className="card-head"),
             html.P(
                 f"{segments} · {ui.counted(shared.count(False), 'event')} only in this run",
                 className="muted",
@@ -152,7 +152,7 @@ def _run_column(run: Run, result: "Result", other: "Result", other_name: str) ->
     )
 
 
-def _events(result: "Result", shared: Sequence[bool], other_name: str, times: Times) -> list[Component]:
+def _events(result: "Result", shared: Sequence[bool], other_name: str, times: TimeFormat) -> list[Component]:
     """If there are too many to list: seizures first, then what the other run lacks."""
     events, regular = result.events, finds_regularity(result.parameters)
     if not events:

@@ -16,7 +16,7 @@ from dashboard.pages.tune.form_values import checked_parameters
 from dashboard.pages.tune.ids import Id, Panel
 from dashboard.server import current_workspace
 from dashboard.storage import StoredRecording
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 Groups = dict[str, list[str]]
 _HEADER = ("Component", "Strongest at", "Variance", "Power in 2.5–20 Hz", "Excess kurtosis", "")
@@ -178,7 +178,7 @@ def _draw(
     left_out = f" Left out as flat or missing: {', '.join(source.left_out)}." if source.left_out else ""
     return [
         ui.graph(
-            None, Times.of(recording).on_axis(figure), height=min(90 + 44 * len(source.components), 560)
+            None, TimeFormat.of(recording).on_axis(figure), height=min(90 + 44 * len(source.components), 560)
         ),
         _table(source),
         html.P(

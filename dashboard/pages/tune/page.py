@@ -17,9 +17,9 @@ from dashboard.pages.tune.form_values import FormValues, controls, from_compact
 from dashboard.pages.tune.ids import Id, Panel
 from dashboard.server import current_jobs, current_person, current_workspace
 from dashboard.storage import Run, StoredRecording
-from dashboard.ui.background import Follow, background_callback, views, was_triggered
+from dashboard.ui.background import FollowedJobs, background_callback, job_views, was_triggered
 from dashboard.ui.messages import without_flags
-from dashboard.ui.recordings import facts, findings, method, starting_parameters
+from dashboard.ui.recordings import dimensions_text, findings_text, method_text, starting_parameters
 
 
 def layout(
@@ -80,7 +80,7 @@ def _bar(stored: StoredRecording, ready: list[StoredRecording]) -> html.Div:
         [
             html.H1("Tune"),
             ui.field("Recording", _picker(ready, stored.id), className="tune-picker"),
-            html.Span(facts(stored), className="muted"),
+            html.Span(dimensions_text(stored), className="muted"),
             *([ui.badge("Synthetic", "warning")] if stored.synthetic else []),
             html.Span(className="grow"),
             ui.link("Evaluate on Bonn", "/evaluate", "default", id=Id.EVALUATE),
@@ -129,13 +129,13 @@ def _show_tab(shown: str) -> list[bool]:
 
 
 def _cards(jobs: Sequence[Job]) -> list[html.Section]:
-    return [ui.card(None, view) for view in views(jobs)]
+    return [ui.card(None, view) for view in job_views(jobs)]
 
 
 @background_callback(
     Id.STATUS, [Input(Id.RUN, "n_clicks"), Input(Id.RECORDING, "data"), controls(State)], show=_cards
 )
-def _run(_clicks: int | None, recording_id: str, values: dict[str, Any]) -> Follow:
+def _run(_clicks: int | None, recording_id: str, values: dict[str, Any]) -> FollowedJobs:
     if was_triggered(Id.RUN):
         form = FormValues(**values)
         parameters = form.parameters(current_workspace().open_recording(recording_id))
@@ -148,14 +148,14 @@ def _run(_clicks: int | None, recording_id: str, values: dict[str, Any]) -> Foll
         return _cards(jobs[-1:]) or ([_latest(latest)] if latest else [])
 
     requested = current_jobs().of_recording(recording_id)
-    return Follow([job for job in requested if job.active or job is requested[-1]], outcome)
+    return FollowedJobs([job for job in requested if job.active or job is requested[-1]], outcome)
 
 
 def _latest(run: Run) -> html.Section:
-    about = f"{method(current_workspace(), run)}, by {run.created_by}, {ui.when(run.created_at)}"
+    about = f"{method_text(current_workspace(), run)}, by {run.created_by}, {ui.when(run.created_at)}"
     href = ui.address("/explore", recording=run.recording_id, run=run.id)
     parts = [
-        html.H2(f"Latest run: {findings(run, current_workspace().tallies.of(run)).lower()}"),
+        html.H2(f"Latest run: {findings_text(run, current_workspace().tallies.of(run)).lower()}"),
         html.Span(about, className="muted grow"),
         ui.link("Open in Explore", href, "default", className="small"),
     ]

@@ -20,8 +20,8 @@ from dashboard.pages.tune.figures import detector_name, preview_figure
 from dashboard.pages.tune.form_values import checked_parameters
 from dashboard.pages.tune.ids import Id, Panel
 from dashboard.server import current_workspace
-from dashboard.ui.recordings import baseline_doubts, tally
-from dashboard.ui.times import Times
+from dashboard.ui.recordings import baseline_warnings, event_counts_text
+from dashboard.ui.times import TimeFormat
 
 if TYPE_CHECKING:
     from analysis.pipeline.preview import Comparison, Preview
@@ -80,9 +80,9 @@ def _draw(
     except InputError as error:
         return ui.blank_figure("No preview"), no_update, ui.notice(str(error), "warning"), None
     other = compare(recording, parameters, *span_s, workspace.cache, baseline)
-    times = Times.of(recording)
+    times = TimeFormat.of(recording)
     style = {"height": _height(len(shown.sources))}
-    warnings = baseline_doubts(workspace, workspace.recordings.get(recording_id), checked["baseline"])
+    warnings = baseline_warnings(workspace, workspace.recordings.get(recording_id), checked["baseline"])
     if bad := [channel.name for channel in cached_bad_channels(recording, parameters, workspace.cache)]:
         warnings.append(
             f"Found bad and left out: {listed(bad, most=8)}. The form says why, and can overrule it."
@@ -101,7 +101,7 @@ def _draw(
 
 def _counts(events: Sequence[Event], parameters: Parameters) -> str:
     kinds = [event.kind for event in events]
-    return tally(kinds.count("seizure"), kinds.count("discharge"), parameters)
+    return event_counts_text(kinds.count("seizure"), kinds.count("discharge"), parameters)
 
 
 def _notes(
@@ -109,7 +109,7 @@ def _notes(
     parameters: Parameters,
     other: "Comparison | None",
     span_s: tuple[float, float],
-    times: Times,
+    times: TimeFormat,
 ) -> list[Component]:
     summary = html.Strong(
         f"{_counts(shown.events, parameters)} from {times(span_s[0], 0)} to {times(span_s[1], 0)}. "

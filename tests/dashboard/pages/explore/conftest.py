@@ -6,7 +6,7 @@ import analysis
 from analysis.events import Event
 from analysis.recording import Annotation, Recording
 from analysis.synthetic.eeg_simulator import simulate_eeg
-from dashboard.pages.explore.scene import Scene
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.view import View
 from dashboard.storage import LOCAL, Workspace
 

@@ -1,7 +1,7 @@
 import pytest
 
 from analysis.errors import InputError
-from dashboard.pages.explore.scene import event_id
+from dashboard.pages.explore.context import event_id
 from dashboard.storage import Person
 from tests.dashboard.pages.explore.reader import Reader
 

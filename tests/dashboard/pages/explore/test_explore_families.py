@@ -11,9 +11,9 @@ from analysis.export import render
 from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.jobs import Jobs
 from dashboard.pages.explore import cards, tables
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.discharges import SIMILAR
 from dashboard.pages.explore.families_tab import families_tab
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.traces import traces_chart
 from dashboard.pages.explore.view import View
 from dashboard.storage import LOCAL, Workspace

@@ -13,15 +13,15 @@ from analysis.preprocessing.electrodes import position
 from analysis.recording import Annotation
 from dashboard import ui
 from dashboard.pages.explore import cards, measuring, overview, tables
+from dashboard.pages.explore.context import Scene
 from dashboard.pages.explore.head import head_figure
 from dashboard.pages.explore.inspector import inspector, spectrum_figure
-from dashboard.pages.explore.scene import Scene
 from dashboard.pages.explore.score_card import score_card
 from dashboard.pages.explore.strips import map_lane, strips_chart
 from dashboard.pages.explore.traces import traces_chart
 from dashboard.pages.explore.view import TRENDS, View
 from dashboard.storage import LOCAL, Workspace
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 
 def unpacked(packed):
@@ -169,7 +169,7 @@ def test_the_spectrum_peaks_at_the_rhythm():
 def test_an_undefined_segment_says_so_in_the_inspector_and_comes_last_in_the_table(look):
     scene, view = look()
     [segment] = scene.result.segments_between(0, 24, 24.1)
-    text = to_json_plotly(inspector(scene.recording, scene.result, 0, segment.index, Times()))
+    text = to_json_plotly(inspector(scene.recording, scene.result, 0, segment.index, TimeFormat()))
     assert "undefined" in text
     assert "nan" not in text.lower()
     for descending in (False, True):

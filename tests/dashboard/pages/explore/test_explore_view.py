@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from analysis.recording import Auxiliary, Recording
 from dashboard.pages.explore.signals import Montage, extremes, suitable_scale_uv, usual_montage
 from dashboard.pages.explore.view import MOST_ROWS, View
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 TIMES_S = np.arange(60 * 256) / 256
 NOISE = np.random.default_rng(0).normal(size=(70, len(TIMES_S)))
@@ -44,8 +44,8 @@ def test_any_address_gives_a_view_inside_the_recording_that_survives_a_round_tri
 
 
 def test_an_eeg_page_has_a_line_every_second_and_labels_on_round_times():
-    assert [t for t, _ in Times().ticks(58.5, 88.5)] == list(range(59, 89))
-    assert Times(start_s=86_110).ticks(0, 3600, page=False)[0] == (290, "00:00:00")
+    assert [t for t, _ in TimeFormat().ticks(58.5, 88.5)] == list(range(59, 89))
+    assert TimeFormat(start_s=86_110).ticks(0, 3600, page=False)[0] == (290, "00:00:00")
 
 
 def test_a_long_page_keeps_every_peak_at_its_time_and_its_gaps():

@@ -25,7 +25,7 @@ from dashboard.storage import EventRow, Run, StoredRecording, Workspace
 from dashboard.storage.montages import MontageStore
 from dashboard.storage.notes import NoteStore
 from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
-from dashboard.ui.times import Times
+from dashboard.ui.times import TimeFormat
 
 _KEPT = 12  # about one for each person of a team
 _deciding = threading.Lock()  # a new threshold brings several questions at once, and one decision serves all
@@ -149,8 +149,8 @@ class Scene:
         return REGULAR if self.finds_regularity and unclaimed else row.event.kind
 
     @property
-    def times(self) -> Times:
-        return Times.of(self.recording, self.elapsed)
+    def times(self) -> TimeFormat:
+        return TimeFormat.of(self.recording, self.elapsed)
 
     def stamp(self) -> str:
         """Changes with the runs, the sign-off and the team's notes."""
