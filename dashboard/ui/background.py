@@ -7,6 +7,7 @@ from typing import Any
 from uuid import uuid4
 
 from dash import Input, Output, ctx, no_update, set_props
+from dash.development.base_component import Component
 
 from dashboard.jobs import Job
 from dashboard.jobs.manager import Wait
@@ -21,16 +22,16 @@ _POLL_MS = 300
 
 @dataclass(frozen=True)
 class FollowedJobs:
-    """The jobs to show, and what comes once none of them is active.
+    """The jobs to show, and what to show once none of them is active.
 
-    `then` is given those jobs. It returns the panel's content, or a tuple of that and the other outputs.
+    `on_finish` is given those jobs. It returns the panel's content, or a tuple of that and the other outputs.
     """
 
     jobs: Sequence[Job]
-    then: Callable[[list[Job]], Any]
+    on_finish: Callable[[list[Job]], Any]
 
 
-def job_views(jobs: Sequence[Job]) -> list[Any]:
+def job_views(jobs: Sequence[Job]) -> list[Component]:
     """The progress of each job, or the cause of its failure. Those that are done are left out."""
     return [job_view(job, cancels=Shell.CANCEL) for job in jobs if job.state != "done"]
 
@@ -60,23 +61,23 @@ def background_callback(
             cancel=[Input(Shell.CANCEL, "data")],
         )
         @wraps(function)
-        def start(_queue: Any, *values: Any) -> Wait:
+        def start(_queue: object, *values: Any) -> Wait:
             try:
-                follow = function(*values)
+                followed = function(*values)
             except Exception as error:
                 show_error(error)
                 # After a refused click, the page's earlier jobs must still be followed.
                 if ctx.triggered_prop_ids.keys() - {f"{Shell.QUEUE}.data"}:
                     rerun_background_callbacks()
                 return Wait([], lambda jobs: [], lambda jobs: no_update, _cancel)
-            if follow.jobs and ctx.triggered_id != Shell.QUEUE:
+            if followed.jobs and ctx.triggered_id != Shell.QUEUE:
                 poll_jobs_now()
 
             def finish(jobs: list[Job]) -> list[Any]:
-                if any(job.active for job in follow.jobs):
+                if any(job.active for job in followed.jobs):
                     poll_jobs_now()
                 try:
-                    return list(follow.then(jobs)) if outputs else [follow.then(jobs)]
+                    return list(followed.on_finish(jobs)) if outputs else [followed.on_finish(jobs)]
                 except Exception as error:  # Dash would drop the message of the app's own handler here
                     show_error(error)
                     return [no_update] * (1 + len(outputs))
@@ -84,7 +85,7 @@ def background_callback(
             def progress(jobs: list[Job]) -> list[Any]:
                 return [show(jobs)] if any(job.active for job in jobs) else []
 
-            return Wait([job.id for job in follow.jobs], progress, finish, _cancel)
+            return Wait([job.id for job in followed.jobs], progress, finish, _cancel)
 
         return function
 

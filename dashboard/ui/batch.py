@@ -1,9 +1,9 @@
 """Analysing recordings from a list: the choice of parameters, the baseline, the pin, and the progress."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from dash import html
+from dash.development.base_component import Component
 
 from analysis.parameters import Parameters
 from analysis.presets import PRESETS
@@ -16,10 +16,10 @@ from dashboard.ui.controls import button, card, field, progress_bar, select, sen
 from dashboard.ui.ids import Shell
 
 _SET_PREFIX = "set:"
-_MOST_FAILURES = 3
+_MAX_FAILURES = 3
 
 
-def parameters_field(id: str) -> Any:
+def parameters_field(id: str) -> html.Div:
     """The presets and the saved sets. `chosen_parameters` reads its value."""
     saved = {_SET_PREFIX + s.name: f"Set: {s.name}" for s in current_workspace().parameter_sets.all()}
     choices = {name: f"{name.capitalize()} preset" for name in PRESETS} | saved
@@ -57,12 +57,12 @@ def unfinished() -> list[Job]:
     ]
 
 
-def summary(jobs: Sequence[Job]) -> list[Any]:
+def summary(jobs: Sequence[Job]) -> list[Component]:
     """One line for all that are active, however many, and the causes of the first failures."""
     active = [job for job in jobs if job.active]
     failed = [job for job in jobs if job.state == "failed"]
-    parts = [*([_progress(active)] if active else []), *job_views(failed[:_MOST_FAILURES])]
-    if (more := len(failed) - _MOST_FAILURES) > 0:
+    parts = [*([_progress(active)] if active else []), *job_views(failed[:_MAX_FAILURES])]
+    if (more := len(failed) - _MAX_FAILURES) > 0:
         parts.append(html.P(f"{more:,} more failed. Each one's status gives the cause.", className="muted"))
     return [card(None, *parts)] if parts else []
 

@@ -10,6 +10,7 @@ from typing import Any
 from uuid import uuid4
 
 from dash import ClientsideFunction, Input, Output, State, dcc, html, no_update, set_props
+from dash.development.base_component import Component
 
 from analysis.utils.wording import counted, duration
 from dashboard.jobs import Job
@@ -22,7 +23,7 @@ from dashboard.ui.messages import without_flags
 from dashboard.ui.navigation import address
 
 _BUSY_POLL_MS, _IDLE_POLL_MS = 400, 3000
-_MOST_LISTED = 30
+_MAX_LISTED = 30
 _TONES: dict[str, Tone] = {"running": "info", "done": "success", "failed": "error"}
 _STORES = (Shell.JOBS, Shell.QUEUE, Shell.JOBS_OPEN, Shell.JOB_ACTION, Shell.CANCEL, Shell.POLL)
 _ORDER = ("running", "failed", "queued")
@@ -51,7 +52,7 @@ def job_view(job: Job, cancels: str = Shell.JOB_ACTION) -> html.Div:
     person = current_person()
     title = html.Span(job.title, className="job-title", title=job.title)
     state = badge(job.state.capitalize(), _TONES.get(job.state))
-    rows: list[Any] = [
+    rows: list[Component] = [
         html.Div(
             [title, state, html.Span(className="grow"), *_actions(job, person, cancels)], className="row"
         )
@@ -65,7 +66,7 @@ def job_view(job: Job, cancels: str = Shell.JOB_ACTION) -> html.Div:
     return html.Div(rows, className="job", key=job.id)
 
 
-def _actions(job: Job, person: Person, cancels: str) -> list[Any]:
+def _actions(job: Job, person: Person, cancels: str) -> list[Component]:
     def action(verb: str, store: str = Shell.JOB_ACTION) -> html.Button:
         return button(verb, small=True, **sends(store, [verb, job.id]))
 
@@ -92,10 +93,10 @@ def _time_left(job: Job) -> str:
     return "" if job.seconds_left is None else f"about {duration(max(round(job.seconds_left), 1))} left"
 
 
-def _summary(jobs: Sequence[Job]) -> list[Any]:
+def _summary(jobs: Sequence[Job]) -> list[str | Component]:
     active = [job for job in jobs if job.active]
     failed = sum(job.state == "failed" for job in jobs)
-    parts: list[Any] = [counted(len(active), "job") if active else "Jobs"]
+    parts: list[str | Component] = [counted(len(active), "job") if active else "Jobs"]
     if active:
         parts.append(progress_bar(sum(job.share for job in active) / len(active), "Progress of all jobs"))
     if len(active) == 1 and _time_left(active[0]):
@@ -103,17 +104,17 @@ def _summary(jobs: Sequence[Job]) -> list[Any]:
     return [*parts, badge(f"{failed} failed", "error")] if failed else parts
 
 
-def _listing(jobs: Sequence[Job]) -> list[Any]:
+def _job_list(jobs: Sequence[Job]) -> list[Component]:
     if not jobs:
         return [html.P("Nothing is running. Analyses show here while you work elsewhere.", className="muted")]
-    pressing = sorted((job for job in jobs if job.state in _ORDER), key=lambda job: _ORDER.index(job.state))
-    ordered = pressing + [job for job in reversed(jobs) if job.state not in _ORDER]
-    more = len(ordered) - _MOST_LISTED
+    urgent = sorted((job for job in jobs if job.state in _ORDER), key=lambda job: _ORDER.index(job.state))
+    ordered = urgent + [job for job in reversed(jobs) if job.state not in _ORDER]
+    more = len(ordered) - _MAX_LISTED
     rest = [html.P(f"And {more} more.", className="muted")] if more > 0 else []
     mine = [job.id for job in jobs if job.active and current_person().key in job.waiting]
     cancel = button(f"Cancel my {len(mine)} jobs", small=True, **sends(Shell.JOB_ACTION, ["Cancel", *mine]))
     top = html.Div(cancel, className="row end", hidden=len(mine) < 2)
-    return [top, *map(job_view, ordered[:_MOST_LISTED]), *rest]
+    return [top, *map(job_view, ordered[:_MAX_LISTED]), *rest]
 
 
 @callback(
@@ -153,8 +154,8 @@ clientside_callback(
 
 
 @callback(Output(Shell.JOBS_LIST, "children"), Input(Shell.JOBS_OPEN, "data"), prevent_initial_call=True)
-def _list(_shown: float) -> list[Any]:
-    return _listing(current_jobs().recent())
+def _draw_list(_shown: float) -> list[Component]:
+    return _job_list(current_jobs().recent())
 
 
 @callback(Input(Shell.JOB_ACTION, "data"), prevent_initial_call=True)

@@ -1,7 +1,8 @@
 """Messages of the analysis and the readers as a page shows them: no flags, and a way to the remedy."""
 
 import re
-from typing import Any
+
+from dash.development.base_component import Component
 
 from dashboard.ui.controls import link
 from dashboard.ui.navigation import address
@@ -21,7 +22,7 @@ def without_flags(message: str) -> str:
     return _OPTION.sub("", message)
 
 
-def with_remedy(message: str, recording_id: str, run_id: str | None = None) -> list[Any]:
+def with_remedy(message: str, recording_id: str, run_id: str | None = None) -> list[str | Component]:
     """The children of a notice: the message, and a link to the control that mends it if there is one."""
     for pattern, label, path, query in _REMEDIES:
         if re.search(pattern, message):

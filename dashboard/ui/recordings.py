@@ -12,7 +12,7 @@ REGULAR = "regular"
 
 
 def dimensions_text(stored: StoredRecording) -> str:
-    """19 channels · 256 Hz · 1 h."""
+    """A text such as "19 channels · 256 Hz · 1 h"."""
     return (
         f"{counted(len(stored.channels), 'channel')} · {stored.rate_hz:g} Hz · {duration(stored.duration_s)}"
     )
@@ -37,7 +37,7 @@ def kind_names(parameters: Parameters | None) -> dict[str, str]:
 
 
 def event_counts_text(seizures: int, discharges: int, parameters: Parameters) -> str:
-    """1 seizure, 12 discharges."""
+    """A text such as "1 seizure, 12 discharges"."""
     counts = {"seizure": seizures, "discharge": discharges}
     if finds_regularity(parameters):
         counts = {"event": seizures + discharges}
@@ -52,7 +52,7 @@ def baseline_name(workspace: Workspace, baseline_id: str) -> str:
 
 
 def method_text(workspace: Workspace, run: Run) -> str:
-    """screening, or screening against quiet.edf."""
+    """The run's preset and baseline, such as "screening against quiet.edf"."""
     against = f" against {baseline_name(workspace, run.baseline_id)}" if run.baseline_id else ""
     return run.parameters.preset_name + against
 
@@ -63,18 +63,18 @@ def baseline_warnings(workspace: Workspace, stored: StoredRecording, baseline_id
         baseline = workspace.recordings.get(baseline_id or "")
     except NotFoundError:
         return []
-    doubts, run = [], workspace.runs.result(baseline.id)
+    warnings, run = [], workspace.runs.result(baseline.id)
     if run and not finds_regularity(run.parameters) and (seizures := workspace.tallies.of(run).seizures):
-        doubts.append(
+        warnings.append(
             f"The result of the baseline {baseline.name} has {counted(seizures, 'seizure')}. "
             "Seizures in a baseline can hide those here: choose a quiet recording."
         )
     if (baseline.rate_hz, set(baseline.channels)) != (stored.rate_hz, set(stored.channels)):
-        doubts.append(
+        warnings.append(
             f"The baseline {baseline.name} has other channels or another rate than this recording. "
             "Check that it is of the same person."
         )
-    return doubts
+    return warnings
 
 
 def starting_parameters(stored: StoredRecording, run: Run | None) -> Parameters:

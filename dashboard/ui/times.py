@@ -13,7 +13,7 @@ SLOWEST_EEG_HZ = 50  # anything slower is a plain series, such as a chaotic map
 
 _DAY_S = 86_400
 _CLOCK_STEPS_S = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
-_MOST_TICKS = 15
+_MAX_TICKS = 15
 _LONGEST_SECOND_GRID_S = 60
 _SECONDS = r"(\d+(?:\.\d+)?)"
 # How the analysis and the readers name a moment or a stretch. Lengths of time follow other words.
@@ -60,7 +60,7 @@ class TimeFormat:
             if clock and span_s < 6e5
             else [m * 10.0**p for p in range(-1, 9) for m in (1, 2, 5)]
         )
-        label_s = next(step for step in steps if span_s / step <= _MOST_TICKS)
+        label_s = next(step for step in steps if span_s / step <= _MAX_TICKS)
         grid_s = min(label_s, 1) if clock and page and span_s <= _LONGEST_SECOND_GRID_S else label_s
         first, last = ((origin_s + t) / grid_s for t in (start_s, end_s))
         places = {

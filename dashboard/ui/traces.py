@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from dashboard.ui.figures import Colour, packed, plain
 
-_MOST_POINTS_A_LANE, _MOST_POINTS = 3000, 40_000
-_MOST_LABELS = 40
+_MAX_POINTS_PER_LANE, _MAX_POINTS = 3000, 40_000
+_MAX_LABELS = 40
 
 
 def lanes(
@@ -20,7 +20,7 @@ def lanes(
     present = np.ma.masked_invalid(signals_uv)
     centred = present - np.ma.median(present, axis=1, keepdims=True)
     spacing_uv = _spacing_uv(centred)
-    values, step = _reduced(centred.filled(np.nan), min(_MOST_POINTS_A_LANE, _MOST_POINTS // len(names)))
+    values, step = _reduced(centred.filled(np.nan), min(_MAX_POINTS_PER_LANE, _MAX_POINTS // len(names)))
     traces = [
         {
             "type": "scatter",
@@ -34,7 +34,7 @@ def lanes(
         }
         for lane, row in enumerate(values)
     ]
-    labelled = range(0, len(names), math.ceil(len(names) / _MOST_LABELS))
+    labelled = range(0, len(names), math.ceil(len(names) / _MAX_LABELS))
     axis = {
         "title": {"text": f"{spacing_uv:g} µV between lanes, negative up"},
         "tickvals": [-lane for lane in labelled],
@@ -65,11 +65,11 @@ def _spacing_uv(centred: np.ma.MaskedArray) -> float:
     return next(decade * step for step in (1, 1.5, 2, 3, 5, 7, 10, 15) if decade * step >= swing)
 
 
-def _reduced(values: NDArray, most: int) -> tuple[NDArray, float]:
-    """At most `most` points a row, and the samples between them. Minima and maxima keep every spike."""
-    if values.shape[1] <= most:
+def _reduced(values: NDArray, max_points: int) -> tuple[NDArray, float]:
+    """At most `max_points` a row, and the samples between them. Minima and maxima keep every spike."""
+    if values.shape[1] <= max_points:
         return values, 1.0
-    size = math.ceil(2 * values.shape[1] / most)
+    size = math.ceil(2 * values.shape[1] / max_points)
     starts = np.arange(0, values.shape[1], size)
     extremes = [np.fmin.reduceat(values, starts, axis=1), np.fmax.reduceat(values, starts, axis=1)]
     return np.stack(extremes, axis=2).reshape(len(values), -1), size / 2

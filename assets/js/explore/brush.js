@@ -13,7 +13,7 @@ export function drawBrush(from, to) {
   const [firstRow, lastRow] = [Math.min(from.row, to.row), Math.max(from.row, to.row)];
   const [length_s, { name, unit }] = [end_s - start_s, from.trace];
   const rows = linesOf(from.lane).slice(firstRow, lastRow + 1);
-  const channels = rows.filter((line) => line.of_recording).map((line) => line.of_recording);
+  const channels = rows.filter((line) => line.derivation).map((line) => line.derivation);
   const times = { onset_s: Number(start_s.toFixed(3)), duration_s: Number(length_s.toFixed(3)) };
   brushed = { times, trace: name, channels: rows.length > 1 ? channels.join(", ") : "" };
   const values = valuesOf(from.trace, start_s, end_s).filter(Number.isFinite);

@@ -16,7 +16,7 @@ const undoStack = () => (undoStacks[state.view.recording] ??= []);
 // False if the command failed.
 export async function command(name, args = {}) {
   const [sentEdits, savesEditor] = [{ ...edits }, ["edit", "add"].includes(name)];
-  const answer = await ask("command", { ...args, name, listing: tableQuery("events") });
+  const answer = await ask("command", { ...args, name, table_query: tableQuery("events") });
   const { error } = answer;
   if (answer.undo) undoStack().push(answer.undo);
   if (answer.lost && args.step) undoStack().push(args.step);
@@ -28,9 +28,9 @@ export async function command(name, args = {}) {
     dash_clientside.set_props("explore-watched", { data: answer.job });
     dash_clientside.set_props("shell-poll", { data: Math.random() });
   }
-  if (answer.go) go(answer.go);
+  if (answer.address) go(answer.address);
   if (answer.run) openRun(answer.run);
-  if (answer.say) toast(answer.say, "info");
+  if (answer.message) toast(answer.message, "info");
   if (error && form && savesEditor) {
     setView({ tab: "events" });
     byId("problem").textContent = error;

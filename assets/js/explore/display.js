@@ -26,7 +26,7 @@ export function goToTypedTime(text) {
   document.activeElement.blur();
 }
 
-const lastTopRow = () => Math.max((state.rows ?? 0) - state.most_rows, 0);
+const lastTopRow = () => Math.max((state.rows ?? 0) - state.max_rows, 0);
 
 export function scrollRows(by) {
   setView({ row: clamp(Math.min(state.view.row, lastTopRow()) + by * SCROLL_ROWS, 0, lastTopRow()) });
@@ -35,8 +35,8 @@ export function scrollRows(by) {
 on("page", ({ rows }) => {
   state.rows = rows;
   const top = Math.min(state.view.row, lastTopRow());
-  one(".rows").hidden = !(rows > state.most_rows);
-  one(".rows span").textContent = `Channels ${top + 1}–${top + state.most_rows} of ${rows}`;
+  one(".rows").hidden = !(rows > state.max_rows);
+  one(".rows span").textContent = `Channels ${top + 1}–${top + state.max_rows} of ${rows}`;
 });
 
 // The value of a select that sets a field of the view, in that field's type.

@@ -9,7 +9,7 @@ import { all, byId, on, one, state } from "./state.js";
 export const TABLES = {
   events: { field: "event", inputs: { search: "search" } },
   notes: { field: "note", inputs: { search: "note-search" } },
-  segments: { field: "segment", inputs: { least: "least", most: "most" } },
+  segments: { field: "segment", inputs: { min_lyapunov: "min-lyapunov", max_lyapunov: "max-lyapunov" } },
 };
 export const grids = new Map(); // AG Grid's API of each table that is ready
 let picked = new Set(); // the ids of several selected events
@@ -62,7 +62,7 @@ function pick(ids) {
 }
 
 async function pickRows(rows) {
-  const answer = await ask("command", { name: "pick", rows, listing: tableQuery("events") });
+  const answer = await ask("command", { name: "pick", rows, table_query: tableQuery("events") });
   if (answer.error) toast(answer.error, "error");
   else pick(answer.picked);
 }

@@ -16,7 +16,7 @@ function reopenWith(montage) {
 async function dialogCommand(name, args = {}) {
   const answer = await ask("command", { ...args, name });
   one(".problem").textContent = answer.error ?? "";
-  if (answer.say) toast(answer.say, "info");
+  if (answer.message) toast(answer.message, "info");
   return answer;
 }
 

@@ -33,7 +33,7 @@ function chooseRow(name, { data, rowIndex, event }) {
 const datasource = (name) => ({
   async getRows({ startRow, successCallback, failCallback }) {
     if (!isOpen()) return;
-    const { rows, count, note, error } = await ask(name, { first: startRow, listing: tableQuery(name) });
+    const { rows, count, note, error } = await ask(name, { first: startRow, table_query: tableQuery(name) });
     if (error) return failCallback();
     successCallback(rows, count);
     grids.get(name).setRowCount(count, true);
@@ -89,7 +89,7 @@ on("change", (changed) => {
   if (touched("tab", "family", "event", ...EVENT_FIELDS.filter((name) => name !== "revision"))) unpick();
   if (touched("family")) reload("events", true);
   else if (touched(...EVENT_FIELDS)) reloadSoon("events");
-  if (touched("stamp", "changed")) reloadSoon("notes");
+  if (touched("metadata_key", "changed")) reloadSoon("notes");
   if (touched("times")) Object.keys(TABLES).forEach(reloadSoon);
   if (touched("t", "span") && tableQuery("segments").where) reloadSoon("segments");
   for (const name of Object.keys(TABLES)) {

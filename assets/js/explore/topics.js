@@ -7,9 +7,12 @@ export const EVENT_FIELDS = [...THRESHOLDS, "revision", "like", "likeness"];
 // The fields of the view that each topic's answer depends on, and the tab that must be open for it to matter.
 export const TOPICS = {
   page: { ignores: ["tab", "family", "trends", "zoom", "note"] },
-  trends: { fields: [...EVENT_FIELDS, "measure", "changed", "stamp", "times", "trends", "zoom"] },
+  trends: { fields: [...EVENT_FIELDS, "measure", "changed", "metadata_key", "times", "trends", "zoom"] },
   families: { fields: [...EVENT_FIELDS, "family", "polarity", "changed", "times"], tab: "families" },
-  decision: { fields: [...EVENT_FIELDS, "measure", "changed", "stamp", "times"], also: (view) => view.tab === "score" },
+  decision: {
+    fields: [...EVENT_FIELDS, "measure", "changed", "metadata_key", "times"],
+    also: (view) => view.tab === "score",
+  },
   detail: { fields: [...EVENT_FIELDS, "event", "times"], tab: "events" },
   inspector: { fields: ["segment", "threshold", "times"], tab: "inspector" },
   channels: { fields: ["montage", "hidden", "gains", "changed"], tab: "channels" },

@@ -12,7 +12,7 @@ async function poll() {
   if (!isOpen() || document.hidden || page.queue.length || page.polling) return;
   const before = page.view;
   page.polling = true;
-  const answer = await post({ topic: "news", view: before });
+  const answer = await post({ topic: "change_markers", view: before });
   page.polling = false;
   if (answer.error || !isOpen(page) || page.queue.length) return;
   if (Object.keys(answer).some((name) => page.view[name] !== before[name])) return; // the view is newer than this

@@ -80,14 +80,14 @@ def boxes(name: str, items: Iterable[Box], fill: str | None, **stroke: Any) -> M
 def image(
     name: str, cells: NDArray, palette: Sequence[str], meanings: Sequence[str] = (), **more: Any
 ) -> Mark:
-    """It fills its lane, with the first row on top. A cell is an index into `palette`, or NaN for nothing."""
+    """An image that fills its lane, first row on top. A cell is an index into `palette`, or NaN if empty."""
     codes = np.where(np.isnan(cells), 0, cells + 1).astype(np.uint8)
     shape = {"cells": base64.b64encode(codes.tobytes()).decode(), "columns": cells.shape[1]}
     return {"kind": "image", "name": name, **shape, "palette": palette, "meanings": meanings} | more
 
 
 def shades(values: NDArray, low: float, high: float) -> NDArray:
-    """Indices into a ramp."""
+    """The index of each value in a colour ramp that runs from `low` to `high`."""
     return np.rint(np.clip((values - low) / (high - low), 0, 1) * (SHADES - 1))
 
 
@@ -101,6 +101,10 @@ def ramp(colours: Sequence[str]) -> list[str]:
 
 def floats(values: ArrayLike) -> str:
     return ui.packed(values)["bdata"]
+
+
+def svg_url(drawing: str) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
 
 
 def tint(colour: str, opacity: float) -> str:

@@ -11,139 +11,141 @@ from analysis.preprocessing import montage
 from analysis.readers.reference.seizures import Choice, Correction
 from analysis.utils.wording import listed
 from dashboard import ui
-from dashboard.pages.explore import deciding, notes, study, team_montages
+from dashboard.pages.explore import group_commands, notes, study, team_montages
 from dashboard.pages.explore.analysing import analyse
-from dashboard.pages.explore.context import Scene, event_id
-from dashboard.pages.explore.request import Answer, Request, selecting
-from dashboard.pages.explore.tables import RANKED, Listing
-from dashboard.pages.explore.view import View, is_eeg, number, start_showing
+from dashboard.pages.explore.context import ExploreContext, event_id
+from dashboard.pages.explore.request import Answer, Request, answer_selecting
+from dashboard.pages.explore.tables import RANKED, TableQuery
+from dashboard.pages.explore.view import ViewState, is_eeg, parse_number, start_showing
 from dashboard.storage import EventRow, Person, ReviewConflictError
 
 _EDITABLE = ("status", "comment", "onset_s", "duration_s", "kind")
 
 
-def perform(scene: Scene, view: View, person: Person, given: Mapping[str, Any]) -> Answer:
-    request = Request(scene, view, person, given)
+def run_command(context: ExploreContext, view: ViewState, person: Person, args: Mapping[str, Any]) -> Answer:
+    request = Request(context, view, person, args)
     try:
-        return _COMMANDS[given["name"]](request)
+        return _COMMANDS[args["name"]](request)
     except ReviewConflictError as conflict:
-        return selecting(request.refreshed(), conflict.current) | {"error": str(conflict)}
+        return answer_selecting(request.refreshed(), conflict.current) | {"error": str(conflict)}
 
 
 def _select(request: Request) -> Answer:
-    return selecting(request, request.scene.find(str(request.given.get("event"))), show=True)
+    return answer_selecting(request, request.context.find_event(str(request.args.get("event"))), show=True)
 
 
 def _select_at(request: Request) -> Answer:
     """The briefest event under the pointer, since a longer one can be reached elsewhere."""
-    t, reach_s = number(request.given.get("t")) or 0.0, request.view.span / 100
+    t, reach_s = parse_number(request.args.get("t")) or 0.0, request.view.span / 100
     # An event's name reaches a little to the right of a brief one.
-    near = [r for r in request.scene.rows if r.event.onset_s - reach_s <= t <= r.event.end_s + 6 * reach_s]
+    near = [r for r in request.context.rows if r.event.onset_s - reach_s <= t <= r.event.end_s + 6 * reach_s]
     under = [row for row in near if t <= row.event.end_s + reach_s] or near
-    answer = selecting(request, min(under, key=lambda row: row.event.duration_s, default=None))
+    answer = answer_selecting(request, min(under, key=lambda row: row.event.duration_s, default=None))
     answer["view"] |= {"tab": "events"} if under and request.view.tab != "families" else {}
     return answer
 
 
 def _step(request: Request) -> Answer:
     """The next or previous event of the table. Once the reader has paged away, it counts from the page."""
-    scene, view, listing = request.scene, request.view, request.listing
-    if kind := request.given.get("kind"):  # whatever the table lists
-        listing = Listing(kind=kind)
+    context, view, table_query = request.context, request.view, request.table_query
+    if kind := request.args.get("kind"):  # whatever the table lists
+        table_query = TableQuery(kind=kind)
     elif view.tab == "families":  # the table and its filters are out of sight
-        listing = Listing(family=view.family)
-    forward = request.given.get("by") != -1
-    rows, current = listing.ordered(scene)[:: 1 if forward else -1], scene.find(view.event)
-    by_time = listing.sort in ("", "onset") and listing.status != RANKED
+        table_query = TableQuery(family=view.family)
+    forward = request.args.get("by") != -1
+    rows, current = table_query.ordered(context)[:: 1 if forward else -1], context.find_event(view.event)
+    by_time = table_query.sort in ("", "onset") and table_query.status != RANKED
     if current and (not by_time or (current.event.onset_s < view.end_s and current.event.end_s >= view.t)):
         rows = rows[[row.key for row in rows].index(current.key) + 1 :]
-    elif by_time and forward != listing.descending:
+    elif by_time and forward != table_query.descending:
         rows = [row for row in rows if row.event.end_s >= view.t]
     elif by_time:
         rows = [row for row in rows if row.event.onset_s < view.end_s]
-    found = next(filter(listing.admitting(scene), rows), None)
-    if found is None:
-        return {"say": f"There is no {'next' if forward else 'previous'} {kind or 'event in the list'}."}
-    return selecting(request, found, show=True)
+    neighbour = next(filter(table_query.row_filter(context), rows), None)
+    if neighbour is None:
+        return {"message": f"There is no {'next' if forward else 'previous'} {kind or 'event in the list'}."}
+    return answer_selecting(request, neighbour, show=True)
 
 
 def _edit(request: Request) -> Answer:
-    scene, ref = request.scene, str(request.given.get("ref"))
-    changes = {name: request.given[name] for name in _EDITABLE if name in request.given}
+    context, ref = request.context, str(request.args.get("ref"))
+    changes = {name: request.args[name] for name in _EDITABLE if name in request.args}
     if None in changes.values():
         raise _unreadable_times(request)
-    if "channels" in request.given:
+    if "channels" in request.args:
         changes["channels"] = _channels(request)
-    row = scene.workspace.reviews.edit(scene.stored.id, ref, request.person, **changes)
-    answer = selecting(request.refreshed(), row, show="onset_s" in changes)
-    if row.review and row.review.version > scene.revision:
+    row = context.workspace.reviews.edit(context.stored.id, ref, request.person, **changes)
+    answer = answer_selecting(request.refreshed(), row, show="onset_s" in changes)
+    if row.review and row.review.version > context.revision:
         answer["undo"] = _undo_step(row)
     return answer
 
 
 def _add(request: Request) -> Answer:
-    scene, given = request.scene, request.given
-    onset_s, duration_s = number(given.get("onset_s")), number(given.get("duration_s"))
+    context, args = request.context, request.args
+    onset_s, duration_s = parse_number(args.get("onset_s")), parse_number(args.get("duration_s"))
     if onset_s is None or duration_s is None:
         raise _unreadable_times(request)
-    kind, comment = given.get("kind", "seizure"), str(given.get("comment") or "")
+    kind, comment = args.get("kind", "seizure"), str(args.get("comment") or "")
     channels = _channels(request)
     if (
         not channels
         and kind == "discharge"
-        and is_eeg(scene.recording)
-        and 0 <= onset_s < scene.recording.duration_s
+        and is_eeg(context.recording)
+        and 0 <= onset_s < context.recording.duration_s
     ):
-        channels = scene.waves.leading_channels(scene.waves.sharpest(onset_s, duration_s)[0])
-    row = scene.workspace.reviews.add(
-        scene.stored.id, request.person, onset_s, duration_s, kind, channels, comment
+        channels = context.waves.leading_channels(context.waves.sharpest(onset_s, duration_s)[0])
+    row = context.workspace.reviews.add(
+        context.stored.id, request.person, onset_s, duration_s, kind, channels, comment
     )
     request = request.refreshed()
-    return selecting(request, _listed(request.scene, row), show=True) | {"undo": _undo_step(row)}
+    return answer_selecting(request, _table_row(request.context, row), show=True) | {"undo": _undo_step(row)}
 
 
 def _unreadable_times(request: Request) -> InputError:
-    example = request.scene.times(request.view.t)
+    example = request.context.times(request.view.t)
     return InputError(f"The onset or the length cannot be read. Give a time such as {example}, and seconds.")
 
 
 def _channels(request: Request) -> tuple[str, ...]:
     """Those that the reviewer named: the recording's own, or pairs of them, in the recording's spelling."""
-    recording = request.scene.recording
-    found: list[str] = []
-    for name in filter(None, map(str.strip, str(request.given.get("channels") or "").split(","))):
+    recording = request.context.recording
+    channels: list[str] = []
+    for name in filter(None, map(str.strip, str(request.args.get("channels") or "").split(","))):
         try:
-            found += montage.custom(recording, [name]).channels
+            channels += montage.custom(recording, [name]).channels
         except InputError:
             raise InputError(
                 f"The recording has no channel {name}. Name some of {listed(recording.channels)}, or "
                 "pairs of them, with commas between."
             ) from None
-    return tuple(dict.fromkeys(found))
+    return tuple(dict.fromkeys(channels))
 
 
 def _remove(request: Request) -> Answer:
-    scene, row = request.scene, request.scene.find(request.view.event)
-    change = scene.workspace.reviews.remove(scene.stored.id, str(request.given.get("ref")), request.person)
+    context, row = request.context, request.context.find_event(request.view.event)
+    change = context.workspace.reviews.remove(context.stored.id, str(request.args.get("ref")), request.person)
     request = request.refreshed()
-    answer = selecting(request, next((r for r in request.scene.rows if row and r.key == row.key), None))
+    answer = answer_selecting(
+        request, next((r for r in request.context.rows if row and r.key == row.key), None)
+    )
     if change.versions:
         answer["undo"] = {"versions": change.versions, "event": row and event_id(row)}
     return answer
 
 
 def _undo(request: Request) -> Answer:
-    scene, step = request.scene, request.given["step"]
-    change = scene.workspace.reviews.undo(scene.stored.id, step["versions"], request.person)
+    context, step = request.context, request.args["step"]
+    change = context.workspace.reviews.undo(context.stored.id, step["versions"], request.person)
     request = request.refreshed()
-    row = request.scene.find(step.get("event") or request.view.event)
-    answer = selecting(request, row, show=bool(step.get("event")))
+    row = request.context.find_event(step.get("event") or request.view.event)
+    answer = answer_selecting(request, row, show=bool(step.get("event")))
     if change.skipped:
         kept = f"{ui.counted(change.skipped, 'event')} that somebody changed afterwards"
         return answer | {
             "error": f"Undone, except for {kept}." if change.count else f"Nothing was undone: {kept}."
         }
-    return answer | {"say": "Undone." if change.count == 1 else f"Undone for {change.count:,} events."}
+    return answer | {"message": "Undone." if change.count == 1 else f"Undone for {change.count:,} events."}
 
 
 def _undo_step(row: EventRow) -> Answer:
@@ -151,73 +153,77 @@ def _undo_step(row: EventRow) -> Answer:
     return {"versions": [row.review.version] * 2, "event": event_id(row)}
 
 
-def _listed(scene: Scene, row: EventRow) -> EventRow | None:
+def _table_row(context: ExploreContext, row: EventRow) -> EventRow | None:
     """The row as the table has it: an added event may have merged with a detection."""
-    return next((r for r in scene.rows if r.review and row.review and r.review.id == row.review.id), None)
+    return next((r for r in context.rows if r.review and row.review and r.review.id == row.review.id), None)
 
 
 def _inspect(request: Request) -> Answer:
     """The segment under the pointer, a table's row, or a neighbour of the selected one."""
-    scene, view, given = request.scene, request.view, request.given
-    if scene.result is None:
-        return {"say": "Segments come from an analysis. Analyse the recording first."}
-    if (t := number(given.get("t"))) is not None:
-        if given.get("source") not in range(len(scene.result.sources)):
-            return {"say": "This channel belongs to no source, so it has no segments."}
-        found = scene.result.segments_between(given["source"], t, t + 1e-9)
+    context, view, args = request.context, request.view, request.args
+    if context.result is None:
+        return {"message": "Segments come from an analysis. Analyse the recording first."}
+    if (t := parse_number(args.get("t"))) is not None:
+        if args.get("source") not in range(len(context.result.sources)):
+            return {"message": "This channel belongs to no source, so it has no segments."}
+        segments = context.result.segments_between(args["source"], t, t + 1e-9)
         return (
-            {"view": {"segment": f"{given['source']}:{found[0].index}", "tab": "inspector"}} if found else {}
+            {"view": {"segment": f"{args['source']}:{segments[0].index}", "tab": "inspector"}}
+            if segments
+            else {}
         )
-    chosen = scene.segment(replace(view, segment=str(given.get("segment", view.segment))))
+    chosen = context.segment(replace(view, segment=str(args.get("segment", view.segment))))
     if chosen is None:
-        segment = scene.result.segments_between(0, view.t, view.end_s + 1)[0]
+        segment = context.result.segments_between(0, view.t, view.end_s + 1)[0]
         source = 0
     else:
-        source, last = chosen[0], len(scene.result.tracks[chosen[0]].lyapunov) - 1
-        segment = scene.result.segment(source, min(max(chosen[1] + int(given.get("by", 0)), 0), last))
+        source, last = chosen[0], len(context.result.tracks[chosen[0]].lyapunov) - 1
+        segment = context.result.segment(source, min(max(chosen[1] + int(args.get("by", 0)), 0), last))
     t = start_showing(segment.start_s, segment.end_s, view)
     return {"view": {"segment": f"{source}:{segment.index}", "tab": "inspector", "t": t}}
 
 
 def _toggle_bad(request: Request) -> Answer:
-    stored, name = request.scene.stored, str(request.given.get("channel"))
+    stored, name = request.context.stored, str(request.args.get("channel"))
     bad = set(stored.bad_channels) ^ {name}
-    stored = request.scene.workspace.recordings.set_bad_channels(stored.id, sorted(bad), request.person)
-    say = f"{name} is marked bad, and stays out of new analyses." if name in bad else f"{name} is good again."
-    return {"view": {"changed": stored.changed_at}, "say": say}
+    stored = request.context.workspace.recordings.set_bad_channels(stored.id, sorted(bad), request.person)
+    message = (
+        f"{name} is marked bad, and stays out of new analyses." if name in bad else f"{name} is good again."
+    )
+    return {"view": {"changed": stored.changed_at}, "message": message}
 
 
 def _toggle_kept(request: Request) -> Answer:
     """Overrule the run on a channel that it found bad, or stop doing so. Either needs a new run."""
-    scene = request.scene
-    kept = set(scene.stored.keep_channels) ^ {str(request.given.get("channel"))}
-    stored = scene.workspace.recordings.set_keep_channels(scene.stored.id, sorted(kept), request.person)
-    return {"view": {"changed": stored.changed_at}, "job": analyse(replace(scene, stored=stored))}
+    context = request.context
+    kept = set(context.stored.keep_channels) ^ {str(request.args.get("channel"))}
+    stored = context.workspace.recordings.set_keep_channels(context.stored.id, sorted(kept), request.person)
+    return {"view": {"changed": stored.changed_at}, "job": analyse(replace(context, stored=stored))}
 
 
 def _set_reference(request: Request) -> Answer:
-    text, name = request.given.get("content"), str(request.given.get("file"))
+    text, name = request.args.get("content"), str(request.args.get("file"))
     try:
         content = None if text is None else base64.b64decode(text)
     except binascii.Error as error:
         raise InputError(f"{name} did not arrive whole. Choose it again.") from error
-    recordings = request.scene.workspace.recordings
-    stored = recordings.set_reference(request.scene.stored.id, content, request.person, name)
+    recordings = request.context.workspace.recordings
+    stored = recordings.set_reference(request.context.stored.id, content, request.person, name)
     return {"view": {"changed": stored.changed_at}}
 
 
 def _correct_note(request: Request) -> Answer:
-    recordings, recording_id, given = (
-        request.scene.workspace.recordings,
-        request.scene.stored.id,
-        request.given,
+    recordings, recording_id, args = (
+        request.context.workspace.recordings,
+        request.context.stored.id,
+        request.args,
     )
-    if given.get("reset"):
+    if args.get("reset"):
         return {"view": {"changed": recordings.reset_notes(recording_id, request.person).changed_at}}
-    if given.get("taken_as") not in get_args(Choice):
+    if args.get("taken_as") not in get_args(Choice):
         raise InputError("A note is a seizure, a seizure's end, or neither. Choose one of these.")
-    place = number(given.get("number"))
-    correction = Correction(str(given.get("text")), given["taken_as"], None if place is None else int(place))
+    place = parse_number(args.get("number"))
+    correction = Correction(str(args.get("text")), args["taken_as"], None if place is None else int(place))
     return {"view": {"changed": recordings.correct_note(recording_id, correction, request.person).changed_at}}
 
 
@@ -232,11 +238,11 @@ _COMMANDS: dict[str, Callable[[Request], Answer]] = {
     "inspect": _inspect,
     "toggleBad": _toggle_bad,
     "toggleKept": _toggle_kept,
-    "analyse": lambda request: {"job": analyse(request.scene)},
-    "decide": deciding.decide,
-    "pick": deciding.pick,
-    "selectMember": deciding.select_member,
-    "findLike": deciding.find_like,
+    "analyse": lambda request: {"job": analyse(request.context)},
+    "decide": group_commands.decide,
+    "pick": group_commands.pick,
+    "selectMember": group_commands.select_member,
+    "findLike": group_commands.find_like,
     "reference": _set_reference,
     "correctNote": _correct_note,
     "addNote": notes.add,

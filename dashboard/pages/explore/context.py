@@ -1,4 +1,4 @@
-"""What there is to see: a recording, one of its runs at some threshold, and the team's reviews."""
+"""What Explore has open: a recording, one of its runs at some threshold, and the team's reviews."""
 
 import re
 import threading
@@ -18,21 +18,22 @@ from analysis.review.rates import in_pattern
 from analysis.review.waves import Waves
 from analysis.utils.cache import make_key
 from dashboard.pages.explore import discharges
-from dashboard.pages.explore.discharges import Group
+from dashboard.pages.explore.discharges import DischargeGroup
 from dashboard.pages.explore.signals import Montage
-from dashboard.pages.explore.view import MONTAGES, TEAM, Search, View, number
+from dashboard.pages.explore.view import MONTAGES, TEAM, Search, ViewState, parse_number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
 from dashboard.storage.montages import MontageStore
 from dashboard.storage.notes import NoteStore
 from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
 from dashboard.ui.times import TimeFormat
 
-_KEPT = 12  # about one for each person of a team
-_deciding = threading.Lock()  # a new threshold brings several questions at once, and one decision serves all
+_CACHE_SIZE = 12  # about one for each person of a team
+# A new threshold brings several requests at once, and one computation serves them all.
+_threshold_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Scene:
+class ExploreContext:
     workspace: Workspace
     stored: StoredRecording
     recording: Recording
@@ -43,20 +44,20 @@ class Scene:
     elapsed: bool = False  # times count from the start, although the file has clock time
 
     @classmethod
-    def open(cls, workspace: Workspace, query: Mapping[str, Any]) -> "Scene":
+    def open(cls, workspace: Workspace, query: Mapping[str, Any]) -> "ExploreContext":
         """The query's `recording`, `run`, thresholds and search. With no run, it is the recording alone."""
         stored = workspace.recordings.get(str(query.get("recording")))
         run = workspace.runs.choose(stored.id, str(query["run"])) if query.get("run") else None
         result = workspace.load_result(run.id) if run else None
         if result:
             own = (result.parameters.threshold, result.parameters.discharge_threshold)
-            asked = (number(query.get("threshold")), number(query.get("discharge_threshold")))
+            requested = (parse_number(query.get("threshold")), parse_number(query.get("discharge_threshold")))
             thresholds = tuple(
-                mine if value is None else value for mine, value in zip(own, asked, strict=True)
+                of_run if value is None else value for of_run, value in zip(own, requested, strict=True)
             )
             if thresholds != own:
-                with _deciding:
-                    result = _decided(result, *thresholds)
+                with _threshold_lock:
+                    result = _with_threshold(result, *thresholds)
         recording, revision = workspace.recordings.open(stored), workspace.reviews.version(stored.id)
         return cls(
             workspace,
@@ -71,7 +72,7 @@ class Scene:
 
     @cached_property
     def _events(self) -> Sequence[EventRow]:
-        with _deciding:
+        with _threshold_lock:
             return _rows(self.workspace, self.recording, self.stored.id, self.result, self.revision)
 
     @cached_property
@@ -83,7 +84,7 @@ class Scene:
         return sorted([*self._events, *suggested], key=lambda row: row.event.onset_s)
 
     @cached_property
-    def _similar(self) -> Group | None:
+    def _similar(self) -> DischargeGroup | None:
         if self.search is None:
             return None
         try:
@@ -94,12 +95,12 @@ class Scene:
         return discharges.similar(self._events, alike, self.revision)
 
     @cached_property
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[DischargeGroup]:
         """A search's matches, and the families."""
         families = [] if self.finds_regularity else discharges.families(self._events)
         return [self._similar, *families] if self._similar else families
 
-    def group(self, key: str) -> Group | None:
+    def group(self, key: str) -> DischargeGroup | None:
         return next((group for group in self.groups if group.key == key), None) if key else None
 
     @cached_property
@@ -120,8 +121,11 @@ class Scene:
     @property
     def bad_channels(self) -> tuple[str, ...]:
         """Those that the team marked, and those that this run found and the team has not overruled."""
-        found = [channel.name for channel in self.result.bad_channels] if self.result else []
-        bad = {*self.stored.bad_channels, *(name for name in found if name not in self.stored.keep_channels)}
+        detected = [channel.name for channel in self.result.bad_channels] if self.result else []
+        bad = {
+            *self.stored.bad_channels,
+            *(name for name in detected if name not in self.stored.keep_channels),
+        }
         every = bad >= set(self.recording.channels)
         return self.stored.bad_channels if every else tuple(n for n in self.recording.channels if n in bad)
 
@@ -152,14 +156,18 @@ class Scene:
     def times(self) -> TimeFormat:
         return TimeFormat.of(self.recording, self.elapsed)
 
-    def stamp(self) -> str:
-        """Changes with the runs, the sign-off and the team's notes."""
+    def metadata_key(self) -> str:
+        """A key that changes with the runs, the sign-off and the team's notes."""
         notes = NoteStore(self.workspace.database).of(self.stored)
         return make_key(self.workspace.revision(self.stored.id), [note.id for note in notes])
 
-    def news(self) -> dict[str, Any]:
-        """The fields of the view that tell a page that somebody has changed something."""
-        return {"revision": self.revision, "changed": self.stored.changed_at, "stamp": self.stamp()}
+    def change_markers(self) -> dict[str, Any]:
+        """The fields of the view by which a page notices that somebody has changed something."""
+        return {
+            "revision": self.revision,
+            "changed": self.stored.changed_at,
+            "metadata_key": self.metadata_key(),
+        }
 
     @cached_property
     def reference(self) -> Reference:
@@ -184,7 +192,7 @@ class Scene:
         rate_hz = self.recording.rate_hz
         return [(start / rate_hz, stop / rate_hz) for start, stop in self.recording.gaps]
 
-    def montage(self, view: View) -> Montage:
+    def montage(self, view: ViewState) -> Montage:
         return self._montage(view.montage)
 
     def montages(self) -> dict[str, tuple[str, str]]:
@@ -192,14 +200,14 @@ class Scene:
         names = MONTAGES | {
             TEAM + saved.name: saved.name for saved in MontageStore(self.workspace.database).all()
         }
-        found = {}
+        offered = {}
         for key, name in names.items():
             try:
                 self._montage(key)
-                found[key] = name, ""
+                offered[key] = name, ""
             except InputError as error:
-                found[key] = name, str(error)
-        return found
+                offered[key] = name, str(error)
+        return offered
 
     def _montage(self, key: str) -> Montage:
         own = (
@@ -209,7 +217,7 @@ class Scene:
         )
         return Montage.of(key, self.recording, self.result, self.bad_channels, own)
 
-    def find(self, event: str) -> EventRow | None:
+    def find_event(self, event: str) -> EventRow | None:
         """The row with this id or, where another threshold has moved its edges, the one in its place."""
         match = re.fullmatch(r"([sd])(\d+\.\d+)-(\d+\.\d+)-([0-9a-f]+)", event)
         if not match:
@@ -223,7 +231,7 @@ class Scene:
         same = next((row for row in (*near, *self.rows) if _digest(row) == match[4]), None)
         return same or max((r for r in near if r.event.kind[0] == match[1]), key=overlap_s, default=None)
 
-    def segment(self, view: View) -> tuple[int, int] | None:
+    def segment(self, view: ViewState) -> tuple[int, int] | None:
         """The source and index of the selected segment, if this run has it."""
         match = re.fullmatch(r"(\d{1,9}):(\d{1,9})", view.segment)
         if match and self.result:
@@ -242,17 +250,17 @@ def _digest(row: EventRow) -> str:
     return f"{zlib.crc32(row.key.encode()):x}"
 
 
-@lru_cache(_KEPT)
-def _decided(result: Result, threshold: float, discharge_threshold: float | None) -> Result:
+@lru_cache(_CACHE_SIZE)
+def _with_threshold(result: Result, threshold: float, discharge_threshold: float | None) -> Result:
     return result.with_threshold(threshold, discharge_threshold)
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _patterns(result: Result) -> Sequence[Pattern]:
     return result.patterns
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _rows(
     workspace: Workspace, recording: Recording, recording_id: str, result: Result | None, revision: int
 ) -> Sequence[EventRow]:

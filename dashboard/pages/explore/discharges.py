@@ -1,4 +1,4 @@
-"""The discharges of a scene as review groups them, and the slower things that are computed about them."""
+"""Discharges in groups for review, and the cached searches and rankings of their waves."""
 
 import math
 import threading
@@ -20,38 +20,38 @@ from dashboard.storage import EventRow
 
 # The keys of the groups that are no family.
 SIMILAR, OTHER = "*similar", "*other"
-STRAYS = "Ungrouped"  # the detector's name for those that fit no family; its module is slow to import
+UNGROUPED = "Ungrouped"  # the detector's name for those that fit no family; its module is slow to import
 
-_KEPT = 12  # about one for each person of a team
+_CACHE_SIZE = 12  # about one for each person of a team
 _PEAK_REACH_S = 0.05
 _VERDICTS = {"accepted": 1, "rejected": -1, "unreviewed": 0}
 # A change brings several questions at once, and one computation serves them all.
-_searching, _ranking = threading.Lock(), threading.Lock()
+_search_lock, _ranking_lock = threading.Lock(), threading.Lock()
 
 
 @dataclass(frozen=True)
-class Group:
+class DischargeGroup:
     """A family, the discharges that have none, or the matches of a search; in order of time.
 
-    `clearness` orders the rows: their scores, or their likeness to the wave searched for.
+    `scores` ranks the rows: it holds the detector's scores, or each match's likeness to the wave sought.
     """
 
     key: str
     rows: Sequence[EventRow]
-    clearness: Sequence[float]
+    scores: Sequence[float]
 
     @property
     def name(self) -> str:
         return {SIMILAR: "Similar waves", OTHER: "Other discharges"}.get(self.key, self.key)
 
     @property
-    def mixed(self) -> bool:
+    def is_remainder(self) -> bool:
         """Whether its members are only those that fit nowhere else."""
-        return self.key in (OTHER, STRAYS)
+        return self.key in (OTHER, UNGROUPED)
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """Those that nobody rejected or, if all were, all."""
+        """The events that nobody rejected, or all of them if every one was."""
         standing = tuple(row.event for row in self.rows if row.status != "rejected")
         return standing or tuple(row.event for row in self.rows)
 
@@ -62,58 +62,60 @@ def verdict_of(rows: Sequence[EventRow]) -> str:
     return "unreviewed" if statuses["unreviewed"] else max(("accepted", "rejected"), key=statuses.__getitem__)
 
 
-def to_decide(rows: Sequence[EventRow], status: str) -> Sequence[EventRow]:
+def rows_to_decide(rows: Sequence[EventRow], status: str) -> Sequence[EventRow]:
     """A verdict on a group spares the members decided singly, unless it reverses the group's own."""
     if verdict_of(rows) in ("unreviewed", status):
         return [row for row in rows if row.status == "unreviewed"]
     return rows
 
 
-def families(rows: Sequence[EventRow]) -> list[Group]:
+def families(rows: Sequence[EventRow]) -> list[DischargeGroup]:
     """The largest first, and then the discharges that fit no family."""
     members: dict[str, list[EventRow]] = {}
     for row in rows:
         if row.event.kind == "discharge" and not row.suggested:
             members.setdefault(row.event.family or OTHER, []).append(row)
-    keys = sorted(members, key=lambda key: (key in (OTHER, STRAYS), -len(members[key]), key))
-    return [Group(key, members[key], [row.event.score for row in members[key]]) for key in keys]
+    keys = sorted(members, key=lambda key: (key in (OTHER, UNGROUPED), -len(members[key]), key))
+    return [DischargeGroup(key, members[key], [row.event.score for row in members[key]]) for key in keys]
 
 
-def similar(rows: Sequence[EventRow], matches: Sequence[Match], revision: int) -> Group:
+def similar(rows: Sequence[EventRow], matches: Sequence[Match], revision: int) -> DischargeGroup:
     """Each match as the discharge that lies there, or else as a suggestion. Seizures are left out."""
     discharges = [row for row in rows if row.event.kind == "discharge"]
     seizures = [row.event for row in rows if row.event.kind == "seizure" and row.status != "rejected"]
     onsets_s = [row.event.onset_s - _PEAK_REACH_S for row in discharges]
     longest = list(accumulate(discharges, _later_ending))
-    found: dict[str, tuple[EventRow, float]] = {}
+    best: dict[str, tuple[EventRow, float]] = {}
     for match in matches:
         before = bisect_right(onsets_s, match.peak_s) - 1
         near = [discharges[before], longest[before]] if before >= 0 else []
         row = next((row for row in near if match.peak_s <= row.event.end_s + _PEAK_REACH_S), None)
         if row or not any(seizure.onset_s <= match.peak_s <= seizure.end_s for seizure in seizures):
             row = row or EventRow(match.event, match.event, None, revision)
-            found[row.key] = row, max(match.likeness, found.get(row.key, (row, 0.0))[1])
-    return Group(SIMILAR, [row for row, _ in found.values()], [likeness for _, likeness in found.values()])
+            best[row.key] = row, max(match.likeness, best.get(row.key, (row, 0.0))[1])
+    return DischargeGroup(
+        SIMILAR, [row for row, _ in best.values()], [likeness for _, likeness in best.values()]
+    )
 
 
 def _later_ending(a: EventRow, b: EventRow) -> EventRow:
     return a if a.event.end_s > b.event.end_s else b
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def waves_of(recording: Recording, bad_channels: tuple[str, ...]) -> Waves:
     return Waves.of(recording, bad_channels)
 
 
-_matches = lru_cache(_KEPT)(find_similar)
+_matches = lru_cache(_CACHE_SIZE)(find_similar)
 
 
 def matches_of(waves: Waves, onset_s: float, duration_s: float) -> Sequence[Match]:
-    with _searching:
+    with _search_lock:
         return _matches(waves, onset_s, duration_s)
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _features(_: Waves) -> dict[tuple[float, float, tuple[str, ...]], Samples]:
     """Kept by event, since most events outlast a review or a new threshold."""
     return {}
@@ -126,7 +128,7 @@ def suggestions(waves: Waves, rows: Sequence[EventRow]) -> dict[str, float]:
     if min((verdicts > 0).sum(), (verdicts < 0).sum()) < ranking.FEWEST_EXAMPLES or verdicts.all():
         return {}
     places = [(row.event.onset_s, row.event.duration_s, row.event.channels) for row in rows]
-    with _ranking:
+    with _ranking_lock:
         known = _features(waves)
         new = {place: row.event for place, row in zip(places, rows, strict=True) if place not in known}
         known.update(zip(new, ranking.features_of(waves, list(new.values())), strict=True))
@@ -138,6 +140,6 @@ def suggestions(waves: Waves, rows: Sequence[EventRow]) -> dict[str, float]:
     }
 
 
-def or_lowest(score: float) -> float:
-    """For sorting: an event that no detector judged has no score."""
+def sortable_score(score: float) -> float:
+    """An event that no detector scored sorts lowest."""
     return -1.0 if math.isnan(score) else score

@@ -9,9 +9,11 @@ from analysis.preprocessing.electrodes import crosses_midline, electrodes_of, po
 from dashboard import ui
 from dashboard.ui.figures import Figure
 
+_Point = tuple[float | None, float | None]  # a point of Nones breaks a line
+
 _SPREAD_SCALE = [[0, "#7a0f43"], [0.5, "#d9709f"], [1, "#fbe0c3"]]
 _AXIS = {"visible": False, "fixedrange": True, "automargin": False}
-_LEAST_SPREAD_S = 0.05  # delays below this get no colour bar: they are one moment
+SIMULTANEOUS_S = 0.05  # channels that join within this time share the onset
 
 
 def delays_s(event: Event) -> dict[str, float]:
@@ -30,15 +32,15 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
     size = 10 if len(channels) <= 32 else 7
     longest_s = max(delays.values())
     electrodes = list(dict.fromkeys(name for channel in channels for name in electrodes_of(channel)))
-    first = [end for end, name in dots if delays[name] < _LEAST_SPREAD_S]
+    first = [end for end, name in dots if delays[name] < SIMULTANEOUS_S]
     joined = {
         "size": size,
         "color": [delays[name] for _, name in dots],
         "colorscale": _SPREAD_SCALE,
         "cmin": 0,
-        "cmax": max(longest_s, 1.0) if longest_s < _LEAST_SPREAD_S else longest_s,
+        "cmax": max(longest_s, 1.0) if longest_s < SIMULTANEOUS_S else longest_s,
         "line": {"width": 0.5, "color": ui.Colour.MUTED},
-        "showscale": longest_s >= _LEAST_SPREAD_S,
+        "showscale": longest_s >= SIMULTANEOUS_S,
         "colorbar": {
             "thickness": 6,
             "len": 0.9,
@@ -70,14 +72,14 @@ def head_figure(event: Event, channels: Sequence[str]) -> Figure | None:
     )
 
 
-def _dots(names: Sequence[str], marker: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
+def _dots(names: Sequence[str], marker: dict[str, Any], hover_texts: Sequence[str]) -> dict[str, Any]:
     places = [position(name) or (0.0, 0.0) for name in names]
     return {
         "x": [round(x, 3) for x, _ in places],
         "y": [round(y, 3) for _, y in places],
         "mode": "markers",
         "marker": marker,
-        "hovertext": [ui.plain(note) for note in notes],
+        "hovertext": [ui.plain(text) for text in hover_texts],
         "hoverinfo": "text",
     }
 
@@ -97,7 +99,7 @@ def _links(channels: Sequence[str]) -> dict[str, Any]:
 
 
 def _outline() -> dict[str, Any]:
-    def arc(x: float, width: float, height: float, start: float, turn: float) -> list[Any]:
+    def arc(x: float, width: float, height: float, start: float, turn: float) -> list[_Point]:
         angles = [math.tau * (start + turn * i / 40) for i in range(41)]
         points = [(round(x + width * math.cos(a), 3), round(height * math.sin(a), 3)) for a in angles]
         return [*points, (None, None)]

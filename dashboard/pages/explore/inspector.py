@@ -1,9 +1,10 @@
-"""One segment, opened up: its forecast, its delay space, the divergence of orbits, and its spectrum."""
+"""The details of one segment: its forecast, its delay space, the divergence of orbits, and its spectrum."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from dash import html
+from dash.development.base_component import Component, ComponentType
 
 from analysis import network
 from analysis.recording import Recording, Samples
@@ -23,42 +24,46 @@ _HIGHEST_HZ = 45
 _VERDICTS = {True: ("▲", "for", "Speaks for an event"), False: ("▽", "against", "Speaks against an event")}
 
 
-def inspector(recording: Recording, result: Result, source: int, index: int, times: TimeFormat) -> list[Any]:
+def inspector(
+    recording: Recording, result: Result, source: int, index: int, times: TimeFormat
+) -> list[Component]:
     segment, track = result.segment(source, index), result.tracks[source]
     signals = source_signals(recording, result.sources, result.parameters)
-    inside = network.inspect(signals, source, track, index, result.parameters)
+    inspection = network.inspect(signals, source, track, index, result.parameters)
     start, stop = (int(bound) for bound in track.bounds[index : index + 2])
     samples_uv = signals.read(start, min(stop, start + _LONGEST_SPECTRUM), [source])[0]
     figures = {
-        "Delay space": portrait_figure(inside),
-        "Divergence of orbits": divergence_figure(inside),
+        "Delay space": portrait_figure(inspection),
+        "Divergence of orbits": divergence_figure(inspection),
     }
     return [
         html.H3(f"{segment.source}, {times(segment.start_s, 2)}–{times(segment.end_s, 2)}"),
         html.P(_summary(segment, track.tau, track.dimension), className="small"),
-        *([ui.notice(inside.undefined, "warning")] if inside.undefined else []),
+        *([ui.notice(inspection.undefined, "warning")] if inspection.undefined else []),
         html.Ul(
             [_finding(f.name, times.reformat(f.text), f.supports) for f in result.explain(source, index)],
             className="findings",
         ),
         _captioned(
             ["Signal and ", html.Span("forecast ± Δx_max", className="forecast")],
-            forecast_figure(inside, segment.start_s),
+            forecast_figure(inspection, segment.start_s),
         ),
         html.Div([_captioned(title, figure) for title, figure in figures.items()], className="columns"),
         _captioned("Spectrum", spectrum_figure(samples_uv, recording.rate_hz)),
     ]
 
 
-def forecast_figure(inside: "Inspection", start_s: float) -> Figure:
-    if not np.isfinite(inside.signal_uv).any():
+def forecast_figure(inspection: "Inspection", start_s: float) -> Figure:
+    if not np.isfinite(inspection.signal_uv).any():
         return ui.blank_figure("No samples")
-    times_s, made = (inside.times_s - start_s).round(4), np.isfinite(inside.forecast_uv)
-    middle_uv = inside.forecast_uv[made]
+    times_s, made = (inspection.times_s - start_s).round(4), np.isfinite(inspection.forecast_uv)
+    middle_uv = inspection.forecast_uv[made]
     band = {
         "name": "Δx_max",
         "x": np.append(times_s[made], times_s[made][::-1]).tolist(),
-        "y": ui.packed(np.append(middle_uv + inside.tolerance_uv, middle_uv[::-1] - inside.tolerance_uv)),
+        "y": ui.packed(
+            np.append(middle_uv + inspection.tolerance_uv, middle_uv[::-1] - inspection.tolerance_uv)
+        ),
         "mode": "none",
         "fill": "toself",
         "fillcolor": tint(ui.Colour.RIGHT, 0.18),
@@ -67,23 +72,28 @@ def forecast_figure(inside: "Inspection", start_s: float) -> Figure:
     lines = [
         _line(name, times_s.tolist(), ui.packed(values), colour, "%{x:.3f} s, %{y:.3g} µV")
         for name, values, colour in (
-            ("forecast", inside.forecast_uv, ui.Colour.RIGHT),
-            ("signal", inside.signal_uv, ui.Colour.INK),
+            ("forecast", inspection.forecast_uv, ui.Colour.RIGHT),
+            ("signal", inspection.signal_uv, ui.Colour.INK),
         )
     ]
     height = {"yref": "paper", "y0": 0, "y1": 1}
-    first_window = {"type": "rect", "x0": times_s[0], "x1": inside.trained_until_s - start_s, **height}
+    first_window = {"type": "rect", "x0": times_s[0], "x1": inspection.trained_until_s - start_s, **height}
     shapes = [
         first_window | {"fillcolor": ui.Colour.GRID, "opacity": 0.6, "line": {"width": 0}, "layer": "below"}
     ]
-    if inside.end_s <= inside.times_s[-1]:
-        border = {"type": "line", "x0": inside.end_s - start_s, "x1": inside.end_s - start_s, **height}
+    if inspection.end_s <= inspection.times_s[-1]:
+        border = {
+            "type": "line",
+            "x0": inspection.end_s - start_s,
+            "x1": inspection.end_s - start_s,
+            **height,
+        }
         shapes.append(border | {"line": {"width": 1, "dash": "dot", "color": ui.Colour.MUTED}})
     return _figure([band, *lines], "Seconds into it; grey: first window; dotted: border", "µV", shapes=shapes)
 
 
-def portrait_figure(inside: "Inspection") -> Figure:
-    points = inside.delay_points_uv
+def portrait_figure(inspection: "Inspection") -> Figure:
+    points = inspection.delay_points_uv
     if not np.isfinite(points).any():
         return ui.blank_figure("Too few points")
     orbit = _line(
@@ -97,14 +107,14 @@ def portrait_figure(inside: "Inspection") -> Figure:
     return _figure([orbit], "x(t), µV", "x(t + τ), µV")
 
 
-def divergence_figure(inside: "Inspection") -> Figure:
-    if not len(inside.steps):
+def divergence_figure(inspection: "Inspection") -> Figure:
+    if not len(inspection.steps):
         return ui.blank_figure("λ is undefined")
-    steps, hover = ui.packed(inside.steps), "step %{x}: %{y:.2f}"
-    curve = _line("ln d", steps, ui.packed(inside.ln_distance), ui.Colour.INK, hover)
+    steps, hover = ui.packed(inspection.steps), "step %{x}: %{y:.2f}"
+    curve = _line("ln d", steps, ui.packed(inspection.ln_distance), ui.Colour.INK, hover)
     curve |= {"mode": "markers", "marker": {"size": 3.5, "color": ui.Colour.INK}}
-    fitted = _line("fitted line", steps, ui.packed(inside.fitted_line), ui.Colour.RIGHT, hover)
-    return _figure([curve, fitted], f"Step; slope {shown(inside.slope)}", "ln d")
+    fitted = _line("fitted line", steps, ui.packed(inspection.fitted_line), ui.Colour.RIGHT, hover)
+    return _figure([curve, fitted], f"Step; slope {number_text(inspection.slope)}", "ln d")
 
 
 def spectrum(samples_uv: Samples, rate_hz: float) -> tuple[Samples, Samples] | None:
@@ -119,27 +129,30 @@ def spectrum(samples_uv: Samples, rate_hz: float) -> tuple[Samples, Samples] | N
 
 
 def spectrum_figure(samples_uv: Samples, rate_hz: float) -> Figure:
-    if not (found := spectrum(samples_uv, rate_hz)):
+    if not (density := spectrum(samples_uv, rate_hz)):
         return ui.blank_figure("The segment is flat, missing or too short")
-    hz, power = found
+    hz, power = density
     line = _line("power", ui.packed(hz), ui.packed(power), ui.Colour.ACCENT, "%{x:.3g} Hz: %{y:.3g}")
     line |= {"fill": "tozeroy", "fillcolor": tint(ui.Colour.ACCENT, 0.12)}
     return _figure([line], f"Frequency (Hz); peak at {hz[power.argmax()]:.2g} Hz", "µV²/Hz")
 
 
-def shown(value: float | None, form: str = ".3f") -> str:
-    """A number, or the word for one that is not."""
+def number_text(value: float | None, form: str = ".3f") -> str:
+    """The number with a true minus sign, or "undefined" if it is missing or not finite."""
     return "undefined" if value is None or not np.isfinite(value) else f"{value:{form}}".replace("-", "−")
 
 
-def _summary(segment: Segment, tau: int, dimension: int) -> list[Any]:
+def _summary(segment: Segment, tau: int, dimension: int) -> list[str | Component]:
     rate = (
-        "" if segment.lyapunov is None else f" nats per step ({shown(segment.lyapunov_per_s, '.3g')} per s)"
+        ""
+        if segment.lyapunov is None
+        else f" nats per step ({number_text(segment.lyapunov_per_s, '.3g')} per s)"
     )
+    error = number_text(segment.error, ".2g")
     amplitude = "undefined" if segment.amplitude_uv is None else f"{segment.amplitude_uv:.3g} µV"
     return [
-        html.Strong(f"λ {shown(segment.lyapunov)}"),
-        f"{rate} · SD {amplitude} · forecast error {shown(segment.error, '.2g')} · τ {tau} · D {dimension}",
+        html.Strong(f"λ {number_text(segment.lyapunov)}"),
+        f"{rate} · SD {amplitude} · forecast error {error} · τ {tau} · D {dimension}",
     ]
 
 
@@ -150,11 +163,11 @@ def _finding(name: str, text: str, supports: bool | None) -> html.Li:
     )
 
 
-def _captioned(title: Any, figure: Figure) -> html.Figure:
+def _captioned(title: ComponentType, figure: Figure) -> html.Figure:
     return html.Figure([html.Figcaption(title), ui.graph(figure=figure, height="var(--inspector-graph)")])
 
 
-def _line(name: str, x: Any, y: Any, colour: str, hover: str) -> dict[str, Any]:
+def _line(name: str, x: object, y: object, colour: str, hover: str) -> dict[str, Any]:
     return {
         "name": name,
         "x": x,

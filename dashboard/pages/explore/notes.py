@@ -4,10 +4,10 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.recording import Annotation
-from dashboard.pages.explore.context import Scene
+from dashboard.pages.explore.context import ExploreContext
 from dashboard.pages.explore.request import Answer, Request
-from dashboard.pages.explore.tables import BLOCK, Listing, length_text
-from dashboard.pages.explore.view import number
+from dashboard.pages.explore.tables import BLOCK, TableQuery, length_text
+from dashboard.pages.explore.view import parse_number
 from dashboard.storage.notes import NoteStore, TeamNote
 
 COLUMNS: list[dict[str, Any]] = [
@@ -18,16 +18,16 @@ COLUMNS: list[dict[str, Any]] = [
 ]
 
 
-def note_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
-    words = listing.search.casefold().split()
-    notes = [note for note in scene.notes if all(word in note.text.casefold() for word in words)]
+def note_block(context: ExploreContext, table_query: TableQuery, first: int) -> dict[str, Any]:
+    words = table_query.search.casefold().split()
+    notes = [note for note in context.notes if all(word in note.text.casefold() for word in words)]
     keys = {"text": lambda n: n.text.casefold(), "duration": lambda n: n.duration_s, "by": _author}
-    notes.sort(key=keys.get(listing.sort, lambda n: n.onset_s), reverse=listing.descending)
+    notes.sort(key=keys.get(table_query.sort, lambda n: n.onset_s), reverse=table_query.descending)
     rows = [
         {
             "id": note.id if isinstance(note, TeamNote) else f"file:{note.onset_s}:{note.text[:40]}",
             "t": note.onset_s,
-            "onset": scene.times(note.onset_s),
+            "onset": context.times(note.onset_s),
             "text": note.text,
             "duration": length_text(note.duration_s) if note.duration_s else "",
             "by": _author(note),
@@ -42,15 +42,17 @@ def _author(note: Annotation) -> str:
 
 
 def add(request: Request) -> Answer:
-    scene, given = request.scene, request.given
-    if (onset_s := number(given.get("onset_s"))) is None:
-        raise InputError(f"The note's time cannot be read. Give one such as {scene.times(request.view.t)}.")
-    note = Annotation(onset_s, number(given.get("duration_s")) or 0.0, str(given.get("text") or ""))
-    added = NoteStore(scene.workspace.database).add(scene.stored, note, request.person)
+    context, args = request.context, request.args
+    if (onset_s := parse_number(args.get("onset_s"))) is None:
+        raise InputError(f"The note's time cannot be read. Give one such as {context.times(request.view.t)}.")
+    note = Annotation(onset_s, parse_number(args.get("duration_s")) or 0.0, str(args.get("text") or ""))
+    added = NoteStore(context.workspace.database).add(context.stored, note, request.person)
     return {"view": {"note": added.id}}
 
 
 def delete(request: Request) -> Answer:
-    scene = request.scene
-    NoteStore(scene.workspace.database).delete(scene.stored, str(request.given.get("note")), request.person)
+    context = request.context
+    NoteStore(context.workspace.database).delete(
+        context.stored, str(request.args.get("note")), request.person
+    )
     return {"view": {"note": ""}}

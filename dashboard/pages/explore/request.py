@@ -1,16 +1,16 @@
-"""A command's circumstances, and the part of its answer that most commands share.
+"""What a command is given, and the part of its answer that most commands share.
 
 In an answer, `view` holds changes to the view, `form` the editor's content, `undo` a step for the browser's
-undo stack, `say` a passing message, and `go` an address or `run` a run to open.
+undo stack, `message` a text to show briefly, and `address` a page or `run` a run to open.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dashboard.pages.explore.context import Scene, event_id
-from dashboard.pages.explore.tables import Listing
-from dashboard.pages.explore.view import View, start_showing
+from dashboard.pages.explore.context import ExploreContext, event_id
+from dashboard.pages.explore.tables import TableQuery
+from dashboard.pages.explore.view import ViewState, start_showing
 from dashboard.storage import EventRow, Person
 
 Answer = dict[str, Any]
@@ -18,37 +18,41 @@ Answer = dict[str, Any]
 
 @dataclass(frozen=True)
 class Request:
-    scene: Scene
-    view: View
+    context: ExploreContext
+    view: ViewState
     person: Person
-    given: Mapping[str, Any]
+    args: Mapping[str, Any]
 
     @property
-    def listing(self) -> Listing:
-        return Listing.parse(self.given.get("listing") or {})
+    def table_query(self) -> TableQuery:
+        return TableQuery.parse(self.args.get("table_query") or {})
 
     def refreshed(self) -> "Request":
-        """After a review was stored."""
-        revision = self.scene.workspace.reviews.version(self.scene.stored.id)
-        return replace(self, scene=replace(self.scene, revision=revision))
+        """The same request at the latest revision, for use after a review was stored."""
+        revision = self.context.workspace.reviews.version(self.context.stored.id)
+        return replace(self, context=replace(self.context, revision=revision))
 
 
-def form_of(row: EventRow | None) -> Answer | None:
-    """`ref` says what the reviewer saw, so that a change made meanwhile is never overwritten unseen."""
+def editor_form(row: EventRow | None) -> Answer | None:
+    """The editor's content.
+
+    `ref` says what the reviewer saw, so that a change made meanwhile is never overwritten unseen.
+    """
     if row is None:
         return None
     event = row.event
     times = {"onset_s": round(event.onset_s, 3), "duration_s": round(event.duration_s, 3)}
     state = {"status": row.status, "added": row.added, "reviewed": row.review is not None}
-    words = {"kind": event.kind, "comment": row.comment, "channels": ", ".join(event.channels)}
-    return {"id": event_id(row), "ref": row.ref, **words, **times, **state}
+    texts = {"kind": event.kind, "comment": row.comment, "channels": ", ".join(event.channels)}
+    return {"id": event_id(row), "ref": row.ref, **texts, **times, **state}
 
 
-def selecting(request: Request, row: EventRow | None, show: bool = False) -> Answer:
-    changes: Answer = {"event": event_id(row) if row else "", "revision": request.scene.revision}
+def answer_selecting(request: Request, row: EventRow | None, show: bool = False) -> Answer:
+    """Select the row, or nothing. With `show`, the page moves to it."""
+    changes: Answer = {"event": event_id(row) if row else "", "revision": request.context.revision}
     if row and show:
         changes |= {"t": start_showing(row.event.onset_s, row.event.end_s, request.view)}
         changes |= {} if request.view.tab == "families" else {"tab": "events"}
-    keys = [listed.key for listed in request.listing.events(request.scene)]
+    keys = [listed.key for listed in request.table_query.events(request.context)]
     index = keys.index(row.key) if row and row.key in keys else None
-    return {"view": changes, "form": form_of(row), "index": index}
+    return {"view": changes, "form": editor_form(row), "index": index}

@@ -14,16 +14,16 @@ from analysis.preprocessing.filters import filtered
 from analysis.recording import Auxiliary, Recording, Samples
 from analysis.result import Result
 from analysis.sources import Source, source_signals
-from dashboard.pages.explore.view import MOST_ROWS, SCALES_UV, View, is_eeg
+from dashboard.pages.explore.view import MAX_ROWS, SCALES_UV, ViewState, is_eeg
 
-_NARROWEST_PX, _WIDEST_PX = 600, 2000
-_USUAL_SCALE_UV = 100.0
+_MIN_WIDTH_PX, _MAX_WIDTH_PX = 600, 2000
+_DEFAULT_SCALE_UV = 100.0
 _PROBES, _PROBE_SAMPLES = 5, 2048
-_FEWEST_FOR_BANANA = 8  # of its electrodes, for it to be the first montage
-_MOST_AUXILIARY = 8
+_MIN_BANANA_ELECTRODES = 8  # for the double banana to be the default montage
+_MAX_AUXILIARY = 8
 # The customary band of each kind, in the order of their lanes.
 _AUXILIARY_HZ = {"EOG": (0.3, 35), "EMG": (10, 0), "ECG": (0.5, 70), "photic": (0, 0)}
-_FORMED: dict[str, Callable[[Recording, list[str]], Recording]] = {
+_MONTAGE_BUILDERS: dict[str, Callable[[Recording, list[str]], Recording]] = {
     "recorded": lambda recording, bad: recording,
     "banana": lambda recording, bad: montage.double_banana(recording, extras=True),
     "transverse": lambda recording, bad: montage.transverse(recording),
@@ -34,7 +34,7 @@ _FORMED: dict[str, Callable[[Recording, list[str]], Recording]] = {
 
 
 @dataclass(frozen=True)
-class Row:
+class TraceRow:
     """One trace. `channels` are those of the recording that it stands for."""
 
     name: str
@@ -48,13 +48,16 @@ class Row:
     def unit(self) -> str:
         return "" if self.auxiliary and not self.auxiliary.calibrated else "µV"
 
-    def scale(self, view: View) -> float:
-        """From this trace to the next. An auxiliary channel has its own, whatever the page's."""
-        usual = _auxiliary_scale(self.auxiliary) if self.auxiliary else view.scale
-        return usual / dict(view.gains).get(self.name, 1)
+    def scale(self, view: ViewState) -> float:
+        """The µV between this trace and the next. An auxiliary channel ignores the page's scale."""
+        default = _auxiliary_scale(self.auxiliary) if self.auxiliary else view.scale
+        return default / dict(view.gains).get(self.name, 1)
 
     def shows(self, channels: Collection[str]) -> bool:
-        """By name or by electrodes: a detector may name pairs where the page has none, or the reverse."""
+        """Whether the trace shows one of the channels, by name or by their electrodes.
+
+        A detector may name pairs where the page has none, or the reverse.
+        """
         own = {electrode for channel in self.channels for electrode in electrodes_of(channel)}
         theirs = [set(electrodes_of(name)) for name in channels]
         by_place = any(own and other and (other <= own or own <= other) for other in theirs)
@@ -62,10 +65,10 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Page:
+class EegPage:
     """Point i of each row of `samples_uv` lies at start_s + i·step_s."""
 
-    rows: list[Row]
+    rows: list[TraceRow]
     start_s: float
     step_s: float
     samples_uv: Samples
@@ -76,7 +79,7 @@ class Montage:
     """`rows` are those of `signals`, and then the auxiliary channels, which every montage shows."""
 
     signals: Recording
-    rows: list[Row]
+    rows: list[TraceRow]
 
     @classmethod
     def of(
@@ -93,67 +96,69 @@ class Montage:
             if result is None:
                 raise InputError("The sources come from an analysis. Analyse the recording first.")
             unfiltered = replace(result.parameters, highpass_hz=None, lowpass_hz=None)
-            rows = [Row(s.name, s.channels, side_of(s), i, False) for i, s in enumerate(sources)]
+            rows = [TraceRow(s.name, s.channels, side_of(s), i, False) for i, s in enumerate(sources)]
             signals = source_signals(recording, sources, unfiltered)
         else:
-            form = _FORMED.get(name)
+            form = _MONTAGE_BUILDERS.get(name)
             signals = form(recording, list(bad)) if form else montage.custom(recording, derivations, bad)
             rows = [_row(label, recording, sources, bad) for label in signals.channels]
         others = [one for kind in _AUXILIARY_HZ for one in recording.auxiliary if one.kind == kind]
-        return cls(signals, rows + [Row(one.name, (), "middle", None, False, one) for one in others])
+        return cls(signals, rows + [TraceRow(one.name, (), "middle", None, False, one) for one in others])
 
-    def unhidden(self, view: View) -> list[int]:
+    def unhidden(self, view: ViewState) -> list[int]:
         """The rows of EEG, which scroll."""
         return [i for i, row in enumerate(self.rows) if not row.auxiliary and row.name not in view.hidden]
 
-    def page(self, view: View, pixels: float | None = None) -> Page:
-        """With two points at most for each of the `pixels` across the page."""
+    def page(self, view: ViewState, pixels: float | None = None) -> EegPage:
+        """The visible traces, with at most two points for each of the `pixels` across the page."""
         picks = self.unhidden(view)
-        top = min(view.row, max(len(picks) - MOST_ROWS, 0))
-        picks, rate_hz = picks[top : top + MOST_ROWS], self.signals.rate_hz
-        others = [row for row in self.rows if row.auxiliary and row.name not in view.hidden][:_MOST_AUXILIARY]
+        top = min(view.row, max(len(picks) - MAX_ROWS, 0))
+        picks, rate_hz = picks[top : top + MAX_ROWS], self.signals.rate_hz
+        others = [row for row in self.rows if row.auxiliary and row.name not in view.hidden][:_MAX_AUXILIARY]
         first, stop = math.floor(view.t * rate_hz), math.ceil(view.end_s * rate_hz) + 1
         if not picks and not others:
-            return Page([], view.t, 1 / rate_hz, np.empty((0, 0)))
+            return EegPage([], view.t, 1 / rate_hz, np.empty((0, 0)))
         shown = filtered(self.signals, view.highpass, view.lowpass, view.notch)
         samples = shown.read(first, stop, picks)
         if not view.highpass:  # a DC offset would throw the trace off the page
             samples = samples - _means(samples)
         lanes = [self.trace(row.name, view)[1].read(first, stop) for row in others]
         samples = np.vstack([samples, *(lane - _means(lane) for lane in lanes)])
-        samples, stride = extremes(samples, 2 * int(np.clip(pixels or _WIDEST_PX, _NARROWEST_PX, _WIDEST_PX)))
-        return Page([*(self.rows[i] for i in picks), *others], first / rate_hz, stride / rate_hz, samples)
+        samples, stride = extremes(
+            samples, 2 * int(np.clip(pixels or _MAX_WIDTH_PX, _MIN_WIDTH_PX, _MAX_WIDTH_PX))
+        )
+        return EegPage([*(self.rows[i] for i in picks), *others], first / rate_hz, stride / rate_hz, samples)
 
-    def trace(self, name: str, view: View) -> tuple[Row, Recording]:
+    def trace(self, name: str, view: ViewState) -> tuple[TraceRow, Recording]:
         """One row, and its signal as it is displayed."""
         row = next((row for row in self.rows if row.name == name), None)
         if row is None:
             raise InputError(f"This montage has no trace {name}. Drag across one that is shown.")
         if row.auxiliary:
-            return row, _in_its_band(row.auxiliary, view.notch)
+            return row, _filtered_auxiliary(row.auxiliary, view.notch)
         alone = self.signals.without([other for other in self.signals.channels if other != name])
         return row, filtered(alone, view.highpass, view.lowpass, view.notch)
 
 
-def usual_montage(recording: Recording) -> str:
+def default_montage(recording: Recording) -> str:
     """The double banana, where enough of it can be formed."""
     chained = {name for chain in BANANA_CHAINS for name in chain}
     try:
         rows = montage.double_banana(recording).channels
     except InputError:
         return "recorded"
-    found = chained.intersection(name for row in rows for name in electrodes_of(row))
-    return "banana" if len(found) >= _FEWEST_FOR_BANANA else "recorded"
+    available = chained.intersection(name for row in rows for name in electrodes_of(row))
+    return "banana" if len(available) >= _MIN_BANANA_ELECTRODES else "recorded"
 
 
-def extremes(samples: Samples, most: int) -> tuple[Samples, float]:
-    """At most `most` points a row that keep every peak, and the samples from one point to the next.
+def extremes(samples: Samples, max_points: int) -> tuple[Samples, float]:
+    """At most `max_points` a row, keeping every peak, and the number of samples between points.
 
     Each bin gives its least and greatest value in the order in which they occur, so a slope stays smooth.
     """
-    if samples.shape[1] <= most:
+    if samples.shape[1] <= max_points:
         return samples, 1.0
-    width = math.ceil(samples.shape[1] / (most // 2))
+    width = math.ceil(samples.shape[1] / (max_points // 2))
     padded = np.pad(samples, ((0, 0), (0, -samples.shape[1] % width)), constant_values=np.nan)
     bins = padded.reshape(len(samples), -1, width)
     absent = np.isnan(bins)
@@ -167,40 +172,44 @@ def suitable_scale_uv(recording: Recording) -> float:
     """The gain to start with, from a few stretches. Scalp EEG of ordinary size gets the customary one."""
     signals = filtered(recording, 1.0, 40.0) if is_eeg(recording) else recording
     starts = np.unique(np.linspace(0, max(recording.n_samples - _PROBE_SAMPLES, 0), _PROBES).astype(int))
-    picks = range(min(len(recording.channels), MOST_ROWS))
+    picks = range(min(len(recording.channels), MAX_ROWS))
     probes = [signals.read(start, start + _PROBE_SAMPLES, picks) for start in starts.tolist()]
     sizes = np.abs(np.hstack([probe - _means(probe) for probe in probes]))
     sizes = sizes[sizes > 0]
     if not sizes.size:
-        return _USUAL_SCALE_UV
+        return _DEFAULT_SCALE_UV
     if len(picks) <= 4:  # few, tall rows: leave room for the peaks
         wanted_uv = 1.8 * np.percentile(sizes, 99.9)
     else:
         wanted_uv = 6 * np.median(sizes)
-        if _USUAL_SCALE_UV / 4 <= wanted_uv <= _USUAL_SCALE_UV:
-            return _USUAL_SCALE_UV
+        if _DEFAULT_SCALE_UV / 4 <= wanted_uv <= _DEFAULT_SCALE_UV:
+            return _DEFAULT_SCALE_UV
     return next((scale for scale in SCALES_UV if scale >= wanted_uv), SCALES_UV[-1])
 
 
 def side_of(source: Source) -> Side:
-    sides = {side(name) for name in source.channels} - {"middle"}
+    return _common_side(source.channels)
+
+
+def _common_side(channels: Sequence[str]) -> Side:
+    sides = {side(name) for name in channels} - {"middle"}
     return sides.pop() if len(sides) == 1 else "middle"
 
 
-def _in_its_band(auxiliary: Auxiliary, notch_hz: float = 0) -> Recording:
+def _filtered_auxiliary(auxiliary: Auxiliary, notch_hz: float = 0) -> Recording:
     highpass_hz, lowpass_hz = _AUXILIARY_HZ[auxiliary.kind]
     return filtered(auxiliary.signal, highpass_hz, lowpass_hz, notch_hz if highpass_hz else 0)
 
 
 @lru_cache(64)
 def _auxiliary_scale(auxiliary: Auxiliary) -> float:
-    """So that a typical stretch's largest wave stays in its lane. Flashes are rare, so there the largest."""
-    signal, rare = _in_its_band(auxiliary), auxiliary.kind == "photic"
+    """A scale that keeps the median peak in its lane, or the largest for photic flashes, which are rare."""
+    signal, rare = _filtered_auxiliary(auxiliary), auxiliary.kind == "photic"
     starts = signal.spread_starts(_PROBE_SAMPLES, 200 if rare else 15)
     probes = (signal.read(start, start + _PROBE_SAMPLES) for start in starts)
     peaks = [peak for probe in probes if (peak := np.nan_to_num(np.abs(probe - _means(probe))).max())]
     if not peaks:
-        return _USUAL_SCALE_UV
+        return _DEFAULT_SCALE_UV
     wanted = 1.2 * float(max(peaks) if rare else np.median(peaks))
     return next((scale for scale in SCALES_UV if scale >= wanted), wanted)
 
@@ -210,7 +219,7 @@ def _means(samples: Samples) -> Samples:
     return np.nansum(samples, axis=1, keepdims=True) / counts
 
 
-def _row(name: str, recording: Recording, sources: Sequence[Source], bad: Collection[str]) -> Row:
+def _row(name: str, recording: Recording, sources: Sequence[Source], bad: Collection[str]) -> TraceRow:
     channels: tuple[str, ...] = (name,)
     if name not in recording.channels:
         single = {c.partition("-")[0]: c for c in recording.channels if len(electrodes_of(c)) == 1}
@@ -218,11 +227,4 @@ def _row(name: str, recording: Recording, sources: Sequence[Source], bad: Collec
         channels = tuple(filter(None, ends))
     shared = [sum(channel in source.channels for channel in channels) for source in sources]
     source = shared.index(max(shared)) if any(shared) else None
-    sides = {side(channel) for channel in channels} - {"middle"}
-    return Row(
-        name,
-        channels,
-        sides.pop() if len(sides) == 1 else "middle",
-        source,
-        any(channel in bad for channel in channels),
-    )
+    return TraceRow(name, channels, _common_side(channels), source, any(c in bad for c in channels))

@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from dash import html
+from dash.development.base_component import Component
 from numpy.typing import NDArray
 
 from analysis.network.track import Track
@@ -18,19 +18,19 @@ from dashboard import ui
 from dashboard.pages.explore import chart
 from dashboard.pages.explore.chart import Chart, Label, Lane
 from dashboard.pages.explore.signals import side_of
-from dashboard.pages.explore.view import View
+from dashboard.pages.explore.view import ViewState
 from dashboard.ui.figures import SIDE_SHADES, VERDICT_SHADES
 from dashboard.ui.recordings import kind_names
 from dashboard.ui.times import TimeFormat
 
 _MAP_VALUES, _CURVE_VALUES = 2400, 3600  # on one page, over all sources
-_MOST_NAMES, _MOST_MAP_ROWS = 6, 24
+_MAX_NAMES, _MAX_MAP_ROWS = 6, 24
 _TAIL_PERCENT = 0.2  # left out of a scale's range at each end, so that one outlier does not flatten it
 _CURVE_TAIL_PERCENT = 2  # more, since λ(t)'s axis widens on a page that needs it
 
 
 def strips_chart(
-    result: Result, view: View, times: TimeFormat, on_page: Collection[int | None] = ()
+    result: Result, view: ViewState, times: TimeFormat, on_page: Collection[int | None] = ()
 ) -> Chart:
     """Of many sources, only those `on_page` get a curve."""
     count, colours = len(result.sources), source_colours(result)
@@ -38,7 +38,7 @@ def strips_chart(
     marks = [
         chart.line(f"{curve.name}, λ", curve.start_s, curve.step_s, curve.values, colour, source=i, unit="")
         for i, (curve, colour) in enumerate(zip(curves, colours, strict=True))
-        if count <= _MOST_NAMES or i in on_page
+        if count <= _MAX_NAMES or i in on_page
     ]
     shown = np.concatenate([*(curve.values for curve in curves), value_range(result.tracks, "curve")])
     if not result.parameters.screens:
@@ -66,27 +66,29 @@ def scale_labels(low: float, high: float) -> list[Label]:
 
 def map_lane(result: Result, start_s: float, end_s: float, columns: int, measure: Measure) -> Lane:
     """A source lies at y = its index. What is flagged has the colour of the kind of event that lies there."""
-    found, count = maps.region_map(result, start_s, end_s, columns, measure), len(result.sources)
+    regions, count = maps.region_map(result, start_s, end_s, columns, measure), len(result.sources)
     low_is_abnormal = measure == "lyapunov" or (measure == "verdict" and not result.parameters.screens)
-    found = _merged(found, math.ceil(count / _MOST_MAP_ROWS), np.fmin if low_is_abnormal else np.fmax)
-    if found.shades is None:
+    regions = _merge_rows(regions, math.ceil(count / _MAX_MAP_ROWS), np.fmin if low_is_abnormal else np.fmax)
+    if regions.shades is None:
         low, high = value_range(result.tracks, measure)
-        cells, palette = chart.shades(found.values, low, high), chart.ramp(_ramp_colours(measure))
-        meanings = [f"{found.label}: about {value:.2g}" for value in np.linspace(low, high, chart.SHADES)]
+        cells, palette = chart.shades(regions.values, low, high), chart.ramp(_ramp_colours(measure))
+        meanings = [f"{regions.label}: about {value:.2g}" for value in np.linspace(low, high, chart.SHADES)]
     else:
         seizures = [(event.onset_s, event.end_s) for event in result.events if event.kind == "seizure"]
         if result.parameters.screens:  # its scores hold for whole seconds, and an absence's borders are finer
             seizures = [(math.floor(onset_s), math.ceil(offset_s)) for onset_s, offset_s in seizures]
-        cells = found.shades + 1 + ((found.shades == 1) & (coverage(seizures, start_s, end_s, columns) > 0))
-        meanings, palette = map(list, zip(*_verdicts(result).items(), strict=True))
-    recorded = start_s + found.step_s * np.arange(columns) < result.duration_s
-    cells = np.where(recorded, np.where(np.isnan(found.values), len(palette), cells), np.nan)
+        cells = (
+            regions.shades + 1 + ((regions.shades == 1) & (coverage(seizures, start_s, end_s, columns) > 0))
+        )
+        meanings, palette = map(list, zip(*_verdict_colours(result).items(), strict=True))
+    recorded = start_s + regions.step_s * np.arange(columns) < result.duration_s
+    cells = np.where(recorded, np.where(np.isnan(regions.values), len(palette), cells), np.nan)
     picture = chart.image("map", cells, [*palette, ui.Colour.UNDEFINED], [*meanings, "undefined"])
-    between = [(start_s, end_s, i + 0.5, i + 0.5) for i in range(count - 1) if count <= _MOST_NAMES]
-    colours, every = source_colours(result), math.ceil(count / _MOST_NAMES)
+    between = [(start_s, end_s, i + 0.5, i + 0.5) for i in range(count - 1) if count <= _MAX_NAMES]
+    colours, every = source_colours(result), math.ceil(count / _MAX_NAMES)
     labels = [(i, result.sources[i].name, colours[i]) for i in range(every // 2, count, every)]
     marks = [picture, chart.boxes("rows", between, None, colour="#ffffff")]
-    return chart.lane("map", count - 0.5, -0.5, marks, labels, 10 * min(count, _MOST_NAMES))
+    return chart.lane("map", count - 0.5, -0.5, marks, labels, 10 * min(count, _MAX_NAMES))
 
 
 def coverage(spans: Iterable[tuple[float, float]], start_s: float, end_s: float, columns: int) -> NDArray:
@@ -100,14 +102,14 @@ def coverage(spans: Iterable[tuple[float, float]], start_s: float, end_s: float,
     ]
 
 
-def _merged(found: maps.RegionMap, count: int, worst: np.ufunc) -> maps.RegionMap:
+def _merge_rows(regions: maps.RegionMap, count: int, worst: np.ufunc) -> maps.RegionMap:
     """Every `count` rows as their most abnormal: a row thinner than a pixel might not be drawn at all."""
-    firsts = np.arange(0, len(found.names), count)
-    shades = None if found.shades is None else np.fmax.reduceat(found.shades, firsts)
-    return replace(found, values=worst.reduceat(found.values, firsts), shades=shades)
+    firsts = np.arange(0, len(regions.names), count)
+    shades = None if regions.shades is None else np.fmax.reduceat(regions.shades, firsts)
+    return replace(regions, values=worst.reduceat(regions.values, firsts), shades=shades)
 
 
-def _verdicts(result: Result) -> dict[str, str]:
+def _verdict_colours(result: Result) -> dict[str, str]:
     """The colour of each, from normal to a seizure."""
     names = kind_names(result.parameters)
     return {
@@ -123,11 +125,13 @@ def _ramp_colours(measure: Measure) -> list[str]:
     return [str(colour) for _, colour in ui.MAP_SCALE][:: -1 if measure == "lyapunov" else 1]
 
 
-def legend(result: Result, measure: Measure) -> list[Any]:
+def legend(result: Result, measure: Measure) -> list[Component]:
     """What the map's colours mean."""
     if measure == "verdict":
         keys = [
-            swatch(colour, name) for name, colour in reversed(_verdicts(result).items()) if name != "normal"
+            swatch(colour, name)
+            for name, colour in reversed(_verdict_colours(result).items())
+            if name != "normal"
         ]
     else:
         low, high = value_range(result.tracks, measure)

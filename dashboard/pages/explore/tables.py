@@ -10,10 +10,10 @@ import numpy as np
 from analysis.result import Result
 from analysis.review.ranking import FEWEST_EXAMPLES
 from analysis.utils.wording import listed
-from dashboard.pages.explore.context import Scene, event_id
-from dashboard.pages.explore.discharges import or_lowest
-from dashboard.pages.explore.inspector import shown
-from dashboard.pages.explore.view import View, number
+from dashboard.pages.explore.context import ExploreContext, event_id
+from dashboard.pages.explore.discharges import sortable_score
+from dashboard.pages.explore.inspector import number_text
+from dashboard.pages.explore.view import ViewState, parse_number
 from dashboard.storage import EventRow
 from dashboard.ui.times import TimeFormat
 
@@ -45,13 +45,13 @@ _EVENT_KEYS: dict[str, Callable[[EventRow], Any]] = {
     "kind": lambda row: row.event.kind,
     "channel": lambda row: row.event.channels[:1],
     "family": lambda row: row.event.family or "",
-    "score": lambda row: or_lowest(row.event.score),
+    "score": lambda row: sortable_score(row.event.score),
     "status": lambda row: row.status,
 }
 
 
 @dataclass(frozen=True)
-class Listing:
+class TableQuery:
     """How the reader has sorted and filtered a table. Empty text and None let everything pass."""
 
     sort: str = ""
@@ -62,60 +62,60 @@ class Listing:
     search: str = ""
     source: str = ""
     where: str = ""  # "page" keeps the segments on the page
-    least: float | None = None  # of λ
-    most: float | None = None
+    min_lyapunov: float | None = None
+    max_lyapunov: float | None = None
 
     @classmethod
-    def parse(cls, values: Mapping[str, Any]) -> "Listing":
+    def parse(cls, values: Mapping[str, Any]) -> "TableQuery":
         texts = {
             name: str(values.get(name) or "")
             for name in ("sort", "kind", "status", "family", "search", "source", "where")
         }
-        least, most = number(values.get("least")), number(values.get("most"))
-        return cls(descending=bool(values.get("descending")), least=least, most=most, **texts)
+        low, high = parse_number(values.get("min_lyapunov")), parse_number(values.get("max_lyapunov"))
+        return cls(descending=bool(values.get("descending")), min_lyapunov=low, max_lyapunov=high, **texts)
 
-    def admitting(self, scene: Scene) -> Callable[[EventRow], bool]:
+    def row_filter(self, context: ExploreContext) -> Callable[[EventRow], bool]:
         """The test that a row must pass to be listed."""
-        group, words = scene.group(self.family), self.search.casefold().split()
+        group, words = context.group(self.family), self.search.casefold().split()
         members = {row.key for row in group.rows} if group else None
         status = "unreviewed" if self.status == RANKED else self.status
 
-        def admits(row: EventRow) -> bool:
+        def passes(row: EventRow) -> bool:
             event = row.event
             if self.kind not in ("", event.kind) or status not in ("", row.status):
                 return False
             if members is not None and row.key not in members:
                 return False
-            said = [*event.channels, *event.reasons, event.family or "", row.comment, row.reviewer]
-            return not words or all(word in " ".join(said).casefold() for word in words)
+            texts = [*event.channels, *event.reasons, event.family or "", row.comment, row.reviewer]
+            return not words or all(word in " ".join(texts).casefold() for word in words)
 
-        return admits
+        return passes
 
-    def ordered(self, scene: Scene) -> list[EventRow]:
-        """Every event, whether the filters admit it or not."""
+    def ordered(self, context: ExploreContext) -> list[EventRow]:
+        """Every event, whether it passes the filters or not."""
         if self.status == RANKED and not self.sort:
             # The reviewed come first, so that the event after one just decided is the likeliest that is left.
-            values = scene.suggestions
+            values = context.suggestions
             return sorted(
-                scene.rows,
+                context.rows,
                 key=lambda row: (
                     row.status == "unreviewed",
-                    -values.get(row.key, or_lowest(row.event.score)),
+                    -values.get(row.key, sortable_score(row.event.score)),
                 ),
             )
         return sorted(
-            scene.rows, key=_EVENT_KEYS.get(self.sort, _EVENT_KEYS["onset"]), reverse=self.descending
+            context.rows, key=_EVENT_KEYS.get(self.sort, _EVENT_KEYS["onset"]), reverse=self.descending
         )
 
-    def events(self, scene: Scene) -> list[EventRow]:
-        return list(filter(self.admitting(scene), self.ordered(scene)))
+    def events(self, context: ExploreContext) -> list[EventRow]:
+        return list(filter(self.row_filter(context), self.ordered(context)))
 
 
-def event_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
-    rows = listing.events(scene)
-    suggestions = scene.suggestions if listing.status == RANKED else {}
+def event_block(context: ExploreContext, table_query: TableQuery, first: int) -> dict[str, Any]:
+    rows = table_query.events(context)
+    suggestions = context.suggestions if table_query.status == RANKED else {}
     note = f"{len(rows):,} listed"
-    if listing.status == RANKED and rows:
+    if table_query.status == RANKED and rows:
         unranked = (
             f", by score until {FEWEST_EXAMPLES} discharges are accepted and {FEWEST_EXAMPLES} rejected"
         )
@@ -123,38 +123,42 @@ def event_block(scene: Scene, listing: Listing, first: int) -> dict[str, Any]:
     return {
         "count": len(rows),
         "note": note,
-        "rows": [_event_cells(row, scene, suggestions.get(row.key)) for row in rows[first : first + BLOCK]],
+        "rows": [_event_cells(row, context, suggestions.get(row.key)) for row in rows[first : first + BLOCK]],
     }
 
 
-def segment_block(scene: Scene, view: View, listing: Listing, first: int) -> dict[str, Any]:
-    result = scene.result
+def segment_block(
+    context: ExploreContext, view: ViewState, table_query: TableQuery, first: int
+) -> dict[str, Any]:
+    result = context.result
     if result is None:
         return {"count": 0, "rows": []}
     table = _segment_columns(result)
     keep = np.ones(len(table["source"]), bool)
-    if (source := number(listing.source)) is not None:
+    if (source := parse_number(table_query.source)) is not None:
         keep &= table["source"] == source
-    if listing.where == "page":
+    if table_query.where == "page":
         keep &= (table["start"] < view.end_s) & (table["start"] + table["duration"] > view.t)
-    if listing.least is not None:
-        keep &= table["lyapunov"] >= listing.least
-    if listing.most is not None:
-        keep &= table["lyapunov"] <= listing.most
+    if table_query.min_lyapunov is not None:
+        keep &= table["lyapunov"] >= table_query.min_lyapunov
+    if table_query.max_lyapunov is not None:
+        keep &= table["lyapunov"] <= table_query.max_lyapunov
     kept = np.flatnonzero(keep)
-    values = table.get(listing.sort, table["start"])[kept]
+    values = table.get(table_query.sort, table["start"])[kept]
     # Negated rather than reversed, so that undefined values come last either way.
-    block = kept[np.argsort(-values if listing.descending else values, kind="stable")[first : first + BLOCK]]
+    block = kept[
+        np.argsort(-values if table_query.descending else values, kind="stable")[first : first + BLOCK]
+    ]
     rows = [
-        _segment_cells(result, int(table["source"][i]), int(table["index"][i]), scene.times) for i in block
+        _segment_cells(result, int(table["source"][i]), int(table["index"][i]), context.times) for i in block
     ]
     return {"count": len(kept), "rows": rows}
 
 
-def fitted(columns: list[dict[str, Any]], scene: Scene) -> list[dict[str, Any]]:
-    """With the column of times wide enough for the recording's last, in either format."""
+def with_time_width(columns: list[dict[str, Any]], context: ExploreContext) -> list[dict[str, Any]]:
+    """The columns, with that of times wide enough for the recording's end in either format."""
     written = [
-        TimeFormat.of(scene.recording, elapsed)(scene.recording.duration_s) for elapsed in (True, False)
+        TimeFormat.of(context.recording, elapsed)(context.recording.duration_s) for elapsed in (True, False)
     ]
     width_px = max(_CHARACTER_PX * max(map(len, written)) + 10, 54)
     size = {"flex": 0, "width": width_px, "minWidth": width_px}
@@ -165,7 +169,7 @@ def length_text(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s" if seconds < 100 else f"{seconds:.0f} s"
 
 
-def _event_cells(row: EventRow, scene: Scene, suggestion: float | None) -> dict[str, Any]:
+def _event_cells(row: EventRow, context: ExploreContext, suggestion: float | None) -> dict[str, Any]:
     event = row.event
     status = "added" if row.added and row.status == "accepted" else row.status
     if suggestion is not None:
@@ -174,9 +178,9 @@ def _event_cells(row: EventRow, scene: Scene, suggestion: float | None) -> dict[
         )
     return {
         "id": event_id(row),
-        "onset": scene.times(event.onset_s),
+        "onset": context.times(event.onset_s),
         "duration": length_text(event.duration_s),
-        "kind": scene.kind_of(row),
+        "kind": context.kind_of(row),
         "channel": event.channels[0] if event.channels else "–",
         "channels": listed(event.channels, 12),
         "family": event.family or "–",
@@ -194,8 +198,8 @@ def _segment_cells(result: Result, source: int, index: int, times: TimeFormat) -
         "source": segment.source,
         "start": times(segment.start_s),
         "duration": length_text(segment.end_s - segment.start_s),
-        "lyapunov": shown(segment.lyapunov),
-        "amplitude": shown(segment.amplitude_uv, ".1f" if (segment.amplitude_uv or 0) >= 10 else ".2f"),
+        "lyapunov": number_text(segment.lyapunov),
+        "amplitude": number_text(segment.amplitude_uv, ".1f" if (segment.amplitude_uv or 0) >= 10 else ".2f"),
     }
 
 

@@ -8,7 +8,7 @@ from analysis.errors import InputError
 from analysis.preprocessing import montage
 from analysis.utils.wording import listed
 from dashboard import ui
-from dashboard.pages.explore.controls import does
+from dashboard.pages.explore.controls import on_click
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.request import Answer, Request
 from dashboard.pages.explore.view import TEAM
@@ -22,10 +22,10 @@ _HINT = (
 
 def dialog() -> html.Dialog:
     buttons = [
-        ui.button("Delete", kind="danger", className="delete", **does("deleteMontage")),
+        ui.button("Delete", kind="danger", className="delete", **on_click("deleteMontage")),
         html.Span(className="grow"),
         ui.button("Cancel", **ui.CLOSES),
-        ui.button("Save", kind="primary", **does("saveMontage")),
+        ui.button("Save", kind="primary", **on_click("saveMontage")),
     ]
     return ui.dialog(
         Id.MONTAGE_EDITOR,
@@ -39,36 +39,38 @@ def dialog() -> html.Dialog:
 
 def draft(request: Request) -> Answer:
     """What the dialog starts from: the open montage."""
-    scene, name = request.scene, request.view.montage
+    context, name = request.context, request.view.montage
     if name.startswith(TEAM):
-        saved = MontageStore(scene.workspace.database).get(name.removeprefix(TEAM))
+        saved = MontageStore(context.workspace.database).get(name.removeprefix(TEAM))
         return {"name": saved.name, "rows": saved.derivations}
-    rows = scene.recording.channels if name == "sources" else scene.montage(request.view).signals.channels
+    rows = context.recording.channels if name == "sources" else context.montage(request.view).signals.channels
     return {"name": "", "rows": [f"{row}-avg" if name == "average" else row for row in rows]}
 
 
 def save(request: Request) -> Answer:
-    scene = request.scene
-    rows = [row.strip() for row in re.split("[\n,;]", str(request.given.get("rows"))) if row.strip()]
-    lacking = [row for row in rows if not _can_give(request, row)]
+    context = request.context
+    rows = [row.strip() for row in re.split("[\n,;]", str(request.args.get("rows"))) if row.strip()]
+    lacking = [row for row in rows if not _is_derivable(request, row)]
     if rows and lacking == rows:
         raise InputError(
             f"This recording has the electrodes of none of these rows: {listed(rows)}. Check them."
         )
-    saved = MontageStore(scene.workspace.database).save(str(request.given.get("title")), rows, request.person)
-    say = f"Saved. Left out here, for want of their electrodes: {listed(lacking)}." if lacking else ""
-    return {"montage": TEAM + saved.name, "say": say}
+    saved = MontageStore(context.workspace.database).save(
+        str(request.args.get("title")), rows, request.person
+    )
+    message = f"Saved. Left out here, for want of their electrodes: {listed(lacking)}." if lacking else ""
+    return {"montage": TEAM + saved.name, "message": message}
 
 
 def delete(request: Request) -> Answer:
-    MontageStore(request.scene.workspace.database).delete(
+    MontageStore(request.context.workspace.database).delete(
         request.view.montage.removeprefix(TEAM), request.person
     )
     return {}
 
 
-def _can_give(request: Request, row: str) -> bool:
+def _is_derivable(request: Request, row: str) -> bool:
     try:
-        return bool(montage.custom(request.scene.recording, [row]))
+        return bool(montage.custom(request.context.recording, [row]))
     except InputError:
         return False

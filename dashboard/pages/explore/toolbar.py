@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
+from dash.development.base_component import Component
 
 from analysis.export import FORMATS
 from analysis.result import Result
 from dashboard import ui
 from dashboard.pages.explore import study, team_montages
-from dashboard.pages.explore.context import Scene
-from dashboard.pages.explore.controls import action, menu, named, native_select, view_select
+from dashboard.pages.explore.context import ExploreContext
+from dashboard.pages.explore.controls import accessible_name, action_button, menu, native_select, view_select
 from dashboard.pages.explore.ids import Id
 from dashboard.pages.explore.strips import value_range
-from dashboard.pages.explore.view import SCALES_UV, View, filter_choices, spans
+from dashboard.pages.explore.view import SCALES_UV, ViewState, filter_choices, spans
 from dashboard.server import download_url
 from dashboard.storage import Run
 from dashboard.ui.messages import with_remedy, without_flags
@@ -61,34 +62,40 @@ _POINTER = (
 )
 
 
-def title_bar(scene: Scene) -> html.Div:
-    stored, result = scene.stored, scene.result
+def title_bar(context: ExploreContext) -> html.Div:
+    stored, result = context.stored, context.result
     # The script fills the picker: a study's thousand options, as components, would slow the whole page.
-    picker = html.Select(**named("Open another recording (> and <)"))
-    parts: list[Any] = [html.Div([html.H1(stored.name), picker], className="picker")]
+    picker = html.Select(**accessible_name("Open another recording (> and <)"))
+    parts: list[Component] = [html.Div([html.H1(stored.name), picker], className="picker")]
     parts += [ui.badge("Synthetic", "warning", title="A simulation, not a person's EEG")] * stored.synthetic
-    parts += [html.Span(dimensions_text(stored), className="muted small facts"), _warnings(scene)]
-    if scene.run and result:
-        parts += [html.Div(id=Id.RUN), _thresholds(result, scene.run), _exports(scene, scene.run, result)]
-    parts.append(ui.button("?", small=True, **ui.opens(Id.HELP), **named("Keys and help (?)")))
+    parts += [html.Span(dimensions_text(stored), className="muted small facts"), _warnings(context)]
+    if context.run and result:
+        parts += [
+            html.Div(id=Id.RUN),
+            _thresholds(result, context.run),
+            _exports(context, context.run, result),
+        ]
+    parts.append(ui.button("?", small=True, **ui.opens(Id.HELP), **accessible_name("Keys and help (?)")))
     return html.Div([*parts, _help(), study.run_dialog()], className="explore-bar")
 
 
 def display_bar(
-    scene: Scene, view: View, usual_uv: float, montages: Mapping[str, tuple[str, str]]
+    context: ExploreContext, view: ViewState, default_uv: float, montages: Mapping[str, tuple[str, str]]
 ) -> html.Div:
-    recording = scene.recording
+    recording = context.recording
     turns = [
-        action("«", "turn", -1, **named("Previous page (PgUp)")),
-        action("‹", "turn", -0.1, **named("A little back (←)")),
-        action("›", "turn", 0.1, **named("A little on (→)")),
-        action("»", "turn", 1, **named("Next page (PgDn)")),
-        action("", "togglePaging", className="play", **named("Automatic paging (Space)")),
+        action_button("«", "turn", -1, **accessible_name("Previous page (PgUp)")),
+        action_button("‹", "turn", -0.1, **accessible_name("A little back (←)")),
+        action_button("›", "turn", 0.1, **accessible_name("A little on (→)")),
+        action_button("»", "turn", 1, **accessible_name("Next page (PgDn)")),
+        action_button("", "togglePaging", className="play", **accessible_name("Automatic paging (Space)")),
     ]
     go_to = ui.text_input(Id.GO_TO, placeholder="Go to…")
     lengths = {s: f"{s:g} s" for s in spans(recording)}
     scales = {
-        s: f"{s:g} µV" for s in SCALES_UV if s == view.scale or 1 / _GAIN_RANGE <= s / usual_uv <= _GAIN_RANGE
+        s: f"{s:g} µV"
+        for s in SCALES_UV
+        if s == view.scale or 1 / _GAIN_RANGE <= s / default_uv <= _GAIN_RANGE
     }
     filters = [
         view_select(text, name, {hz: f"{hz:g} Hz" if hz else "Off" for hz in choices}, getattr(view, name))
@@ -98,7 +105,7 @@ def display_bar(
     names, unavailable = ({key: words[i] for key, words in montages.items()} for i in (0, 1))
     montage = [
         view_select("Montage", "montage", names, view.montage, unavailable=unavailable),
-        action("✎", "editMontage", **named("Edit the rows, and save them for the team")),
+        action_button("✎", "editMontage", **accessible_name("Edit the rows, and save them for the team")),
     ]
     return html.Div(
         [
@@ -109,26 +116,26 @@ def display_bar(
             view_select("Scale", "scale", scales, view.scale, title="From one trace to the next (+ and −)"),
             *filters,
             html.Span(className="grow"),
-            action(
+            action_button(
                 "Traces only",
                 "toggleTracesOnly",
                 title="Hide or show everything but the traces (F)",
                 className="focus",
             ),
-            _view_menu(scene, view),
+            _view_menu(context, view),
             team_montages.dialog(),
         ],
         className="explore-bar",
     )
 
 
-def _view_menu(scene: Scene, view: View) -> html.Details:
+def _view_menu(context: ExploreContext, view: ViewState) -> html.Details:
     def own_select(label: str, name: str, choices: Mapping[Any, str], value: Any) -> html.Label:
-        select = native_select(choices, value, className=name, **named(label))
+        select = native_select(choices, value, className=name, **accessible_name(label))
         return html.Label([html.Span(label), select], className="explore-field")
 
     formats = {"clock": "Clock time", "elapsed": "From the start"}
-    has_clock = TimeFormat.of(scene.recording).start_s is not None
+    has_clock = TimeFormat.of(context.recording).start_s is not None
     lacking = {} if has_clock else {"clock": "The file states no time of day."}
     return menu(
         "View",
@@ -139,18 +146,18 @@ def _view_menu(scene: Scene, view: View) -> html.Details:
     )
 
 
-def _warnings(scene: Scene) -> html.Div:
-    said = scene.result.warnings if scene.result else scene.recording.warnings
+def _warnings(context: ExploreContext) -> html.Div:
+    messages = context.result.warnings if context.result else context.recording.warnings
     warnings = [
-        text for text in said if not text.startswith("This recording is synthetic")
+        text for text in messages if not text.startswith("This recording is synthetic")
     ]  # the badge says so
-    if scene.run:
-        warnings[:0] = baseline_warnings(scene.workspace, scene.stored, scene.run.baseline_id)
+    if context.run:
+        warnings[:0] = baseline_warnings(context.workspace, context.stored, context.run.baseline_id)
     if not warnings:
         return html.Div(className="grow")
-    texts = [scene.times.reformat(text) for text in warnings]
+    texts = [context.times.reformat(text) for text in warnings]
     notices = [
-        ui.notice(with_remedy(text, scene.stored.id, scene.run.id if scene.run else None), "warning")
+        ui.notice(with_remedy(text, context.stored.id, context.run.id if context.run else None), "warning")
         for text in texts
     ]
     warnings = list(map(without_flags, texts))
@@ -179,7 +186,7 @@ def _thresholds(result: Result, run: Run) -> html.Div:
         limits = (round(min(values) - 0.1, 1), round(max(values) + 0.1, 1))
         hint = "Events have λ at or below this; lower gives fewer"
         controls = [_threshold(ids, "Threshold λ ≤", hint, value, limits)]
-    reset = action("↺", "resetThresholds", kind="quiet", **named("Back to the run's own"))
+    reset = action_button("↺", "resetThresholds", kind="quiet", **accessible_name("Back to the run's own"))
     return html.Div([*controls, reset], className="thresholds")
 
 
@@ -187,31 +194,34 @@ def _threshold(
     ids: tuple[Id, Id], text: str, hint: str, value: float, limits: tuple[float, float]
 ) -> html.Div:
     slider = dcc.Input(id=ids[1], type="range", min=limits[0], max=limits[1], step=0.01, value=value)
-    unseen = html.Span(f"{text}: slide to decide again", className="visually-hidden")
+    hidden_label = html.Span(f"{text}: slide to decide again", className="visually-hidden")
     return html.Div(
         [
             html.Label([html.Span(text), ui.number_input(ids[0], value)], className="explore-field"),
-            html.Label([unseen, slider], className="slider"),
+            html.Label([hidden_label, slider], className="slider"),
         ],
         className="threshold",
         title=hint,
     )
 
 
-def _exports(scene: Scene, run: Run, result: Result) -> html.Details:
+def _exports(context: ExploreContext, run: Run, result: Result) -> html.Details:
     thresholds = (result.parameters.threshold, result.parameters.discharge_threshold)
     links = [
-        html.A(found.label, href=download_url(scene.stored.id, key, run.id, *thresholds), download="")
-        for key, found in FORMATS.items()
+        html.A(export.label, href=download_url(context.stored.id, key, run.id, *thresholds), download="")
+        for key, export in FORMATS.items()
     ]
-    if scene.recording.dated:
-        href = download_url(scene.stored.id, "szcore", run.id, *thresholds, with_date=True)
+    if context.recording.dated:
+        href = download_url(context.stored.id, "szcore", run.id, *thresholds, with_date=True)
         links.insert(
             1, html.A("Seizures with the date (SzCORE TSV)", href=href, download="", className="dated")
         )
     # The script gives it the stretch: the one dragged across, or else the selected event's, or the page.
     clip = html.A(
-        "Selection as a clip (EDF+)", href=download_url(scene.stored.id, "edf"), download="", className="clip"
+        "Selection as a clip (EDF+)",
+        href=download_url(context.stored.id, "edf"),
+        download="",
+        className="clip",
     )
     note = html.P("At these thresholds, with the reviews.", className="hint")
     return menu("Export", *links, clip, note, className="exports")

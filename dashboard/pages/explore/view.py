@@ -44,18 +44,18 @@ TABS = {
 }
 SCALES_UV = tuple(float(f"{step}e{power}") for power in range(-3, 6) for step in (1, 1.5, 2, 3, 5, 7))
 LIKENESSES = (0.5, 0.6, 0.7, 0.8, 0.9)
-MOST_ROWS = 32  # more traces than this cannot be told apart on a laptop, so they scroll
+MAX_ROWS = 32  # more traces than this cannot be told apart on a laptop, so they scroll
 
-_USUAL_TRENDS = "events,notes,spectrogram,score"
-_MOST_GAIN = 64
+_DEFAULT_TRENDS = "events,notes,spectrogram,score"
+_MAX_GAIN = 64
 _EEG_SPANS_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300)
 _SERIES_SPANS = (50, 100, 200, 500, 1000, 2000)  # in samples
-_MOST_PAGE_SAMPLES = 160_000  # of one channel: bounds what a page turn reads and filters
+_MAX_PAGE_SAMPLES = 160_000  # of one channel: bounds what a page turn reads and filters
 _FILTERS_HZ = {"highpass": (0.1, 0.3, 0.5, 1, 1.6, 3, 5), "lowpass": (15, 30, 40, 70, 100), "notch": (50, 60)}
 
 
 @dataclass(frozen=True)
-class View:
+class ViewState:
     """The fields are named as in the address. A filter of 0 Hz is off."""
 
     t: float  # where the page starts, in seconds
@@ -90,25 +90,27 @@ class View:
         recording: Recording,
         scale_uv: float = 100.0,
         montage: str = "recorded",
-    ) -> "View":
-        eeg, spans_s, asked = is_eeg(recording), spans(recording), str(query.get("montage"))
-        span = _nearest(spans_s, number(query.get("span")), 10.0 if eeg else spans_s[-1])
+    ) -> "ViewState":
+        eeg, spans_s, requested = is_eeg(recording), spans(recording), str(query.get("montage"))
+        span = _nearest(spans_s, parse_number(query.get("span")), 10.0 if eeg else spans_s[-1])
 
-        def hertz(name: str, usual: float) -> float:
+        def hertz(name: str, default: float) -> float:
             choices = filter_choices(name, recording)
-            return _nearest(choices, number(query.get(name)), usual if eeg and usual in choices else 0.0)
+            return _nearest(
+                choices, parse_number(query.get(name)), default if eeg and default in choices else 0.0
+            )
 
         return cls(
-            t=min(max(number(query.get("t")) or 0.0, 0.0), last_start_s(recording.duration_s, span)),
+            t=min(max(parse_number(query.get("t")) or 0.0, 0.0), last_start_s(recording.duration_s, span)),
             span=span,
-            montage=asked if asked in MONTAGES or asked.startswith(TEAM) else montage,
-            scale=_nearest(SCALES_UV, number(query.get("scale")), scale_uv),
+            montage=requested if requested in MONTAGES or requested.startswith(TEAM) else montage,
+            scale=_nearest(SCALES_UV, parse_number(query.get("scale")), scale_uv),
             polarity=_one_of(query.get("polarity"), ["negative", "positive"][:: 1 if eeg else -1]),
             highpass=hertz("highpass", 0.5),
             lowpass=hertz("lowpass", 70.0),
             notch=hertz("notch", 0.0),
             hidden=_names(query.get("hidden")),
-            row=max(int(number(query.get("row")) or 0), 0),
+            row=max(int(parse_number(query.get("row")) or 0), 0),
             borders=query.get("borders") not in ("false", False),
             measure=_one_of(query.get("measure"), [*MEASURES]),
             tab=_one_of(query.get("tab"), [*TABS]),
@@ -117,7 +119,7 @@ class View:
             segment=str(query.get("segment") or ""),
             channel=str(query.get("channel") or ""),
             gains=_gains(query.get("gains")),
-            trends=tuple(n for n in TRENDS if n in str(query.get("trends", _USUAL_TRENDS)).split(",")),
+            trends=tuple(n for n in TRENDS if n in str(query.get("trends", _DEFAULT_TRENDS)).split(",")),
             zoom=_zoom(query.get("zoom"), recording.duration_s),
         )
 
@@ -138,7 +140,7 @@ class View:
 
 @dataclass(frozen=True)
 class Search:
-    """For waves like the one in a stretch. The address has `like=ONSET_DURATION` and `likeness`."""
+    """A search for waves like a marked one. The address has `like=ONSET_DURATION` and `likeness`."""
 
     onset_s: float
     duration_s: float
@@ -146,10 +148,12 @@ class Search:
 
     @classmethod
     def parse(cls, query: Mapping[str, Any]) -> "Search | None":
-        onset_s, _, duration_s = map(number, str(query.get("like")).partition("_"))
+        onset_s, _, duration_s = map(parse_number, str(query.get("like")).partition("_"))
         if onset_s is None or duration_s is None or not 0 <= onset_s < 1e9:
             return None
-        return cls(onset_s, duration_s, _nearest(LIKENESSES, number(query.get("likeness")), USUAL_LIKENESS))
+        return cls(
+            onset_s, duration_s, _nearest(LIKENESSES, parse_number(query.get("likeness")), USUAL_LIKENESS)
+        )
 
 
 def is_eeg(recording: Recording) -> bool:
@@ -159,7 +163,7 @@ def is_eeg(recording: Recording) -> bool:
 def spans(recording: Recording) -> tuple[float, ...]:
     """The page lengths on offer, in seconds."""
     if is_eeg(recording):
-        return tuple(float(s) for s in _EEG_SPANS_S if s <= 10 or s * recording.rate_hz <= _MOST_PAGE_SAMPLES)
+        return tuple(float(s) for s in _EEG_SPANS_S if s <= 10 or s * recording.rate_hz <= _MAX_PAGE_SAMPLES)
     counts = sorted({min(count, recording.n_samples) for count in _SERIES_SPANS})
     return tuple(float(f"{count / recording.rate_hz:.6g}") for count in counts)
 
@@ -175,7 +179,7 @@ def last_start_s(duration_s: float, span_s: float) -> float:
     return float(max(math.ceil(duration_s - span_s), 0))
 
 
-def start_showing(onset_s: float, end_s: float, view: View) -> float:
+def start_showing(onset_s: float, end_s: float, view: ViewState) -> float:
     """Where the page starts so that the stretch's onset shows with what leads up to it."""
     if view.t + view.span / 10 <= onset_s and end_s <= view.end_s - view.span / 10:
         return view.t
@@ -183,7 +187,8 @@ def start_showing(onset_s: float, end_s: float, view: View) -> float:
     return max(round(onset_s - lead_s, 0 if view.span >= 5 else 1), 0.0)
 
 
-def number(text: Any) -> float | None:
+def parse_number(text: Any) -> float | None:
+    """The finite number that a text or a JSON value holds, or None."""
     try:
         value = float(text)
     except (TypeError, ValueError):
@@ -199,7 +204,7 @@ def _one_of(value: Any, choices: list[Any]) -> Any:
     return value if value in choices else choices[0]
 
 
-def _decoded(text: Any, kind: type) -> Any:
+def _parse_json(text: Any, kind: type) -> Any:
     """JSON of this kind, or else an empty one."""
     try:
         value = json.loads(text)
@@ -208,17 +213,17 @@ def _decoded(text: Any, kind: type) -> Any:
     return value if isinstance(value, kind) else kind()
 
 
-def _names(text: Any) -> tuple[str, ...]:
-    return tuple(name for name in _decoded(text, list) if isinstance(name, str))
+def _names(text: object) -> tuple[str, ...]:
+    return tuple(name for name in _parse_json(text, list) if isinstance(name, str))
 
 
-def _gains(text: Any) -> tuple[tuple[str, float], ...]:
-    given = ((name, number(gain) or 0) for name, gain in _decoded(text, dict).items())
-    return tuple((name, gain) for name, gain in given if 1 / _MOST_GAIN <= gain <= _MOST_GAIN)
+def _gains(text: object) -> tuple[tuple[str, float], ...]:
+    gains = ((name, parse_number(gain) or 0) for name, gain in _parse_json(text, dict).items())
+    return tuple((name, gain) for name, gain in gains if 1 / _MAX_GAIN <= gain <= _MAX_GAIN)
 
 
-def _zoom(text: Any, duration_s: float) -> tuple[float, float] | None:
-    start_s, _, end_s = map(number, str(text).partition("_"))
+def _zoom(text: object, duration_s: float) -> tuple[float, float] | None:
+    start_s, _, end_s = map(parse_number, str(text).partition("_"))
     if start_s is None or end_s is None or not 0 <= start_s <= min(end_s, duration_s) - 1:
         return None
     return start_s, min(end_s, duration_s)

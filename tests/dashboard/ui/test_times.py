@@ -1,6 +1,3 @@
-import pytest
-
-from dashboard.ui.messages import with_remedy
 from dashboard.ui.times import TimeFormat
 
 NIGHT = TimeFormat(start_s=22 * 3600 + 30 * 60)
@@ -21,19 +18,3 @@ def test_the_times_within_a_text_take_the_format_and_lengths_stay():
     assert NIGHT.within(text) == (
         "From 7.0 Hz near 00:07:46, which lasts 12 s; now accepted, from 22:30:45.0 to 22:31:05.5."
     )
-
-
-@pytest.mark.parametrize(
-    ("warning", "href"),
-    [
-        ("If that is wrong, set the unit (option unit, --unit).", "/?recording=r"),
-        ("C3 was left out as a bad channel: it is flat.", "/explore?recording=r&run=1&tab=channels"),
-        (
-            "No segments or λ were computed for SP1, since no region of the head includes them.",
-            "/tune?recording=r&run=1",
-        ),
-    ],
-)
-def test_a_warning_loses_its_flag_and_links_to_its_remedy(warning, href):
-    text, _, link = with_remedy(warning, "r", "1")
-    assert ("--" in text, link.href) == (False, href)

@@ -6,8 +6,8 @@ import analysis
 from analysis.events import Event
 from analysis.recording import Annotation, Recording
 from analysis.synthetic.eeg_simulator import simulate_eeg
-from dashboard.pages.explore.context import Scene
-from dashboard.pages.explore.view import View
+from dashboard.pages.explore.context import ExploreContext
+from dashboard.pages.explore.view import ViewState
 from dashboard.storage import LOCAL, Workspace
 
 EVENTS = (
@@ -31,14 +31,14 @@ def analysed_with_gap():
 
 
 @pytest.fixture
-def look(tmp_path, analysed_with_gap):
-    """`look(**query)` gives the scene and the view of that address, as they now stand."""
+def open_at(tmp_path, analysed_with_gap):
+    """`open_at(**query)` gives the context and the view of that address, as they now stand."""
     workspace, (recording, result) = Workspace(tmp_path), analysed_with_gap
     stored = workspace.recordings.add_samples(recording, LOCAL)
     run = workspace.runs.add(stored, result, LOCAL.name)
 
     def at(**query):
-        scene = Scene.open(workspace, {"recording": stored.id, "run": run.id} | query)
-        return scene, View.parse(query, scene.recording)
+        context = ExploreContext.open(workspace, {"recording": stored.id, "run": run.id} | query)
+        return context, ViewState.parse(query, context.recording)
 
     return at

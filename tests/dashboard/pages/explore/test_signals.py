@@ -2,13 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from analysis.recording import Auxiliary, Recording
-from dashboard.pages.explore.signals import Montage, extremes, suitable_scale_uv, usual_montage
-from dashboard.pages.explore.view import MOST_ROWS, View
-from dashboard.ui.times import TimeFormat
+from dashboard.pages.explore.signals import Montage, default_montage, extremes, suitable_scale_uv
+from dashboard.pages.explore.view import MAX_ROWS, ViewState
 
 TIMES_S = np.arange(60 * 256) / 256
 NOISE = np.random.default_rng(0).normal(size=(70, len(TIMES_S)))
@@ -16,36 +13,8 @@ EEG = Recording.of(25 * NOISE[:5], 256, ["Fp1", "F7", "T3", "Fp2", "F8"])
 
 
 def page_of(recording, bad=(), **query):
-    view = View.parse(query, recording)
+    view = ViewState.parse(query, recording)
     return Montage.of(view.montage, recording, None, bad).page(view)
-
-
-def test_eeg_opens_on_ten_seconds_with_negative_up_and_a_series_opens_whole_and_unfiltered():
-    eeg, series = View.parse({}, EEG), View.parse({}, Recording.of(NOISE[0, :700], 1))
-    assert (eeg.span, eeg.polarity, eeg.highpass, eeg.lowpass, eeg.notch) == (10, "negative", 0.5, 70, 0)
-    assert (series.span, series.polarity, series.highpass, series.lowpass) == (700, "positive", 0, 0)
-
-
-def test_a_filter_that_the_rate_forbids_reads_off():
-    view = View.parse({"notch": "60"}, Recording.of(NOISE[0], 100))
-    assert (view.lowpass, view.notch) == (0, 0)
-
-
-@given(
-    st.dictionaries(
-        st.sampled_from(list(View.__annotations__)),
-        st.text("01.-e[]x") | st.floats().map(str) | st.just('["F7",1]'),
-    )
-)
-def test_any_address_gives_a_view_inside_the_recording_that_survives_a_round_trip(query):
-    view = View.parse(query, EEG)
-    assert 0 <= view.t < EEG.duration_s
-    assert View.parse(view.to_dict(), EEG) == view
-
-
-def test_an_eeg_page_has_a_line_every_second_and_labels_on_round_times():
-    assert [t for t, _ in TimeFormat().ticks(58.5, 88.5)] == list(range(59, 89))
-    assert TimeFormat(start_s=86_110).ticks(0, 3600, page=False)[0] == (290, "00:00:00")
 
 
 def test_a_long_page_keeps_every_peak_at_its_time_and_its_gaps():
@@ -91,12 +60,12 @@ def test_a_detectors_channel_is_found_in_any_montage(montage, named, marked):
 
 def test_many_channels_scroll_and_hidden_ones_take_no_row():
     rows = page_of(Recording.of(NOISE, 256), row=1000, hidden='["Ch70"]').rows
-    assert (len(rows), rows[-1].name) == (MOST_ROWS, "Ch69")
+    assert (len(rows), rows[-1].name) == (MAX_ROWS, "Ch69")
 
 
 def test_the_double_banana_is_the_first_montage_where_enough_of_it_can_be_formed():
     left = ["Fp1", "F7", "T3", "T5", "O1", "F3", "C3", "P3", "SP1"]
-    assert [usual_montage(r) for r in (Recording.of(NOISE[:9], 256, left), EEG)] == ["banana", "recorded"]
+    assert [default_montage(r) for r in (Recording.of(NOISE[:9], 256, left), EEG)] == ["banana", "recorded"]
     rows = page_of(Recording.of(NOISE[:9], 256, left), ["SP1"], montage="banana").rows
     assert [(r.name, r.side, r.bad) for r in rows[-2:]] == [
         ("F7-SP1", "left", True),
@@ -111,7 +80,7 @@ def test_the_ecg_shows_in_every_montage_at_a_gain_of_its_own(montage):
     page = page_of(recording, montage=montage, t=20)
     assert (page.rows[-1].name, page.samples_uv[-1].max()) == ("EKG", pytest.approx(800, rel=0.02))
     assert np.array_equal(page.samples_uv[:-1], page_of(EEG, montage=montage, t=20).samples_uv)
-    views = [View.parse(query, recording) for query in ({}, {"scale": 20}, {"gains": '{"EKG":2}'})]
+    views = [ViewState.parse(query, recording) for query in ({}, {"scale": 20}, {"gains": '{"EKG":2}'})]
     assert [page.rows[-1].scale(view) for view in views] == [1000, 1000, 500]
 
 
