@@ -50,7 +50,7 @@ def test_the_wheel_holds_every_file_of_the_packages(installed):
                 assert (site / target / path.relative_to(ROOT / source)).is_file(), path
 
 
-def test_the_installed_command_serves_a_page_with_its_assets(installed, tmp_path):
+def test_the_installed_command_serves_a_page_with_its_assets_and_the_manual(installed, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
@@ -66,6 +66,9 @@ def test_the_installed_command_serves_a_page_with_its_assets(installed, tmp_path
                 assert (
                     LOOPBACK.open(f"{address}/assets/{name}").read() == (ROOT / "assets" / name).read_bytes()
                 )
+            tutorial = LOOPBACK.open(f"{address}/manual/tutorial").read().decode()
+            picture = re.search(r'<img src="/manual/(images/[^"]+)"', tutorial)[1]
+            assert LOOPBACK.open(f"{address}/manual/{picture}").read() == (ROOT / "docs" / picture).read_bytes()
         finally:
             server.terminate()
 

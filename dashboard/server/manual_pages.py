@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
@@ -29,7 +29,7 @@ class ManualSection:
     heading: str
     anchor: str
     text: str
-    links: tuple[str, ...]  # the addresses of its links and pictures, as served
+    links: dict[str, str]  # the served address of each link and picture, and its text
 
 
 @dataclass(frozen=True)
@@ -74,11 +74,11 @@ def _load(path: Path, modified_ns: int) -> ManualPage:
     return parse(path.stem, path.read_text("utf-8"))
 
 
-def contents(pages: dict[str, ManualPage]) -> dict[str, list[ManualPage]]:
-    """The pages that the index links to, under each of its subheadings."""
-    by_url = {page.url: page for page in pages.values()}
+def contents(pages: dict[str, ManualPage]) -> dict[str, dict[str, str]]:
+    """Under each subheading of the index, the address and the text of its links to pages."""
+    urls = {page.url for page in pages.values()}
     return {
-        section.heading: [by_url[url] for url in dict.fromkeys(section.links) if url in by_url]
+        section.heading: {url: text for url, text in section.links.items() if url in urls}
         for section in pages[INDEX].sections[1:]
     }
 
@@ -99,7 +99,7 @@ def parse(name: str, markdown: str) -> ManualPage:
         heading = _plain_text([title])
         anchor = _anchor(heading, taken={section.anchor for section in sections})
         opening.attrSet("id", anchor)
-        links = tuple(_rewrite_links(tokens[start:stop]))
+        links = dict(_rewrite_links(tokens[start:stop]))
         sections.append(ManualSection(int(opening.tag[1]), heading, anchor, _plain_text(body), links))
     return ManualPage(name, Markup(parser.renderer.render(tokens, parser.options, {})), tuple(sections))
 
@@ -128,14 +128,15 @@ def _plain_text(tokens: Sequence["Token"]) -> str:
     return " ".join("".join(pieces()).split())
 
 
-def _rewrite_links(tokens: Sequence["Token"]) -> Iterator[str]:
-    """Point links and pictures at the served files, and yield their addresses."""
+def _rewrite_links(tokens: Sequence["Token"]) -> Iterator[tuple[str, str]]:
+    """Point links and pictures at the served files, and yield the address and the text of each."""
     for token in tokens:
-        for part in token.children or []:
+        parts = token.children or []
+        for i, part in enumerate(parts):
             if attribute := {"link_open": "href", "image": "src"}.get(part.type):
                 url = _served_url(str(part.attrs[attribute]))
                 part.attrSet(attribute, url)
-                yield url
+                yield url, _plain_text(list(takewhile(lambda each: each.type != "link_close", parts[i:])))
 
 
 def _served_url(written: str) -> str:

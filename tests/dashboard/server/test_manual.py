@@ -64,8 +64,8 @@ def test_every_link_anchor_and_picture_of_the_readme_resolves(monkeypatch):
 
 
 def test_the_index_lists_every_page_once():
-    listed = [page.name for group in contents(PAGES).values() for page in group]
-    assert sorted([*listed, "index"]) == sorted(PAGES)
+    listed = [url for group in contents(PAGES).values() for url in group]
+    assert sorted([*listed, "/manual/"]) == sorted(page.url for page in PAGES.values())
 
 
 def test_headings_get_the_anchors_that_github_gives_them():
