@@ -68,7 +68,9 @@ def test_the_installed_command_serves_a_page_with_its_assets_and_the_manual(inst
                 )
             tutorial = LOOPBACK.open(f"{address}/manual/tutorial").read().decode()
             picture = re.search(r'<img src="/manual/(images/[^"]+)"', tutorial)[1]
-            assert LOOPBACK.open(f"{address}/manual/{picture}").read() == (ROOT / "docs" / picture).read_bytes()
+            assert (
+                LOOPBACK.open(f"{address}/manual/{picture}").read() == (ROOT / "docs" / picture).read_bytes()
+            )
         finally:
             server.terminate()
 

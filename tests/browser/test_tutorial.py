@@ -123,7 +123,10 @@ def review(page, reader):
 
 
 def try_a_threshold(page, reader):
-    rows, threshold = page.locator("#explore-events .ag-row"), page.get_by_role("spinbutton", name="Threshold")
+    rows, threshold = (
+        page.locator("#explore-events .ag-row"),
+        page.get_by_role("spinbutton", name="Threshold"),
+    )
     page.get_by_role("tab", name="Events").click()
     assert "starts at 0.5" in STEPS[9]
     expect(threshold).to_have_value("0.5")
