@@ -38,5 +38,5 @@ Object.assign(window.dash_clientside, {
     go: ({ href, replace }) => go(href, replace),
     toast: ({ text, kind }) => toast(text, kind),
   },
-  tune: { pick: openInTune, settle: debounceForm },
+  tune: { pick: openInTune, debounce: debounceForm },
 });

@@ -6,7 +6,7 @@ const TYPING_PAUSE_MS = 120;
 let timer;
 
 function publish(checked) {
-  dash_clientside.set_props("tune-settled", { data: checked });
+  dash_clientside.set_props("tune-debounced", { data: checked });
   if (checked.draft) setAddress({ parameters: checked.draft, baseline: checked.baseline });
 }
 
@@ -16,10 +16,10 @@ document.addEventListener("click", ({ target }) => target.closest("#tune-run") &
 export const openInTune = (recording) => go(`/tune?${new URLSearchParams({ recording })}`);
 
 // The form is checked at every key; what is costly to draw waits for a pause.
-export function debounceForm(checked, settled) {
+export function debounceForm(checked, debounced) {
   clearTimeout(timer);
-  if (!settled) return checked;
-  if (JSON.stringify(checked) !== JSON.stringify(settled)) {
+  if (!debounced) return checked;
+  if (JSON.stringify(checked) !== JSON.stringify(debounced)) {
     const form = document.getElementById("tune-preset");
     timer = setTimeout(() => form?.isConnected && publish(checked), TYPING_PAUSE_MS);
   }

@@ -215,7 +215,7 @@ def _check(recording_id: str, values: dict[str, Any]) -> dict[str, Any]:
 
 
 ui.clientside_callback(
-    ClientsideFunction("tune", "settle"),
+    ClientsideFunction("tune", "debounce"),
     Output(Id.DEBOUNCED, "data"),
     Input(Id.CHECKED, "data"),
     State(Id.DEBOUNCED, "data"),

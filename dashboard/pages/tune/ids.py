@@ -22,7 +22,7 @@ class Id(PageId):
     ADVANCED = "tune-advanced"
     THRESHOLD_RANGE = "tune-threshold-range"
     BAD_CHANNELS = "tune-bad-channels"
-    MARKED_BAD = "tune-bad-before"
+    MARKED_BAD = "tune-marked-bad"
     FOUND_BAD_BOX = "tune-found-bad-box"
     KEEP_CHANNELS = "tune-keep-channels"
     DISCHARGE_BOX = "tune-discharge-box"
@@ -36,7 +36,7 @@ class Id(PageId):
     GROUPS = "tune-groups"
     COMPONENTS = "tune-components"
     CHECKED = "tune-checked"
-    DEBOUNCED = "tune-checked"
+    DEBOUNCED = "tune-debounced"
 
     SET_ABOUT = "tune-set-about"
     SET = "tune-set"
