@@ -7,7 +7,7 @@ from dashboard.server.manual_pages import INDEX, contents, docs_folder, load_pag
 blueprint = Blueprint("manual", __name__, url_prefix="/manual")
 
 # What its template loads, besides the files that the sign-in page shares with it.
-ASSETS = frozenset({"/assets/manual.css", "/assets/theme.js"})
+ASSETS = frozenset({"/assets/manual.css", "/assets/js/shell/theme.js"})
 
 _LONGEST_QUERY = 200  # characters
 

@@ -128,6 +128,8 @@ def try_a_threshold(page, reader):
         page.get_by_role("spinbutton", name="Threshold"),
     )
     page.get_by_role("tab", name="Events").click()
+    expect(rows).to_have_count(7)
+    page.get_by_role("combobox", name="Family").select_option(label="Any family")
     assert "starts at 0.5" in STEPS[9]
     expect(threshold).to_have_value("0.5")
     threshold.fill(re.search(r"type (\S+) as the threshold", STEPS[9])[1])
