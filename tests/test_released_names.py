@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from importlib import import_module
+from inspect import ismodule
 from pathlib import Path
 
 import pytest
@@ -25,7 +26,9 @@ def test_a_released_module_keeps_its_path_and_its_names(path):
 def test_every_old_path_leads_to_the_objects_of_its_present_module(old):
     before, present = import_module(f"analysis.{old}"), import_module(f"analysis.{moved._MODULES[old]}")
     assert before.__doc__ == present.__doc__
-    assert all(getattr(before, name) is getattr(present, name) for name in before.__all__)
+    # An old package's submodule, once imported, is a forwarding module of its own.
+    names = [name for name in before.__all__ if not ismodule(getattr(present, name))]
+    assert [name for name in names if getattr(before, name) is not getattr(present, name)] == []
 
 
 def test_every_form_of_import_reaches_a_moved_module():

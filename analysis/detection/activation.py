@@ -22,7 +22,23 @@ _NOT_DURING = re.compile(r"\b(post|after|pre|before|no|not|refused)\b")
 
 @dataclass(frozen=True)
 class Activation:
-    """One activation procedure. Saved results hold this class by name."""
+    """A stretch of hyperventilation or photic stimulation, as the recording's notes give it.
+
+    Attributes
+    ----------
+    onset_s, end_s : float
+        Its start and end in seconds. If the notes give no end, a usual length is assumed.
+    procedure : str
+        "hyperventilation" or "photic stimulation".
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> note = ictoscope.Annotation(10.0, 20.0, "Photic 12 Hz")
+    >>> recording = replace(ictoscope.simulate_eeg(90, 128), annotations=(note,))
+    >>> ictoscope.detect(recording).activations
+    (Activation(onset_s=10.0, end_s=30.0, procedure='photic stimulation'),)
+    """
 
     onset_s: float
     end_s: float

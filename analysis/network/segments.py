@@ -19,23 +19,68 @@ _DIGITS = 6  # what the stored float32 holds
 
 @dataclass(frozen=True)
 class Segment:
-    """A quasi-stationary stretch of one source, or a run of them of one class. None means undefined."""
+    """A quasi-stationary stretch of one source: one over which the network's forecasts held.
+
+    Attributes
+    ----------
+    source : str
+        The name of its source.
+    index : int
+        Its position among that source's segments, from 0.
+    start_s, end_s : float
+        Its start and end in seconds.
+    lyapunov : float or None
+        The largest Lyapunov exponent λ, in nats per step of τ samples. None means that it is undefined.
+    lyapunov_per_s : float or None
+        The same exponent in nats per second.
+    error : float or None
+        The RMS error of the network's forecasts, as a multiple of the scale, like Δx_max.
+    amplitude_uv : float or None
+        The standard deviation of the samples in µV.
+
+    Examples
+    --------
+    >>> result = ictoscope.detect(ictoscope.simulate_eeg(90, 128))
+    >>> first, second = result.segments[:2]
+    >>> first.start_s, first.end_s == second.start_s
+    (0.0, True)
+    """
 
     source: str
     index: int
     start_s: float
     end_s: float
-    lyapunov: float | None  # nats per step of τ samples
+    lyapunov: float | None
     lyapunov_per_s: float | None
-    error: float | None  # of the forecast, in the unit of Δx_max
+    error: float | None
     amplitude_uv: float | None
 
 
 @dataclass(frozen=True)
 class MergedSegment(Segment):
-    """Neighbours of one class, with their means over time. `index` counts the merged segments."""
+    """A run of neighbouring segments of one class.
 
-    verdict: str  # one of VERDICTS
+    Attributes
+    ----------
+    source : str
+        The name of its source.
+    index : int
+        Its position among that source's merged segments, from 0.
+    start_s, end_s : float
+        Its start and end in seconds.
+    lyapunov, lyapunov_per_s, error, amplitude_uv : float or None
+        As in `Segment`, averaged over the run's time.
+    verdict : str
+        The class: "flagged" if it reaches the threshold, "undefined" if it has no λ, and else "normal".
+
+    Examples
+    --------
+    >>> result = ictoscope.detect(ictoscope.simulate_eeg(90, 128))
+    >>> sorted({run.verdict for run in result.merged_segments})
+    ['flagged', 'normal']
+    """
+
+    verdict: str
 
 
 def columns(track: Track, rate_hz: float, first: int = 0, stop: int | None = None) -> dict[str, list[Any]]:

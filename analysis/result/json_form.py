@@ -3,6 +3,7 @@
 from typing import TypedDict
 
 from analysis.network.track import Track
+from analysis.parameters import FieldValue
 from analysis.sources import Source
 
 # The fields of one Event, Family, Pattern, BadChannel, Artefact or Segment, by name.
@@ -16,6 +17,21 @@ class SourceDict(TypedDict):
     dimension: int
     scale_uv: float
     segments: list[Fields]
+
+
+class ResultDict(TypedDict):
+    version: str
+    synthetic: bool
+    duration_s: float
+    rate_hz: float
+    parameters: dict[str, FieldValue]
+    sources: list[SourceDict]
+    events: list[Fields]
+    families: list[Fields]
+    patterns: list[Fields]
+    bad_channels: list[Fields]
+    artefacts: list[Fields]
+    warnings: list[str]
 
 
 def source_dict(source: Source, track: Track, columns: dict[str, list[str | float | None]]) -> SourceDict:

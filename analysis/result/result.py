@@ -22,7 +22,7 @@ from analysis.parameters import Parameters
 from analysis.recording import Recording
 from analysis.result.annotations import annotations_of, pauses_of_format_1_s
 from analysis.result.findings import lyapunov_findings
-from analysis.result.json_form import source_dict
+from analysis.result.json_form import ResultDict, source_dict
 from analysis.result.notebook import result_html
 from analysis.sources import Component, Source, source_signals
 from analysis.utils import serialization
@@ -459,7 +459,7 @@ class Result:
             )
         return recording.without([name for name in recording.channels if name not in self.channels])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> ResultDict:
         """Convert the result to the form that `ictoscope detect --json` prints.
 
         Returns

@@ -94,7 +94,7 @@ def _work(arguments: argparse.Namespace, target: Target) -> Record:
     if reference:
         result = replace(result, warnings=(*result.warnings, *reference.warnings))
         record = _scored(result, reference, supplied=bool(arguments.reference))
-    record = result.to_dict() | record
+    record = {**result.to_dict(), **record}
     if arguments.out:
         record["written"] = target.write(result, recording, arguments.with_date)
         record["warnings"] += target.warnings

@@ -25,7 +25,7 @@ def column(field: str, header: str, width: int, flex: float = 0, **more: Any) ->
     return {"field": field, "headerName": header, **sizes, **more}
 
 
-def grid(
+def paged_grid(
     id: str, columns: Sequence[dict[str, Any]], rows: Sequence[dict[str, Any]], **options: Any
 ) -> AgGrid:
     """Each row needs an `id`. `options` are AG Grid's."""

@@ -1,6 +1,7 @@
 """The order in which packages may import each other. Imports inside functions, and for types, count too."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -70,6 +71,22 @@ def test_a_part_imports_only_from_lower_layers():
 def test_no_modules_import_each_other_in_a_circle(package):
     graph = import_graph(package)
     assert set(TopologicalSorter(graph).static_order()) == set(graph)  # a CycleError names the circle
+
+
+def test_no_two_public_classes_share_a_name():
+    names = Counter(
+        node.name
+        for package in ("analysis", "dashboard")
+        for path in (ROOT / package).rglob("*.py")
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == ["Id"]  # each page has its own
+
+
+def test_the_architecture_page_shows_these_layers():
+    section = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").partition("### Layers")[2]
+    assert [set(line.split(", ")) for line in section.split("```")[1].splitlines()[1:]] == LAYERS
 
 
 def test_the_tests_mirror_the_packages():

@@ -45,25 +45,8 @@ CLASSES = [value for value in TOP_LEVEL if inspect.isclass(value)]
 METHODS = [method for cls in CLASSES for method in members(cls, (type(exported), classmethod))]
 PROPERTIES = [getter for cls in CLASSES for getter in members(cls, (property, cached_property))]
 
-# Their docstrings are still a summary only.
-SUMMARY_ONLY = {
-    "Activation",
-    "Component",
-    "Dataset",
-    "MergedSegment",
-    "Record",
-    "Segment",
-    "Source",
-    "Status",
-    "Track",
-    "load",
-}
 
-
-def each(values, exempt=SUMMARY_ONLY):
-    values = [
-        value for value in values if exempt.isdisjoint({value.__qualname__, value.__qualname__.split(".")[0]})
-    ]
+def each(values):
     return pytest.mark.parametrize("value", values, ids=lambda value: value.__qualname__)
 
 
@@ -123,7 +106,7 @@ def test_every_property_has_a_docstring(value):
     assert value.__doc__
 
 
-@each(TOP_LEVEL + METHODS + PROPERTIES, exempt={"Result.to_dict"})
+@each(TOP_LEVEL + METHODS + PROPERTIES)
 def test_every_signature_has_real_types(value):
     hints = hints_of(value)
     assert set(parameters_of(value)) <= set(hints)

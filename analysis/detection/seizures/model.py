@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.detection.seizures.inputs import NAMES
 from analysis.utils.files import atomic_write
 from analysis.utils.jit import kernel
 
@@ -94,6 +95,8 @@ class SeizureModel:
         with np.load(path, allow_pickle=False) as file:
             arrays = dict(file)
         mean, sd, median = (arrays.pop(key) for key in _SCALE_KEYS)
+        if len(mean) != len(NAMES):
+            raise RuntimeError(f"{path} was trained on other inputs than these. Train the model again.")
         networks = zip(*arrays.values(), strict=True)
         return cls(mean, sd, median, tuple(dict(zip(arrays, weights, strict=True)) for weights in networks))
 

@@ -92,11 +92,23 @@ class Record:
         return self.relations.calibrates[self.name] if self.relations else self.number % 2 == 1
 
     def recording(self) -> Recording:
-        """The record as a `Recording` of one channel, which `detect` accepts."""
+        """Convert the record for `detect`.
+
+        Returns
+        -------
+        Recording
+            A recording of one channel.
+        """
         return replace(Recording.of(self.samples, RATE_HZ), name=f"{self.name}.txt")
 
     def text(self) -> bytes:
-        """The record as the authors store it, one sample a line, without loss."""
+        """Convert the record to the form in which the authors store it.
+
+        Returns
+        -------
+        bytes
+            One sample a line, without loss of precision.
+        """
         return "".join(f"{value:.17g}\n" for value in self.samples).encode()
 
 
@@ -137,11 +149,12 @@ class Dataset:
 
     Examples
     --------
-    >>> from ictoscope import bonn
-    >>> dataset = bonn.load("bonn.zip")  # doctest: +SKIP
-    >>> seizures = [record for record in dataset if record.set == "E"]  # doctest: +SKIP
-    >>> dataset.record("S001").samples.shape  # doctest: +SKIP
-    (4097,)
+    >>> import numpy as np
+    >>> from ictoscope.bonn import Dataset, Record
+    >>> noise = np.random.default_rng(0).normal(0, 50, (2, 4097))
+    >>> dataset = Dataset((Record("A", 1, noise[0]), Record("E", 1, noise[1])))
+    >>> [record.name for record in dataset if record.set == "E"]
+    ['S001']
     """
 
     records: tuple[Record, ...]
@@ -187,18 +200,51 @@ class Dataset:
         return digest.hexdigest()
 
     def record(self, name: str) -> Record:
-        """The record with the authors' name `name`, such as "S001". Raises InputError if there is none."""
+        """Find a record by its name.
+
+        Parameters
+        ----------
+        name : str
+            The authors' name for it, such as "S001".
+
+        Returns
+        -------
+        Record
+            The record.
+
+        Raises
+        ------
+        InputError
+            If the data set has no such record.
+        """
         for record in self:
             if record.name == name:
                 return record
         raise InputError(f"The Bonn data here has no record {name!r}. Add its set, or choose another record.")
 
     def updated(self, other: "Dataset") -> "Dataset":
-        """These records and the other's; where both hold one, the other's."""
+        """Combine this data set with another.
+
+        Parameters
+        ----------
+        other : Dataset
+            The records to add. They replace those of the same name.
+
+        Returns
+        -------
+        Dataset
+            A new data set with the records of both.
+        """
         return Dataset(_in_order({r.name: r for r in (*self, *other)}.values()), other.skipped)
 
     def save(self, path: Path) -> None:
-        """Write one zip that `load` reads back."""
+        """Write the records to one zip, which `load` reads back.
+
+        Parameters
+        ----------
+        path : pathlib.Path
+            The file to write.
+        """
         with (
             atomic_write(path) as file,
             zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as out,
@@ -233,10 +279,13 @@ def load(paths: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], calle
 
     Examples
     --------
+    The whole data set is loaded as `bonn.load("bonn.zip")`. Here a file of noise stands in for one record.
+
+    >>> import numpy as np
     >>> from ictoscope import bonn
-    >>> dataset = bonn.load(["Z.zip", "S.zip"])  # doctest: +SKIP
-    >>> dataset.counts  # doctest: +SKIP
-    {'A': 100, 'B': 0, 'C': 0, 'D': 0, 'E': 100}
+    >>> np.savetxt("S001.txt", np.random.default_rng(0).normal(0, 300, 4097), "%d")
+    >>> bonn.load("S001.txt").counts
+    {'A': 0, 'B': 0, 'C': 0, 'D': 0, 'E': 1}
     """
     places = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
     search = _RecordSearch()

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from numpy.typing import NDArray
 
 from analysis.detection.evidence import Evidence, to_score
-from analysis.detection.seizures.reports import head_points
+from analysis.detection.seizures.events import head_log_odds
 from analysis.events import Event
 from analysis.network import rule
 from analysis.network.track import Track
@@ -114,7 +114,7 @@ class ResultOverview:
 
     def _draw_scores(self, axes: Axes) -> None:
         style(axes, "Screening")
-        edges_s, per_second = self._edges_s, to_score(head_points(self.evidence))
+        edges_s, per_second = self._edges_s, to_score(head_log_odds(self.evidence))
         scores = peaks(np.arange(len(per_second) + 1), per_second, edges_s)
         for start_s, end_s in self.gaps_s:
             scores[(edges_s[:-1] >= start_s) & (edges_s[1:] <= end_s)] = np.nan

@@ -24,7 +24,7 @@ _LEAD_SHARE = 0.3  # of a page, before the event that it shows
 
 
 @dataclass(frozen=True)
-class EegPage:
+class PlottedEeg:
     title: str
     names: Sequence[str]
     times_s: Samples
@@ -47,7 +47,7 @@ def stretch_to_show(
 
 def read_traces(
     recording: Recording, parameters: Parameters, events: Sequence[Event], start_s: float, end_s: float
-) -> EegPage:
+) -> PlottedEeg:
     """The double banana, or else the channels as recorded. Of too many, those with an event are kept."""
     remarks = ["as recorded"]
     with suppress(InputError):
@@ -68,7 +68,7 @@ def read_traces(
         if corner_hz:
             remarks.append(f"{name} {corner_hz:g} Hz")
     first, stop = int(start_s * recording.rate_hz), round(end_s * recording.rate_hz) + 1
-    return EegPage(
+    return PlottedEeg(
         f"EEG ({', '.join(remarks)}, negative up)",
         [names[pick] for pick in picks],
         np.arange(first, stop) / recording.rate_hz,
@@ -76,7 +76,7 @@ def read_traces(
     )
 
 
-def draw_traces(axes: Axes, page: EegPage, events: Sequence[Event]) -> None:
+def draw_traces(axes: Axes, page: PlottedEeg, events: Sequence[Event]) -> None:
     style(axes, page.title)
     samples_uv = np.ma.masked_invalid(page.samples_uv)
     samples_uv -= np.ma.median(samples_uv, axis=1, keepdims=True)

@@ -37,7 +37,7 @@ def card(row_data: list[dict[str, Any]]) -> html.Section:
         ui.button("Put in a study…", Id.ORGANISE, disabled=True),
         ui.button("Delete…", Id.DELETE_ASK, "danger", disabled=True, **ui.opens(Id.DELETE_DIALOG)),
     ]
-    grid = cells.grid(
+    grid = cells.paged_grid(
         Id.GRID, rows.COLUMNS, row_data, rowSelection={"mode": "multiRow", "selectAll": "filtered"}
     )
     buttons = [ui.button("Keep", **ui.CLOSES), ui.button("Delete", Id.DELETE, "danger", **ui.CLOSES)]

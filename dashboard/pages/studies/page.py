@@ -45,8 +45,10 @@ def _studies() -> html.Div:
 
 def _study(study_id: str) -> html.Div:
     study, shown = current_workspace().studies.get(study_id), _contents(study_id)
-    people = cells.grid(Id.PEOPLE, shown["people_columns"], shown["people"], paginationPageSize=10, **_HEADER)
-    recordings = cells.grid(Id.RECORDINGS, shown["recording_columns"], shown["recordings"], **_HEADER)
+    people = cells.paged_grid(
+        Id.PEOPLE, shown["people_columns"], shown["people"], paginationPageSize=10, **_HEADER
+    )
+    recordings = cells.paged_grid(Id.RECORDINGS, shown["recording_columns"], shown["recordings"], **_HEADER)
     search = ui.field("Search", ui.text_input(Id.SEARCH), inline=True, className="search")
     edit = ui.button("Edit people and baselines…", Id.EDIT, small=True, disabled=not study.recordings)
     return html.Div(

@@ -15,6 +15,6 @@ def test_a_time_is_written_from_the_start_by_the_clock_or_in_seconds():
 
 def test_the_times_within_a_text_take_the_format_and_lengths_stay():
     text = "From 7.0 Hz near 5866 s, which lasts 12 s; now accepted, from 45.00 to 65.50 s."
-    assert NIGHT.within(text) == (
+    assert NIGHT.reformat(text) == (
         "From 7.0 Hz near 00:07:46, which lasts 12 s; now accepted, from 22:30:45.0 to 22:31:05.5."
     )

@@ -14,3 +14,9 @@ def test_the_moving_sum_equals_a_convolution():
 def test_the_shipped_model_has_a_scale_for_every_input_and_reasons_can_name_every_group():
     assert len(model.shipped().mean) == len(inputs.NAMES)
     assert (*ABLATED_GROUPS, "setting") == tuple(inputs.GROUPS)
+
+
+def test_a_model_of_other_inputs_is_refused_with_the_remedy(monkeypatch):
+    monkeypatch.setattr(model, "NAMES", (*inputs.NAMES, "new"))
+    with pytest.raises(RuntimeError, match="Train the model again"):
+        model.SeizureModel.load(model.SHIPPED)

@@ -1,5 +1,7 @@
 """What one entry of the registry decides."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from analysis.readers import SUFFIXES, find_recordings, formats, read
 from analysis.readers.files.binary import array_loader
 from analysis.readers.signals import Channel, Signals, Stream
 from tests.analysis.readers.writers import LABELS, eeg
+from tests.hosting import ROOT
 
 
 def read_toy(path, options, cache_dir):
@@ -50,3 +53,19 @@ def test_the_suffixes_are_those_of_main_files_companions_and_archives():
 def test_table_options_concern_only_what_may_be_a_table(suffixes, groups):
     for suffix in suffixes.split():
         assert formats.option_groups(suffix) == {"all", *groups.split()}
+
+
+def test_the_manuals_example_reads_its_format(tmp_path, monkeypatch):
+    (code,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/contributing.md").read_text("utf-8"), re.DOTALL
+    )
+    exec(code, module := {})
+    monkeypatch.setitem(formats._BY_SUFFIX, ".toy", formats.FileFormat("Toy", (".toy",), module["read"]))
+    path = tmp_path / "a.toy"
+    path.write_bytes(f"100 {' '.join(LABELS)}\n".encode() + eeg().T.astype("<f4").tobytes())
+    recording = read(path)
+    assert (recording.channels, recording.rate_hz) == (LABELS, 100)
+    np.testing.assert_allclose(recording.read(), eeg(), rtol=1e-6)
+    path.write_bytes(b"fast Fp1\n" + bytes(400))
+    with pytest.raises(InputError, match="first line"):
+        read(path)

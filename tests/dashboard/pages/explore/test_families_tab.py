@@ -50,7 +50,7 @@ def statuses(reader):
     return "".join(row.status[0] for row in reader.rows)
 
 
-def scene_of(reader):
+def context_of(reader):
     return reader.open_at(**reader.query)[0]
 
 
@@ -71,10 +71,10 @@ def test_a_verdict_on_a_family_spares_single_verdicts_and_each_undo_takes_one_ac
         assert statuses(reader) == expected
 
 
-def test_the_largest_family_comes_first_and_the_detectors_strays_last(reader_of):
-    strays = [replace(event, family=UNGROUPED) for event in LEFT[1:]]
-    groups = scene_of(reader_of(events=(LEFT[0], *strays, *RIGHT))).groups
-    assert [(group.key, group.mixed) for group in groups] == [
+def test_the_largest_family_comes_first_and_the_ungrouped_last(reader_of):
+    ungrouped = [replace(event, family=UNGROUPED) for event in LEFT[1:]]
+    groups = context_of(reader_of(events=(LEFT[0], *ungrouped, *RIGHT))).groups
+    assert [(group.key, group.is_remainder) for group in groups] == [
         ("<right>", False),
         ("left", False),
         (UNGROUPED, True),
@@ -114,7 +114,7 @@ def test_a_search_finds_what_the_detector_missed_and_stores_nothing_until_a_verd
         events=(Event(spikes_s[1], 0.1, "discharge", ("T7",), 0.9), Event(45, 36, "seizure", ("T7",), 0.9)),
     )
     reader.send("findLike", onset_s=spikes_s[0] - 0.1, duration_s=0.3)
-    rows = scene_of(reader).group(SIMILAR).rows
+    rows = context_of(reader).group(SIMILAR).rows
     assert [row.event.onset_s for row in rows] == pytest.approx(spikes_s, abs=0.05)
     assert ([row.suggested for row in rows[:2]], statuses(reader)) == ([True, False], "uu")
     step = reader.send("decide", family=SIMILAR, status="accepted")["undo"]
@@ -125,13 +125,13 @@ def test_a_search_finds_what_the_detector_missed_and_stores_nothing_until_a_verd
 
 def test_the_ranking_suggests_and_changes_no_review(reader):
     ranked = tables.TableQuery(status=tables.RANKED)
-    assert "by score" in tables.event_block(scene_of(reader), ranked, 0)["note"]
+    assert "by score" in tables.event_block(context_of(reader), ranked, 0)["note"]
     for rows, status in (([0, 1], "accepted"), ([10, 11], "rejected")):
         reader.send("decide", events=reader.send("pick", rows=rows)["picked"], status=status)
-    context = scene_of(reader)
+    context = context_of(reader)
     values = [context.suggestions[row.key] for row in ranked.events(context)]
     assert (len(values), values) == (8, sorted(values, reverse=True))
-    assert (statuses(reader), context.revision) == ("aauuuuuuuurr", scene_of(reader).revision)
+    assert (statuses(reader), context.revision) == ("aauuuuuuuurr", context_of(reader).revision)
 
 
 def test_a_periodic_run_reads_as_one_pattern_and_its_discharges_still_count(reader, monkeypatch):
@@ -148,7 +148,7 @@ def test_a_periodic_run_reads_as_one_pattern_and_its_discharges_still_count(read
 
 
 def test_the_events_table_names_channel_and_family(reader):
-    context = scene_of(reader)
+    context = context_of(reader)
     row = next(
         csv.DictReader(io.StringIO(render("events", context.result, context.recording).decode("utf-8-sig")))
     )
