@@ -13,6 +13,7 @@ from analysis.readers import find_recordings, read
 from tests.analysis.readers.writers import LABELS, PATIENT, WRITERS, eeg, warned
 
 DATA = eeg()
+REFUSED_IF_CUT_SHORT = ("a.set", "a.mat", "a.npy")
 
 
 @pytest.fixture(params=WRITERS)
@@ -87,7 +88,7 @@ def test_a_file_cut_short_warns_and_gives_a_true_beginning_or_is_refused(path):
     file = max(path.parent.iterdir(), key=lambda file: file.stat().st_size)
     content = file.read_bytes()[:-1007]
     file.write_bytes(content.rpartition(b",")[0] if path.suffix == ".csv" else content)
-    if path.name in ("a.set", "a.mat", "a.npy"):
+    if path.name in REFUSED_IF_CUT_SHORT:
         with pytest.raises(InputError, match="cut short"):
             read(path, rate_hz=100)
         return
