@@ -88,14 +88,15 @@ class SeizureModel:
         stacked = {name: np.array([weights[name] for weights in self.networks]) for name in self.networks[0]}
         scales = dict(zip(_SCALE_KEYS, (self.mean, self.sd, self.interictal_median), strict=True))
         with atomic_write(path) as file:
-            np.savez(file, allow_pickle=False, **scales, **stacked)
+            np.savez(file, allow_pickle=False, names=NAMES, **scales, **stacked)
 
     @classmethod
     def load(cls, path: Path) -> "SeizureModel":
         with np.load(path, allow_pickle=False) as file:
             arrays = dict(file)
         mean, sd, median = (arrays.pop(key) for key in _SCALE_KEYS)
-        if len(mean) != len(NAMES):
+        names = tuple(arrays.pop("names", NAMES))  # files from version 0.2.0 have none
+        if names != NAMES or len(mean) != len(NAMES):
             raise RuntimeError(f"{path} was trained on other inputs than these. Train the model again.")
         networks = zip(*arrays.values(), strict=True)
         return cls(mean, sd, median, tuple(dict(zip(arrays, weights, strict=True)) for weights in networks))

@@ -16,7 +16,14 @@ def test_the_shipped_model_has_a_scale_for_every_input_and_reasons_can_name_ever
     assert (*ABLATED_GROUPS, "setting") == tuple(inputs.GROUPS)
 
 
-def test_a_model_of_other_inputs_is_refused_with_the_remedy(monkeypatch):
-    monkeypatch.setattr(model, "NAMES", (*inputs.NAMES, "new"))
+@pytest.mark.parametrize("names", [(*inputs.NAMES, "new"), inputs.NAMES[::-1]])
+def test_a_model_of_other_inputs_is_refused_with_the_remedy(monkeypatch, names):
+    monkeypatch.setattr(model, "NAMES", names)
     with pytest.raises(RuntimeError, match="Train the model again"):
         model.SeizureModel.load(model.SHIPPED)
+
+
+def test_a_model_that_was_saved_without_the_names_of_its_inputs_loads(tmp_path):
+    with np.load(model.SHIPPED) as file:
+        np.savez(tmp_path / "old.npz", **{key: file[key] for key in file if key != "names"})
+    np.testing.assert_equal(model.SeizureModel.load(tmp_path / "old.npz").networks, model.shipped().networks)
