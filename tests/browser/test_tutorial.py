@@ -147,6 +147,12 @@ def sign_off_and_report(page, reader):
     reader.button("Sign off").click()
     reader.check(10)
     reader.picture("sign-off", page.locator("#explore-run"), page.locator(".exports summary"), margin=4)
+    threshold = page.get_by_role("spinbutton", name="Threshold")
+    threshold.fill("0.1")
+    threshold.press("Enter")
+    expect(reader.button("Sign off"), "Nobody signed the events of this threshold").to_be_visible()
+    page.get_by_text("↺").click()
+    expect(reader.button("Signed off ✓")).to_be_visible()
 
     page.get_by_text("Export", exact=True).click()
     reader.check(11)

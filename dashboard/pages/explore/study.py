@@ -54,10 +54,16 @@ def run_menu(context: ExploreContext) -> list[Component]:
     ]
 
 
+def _shows_run_unchanged(context: ExploreContext) -> bool:
+    """False once a threshold has been moved, since the events on screen are then not the run's."""
+    return bool(context.run and context.result and context.result.parameters == context.run.parameters)
+
+
 def _sign_off_button(context: ExploreContext) -> html.Button:
     signed = context.workspace.sign_offs.get(context.stored.id)
     by = signed and f"{signed.signed_by}, {ui.when(signed.signed_at)}"
-    if signed and signed.holds and context.run and signed.run_id == context.run.id:
+    run = context.run if _shows_run_unchanged(context) else None
+    if signed and signed.holds and run and signed.run_id == run.id:
         return action_button(
             "Signed off ✓", "withdraw", className="signed", title=f"{by}. Click to take it back"
         )
@@ -111,7 +117,7 @@ def _run_on_screen(request: Request) -> Run:
     context = request.context
     if context.run is None or context.result is None:
         raise InputError("This recording has no run yet. Analyse it first.")
-    if context.result.parameters == context.run.parameters:
+    if _shows_run_unchanged(context):
         return context.run
     baseline = context.workspace.recordings.get(context.run.baseline_id) if context.run.baseline_id else None
     return context.workspace.runs.add(context.stored, context.result, request.person.name, baseline)
