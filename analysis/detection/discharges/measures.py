@@ -38,7 +38,7 @@ CRITERIA = {
         "sharpness",  # the steeper side's slope over the background's mean slope
         "lesser_sharpness",
         "filtered_sharpness",
-        "pointedness",  # the drop within 16 ms of the peak, over the height
+        "pointedness",  # the sum of the drops 16 ms before and after the peak, over the height
         "jump",  # the largest step between samples, over its side
         "jaggedness",  # the change from sample to sample, over that across three
         "path",  # the distance that the trace travels in 190 ms, over the rise and fall: high in polyspikes

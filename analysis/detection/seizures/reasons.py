@@ -2,7 +2,7 @@
 
 `_texts` words each group of evidence. To add a line of another sort, yield it from `of_seizure`. It can quote
 any field of `evidence.SECOND`, which `summary` fills. Reasons are written anew from saved results, so allow
-for a field that older ones lack.
+for a field that older ones lack: test `name in seconds.dtype.names`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -33,15 +33,22 @@ _MOST_REASONS = 4
 def of_seizure(
     evidence: Evidence, seconds: NDArray, at_s: NDArray, derivation: str, log_odds: float
 ) -> Iterator[str]:
-    """A line for each group of evidence that raised the score most, and for one that lowered it.
+    """The lines of a seizure's reasons.
 
     `seconds` holds the derivation's rows of SECOND at the times `at_s`, and `log_odds` are the seizure's.
     """
     effects = _effects(evidence, at_s, log_odds)
     texts = _texts(evidence, seconds, at_s, effects)
-    if not effects:  # the seizure is too weak for the ablations to have been run
+    if effects:
+        yield from _strongest(effects, texts, derivation, log_odds)
+    else:  # the seizure is too weak for the ablations to have been run
         yield from (f"{group.capitalize()} in {derivation}: {texts[group]}" for group in ("rise", "rhythm"))
-        return
+
+
+def _strongest(
+    effects: dict[str, float], texts: dict[str, str], derivation: str, log_odds: float
+) -> Iterator[str]:
+    """A line for each group of evidence that raised the score most, and for one that lowered it."""
     ranked = sorted(effects, key=lambda group: -effects[group])
     chosen = [group for group in ranked[:_MOST_REASONS] if effects[group] >= _LEAST_EFFECT] or ranked[:1]
     against = [group for group in ranked[-1:] if effects[group] <= -_LEAST_EFFECT and group not in chosen]

@@ -6,6 +6,7 @@ from dash import Input, Output, dcc, html
 
 from analysis.readers import limits
 from analysis.readers.files.limits import size_text
+from analysis.readers.formats import FORMATS
 from analysis.synthetic.demos import DEMOS
 from dashboard import ui
 from dashboard.pages.recordings import import_preview, listing
@@ -13,7 +14,7 @@ from dashboard.pages.recordings.ids import Id
 from dashboard.pages.studies import organise
 from dashboard.server import current_jobs, current_person, current_workspace
 
-_FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Nicolet, Persyst, CSV, text, .mat, .npy"
+_FORMAT_NAMES = ", ".join(dict.fromkeys(entry.name for entry in FORMATS))
 
 
 def layout(recording: str | None = None) -> html.Div:
@@ -44,7 +45,7 @@ def layout(recording: str | None = None) -> html.Div:
 def _drop_zone() -> html.Div:
     text = [
         html.H2("Drop EEG files, folders or zips here"),
-        html.P(f"{_FORMATS}. Up to {size_text(limits().file_bytes)} a file.", className="muted"),
+        html.P(f"{_FORMAT_NAMES}. Up to {size_text(limits().file_bytes)} a file.", className="muted"),
         html.P(
             "Add the parts of a multi-file format together. Nothing leaves this server.", className="muted"
         ),

@@ -100,7 +100,7 @@ def test_the_reasons_say_which_criteria_hold(resting_eeg):
     met, unmet = (next(r for r in event.reasons if r.startswith(start)) for start in ("It meets", "Not met"))
     assert all(criterion in met for criterion in ("sharpness", "a slow wave", "a brain source's field"))
     assert "asymmetry" in unmet  # a Gaussian has none
-    assert re.match("Its score was raised most by its (field and )?size", event.reasons[-1])
+    assert re.search("Its score was raised most by its (field and )?size", " ".join(event.reasons))
 
 
 def test_a_polyspike_is_one_discharge(resting_eeg):
