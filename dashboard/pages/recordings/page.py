@@ -45,9 +45,11 @@ def layout(recording: str | None = None) -> html.Div:
 def _drop_zone() -> html.Div:
     text = [
         html.H2("Drop EEG files, folders or zips here"),
-        html.P(f"{_FORMAT_NAMES}. Up to {size_text(limits().file_bytes)} a file.", className="muted"),
+        html.P(_FORMAT_NAMES, className="muted"),
         html.P(
-            "Add the parts of a multi-file format together. Nothing leaves this server.", className="muted"
+            f"Up to {size_text(limits().file_bytes)} a file. Add the parts of a multi-file format together. "
+            "Nothing leaves this server.",
+            className="muted",
         ),
     ]
     buttons = [ui.button("Choose files", Id.PICK, "primary"), ui.button("Choose a folder", Id.PICK_FOLDER)]
