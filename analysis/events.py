@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 EventKind = Literal["seizure", "discharge"]
+UNGROUPED = "Ungrouped"  # the family name of the discharges that fit no family
 
 
 @dataclass(frozen=True)

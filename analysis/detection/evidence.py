@@ -125,7 +125,7 @@ def overlapping(evidence: Evidence, key: str, start_s: float, end_s: float, name
     """The rows of the table `key` that touch the stretch and any of the channels `names`."""
     table, lists = evidence[key], name_lists(evidence)
     table = table[(table["onset_s"] < end_s) & (table["onset_s"] + table["duration_s"] > start_s)]
-    return table[np.array([not names.isdisjoint(lists[number]) for number in table["names"]], bool)]
+    return table[np.array([not names.isdisjoint(lists[number]) for number in table[CHANNEL_LIST]], bool)]
 
 
 def to_score(log_odds: NDArray | float) -> NDArray:

@@ -11,10 +11,9 @@ import numpy as np
 from analysis.detection import screening
 from analysis.detection.discharges import events as discharge_events
 from analysis.detection.discharges import table
-from analysis.detection.discharges.families import UNGROUPED
 from analysis.detection.discharges.model import DischargeModel
 from analysis.detection.evidence import NameLists
-from analysis.events import Event
+from analysis.events import UNGROUPED, Event
 from analysis.readers import read
 from analysis.recording import Recording
 from analysis.synthetic.injection import SPIKE_SD, Spike, with_spikes, with_two_foci

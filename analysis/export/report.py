@@ -15,7 +15,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from numpy.typing import NDArray
 
-from analysis.events import Event, Family, Pattern, families_of
+from analysis.events import UNGROUPED, Event, Family, Pattern, families_of
 from analysis.export import drawings, excerpts
 from analysis.export.contents import Contents, NotedEvent
 from analysis.export.excerpts import LONG, SHORT, excerpt
@@ -142,8 +142,6 @@ def _family_pictures(contents: Contents, families: Sequence[Family], waves: Wave
     """The largest families, with their drawings as SVG. The ungrouped discharges have no common shape."""
     if not families or waves.rate_hz < SLOWEST_HZ:
         return []
-    from analysis.detection.discharges.families import UNGROUPED  # it loads the compiled kernels
-
     pictures = []
     for family in [each for each in families if each.name != UNGROUPED][: LIMITS["family_pictures"]]:
         members = [event for event in contents.retained if event.family == family.name]

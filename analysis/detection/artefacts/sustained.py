@@ -33,9 +33,8 @@ def muscle(features: NDArray, backgrounds: Backgrounds) -> Mask:
     """Derivations × seconds with raised or large power at 25–40 Hz that spikes or slow waves do not cause."""
     level = features["muscle"]
     raised = (level > _MUSCLE_LEAST) & _raised(features, backgrounds, "muscle", _MUSCLE_RISE)
-    steady = (
-        features["slope_kurtosis"] < _SPIKY_KURTOSIS
-    )  # one spike has fast power too, but for a moment only
+    # One spike has fast power too, but for a moment only.
+    steady = features["slope_kurtosis"] < _SPIKY_KURTOSIS
     dominant = (level > features["beta"]) & (
         level > np.maximum(features["delta"], features["slow_theta"]) - 0.5
     )

@@ -10,8 +10,8 @@ from analysis.detection.blocks import Floats
 from analysis.detection.discharges.candidates import Candidates
 from analysis.detection.discharges.head import HeadModel
 from analysis.detection.discharges.reasons import form_of
+from analysis.events import UNGROUPED
 
-UNGROUPED = "Ungrouped"
 MOST_FAMILIES = 6  # besides UNGROUPED. A reviewer decides on each, so there are few
 _FEWEST_MEMBERS, _LEAST_SHARE = 3, 0.01
 _SAMPLE = 300  # discharges that are compared pair by pair

@@ -20,14 +20,13 @@ from analysis.utils.cache import make_key
 from dashboard.pages.explore import discharges
 from dashboard.pages.explore.discharges import DischargeGroup
 from dashboard.pages.explore.signals import Montage
-from dashboard.pages.explore.view import MONTAGES, TEAM, Search, ViewState, parse_number
+from dashboard.pages.explore.view import CACHE_SIZE, MONTAGES, TEAM, Search, ViewState, parse_number
 from dashboard.storage import EventRow, Run, StoredRecording, Workspace
 from dashboard.storage.montages import MontageStore
 from dashboard.storage.notes import NoteStore
 from dashboard.ui.recordings import REGULAR, finds_regularity, kind_names
 from dashboard.ui.times import TimeFormat
 
-_CACHE_SIZE = 12  # about one for each person of a team
 # A new threshold brings several requests at once, and one computation serves them all.
 _threshold_lock = threading.Lock()
 
@@ -250,17 +249,17 @@ def _digest(row: EventRow) -> str:
     return f"{zlib.crc32(row.key.encode()):x}"
 
 
-@lru_cache(_CACHE_SIZE)
+@lru_cache(CACHE_SIZE)
 def _with_threshold(result: Result, threshold: float, discharge_threshold: float | None) -> Result:
     return result.with_threshold(threshold, discharge_threshold)
 
 
-@lru_cache(_CACHE_SIZE)
+@lru_cache(CACHE_SIZE)
 def _patterns(result: Result) -> Sequence[Pattern]:
     return result.patterns
 
 
-@lru_cache(_CACHE_SIZE)
+@lru_cache(CACHE_SIZE)
 def _rows(
     workspace: Workspace, recording: Recording, recording_id: str, result: Result | None, revision: int
 ) -> Sequence[EventRow]:

@@ -11,18 +11,17 @@ from itertools import accumulate
 
 import numpy as np
 
-from analysis.events import Event
+from analysis.events import UNGROUPED, Event
 from analysis.recording import Recording, Samples
 from analysis.review import ranking
 from analysis.review.search import Match, find_similar
 from analysis.review.waves import Waves
+from dashboard.pages.explore.view import CACHE_SIZE
 from dashboard.storage import EventRow
 
 # The keys of the groups that are no family.
 SIMILAR, OTHER = "*similar", "*other"
-UNGROUPED = "Ungrouped"  # the detector's name for those that fit no family; its module is slow to import
 
-_CACHE_SIZE = 12  # about one for each person of a team
 _PEAK_REACH_S = 0.05
 _VERDICTS = {"accepted": 1, "rejected": -1, "unreviewed": 0}
 # A change brings several questions at once, and one computation serves them all.
@@ -102,12 +101,12 @@ def _later_ending(a: EventRow, b: EventRow) -> EventRow:
     return a if a.event.end_s > b.event.end_s else b
 
 
-@lru_cache(_CACHE_SIZE)
+@lru_cache(CACHE_SIZE)
 def waves_of(recording: Recording, bad_channels: tuple[str, ...]) -> Waves:
     return Waves.of(recording, bad_channels)
 
 
-_matches = lru_cache(_CACHE_SIZE)(find_similar)
+_matches = lru_cache(CACHE_SIZE)(find_similar)
 
 
 def matches_of(waves: Waves, onset_s: float, duration_s: float) -> Sequence[Match]:
@@ -115,7 +114,7 @@ def matches_of(waves: Waves, onset_s: float, duration_s: float) -> Sequence[Matc
         return _matches(waves, onset_s, duration_s)
 
 
-@lru_cache(_CACHE_SIZE)
+@lru_cache(CACHE_SIZE)
 def _features(_: Waves) -> dict[tuple[float, float, tuple[str, ...]], Samples]:
     """Kept by event, since most events outlast a review or a new threshold."""
     return {}

@@ -30,7 +30,7 @@ from dashboard.pages.explore.strips import (
     swatch,
     value_range,
 )
-from dashboard.pages.explore.view import TRENDS, ViewState, is_eeg
+from dashboard.pages.explore.view import CACHE_SIZE, TRENDS, ViewState, is_eeg
 from dashboard.storage import Workspace
 
 COLUMNS = 600
@@ -43,7 +43,6 @@ _RATE_BARS, _SHORTEST_BAR_S = 120, 10
 _MAX_ASYMMETRY_PERCENT = 50
 _NOTE_BINS, _MAX_NOTE_CHARS = 120, 60
 _GREY = ui.Colour.MUTED
-_CACHE_SIZE = 12  # about one for each person of a team
 _trends_lock = threading.Lock()
 
 
@@ -283,7 +282,7 @@ def _trends_of(context: ExploreContext) -> trends.Trends:
         return _cached_trends(context.workspace, context.stored.id, context.run.id)
 
 
-@lru_cache(_CACHE_SIZE)
+@lru_cache(CACHE_SIZE)
 def _cached_trends(workspace: Workspace, recording_id: str, run_id: str) -> trends.Trends:
     from analysis.pipeline import cached_trends
 

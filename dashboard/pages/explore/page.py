@@ -81,10 +81,8 @@ def _open_context(query: dict[str, Any]) -> ExploreContext:
         )
 
 
-def _without_the_run(recording_id: str, error: InputError, accessible_name: bool) -> html.Div:
-    page, text = (
-        ("/explore", "Open the recording") if accessible_name else ("/tune", "Analyse it again in Tune")
-    )
+def _without_the_run(recording_id: str, error: InputError, named_run: bool) -> html.Div:
+    page, text = ("/explore", "Open the recording") if named_run else ("/tune", "Analyse it again in Tune")
     remedy = ui.link(text, ui.address(page, recording=recording_id), "primary")
     return ui.empty_state("This run cannot be shown", str(error), remedy)
 

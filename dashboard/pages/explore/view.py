@@ -44,6 +44,7 @@ TABS = {
 }
 SCALES_UV = tuple(float(f"{step}e{power}") for power in range(-3, 6) for step in (1, 1.5, 2, 3, 5, 7))
 LIKENESSES = (0.5, 0.6, 0.7, 0.8, 0.9)
+CACHE_SIZE = 12  # the views whose results a cache keeps: about one for each person of a team
 MAX_ROWS = 32  # more traces than this cannot be told apart on a laptop, so they scroll
 
 _DEFAULT_TRENDS = "events,notes,spectrogram,score"

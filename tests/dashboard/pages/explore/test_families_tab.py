@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 
 from analysis import BadChannel, Event, Result, detect
-from analysis.detection.discharges.families import UNGROUPED
-from analysis.events import Pattern
+from analysis.events import UNGROUPED, Pattern
 from analysis.export import render
 from analysis.synthetic.eeg_simulator import simulate_eeg
 from dashboard.jobs import Jobs
