@@ -3,9 +3,11 @@
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any
@@ -17,7 +19,9 @@ from dashboard.jobs.attempt import Attempt
 from dashboard.storage import Workspace
 
 STOPPED = "The job's process was stopped, perhaps by a restart or for lack of memory. Retry it."
-_MAX_DELETE_TRIES = 20
+_DELETE_AFTER_STDIN_CLOSES = (
+    "import shutil, sys; sys.stdin.read(); shutil.rmtree(sys.argv[1], ignore_errors=True)"
+)
 _NICENESS = 10  # so that pages stay responsive
 _WATCH_INTERVAL_S = 0.25
 MAX_ERROR_LENGTH = 2000  # characters; a message must fit the pipe's buffer, so that sending never blocks
@@ -70,14 +74,17 @@ def run_in_subprocess(
 
 def _main(data_dir: Path, attempt: Attempt, stores: bool, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its jobs
-    threading.Thread(target=_exit_with_parent, args=(attempt,), daemon=True).start()
+    watcher = threading.Thread(target=_exit_with_parent, args=(attempt,), daemon=True)
+    watcher.start()
     _load_kernels()
     psutil.Process().nice(_low_priority())
     try:
         error = tasks.execute(Workspace(data_dir), attempt, stores)
     except Exception as exception:
         error = tasks.error_message(exception)
-    sender.send(error[:MAX_ERROR_LENGTH])
+    with suppress(BrokenPipeError):
+        sender.send(error[:MAX_ERROR_LENGTH])
+    watcher.join()  # a live parent now kills this process; after a dead one, the watcher must finish
 
 
 def _low_priority() -> int:
@@ -87,11 +94,17 @@ def _low_priority() -> int:
 
 
 def _exit_with_parent(attempt: Attempt) -> None:
+    """Exit when the parent dies, and have the attempt's folder deleted: it may hold a copy of the recording.
+
+    The job's threads can write there for as long as this process lives, so another process deletes the folder
+    once this one has gone.
+    """
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
-        # On a worker, the folder holds a copy of the recording. The job may write there during the deletion.
-        for _ in range(_MAX_DELETE_TRIES):
+        command = [sys.executable, "-I", "-c", _DELETE_AFTER_STDIN_CLOSES, str(attempt.folder)]
+        try:
+            with subprocess.Popen(command, stdin=subprocess.PIPE):
+                os._exit(1)
+        except OSError:  # no process can be started, perhaps for lack of memory
             attempt.delete()
-            if not attempt.folder.exists():
-                break
-        os._exit(1)
+            os._exit(1)

@@ -152,9 +152,10 @@ def run_delivered(
 
 
 def clear_leftovers(folder: Path) -> None:
-    """Delete the inputs that a killed worker left, but not those of a live worker in the same folder."""
+    """Delete the files that a killed worker left, but not those of a live worker in the same folder."""
     for attempt in map(Attempt, folder.iterdir()):
-        if (attempt.folder / "data").exists() and not attempt.is_locked():
+        has_begun = (attempt.folder / "data").exists() or attempt.result_path.exists()  # after the locking
+        if has_begun and not attempt.is_locked():
             attempt.delete()
 
 

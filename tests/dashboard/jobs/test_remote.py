@@ -320,6 +320,8 @@ def test_a_worker_writes_only_in_its_own_folder_and_clears_what_a_killed_one_lef
     living, left = remote.Attempt(tmp_path / "w/1-a"), tmp_path / "w/1-b/data"
     with living.locked():
         (living.folder / "data").mkdir(), left.mkdir(parents=True)
+        half_deleted = remote.Attempt(tmp_path / "w/1-c")
+        half_deleted.folder.mkdir(), half_deleted.result_path.touch()
         remote.clear_leftovers(tmp_path / "w")
         assert list((tmp_path / "w").iterdir()) == [living.folder]
 

@@ -151,7 +151,7 @@ def test_the_job_of_a_killed_worker_runs_again_on_the_other_and_is_stored_once(c
     process.resume()
     assert cluster.result(job)["sources"]
     assert cluster.attempts(job) == 2
-    assert not is_alive(process) and not cluster.files_of(name)
+    wait_for(lambda: not is_alive(process) and not cluster.files_of(name))
 
 
 def test_a_revoked_worker_stops_and_one_on_the_servers_directory_takes_its_job(cluster):
