@@ -32,7 +32,7 @@ from tests.hosting import (
     wait_until_running,
 )
 
-MEDIUM = replace(SLOW, epochs=300)  # a second or two: long enough to be caught running
+MEDIUM, MEDIUM_S = replace(SLOW, epochs=1500), 300  # a few seconds: long enough to be caught running
 
 
 class Cluster:
@@ -59,7 +59,7 @@ class Cluster:
     def wait_until_ready(self, count):
         wait_for(lambda: sum(worker.is_ready for worker in WorkerRegistry(self.workspace).all()) >= count)
 
-    def submit(self, seed, parameters=MEDIUM, duration_s=60):
+    def submit(self, seed, parameters=MEDIUM, duration_s=MEDIUM_S):
         stored = self.workspace.recordings.add_samples(noise(duration_s, seed, "Patient X"), REVIEWER1)
         return self.jobs.analyse(stored.id, parameters, REVIEWER1)
 
@@ -128,7 +128,9 @@ def test_jobs_carry_on_through_a_restart_of_redis_and_of_the_server(cluster, tmp
     cluster.start_server()
 
     alone = Jobs(Workspace(tmp_path))
-    job = alone.analyse(alone.workspace.recordings.add_samples(noise(60), REVIEWER1).id, MEDIUM, REVIEWER1)
+    job = alone.analyse(
+        alone.workspace.recordings.add_samples(noise(MEDIUM_S), REVIEWER1).id, MEDIUM, REVIEWER1
+    )
     run_all_here(alone)
     results = [cluster.result(job) for job in batch]
     assert results[0] == alone.workspace.load_result(alone.get(job.id).run_id).to_dict() != results[1]
@@ -158,11 +160,12 @@ def test_a_revoked_worker_stops_and_one_on_the_servers_directory_takes_its_job(c
     settings = {"REDIS_URL": cluster.redis_url, "ICTOSCOPE_JOBS": "1", "ICTOSCOPE_THREADS": "1"}
     job = cluster.submit(5)
     name, process = cluster.freeze(job)
+    cluster.tokens.revoke(name)
+    assert cluster.workers[name].wait() == 1
+    assert not is_alive(process) and not cluster.files_of(name)
+    # Any earlier, and this worker could finish the job while the revoked one is still exiting.
     with ictoscope("worker", "--data-dir", cluster.workspace.data_dir, **settings) as shared:
         cluster.workers["shared"] = shared
-        cluster.tokens.revoke(name)
-        assert cluster.workers[name].wait() == 1
-        assert not is_alive(process) and not cluster.files_of(name)
         wait_for(lambda: cluster.attempts(job) == 2)
         cluster.freeze(job)[1].kill()
         assert cluster.result(job)["sources"]
