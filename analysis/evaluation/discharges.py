@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.detection import screening
+from analysis.detection.blocks import second_count
 from analysis.detection.discharges import events as discharge_events
 from analysis.detection.discharges import table
 from analysis.detection.discharges.model import DischargeModel
@@ -109,7 +110,7 @@ def evaluate(folder: Path, progress: Progress = no_progress) -> dict[str, Any]:
 
 def discharges_by(model: DischargeModel, recording: Recording) -> list[Event]:
     """The discharges that reach the lowest of THRESHOLDS by this model, with no seizures excluded."""
-    lists, ictal = NameLists(), np.zeros(max(round(recording.duration_s), 1), bool)
+    lists, ictal = NameLists(), np.zeros(second_count(recording), bool)
     transients = examples.transients_of(recording)
     evidence = table.build(
         transients.candidates, transients.pops, recording.channels, recording.duration_s, ictal, lists, model

@@ -1,13 +1,8 @@
-import base64
-
 import numpy as np
 import pytest
 
 from dashboard.ui.traces import lanes
-
-
-def unpacked(spec):
-    return np.frombuffer(base64.b64decode(spec["bdata"]), "<f4")
+from tests.dashboard.pages.explore.charts import unpacked
 
 
 def test_lanes_are_drawn_to_the_scale_that_their_axis_states():
